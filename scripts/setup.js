@@ -1,0 +1,73 @@
+// Brings a checkout up to date: installs, generates and builds, each only when its inputs changed.
+// Plain JavaScript on Node's own modules, because it runs before anything is installed.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const STAMPS = 'node_modules/.cache/marquee';
+
+function fingerprint(paths, hash = createHash('sha256')) {
+  for (const path of paths) {
+    if (statSync(path).isDirectory())
+      fingerprint(
+        readdirSync(path)
+          .sort()
+          .map((name) => join(path, name)),
+        hash,
+      );
+    else hash.update(path).update(readFileSync(path));
+  }
+  return hash;
+}
+
+function step(name, { inputs, output }, work) {
+  const stamp = join(STAMPS, name);
+  const current = fingerprint(inputs.filter((path) => existsSync(path))).digest('hex');
+  if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, 'utf8') === current) return;
+  console.error(`${name}…`);
+  work();
+  mkdirSync(STAMPS, { recursive: true });
+  writeFileSync(stamp, current);
+}
+
+function run(command, args, options) {
+  // Tools write to stderr, so that `npm pack --json` keeps its stdout.
+  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2], ...options });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+step('Installing', { inputs: ['package-lock.json'], output: 'node_modules/typescript' }, () => {
+  if (process.argv.includes('--installed') && existsSync('node_modules/typescript')) return;
+  // No install script is needed, and Prisma's would download an engine that Marquee does not use.
+  // The last two flags undo what an outer `npm install --global` or `npm pack --dry-run` passes down.
+  const flags = ['--ignore-scripts', '--include=dev', '--loglevel=error', '--no-global', '--no-dry-run'];
+  run('npm', ['ci', '--no-audit', '--no-fund', ...flags], { shell: process.platform === 'win32' });
+});
+
+step(
+  'Generating',
+  { inputs: ['prisma/schema.prisma', 'package-lock.json'], output: 'src/database/generated' },
+  () => {
+    // Naming any existing file as the schema engine stops the download; `generate` never runs it.
+    const env = { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' };
+    run(process.execPath, ['node_modules/prisma/build/index.js', 'generate', '--no-hints'], { env });
+  },
+);
+
+step('Building', { inputs: ['src', 'tsconfig.json', 'package-lock.json'], output: 'dist/cli.js' }, () => {
+  rmSync('dist', { recursive: true, force: true });
+  run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
+  chmodSync('dist/cli.js', 0o755);
+});
