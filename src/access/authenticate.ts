@@ -1,0 +1,43 @@
+import { LRUCache } from 'lru-cache';
+import type { Database } from '../database/client.js';
+import type { Settings } from '../settings.js';
+import { hashKey } from './keys.js';
+import { type Caller, grantedBy } from './scopes.js';
+
+/** Finds the caller behind an `Authorization` header. Gives nothing when the credentials are wrong. */
+export type Authenticate = (authorization: string | undefined) => Promise<Caller | undefined>;
+
+/** How long a revoked key can go on working. */
+const KEY_MEMORY_MS = 400;
+
+export function createAuthenticator(db: Database, settings: Settings): Authenticate {
+  const anonymous: Caller = { scopes: grantedBy(settings.publicScopes) };
+  const adminHash = settings.adminKey && hashKey(settings.adminKey);
+  const lookups = new LRUCache<string, Promise<Caller | undefined>>({ max: 10_000, ttl: KEY_MEMORY_MS });
+
+  // Credentials never give less than having none does.
+  const callerWith = (id: string, scopes: string[]): Caller => ({
+    id,
+    scopes: grantedBy([...scopes, ...settings.publicScopes]),
+  });
+
+  async function lookUp(credential: string): Promise<Caller | undefined> {
+    const hash = hashKey(credential);
+    if (hash === adminHash) return callerWith('settings:admin', ['admin']);
+    const key = await db.apiKey.findUnique({ where: { hash, revokedAt: null } });
+    return key ? callerWith(`key:${key.name}`, key.scopes) : undefined;
+  }
+
+  return async (authorization) => {
+    // Clients commonly send an empty header while nobody is signed in.
+    if (!authorization) return anonymous;
+    const credential = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
+    if (!credential) return undefined;
+    let lookup = lookups.get(credential);
+    if (!lookup) {
+      lookup = lookUp(credential);
+      lookups.set(credential, lookup);
+    }
+    return lookup;
+  };
+}

@@ -1,0 +1,45 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { type Database, once, type Queryable } from '../database/client.js';
+import { isUniqueViolation } from '../database/faults.js';
+import type { ApiKey } from '../database/generated/client.js';
+import { Failure } from '../failure.js';
+import type { Scope } from './scopes.js';
+
+// A key is 192 random bits, so a slow password hash would add nothing.
+export function hashKey(key: string): string {
+  return createHash('sha256').update(key).digest('hex');
+}
+
+/** Makes a key and returns it. Only its hash is kept. */
+export async function createKey(db: Queryable, name: string, scopes: Scope[]): Promise<string> {
+  const key = `mq_${randomBytes(24).toString('hex')}`;
+  try {
+    await db.apiKey.create({ data: { hash: hashKey(key), name, scopes } });
+  } catch (error) {
+    if (!isUniqueViolation(error)) throw error;
+    throw new Failure(`A key named ${name} exists already. Revoke it, or choose another name.`);
+  }
+  return key;
+}
+
+/** Makes a database's first admin key, unless it has had one. */
+export function createFirstAdminKey(db: Database): Promise<string | undefined> {
+  return once(db, 'admin-key', async (tx) => {
+    const existing = await tx.apiKey.count({
+      where: { OR: [{ name: 'admin' }, { scopes: { has: 'admin' } }] },
+    });
+    return existing === 0 ? createKey(tx, 'admin', ['admin']) : undefined;
+  });
+}
+
+export function listKeys(db: Database): Promise<ApiKey[]> {
+  return db.apiKey.findMany({ orderBy: { createdAt: 'asc' } });
+}
+
+export async function revokeKey(db: Database, name: string): Promise<void> {
+  const { count } = await db.apiKey.updateMany({
+    where: { name, revokedAt: null },
+    data: { revokedAt: new Date() },
+  });
+  if (count === 0) throw new Failure(`No key in use is named ${name}. See \`marquee keys list\`.`);
+}

@@ -1,0 +1,31 @@
+export const SCOPES = [
+  'catalog:read',
+  'catalog:write',
+  'catalog:cost',
+  'customers:read',
+  'customers:write',
+  'messages:read',
+  'messages:send',
+  'admin',
+] as const;
+
+export type Scope = (typeof SCOPES)[number];
+
+/** Who is asking, and what they may do. */
+export interface Caller {
+  /** Names the key or token without giving it away. Absent for a caller who has neither. */
+  id?: string;
+  scopes: ReadonlySet<Scope>;
+}
+
+/** The person at the command line, who holds the database itself. */
+export const OPERATOR: Caller = { id: 'operator', scopes: new Set(SCOPES) };
+
+export function isScope(name: string): name is Scope {
+  return (SCOPES as readonly string[]).includes(name);
+}
+
+/** The known scopes among `names`, in a fixed order, with `admin` spelled out. */
+export function grantedBy(names: readonly string[]): ReadonlySet<Scope> {
+  return new Set(SCOPES.filter((scope) => names.includes(scope) || names.includes('admin')));
+}

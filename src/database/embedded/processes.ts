@@ -1,0 +1,69 @@
+import { linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, Failure } from '../../failure.js';
+
+export function readIfPresent(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    if (['ENOENT', 'ESRCH'].includes(codeOf(error) ?? '')) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Names a running process, or gives nothing for a dead one. Linux also tells a zombie from a live
+ * process, and its start time tells a process from a later one with the same id.
+ */
+export function identify(pid: number): string | undefined {
+  if (!(pid > 0)) return undefined;
+  if (process.platform === 'linux') {
+    const stat = readIfPresent(`/proc/${pid}/stat`)?.split(') ').at(-1)?.split(' ');
+    return stat && stat[0] !== 'Z' ? `${pid}-${stat[19]}` : undefined;
+  }
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (codeOf(error) === 'ESRCH') return undefined;
+  }
+  return `${pid}-0`;
+}
+
+/** Whether the process that `identify` gave this name, perhaps with a suffix, still runs. */
+export function isRunning(identity: string): boolean {
+  return identify(Number.parseInt(identity, 10)) === identity.split('.')[0];
+}
+
+/** Runs `work` while no other process holds the lock file. A dead holder's lock is taken over. */
+export async function withLock<T>(path: string, holder: string, work: () => Promise<T>): Promise<T> {
+  const claim = `${path}.${holder}`;
+  writeFileSync(claim, holder);
+  try {
+    const deadline = Date.now() + 120_000;
+    while (!tryLock(claim, path)) {
+      if (Date.now() > deadline)
+        throw new Failure(`Another Marquee process holds ${path}. Stop it, and try again.`);
+      await sleep(50);
+    }
+  } finally {
+    rmSync(claim);
+  }
+  try {
+    return await work();
+  } finally {
+    rmSync(path, { force: true });
+  }
+}
+
+function tryLock(claim: string, path: string): boolean {
+  try {
+    // A link appears with its content or not at all.
+    linkSync(claim, path);
+    return true;
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+    const holder = readIfPresent(path);
+    if (holder !== undefined && !isRunning(holder)) rmSync(path, { force: true });
+    return false;
+  }
+}

@@ -1,0 +1,47 @@
+import { codeOf } from '../failure.js';
+
+interface DriverFailure {
+  meta?: { driverAdapterError?: DriverFailure };
+  cause?: { kind?: string; originalCode?: string };
+}
+
+function driverCause(error: unknown): DriverFailure['cause'] {
+  const failure = error as DriverFailure | undefined;
+  return (failure?.meta?.driverAdapterError ?? failure)?.cause;
+}
+
+/** PostgreSQL's five-character code for a failure, however Prisma wrapped it. */
+function sqlState(error: unknown): string {
+  return driverCause(error)?.originalCode ?? codeOf(error) ?? '';
+}
+
+export function isUniqueViolation(error: unknown): boolean {
+  return sqlState(error) === '23505';
+}
+
+export function isForeignKeyViolation(error: unknown): boolean {
+  return ['23503', '23001'].includes(sqlState(error));
+}
+
+export function isDeadlock(error: unknown): boolean {
+  return ['40P01', '40001'].includes(sqlState(error));
+}
+
+export function isStatementTimeout(error: unknown): boolean {
+  return sqlState(error) === '57014';
+}
+
+const OUTAGE_KINDS = ['DatabaseNotReachable', 'ConnectionClosed', 'SocketTimeout', 'TooManyConnections'];
+const OUTAGE_STATES = /^(08...|53...|57P0.|55000|P2028|E(CONNREFUSED|CONNRESET|PIPE|TIMEDOUT|HOSTUNREACH))$/;
+// The driver gives these no code.
+const OUTAGE_MESSAGES =
+  /Connection terminated|timeout exceeded when trying to connect|not queryable|Query read timeout/;
+
+/** Whether the database is down or too busy, so that the same call may work later. */
+export function isOutage(error: unknown): boolean {
+  return (
+    OUTAGE_KINDS.includes(driverCause(error)?.kind ?? '') ||
+    OUTAGE_STATES.test(sqlState(error)) ||
+    (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
+  );
+}

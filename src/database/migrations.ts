@@ -1,0 +1,85 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { readdir, readFile } from 'node:fs/promises';
+import type pg from 'pg';
+import { Failure, messageOf } from '../failure.js';
+import { connectDirectly } from './direct.js';
+
+const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
+// The lock and the table are those of `prisma migrate`, so that the two agree and exclude each other.
+const PRISMA_MIGRATE_LOCK = 72707369;
+const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
+  id varchar(36) PRIMARY KEY,
+  checksum varchar(64) NOT NULL,
+  finished_at timestamptz,
+  migration_name varchar(255) NOT NULL,
+  logs text,
+  rolled_back_at timestamptz,
+  started_at timestamptz NOT NULL DEFAULT now(),
+  applied_steps_count integer NOT NULL DEFAULT 0
+)`;
+
+/** Brings a database up to date, and returns the names of the migrations that this took. */
+export async function migrate(url: string): Promise<string[]> {
+  const client = await connectDirectly(url);
+  try {
+    await checkServer(client);
+    await client.query('SET statement_timeout = 0');
+    await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
+    await client.query('BEGIN');
+    const applied = await applyMigrations(client, await knownMigrations());
+    await client.query('COMMIT');
+    return applied;
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(
+      `Cannot migrate the database (${messageOf(error)}). Give Marquee a database of its own, and a user who owns it.`,
+    );
+  } finally {
+    await client.end();
+  }
+}
+
+export async function knownMigrations(): Promise<string[]> {
+  const entries = await readdir(FOLDER, { withFileTypes: true });
+  return entries.flatMap((entry) => (entry.isDirectory() ? entry.name : [])).sort();
+}
+
+export async function appliedMigrations(client: pg.Client): Promise<string[]> {
+  const { rows } = await client.query<{ name: string }>(
+    'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL ORDER BY 1',
+  );
+  return rows.map((row) => row.name);
+}
+
+/** Applies those of `names` that the database lacks, within the caller's transaction. */
+export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
+  await client.query(HISTORY_TABLE);
+  const applied = await appliedMigrations(client);
+  const unknown = applied.find((name) => !names.includes(name));
+  if (unknown) {
+    throw new Failure(
+      `The database is newer than this program: it has the migration ${unknown}. Upgrade Marquee.`,
+    );
+  }
+  const missing = names.filter((name) => !applied.includes(name));
+  for (const name of missing) {
+    const script = await readFile(new URL(`${name}/migration.sql`, FOLDER), 'utf8');
+    await client.query(script);
+    await client.query(
+      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+       VALUES ($1, $2, $3, clock_timestamp(), 1)`,
+      [randomUUID(), createHash('sha256').update(script).digest('hex'), name],
+    );
+  }
+  return missing;
+}
+
+async function checkServer(client: pg.Client): Promise<void> {
+  const { rows } = await client.query<{ suits: boolean }>(`
+    SELECT current_setting('server_version_num')::int >= 150000
+      AND current_setting('server_encoding') = 'UTF8'
+      AND EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS suits`);
+  if (!rows[0]?.suits) {
+    throw new Failure('Point DATABASE_URL at a UTF8 database on PostgreSQL 15 or later, built with ICU.');
+  }
+}

@@ -1,0 +1,25 @@
+import { Prisma } from './generated/client.js';
+
+export type Sql = Prisma.Sql;
+
+/** Builds a statement. Interpolated values become parameters, and nested `Sql` is spliced in. */
+export const sql = Prisma.sql;
+/** SQL text that this program wrote. Never give it a caller's text. */
+export const raw = Prisma.raw;
+export const NOTHING: Sql = Prisma.empty;
+
+export function commas(parts: readonly Sql[]): Sql {
+  return Prisma.join(parts, ', ');
+}
+
+export function allOf(conditions: readonly Sql[]): Sql {
+  return conditions.length === 0 ? sql`TRUE` : Prisma.join(conditions, ' AND ', '(', ')');
+}
+
+export function anyOf(conditions: readonly Sql[]): Sql {
+  return conditions.length === 0 ? sql`FALSE` : Prisma.join(conditions, ' OR ', '(', ')');
+}
+
+export function snakeCase(name: string): string {
+  return name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
+}

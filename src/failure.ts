@@ -1,0 +1,14 @@
+/** A fault that the operator can mend. Its message is one line that says what to do. */
+export class Failure extends Error {
+  override name = 'Failure';
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0]);
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` that Node and the database driver put on their errors. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error ? String(error.code) : undefined;
+}
