@@ -1,0 +1,38 @@
+import { GraphQLError } from 'graphql';
+import type { Caller, Scope } from '../access/scopes.js';
+
+export type ErrorCode =
+  | 'BAD_USER_INPUT'
+  | 'BAD_REQUEST'
+  | 'NOT_FOUND'
+  | 'CONFLICT'
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'LIMIT_EXCEEDED'
+  | 'RATE_LIMITED'
+  | 'UNAVAILABLE'
+  | 'INTERNAL_SERVER_ERROR';
+
+/** An error that is meant for the client, and so is not masked. */
+export function refusal(code: ErrorCode, message: string, details?: Record<string, unknown>): GraphQLError {
+  return new GraphQLError(message, { extensions: { code, ...details } });
+}
+
+/** `subject` and `unit` frame the number: "A list cannot have more than 1,000 values." */
+export function limitExceeded(subject: string, limit: number, unit: string): GraphQLError {
+  return refusal('LIMIT_EXCEEDED', `${subject} cannot have more than ${grouped(limit)} ${unit}.`, { limit });
+}
+
+export function missingScope(caller: Caller, scope: Scope): GraphQLError {
+  return caller.id
+    ? refusal('FORBIDDEN', `This needs the scope ${scope}, which your key lacks.`, { scope })
+    : refusal(
+        'UNAUTHENTICATED',
+        `This needs a key with the scope ${scope}. Send "Authorization: Bearer KEY".`,
+        { scope },
+      );
+}
+
+export function grouped(number: number): string {
+  return number.toLocaleString('en-US');
+}

@@ -1,0 +1,43 @@
+import DataLoader from 'dataloader';
+
+/**
+ * DataLoaders by name. They batch and never remember: a batch is sent after its loads were asked
+ * for, so it sees every earlier write, and nothing needs clearing after a mutation.
+ */
+export class Loaders {
+  readonly #loaders = new Map<string, DataLoader<string, unknown>>();
+  readonly #schedule: ((dispatch: () => void) => void) | undefined;
+
+  constructor(schedule?: (dispatch: () => void) => void) {
+    this.#schedule = schedule;
+  }
+
+  /** Loads one key. Calls with the same `name` share one call of the first `fetch` given for it. */
+  load<Value>(
+    name: string,
+    key: string,
+    fetch: (keys: string[]) => Promise<Map<string, Value>>,
+  ): Promise<Value | undefined> {
+    let loader = this.#loaders.get(name);
+    if (!loader) {
+      const batch = async (keys: readonly string[]): Promise<unknown[]> => {
+        const found = await fetch([...new Set(keys)]);
+        return keys.map((each) => found.get(each));
+      };
+      loader = new DataLoader(batch, { cache: false, batchScheduleFn: this.#schedule });
+      this.#loaders.set(name, loader);
+    }
+    return loader.load(key) as Promise<Value | undefined>;
+  }
+}
+
+export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

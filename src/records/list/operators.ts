@@ -1,0 +1,77 @@
+import { type Sql, sql } from '../../database/sql.js';
+import { BOOLEAN, TAGS, TEXT, type ValueType } from '../value-types.js';
+
+export interface Operator {
+  description: string;
+  takesList?: true;
+  /** Matches exactly the rows that `test` does not, so a null matches too. */
+  negated?: true;
+  test(column: Sql, operand: Sql): Sql;
+}
+
+const equals: Operator['test'] = (column, operand) => sql`${column} = ${operand}`;
+const isAmong: Operator['test'] = (column, operand) => sql`${column} = ANY(${operand})`;
+
+const EQUALITY: Record<string, Operator> = {
+  eq: { description: 'Is exactly this.', test: equals },
+  ne: { description: 'Is anything else, or null.', negated: true, test: equals },
+  in: { description: 'Is one of these. An empty list matches nothing.', takesList: true, test: isAmong },
+  notIn: { description: 'Is none of these, or null.', takesList: true, negated: true, test: isAmong },
+};
+
+const ORDERING: Record<string, Operator> = {
+  lt: { description: 'Sorts before this.', test: (column, operand) => sql`${column} < ${operand}` },
+  lte: {
+    description: 'Is this, or sorts before it.',
+    test: (column, operand) => sql`${column} <= ${operand}`,
+  },
+  gt: { description: 'Sorts after this.', test: (column, operand) => sql`${column} > ${operand}` },
+  gte: {
+    description: 'Is this, or sorts after it.',
+    test: (column, operand) => sql`${column} >= ${operand}`,
+  },
+};
+
+// Upper case, because lower case spells a Greek sigma by its place in the word.
+// These functions know no wildcards, so `%` and `_` are plain text.
+function ignoringCase(description: string, test: Operator['test']): Operator {
+  const folded = (text: Sql): Sql => sql`upper(${text} COLLATE "und-x-icu")`;
+  return { description, test: (column, operand) => test(folded(column), folded(operand)) };
+}
+
+const TEXT_MATCHING: Record<string, Operator> = {
+  contains: ignoringCase('Contains this, ignoring case.', (text, part) => sql`strpos(${text}, ${part}) > 0`),
+  startsWith: ignoringCase(
+    'Starts with this, ignoring case.',
+    (text, part) => sql`starts_with(${text}, ${part})`,
+  ),
+  endsWith: ignoringCase(
+    'Ends with this, ignoring case.',
+    (text, part) => sql`right(${text}, length(${part})) = ${part}`,
+  ),
+};
+
+const TAG_MATCHING: Record<string, Operator> = {
+  has: { description: 'Has this tag.', test: (tags, tag) => sql`${tags} @> ARRAY[${tag}]` },
+  hasAny: {
+    description: 'Has at least one of these.',
+    takesList: true,
+    test: (tags, list) => sql`${tags} && ${list}`,
+  },
+  hasAll: {
+    description: 'Has every one of these.',
+    takesList: true,
+    test: (tags, list) => sql`${tags} @> ${list}`,
+  },
+};
+
+/** A type's operators. Every type but tags also has `isNull`. */
+export function operatorsFor(type: ValueType): Record<string, Operator> {
+  if (type === TAGS) return TAG_MATCHING;
+  if (type === BOOLEAN || typeof type.graphql !== 'string') return EQUALITY;
+  return { ...EQUALITY, ...ORDERING, ...(type === TEXT && TEXT_MATCHING) };
+}
+
+export function operandType(type: ValueType): ValueType {
+  return type === TAGS ? TEXT : type;
+}

@@ -1,0 +1,81 @@
+import { allOf, anyOf, commas, raw, type Sql, sql } from '../../database/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import type { Field } from '../fields.js';
+import { columnOf, type Kind } from '../kind.js';
+import { parameter, TAGS, type ValueType } from '../value-types.js';
+
+export interface Order {
+  field: string;
+  direction?: 'ASC' | 'DESC' | null;
+}
+
+export interface SortKey {
+  /** The property of a row that holds its value. */
+  name: string;
+  column: Sql;
+  type: ValueType;
+  nullable: boolean;
+  descending: boolean;
+}
+
+export type Direction = 'forward' | 'backward';
+
+export function isSortable({ type, references, computed }: Field): boolean {
+  return type !== TAGS && !references && !computed;
+}
+
+/** The keys that order a list fully: the given ones, then the id. */
+export function sortKeys(context: Context, kind: Kind, orderBy: readonly Order[]): SortKey[] {
+  const orders = orderBy.length > 0 ? orderBy : [{ field: 'createdAt' }];
+  // Ids grow with time, so "newest first" stays true within one millisecond.
+  const last = orders.at(-1) as Order;
+  const tieBreak: Order = { field: 'id', direction: last.field === 'createdAt' ? last.direction : 'ASC' };
+  const keys: SortKey[] = [];
+  for (const { field: name, direction } of [...orders, tieBreak]) {
+    const field = kind.fields[name] as Field;
+    requireScope(context, field.scope);
+    if (keys.some((key) => key.name === name || key.name === 'id')) continue;
+    const { type, nullable } = field;
+    keys.push({ name, column: raw(columnOf(name, field)), type, nullable, descending: direction === 'DESC' });
+  }
+  return keys;
+}
+
+export function orderClause(keys: readonly SortKey[], direction: Direction): Sql {
+  const nulls = direction === 'forward' ? ' NULLS LAST' : ' NULLS FIRST';
+  // A needless NULLS clause would keep an index from being read backward.
+  return commas(
+    keys.map(
+      (key) =>
+        sql`${key.column} ${raw((rises(key, direction) ? 'ASC' : 'DESC') + (key.nullable ? nulls : ''))}`,
+    ),
+  );
+}
+
+function rises(key: SortKey, direction: Direction): boolean {
+  return key.descending === (direction === 'backward');
+}
+
+/** Matches the rows that come past the one with these sort values, and is never NULL. */
+export function beyond(keys: readonly SortKey[], values: readonly unknown[], direction: Direction): Sql {
+  const key = keys[0] as SortKey;
+  const sign = rises(key, direction) ? '>' : '<';
+  // Keys that run one way and hold no nulls compare as one row, which an index can seek to.
+  if (keys.every((each) => !each.nullable && each.descending === key.descending)) {
+    const bounds = keys.map((each, index) => parameter(each.type, values[index]));
+    return sql`(${commas(keys.map((each) => each.column))}) ${raw(sign)} (${commas(bounds)})`;
+  }
+  const winsTie = beyond(keys.slice(1), values.slice(1), direction);
+  const isNull = sql`${key.column} IS NULL`;
+  const isPresent = sql`${key.column} IS NOT NULL`;
+  if (values[0] === null)
+    return direction === 'forward' ? allOf([isNull, winsTie]) : anyOf([isPresent, winsTie]);
+
+  const bound = parameter(key.type, values[0]);
+  const isPast = allOf([
+    sql`${key.column} ${raw(`${sign}=`)} ${bound}`,
+    anyOf([sql`${key.column} <> ${bound}`, winsTie]),
+  ]);
+  if (!key.nullable) return isPast;
+  return direction === 'forward' ? anyOf([isNull, isPast]) : allOf([isPresent, isPast]);
+}

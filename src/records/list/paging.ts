@@ -1,0 +1,48 @@
+import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
+import { type FieldError, invalid, Problem } from '../field-errors.js';
+import type { Cursors } from './cursor.js';
+import type { Direction } from './order.js';
+
+export interface PageArguments {
+  first?: number | null;
+  after?: string | null;
+  last?: number | null;
+  before?: string | null;
+  skip?: number | null;
+}
+
+/** Which rows of an ordered list make the page. `after` and `before` are sort values. */
+export interface Paging {
+  direction: Direction;
+  size: number;
+  skip: number;
+  after?: unknown[];
+  before?: unknown[];
+}
+
+export function readPaging(args: PageArguments, cursors: Cursors, errors: FieldError[]): Paging {
+  const count = (name: 'first' | 'last' | 'skip', max = Number.POSITIVE_INFINITY): number | undefined => {
+    const value = args[name] ?? undefined;
+    if (value === undefined) return undefined;
+    if (value < 0) errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
+    if (value > max)
+      errors.push(
+        new Problem('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),
+      );
+    return value;
+  };
+  const place = (name: 'after' | 'before'): unknown[] | undefined => {
+    const values = args[name] ? cursors.decode(args[name]) : undefined;
+    if (!(values instanceof Problem)) return values;
+    errors.push(values.at([name]));
+    return undefined;
+  };
+
+  const [first, last] = [count('first', LIMITS.pageRows), count('last', LIMITS.pageRows)];
+  const [after, before] = [place('after'), place('before')];
+  if (first !== undefined && last !== undefined)
+    errors.push(invalid('cannot be given together with first').at(['last']));
+  const isBackward = last !== undefined || (first === undefined && before && !after);
+  const size = first ?? last ?? DEFAULT_PAGE_ROWS;
+  return { direction: isBackward ? 'backward' : 'forward', size, skip: count('skip') ?? 0, after, before };
+}

@@ -1,0 +1,122 @@
+import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { limitExceeded } from '../../graphql/errors.js';
+import { LIMITS } from '../../graphql/limits.js';
+import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../field-errors.js';
+import type { Field } from '../fields.js';
+import { columnOf, type Relation, type Table, tableOf } from '../kind.js';
+import { requireRead } from '../read.js';
+import { parameter, TEXT, type ValueType } from '../value-types.js';
+import { operandType, operatorsFor } from './operators.js';
+
+/** A `where` argument, which the schema has already shaped. */
+export type Where = Record<string, unknown>;
+
+const NULL_OPERAND = invalid('cannot be null. Leave it out, or use isNull to match a missing value');
+const NOTHING_MATCHES = sql`FALSE`;
+
+/** Where in a filter the compiler stands. */
+interface Place {
+  table: Table;
+  alias: string;
+  path: Path;
+  depth: number;
+}
+
+/**
+ * Turns a filter into a condition on the alias `t`, and adds its faults to `errors`.
+ * No condition is ever NULL, so NOT gives the exact complement.
+ */
+export function compileWhere(
+  context: Context,
+  table: Table,
+  where: Where,
+  path: Path,
+  errors: FieldError[],
+): Sql {
+  return new WhereCompiler(context, errors).where(where, { table, alias: 't', path, depth: 0 });
+}
+
+class WhereCompiler {
+  #conditions = 0;
+  #relations = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly errors: FieldError[],
+  ) {}
+
+  where(where: Where, place: Place): Sql {
+    if (place.depth > LIMITS.filterDepth)
+      throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
+    return this.#each(where, place, (name, operand, at) => {
+      const deeper = { ...at, depth: at.depth + 1 };
+      if (name === 'not') return sql`NOT ${this.where(operand as Where, deeper)}`;
+      if (name === 'and' || name === 'or') {
+        const parts = (operand as Where[]).map((part, index) =>
+          this.where(part, { ...deeper, path: [...at.path, index] }),
+        );
+        return name === 'and' ? allOf(parts) : anyOf(parts);
+      }
+      const relation = place.table.relations[name];
+      if (relation) return this.#relation(relation, operand as Where, deeper);
+      return this.#field(name, place.table.fields[name] as Field, operand as Where, at);
+    });
+  }
+
+  #each(filter: Where, place: Place, compile: (name: string, operand: unknown, at: Place) => Sql): Sql {
+    const conditions = Object.entries(filter).flatMap(([name, operand]) => {
+      const path = [...place.path, name];
+      if (operand === null) this.errors.push(NULL_OPERAND.at(path, `\`${name}\``));
+      return operand === null || operand === undefined ? [] : compile(name, operand, { ...place, path });
+    });
+    return allOf(conditions);
+  }
+
+  #relation(relation: Relation, filter: Where, place: Place): Sql {
+    requireRead(this.context, relation.target);
+    if (!relation.many) return this.#exists(relation, filter, place);
+    return this.#each(filter, place, (quantifier, where, at) => {
+      const exists = this.#exists(relation, where as Where, at, quantifier === 'every');
+      return quantifier === 'some' ? exists : sql`NOT ${exists}`;
+    });
+  }
+
+  #exists({ target, from, to }: Relation, where: Where, place: Place, isComplement = false): Sql {
+    if (++this.#relations > LIMITS.filterRelations)
+      throw limitExceeded('A filter', LIMITS.filterRelations, 'relations');
+    const alias = `t${this.#relations}`;
+    const condition = this.where(where, { ...place, table: target, alias });
+    return sql`EXISTS (SELECT FROM ${tableOf(target)} ${raw(alias)}
+      WHERE ${raw(`${alias}.${to} = ${place.alias}.${from}`)} AND ${isComplement ? sql`NOT ${condition}` : condition})`;
+  }
+
+  #field(name: string, field: Field, filter: Where, place: Place): Sql {
+    requireScope(this.context, field.scope);
+    const column = raw(columnOf(name, field, place.alias));
+    const type = operandType(field.type);
+    return this.#each(filter, place, (operatorName, given, { path }) => {
+      if (++this.#conditions > LIMITS.filterConditions) {
+        throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
+      }
+      const operator = operatorsFor(field.type)[operatorName];
+      if (!operator) return given ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
+      const operand = this.#operand(type, given, path);
+      if (!operand) return NOTHING_MATCHES;
+      const test = operator.test(column, operand);
+      const matches = field.nullable ? sql`(${test} AND ${column} IS NOT NULL)` : sql`(${test})`;
+      return operator.negated ? sql`NOT ${matches}` : matches;
+    });
+  }
+
+  #operand(type: ValueType, given: unknown, path: Path): Sql | undefined {
+    const values = [given].flat().map((value) => type.read(value));
+    if (values.includes(undefined)) {
+      const problem = type.postgres === 'text' ? UNSTORABLE_TEXT : invalid(`must be ${type.expected}`);
+      this.errors.push(problem.at(path, `\`${path.at(-1)}\``));
+      return undefined;
+    }
+    const normal = type === TEXT ? values.map((value) => (value as string).normalize('NFC')) : values;
+    return parameter(type, Array.isArray(given) ? normal : normal[0]);
+  }
+}

@@ -1,0 +1,61 @@
+import { raw, sql } from '../database/sql.js';
+import { type Context, requireScope } from '../graphql/context.js';
+import { groupBy } from '../graphql/loaders.js';
+import {
+  type Kind,
+  kindOfId,
+  ownerColumn,
+  type Parts,
+  type Row,
+  selectList,
+  type Table,
+  tableOf,
+  type Values,
+} from './kind.js';
+
+/** Every road to a table's rows passes here first. */
+export function requireRead(context: Context, table: Table): void {
+  requireScope(context, table.readScope);
+}
+
+/** The record of this kind with this id. An unknown or malformed id gives nothing. */
+export function findRecord<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  id: string | null,
+): Promise<Shape | undefined> | undefined {
+  requireRead(context, kind);
+  if (id === null || kindOfId(id) !== kind) return undefined;
+  const { db, sharedLoaders } = context;
+  return sharedLoaders.load(kind.name, id, async (ids) => {
+    const rows = await db.$queryRaw<Shape[]>(
+      sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`,
+    );
+    return new Map(rows.map((row) => [row.id, row]));
+  });
+}
+
+/** The record with this id, of whatever kind the id names. */
+export function findAnyRecord(context: Context, id: string | null): Promise<Row | undefined> | undefined {
+  const kind = id === null ? undefined : kindOfId(id);
+  return kind && findRecord(context, kind, id);
+}
+
+/** A record's parts, in their order. Each points back to the record as its `owner`. */
+export async function findParts<Shape extends { owner: Values }>(
+  context: Context,
+  kind: Kind,
+  parts: Parts<Shape>,
+  owner: Row,
+): Promise<Shape[]> {
+  requireRead(context, parts);
+  const { db, sharedLoaders } = context;
+  const found = await sharedLoaders.load(parts.name, owner.id, async (ids) => {
+    const ownerId = raw(`t.${ownerColumn(kind)}`);
+    const rows = await db.$queryRaw<(Shape & { ownerId: string })[]>(sql`
+      SELECT ${ownerId} AS "ownerId", ${selectList(parts.fields)} FROM ${tableOf(parts)} t
+      WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`);
+    return groupBy(rows, (row) => row.ownerId);
+  });
+  return found?.map((part) => ({ ...part, owner })) ?? [];
+}

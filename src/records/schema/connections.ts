@@ -1,0 +1,79 @@
+import type { InterfaceRef, ObjectRef } from '@pothos/core';
+import { builder, type SchemaTypes } from '../../graphql/builder.js';
+import type { Kind, Row } from '../kind.js';
+import type { Connection, List } from '../list/list.js';
+import { memoize } from './memoize.js';
+
+async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
+  const row = (await connection.rows()).at(index);
+  return row && connection.cursorOf(row);
+}
+
+const PageInfo = builder.objectRef<Connection<Row>>('PageInfo').implement({
+  description: 'Where a page stands in its list.',
+  fields: (t) => ({
+    hasNextPage: t.boolean({
+      description: 'Whether rows follow this page.',
+      resolve: (page) => page.hasNextPage(),
+    }),
+    hasPreviousPage: t.boolean({
+      description: 'Whether rows come before this page.',
+      resolve: (page) => page.hasPreviousPage(),
+    }),
+    startCursor: t.string({
+      nullable: true,
+      description: "The first row's cursor. Pass it as `before` for the previous page.",
+      resolve: (page) => cursorAt(page, 0),
+    }),
+    endCursor: t.string({
+      nullable: true,
+      description: "The last row's cursor. Pass it as `after` for the next page.",
+      resolve: (page) => cursorAt(page, -1),
+    }),
+  }),
+});
+
+/** The types `…Connection` and `…Edge` for pages of `node`. */
+export function defineConnection<Source extends Connection<Row>>(
+  node: ObjectRef<SchemaTypes, Row> | InterfaceRef<SchemaTypes, Row>,
+): ObjectRef<SchemaTypes, Source> {
+  const Edge = builder.objectRef<{ node: Row; page: Source }>(`${node.name}Edge`).implement({
+    description: `A ${node.name} and its place in a list.`,
+    fields: (t) => ({
+      node: t.field({ type: node, description: 'The row.', resolve: (edge) => edge.node }),
+      cursor: t.string({
+        description: "Marks this row's place, even after the row is deleted.",
+        resolve: (edge) => edge.page.cursorOf(edge.node),
+      }),
+    }),
+  });
+  const ref = builder.objectRef<Source>(`${node.name}Connection`);
+  builder.objectType(ref as ObjectRef<SchemaTypes, Connection<Row>>, {
+    description: `One page of ${node.name} rows.`,
+    fields: (t) => ({
+      nodes: t.field({ type: [node], description: "The page's rows.", resolve: (page) => page.rows() }),
+      edges: t.field({
+        type: [Edge],
+        description: "The page's rows, each with its cursor.",
+        resolve: async (page) => (await page.rows()).map((row) => ({ node: row, page: page as Source })),
+      }),
+      pageInfo: t.field({
+        type: PageInfo,
+        description: 'How to get the pages beside this one.',
+        resolve: (page) => page,
+      }),
+      totalCount: t.int({
+        description: 'How many rows match, on all pages.',
+        resolve: (page) => page.totalCount(),
+      }),
+      pageCount: t.int({
+        description: 'How many pages of this size the matching rows fill.',
+        resolve: async (page) =>
+          page.pageSize === 0 ? 0 : Math.ceil((await page.totalCount()) / page.pageSize),
+      }),
+    }),
+  });
+  return ref;
+}
+
+export const connectionType = memoize((kind: Kind) => defineConnection<List>(kind.ref));

@@ -1,0 +1,68 @@
+import type { Settings } from '../../settings.js';
+import { type FieldError, type Path, Problem, REQUIRED } from '../field-errors.js';
+import { type Fields, tooMany } from '../fields.js';
+import type { Kind, Values } from '../kind.js';
+
+/** An input after its rules ran: the values that passed, and the errors of those that did not. */
+export interface Draft {
+  path: Path;
+  values: Values;
+  errors: FieldError[];
+}
+
+/**
+ * Runs each given field's rule. For a new record, a field that is left out or null takes its
+ * default; for a change, one that is left out stays out.
+ */
+export function cleanFields(
+  fields: Fields,
+  input: Values,
+  path: Path,
+  settings: Settings,
+  isNew: boolean,
+): Draft {
+  const draft: Draft = { path, values: {}, errors: [] };
+  for (const name in fields) {
+    const field = fields[name];
+    const given = input[name];
+    if (!field?.clean || (given === undefined && !isNew)) continue;
+    const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
+    // Clearing a list empties it; clearing any other field that must have a value is refused.
+    const value = cleaned ?? (isNew || Array.isArray(field.default) ? field.default : null) ?? null;
+    const problem =
+      value instanceof Problem ? value : value === null && !field.nullable ? REQUIRED : undefined;
+    if (problem) draft.errors.push(problem.at([...path, name]));
+    else draft.values[name] = value;
+  }
+  return draft;
+}
+
+/** Runs all of a kind's rules that need no database. `current` is the record that the input changes. */
+export function applyRules(
+  kind: Kind,
+  input: Values,
+  path: Path,
+  settings: Settings,
+  current?: Values,
+): Draft {
+  const draft = cleanFields(kind.fields, input, path, settings, !current);
+  for (const [name, parts] of Object.entries(kind.parts)) {
+    if (current && input[name] === undefined) continue;
+    const given = (input[name] ?? []) as (Values | undefined)[];
+    if (given.length > parts.max) draft.errors.push(tooMany(parts.max).at([...path, name]));
+    draft.values[name] = given.slice(0, parts.max).map((part, index) => {
+      const { values, errors } = cleanFields(
+        parts.fields,
+        part ?? {},
+        [...path, name, index],
+        settings,
+        true,
+      );
+      draft.errors.push(...errors);
+      return values;
+    });
+  }
+  // A refused value counts as given, so that one fault is not reported twice.
+  if (kind.check) draft.errors.push(...kind.check({ ...current, ...input, ...draft.values }, path));
+  return draft;
+}

@@ -1,0 +1,92 @@
+// Rows travel as one JSON parameter, so a statement's text is the same for one row as for a thousand.
+import { typeidUnboxed } from 'typeid-js';
+import type { Queryable } from '../../database/client.js';
+import { commas, NOTHING, raw, type Sql, snakeCase, sql } from '../../database/sql.js';
+import {
+  type Kind,
+  ownerColumn,
+  type Parts,
+  type Row,
+  type Table,
+  tableOf,
+  type Values,
+  writableFields,
+} from '../kind.js';
+
+export function newId(kind: Kind): string {
+  return typeidUnboxed(kind.prefix);
+}
+
+function writableNames(table: Table): string[] {
+  return writableFields(table).map(([name]) => name);
+}
+
+function columnList(names: string[]): Sql {
+  return raw(names.map((name) => `"${snakeCase(name)}"`).join(', '));
+}
+
+function givenList(names: string[]): Sql {
+  return raw(names.map((name) => `given."${name}"`).join(', '));
+}
+
+/** Declares JSON properties as columns. A list of parts stays JSON. */
+export function typedColumns({ fields }: Table, names: string[]): Sql {
+  return raw(names.map((name) => `"${name}" ${fields[name]?.type.postgres ?? 'jsonb'}`).join(', '));
+}
+
+/** Rows as a table named `given`, with a column for each of `names`. */
+export function givenRows(table: Table, names: string[], rows: readonly Values[]): Sql {
+  return sql`json_to_recordset(${JSON.stringify(rows)}::json) AS given(${typedColumns(table, names)})`;
+}
+
+/** Inserts the parts that the rows of `owners`, a table named `given`, hold under `listName`. */
+export function insertParts(kind: Kind, listName: string, owners: Sql): Sql {
+  const parts = kind.parts[listName] as Parts;
+  const names = writableNames(parts);
+  return sql`
+    INSERT INTO ${tableOf(parts)} (${raw(ownerColumn(kind))}, ${columnList(names)}, position)
+    SELECT given.id, part.* FROM ${owners},
+      ROWS FROM (jsonb_to_recordset(${givenList([listName])}) AS (${typedColumns(parts, names)})) WITH ORDINALITY part`;
+}
+
+/** Inserts the rows of `source`, a table named `given`, with their parts, in one statement. */
+export function insertStatement(kind: Kind, names: string[], source: Sql): Sql {
+  const withParts = Object.keys(kind.parts).map(
+    (list) => sql`${raw(`"${list}"`)} AS (${insertParts(kind, list, source)})`,
+  );
+  return sql`
+    ${withParts.length > 0 ? sql`WITH ${commas(withParts)}` : NOTHING}
+    INSERT INTO ${tableOf(kind)} AS t (${columnList(names)}) SELECT ${givenList(names)} FROM ${source}`;
+}
+
+/** Stores new records, each with an `id`, and returns them in the same order. */
+export function insertRows<Shape extends Row>(
+  db: Queryable,
+  kind: Kind<Shape>,
+  rows: readonly Values[],
+): Promise<Shape[]> {
+  const names = ['id', ...writableNames(kind)];
+  const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
+  return db.$queryRaw<Shape[]>(sql`${insertStatement(kind, names, source)} RETURNING ${kind.columns}`);
+}
+
+/** Changes the fields, and replaces the lists of parts, that `values` has. */
+export async function updateRow<Shape extends Row>(
+  tx: Queryable,
+  kind: Kind<Shape>,
+  id: string,
+  values: Values,
+): Promise<Shape> {
+  const given = givenRows(kind, ['id', ...Object.keys(values)], [{ ...values, id }]);
+  for (const [listName, parts] of Object.entries(kind.parts)) {
+    if (!(listName in values)) continue;
+    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(ownerColumn(kind))} = ${id}`);
+    await tx.$executeRaw(insertParts(kind, listName, given));
+  }
+  // Setting the id to itself moves the version on, also when only parts change.
+  const names = ['id', ...Object.keys(values).filter((name) => name in kind.fields)];
+  const [row] = await tx.$queryRaw<[Shape]>(sql`
+    UPDATE ${tableOf(kind)} t SET (${columnList(names)}) = ROW(${givenList(names)})
+    FROM ${given} WHERE t.id = ${id} RETURNING ${kind.columns}`);
+  return row;
+}

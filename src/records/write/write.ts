@@ -1,0 +1,191 @@
+import type { GraphQLError } from 'graphql';
+import type { Queryable } from '../../database/client.js';
+import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { sql } from '../../database/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { missingScope, refusal } from '../../graphql/errors.js';
+import { type Path, refuseIfAny } from '../field-errors.js';
+import { type Kind, kindOfId, type Row, tableOf, type Values, writableFields } from '../kind.js';
+import { checkKeys } from './key-checks.js';
+import { applyRules, type Draft } from './rules.js';
+import { insertRows, newId, updateRow } from './statements.js';
+
+/** One input, and where it stands among the arguments. */
+export interface Input {
+  values: Values;
+  path: Path;
+}
+
+export interface Target {
+  id: string;
+  ifVersion?: number | null;
+}
+
+const ATTEMPTS = 4;
+
+export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
+  requireScope(context, kind.writeScope);
+  for (const [name, { scope }] of writableFields(kind)) {
+    if (scope && inputs.some((input) => input[name] !== undefined)) requireScope(context, scope);
+  }
+}
+
+function draftNew(context: Context, kind: Kind, inputs: Input[]): Draft[] {
+  requireWrite(
+    context,
+    kind,
+    inputs.map((input) => input.values),
+  );
+  return inputs.map(({ values, path }) => applyRules(kind, values, path, context.settings));
+}
+
+async function refuseFaults(db: Queryable, kind: Kind, drafts: Draft[], ownId?: string): Promise<void> {
+  refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(db, kind, drafts, ownId))]);
+}
+
+/**
+ * Only the database can settle a race for a unique value. When it refuses a write, the write runs
+ * again, and this time its checks see the winner and name the field.
+ */
+export async function settlingRaces<Result>(write: (isRetry: boolean) => Promise<Result>): Promise<Result> {
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt += 1) {
+    try {
+      return await write(attempt > 1);
+    } catch (error) {
+      if (!isUniqueViolation(error) && !isForeignKeyViolation(error) && !isDeadlock(error)) throw error;
+    }
+  }
+  throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
+}
+
+/** Throws the field errors that creating these records would give. */
+export function checkCreate(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
+  return refuseFaults(context.db, kind, draftNew(context, kind, inputs));
+}
+
+/** Creates all of the records, or none. */
+export function createRecords<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  inputs: Input[],
+): Promise<Shape[]> {
+  const drafts = draftNew(context, kind, inputs);
+  const breaksRules = drafts.some((draft) => draft.errors.length > 0);
+  return settlingRaces(async (isRetry) => {
+    // Good input takes one statement: keys are looked up only once something is known to be wrong.
+    if (breaksRules || isRetry) await refuseFaults(context.db, kind, drafts);
+    return insertRows(
+      context.db,
+      kind,
+      drafts.map(({ values }) => ({ ...values, id: newId(kind) })),
+    );
+  });
+}
+
+export function noSuchRecord(kind: Kind, id: string): GraphQLError {
+  return refusal('NOT_FOUND', `No ${kind.noun} has the id ${JSON.stringify(id.slice(0, 60))}.`);
+}
+
+/** Holds a record against other writers until the transaction ends, and refuses a stale `ifVersion`. */
+export async function lockRecord<Shape extends Row>(
+  tx: Queryable,
+  kind: Kind<Shape>,
+  { id, ifVersion }: Target,
+): Promise<Shape> {
+  if (kindOfId(id) !== kind) throw noSuchRecord(kind, id);
+  const [row] = await tx.$queryRaw<Shape[]>(
+    sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ${id} FOR NO KEY UPDATE`,
+  );
+  if (!row) throw noSuchRecord(kind, id);
+  if ((ifVersion ?? row.version) === row.version) return row;
+  throw refusal(
+    'CONFLICT',
+    `This ${kind.noun} has changed: it is at version ${row.version}, not ${ifVersion}.`,
+    {
+      currentVersion: row.version,
+    },
+  );
+}
+
+async function draftChange<Shape extends Row>(
+  context: Context,
+  tx: Queryable,
+  kind: Kind<Shape>,
+  target: Target,
+  input: Values,
+): Promise<{ current: Shape; values: Values }> {
+  const current = await lockRecord(tx, kind, target);
+  const draft = applyRules(kind, input, ['input'], context.settings, current);
+  await refuseFaults(tx, kind, [draft], current.id);
+  return { current, values: draft.values };
+}
+
+/** Throws the field errors that this change would give. */
+export async function checkUpdate(context: Context, kind: Kind, id: string, input: Values): Promise<void> {
+  requireWrite(context, kind, [input]);
+  await draftChange(context, context.db, kind, { id }, input);
+}
+
+export async function updateRecord<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  target: Target,
+  input: Values,
+): Promise<Shape> {
+  requireWrite(context, kind, [input]);
+  const row = await settlingRaces(() =>
+    context.db.$transaction(async (tx) => {
+      const { current, values } = await draftChange(context, tx, kind, target, input);
+      return Object.keys(values).length === 0 ? current : updateRow(tx, kind, current.id, values);
+    }),
+  );
+  return asWriterSees(context, kind, row, Object.keys(input));
+}
+
+/**
+ * A caller who may write but not read gets back only what they gave. Each other value becomes the
+ * refusal itself, which GraphQL reports if that field is asked for.
+ */
+export function asWriterSees<Shape extends Row>(
+  { caller }: Context,
+  kind: Kind<Shape>,
+  row: Shape,
+  given: string[],
+): Shape {
+  if (caller.scopes.has(kind.readScope)) return row;
+  const shown = ['id', 'version', 'updatedAt', ...given];
+  const hidden = Object.keys(row).filter((name) => !shown.includes(name));
+  return {
+    ...row,
+    ...Object.fromEntries(hidden.map((name) => [name, missingScope(caller, kind.readScope)])),
+  };
+}
+
+/** Deletes all of the records, or none. `ifVersion` goes with a single id. */
+export async function deleteRecords(
+  context: Context,
+  kind: Kind,
+  ids: string[],
+  ifVersion?: number | null,
+): Promise<void> {
+  requireWrite(context, kind);
+  const remove = async (tx: Queryable): Promise<void> => {
+    if (typeof ifVersion === 'number') await lockRecord(tx, kind, { id: ids[0] as string, ifVersion });
+    const wellFormed = ids.filter((id) => kindOfId(id) === kind);
+    const rows = await tx.$queryRaw<{ id: string }[]>(
+      sql`DELETE FROM ${tableOf(kind)} WHERE id = ANY(${wellFormed}::text[]) RETURNING id`,
+    );
+    const deleted = new Set(rows.map((row) => row.id));
+    const missing = ids.find((id) => !deleted.has(id));
+    if (missing !== undefined) throw noSuchRecord(kind, missing);
+  };
+  await settlingRaces(() =>
+    context.db.$transaction(remove).catch((error: unknown) => {
+      if (!isForeignKeyViolation(error)) throw error;
+      throw refusal(
+        'CONFLICT',
+        `This ${kind.noun} is in use. Move or delete the records that refer to it first.`,
+      );
+    }),
+  );
+}
