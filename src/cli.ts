@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { type Command, UsageError } from './cli/command.js';
+import { isOutage } from './database/faults.js';
+import { Failure } from './failure.js';
+
+const USAGE = `Usage: marquee COMMAND
+
+  serve [--sample]                 Run the gateway. --sample fills a new database, once
+  migrate                          Bring the database up to date
+  keys create NAME --scopes A,B    Make an API key, and print it
+  keys list                        List the keys
+  keys revoke NAME                 Stop a key from working
+  schema                           Print the GraphQL schema
+
+Settings come from the environment or .env: see docs/settings.md.`;
+
+// Loaded on demand, so that a small command does not pay for the whole server.
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['serve', async () => (await import('./cli/serve.js')).serve],
+  ['migrate', async () => (await import('./cli/migrate.js')).migrate],
+  ['keys', async () => (await import('./cli/keys.js')).keys],
+  ['schema', async () => (await import('./cli/schema.js')).printSchema],
+]);
+
+async function main([name, ...args]: string[]): Promise<void> {
+  if (name === 'help' || [name, ...args].some((word) => word === '--help' || word === '-h'))
+    return console.log(USAGE);
+  if (name === '--version') return console.log(createRequire(import.meta.url)('../package.json').version);
+  const load = COMMANDS.get(name ?? '');
+  if (!load) throw new UsageError(name ? `"${name}" is not a command.` : 'A command is missing.');
+  await (await load())(args);
+}
+
+function explain(error: unknown): unknown {
+  if (error instanceof UsageError) return `${error.message} See \`marquee --help\`.`;
+  if (error instanceof Failure) return error.message;
+  return isOutage(error) ? 'The database went away. Check that PostgreSQL is running, and try again.' : error;
+}
+
+// graphql reads this as it loads, and skips costly checks that only serve its own developers.
+process.env.NODE_ENV ??= 'production';
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  console.error(explain(error));
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+});

@@ -1,0 +1,59 @@
+import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { type OpenDatabase, openDatabase } from '../database/open.js';
+import { messageOf } from '../failure.js';
+import { createLogger } from '../log.js';
+import type { Settings } from '../settings.js';
+
+export type Command = (args: string[]) => Promise<void>;
+
+/** A command that was called wrongly. */
+export class UsageError extends Error {}
+
+type Flags = NonNullable<ParseArgsConfig['options']>;
+type Parsed<Given extends Flags> = ReturnType<typeof parseArgs<{ options: Given; allowPositionals: true }>>;
+
+/** Reads a command's flags, and exactly the operands that it names. */
+export function readArguments<const Names extends readonly string[], const Given extends Flags>(
+  args: string[],
+  names: Names,
+  options: Given,
+): { operands: { [Index in keyof Names]: string }; flags: Parsed<Given>['values'] } {
+  let parsed: Parsed<Given>;
+  try {
+    parsed = parseArgs({ args, options, allowPositionals: true });
+  } catch (error) {
+    throw new UsageError(`${messageOf(error).split(/\.\s/)[0]}.`);
+  }
+  const { positionals, values } = parsed;
+  if (positionals.length < names.length) throw new UsageError(`${names[positionals.length]} is missing.`);
+  if (positionals.length > names.length)
+    throw new UsageError(`"${positionals[names.length]}" is one argument too many.`);
+  return { operands: positionals as never, flags: values };
+}
+
+/** Aborts on Ctrl-C and its like. From now on those no longer end the process, so that it can clean up. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  // Every time, not once: npm passes on a Ctrl-C that the terminal has sent already.
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => controller.abort());
+  return controller.signal;
+}
+
+export function untilAborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) =>
+    signal.aborted ? resolve() : signal.addEventListener('abort', () => resolve()),
+  );
+}
+
+export async function withDatabase(
+  settings: Settings,
+  work: (database: OpenDatabase, stop: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const stop = stopSignal();
+  const database = await openDatabase(settings, createLogger(settings.logLevel));
+  try {
+    await work(database, stop);
+  } finally {
+    await database.close();
+  }
+}

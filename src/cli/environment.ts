@@ -1,0 +1,36 @@
+import { existsSync } from 'node:fs';
+import { checkSettings, type Settings } from '../settings.js';
+
+type Reader = (text: string) => unknown;
+
+const text: Reader = (value) => value;
+const number: Reader = Number;
+const list: Reader = (value) => (value === 'none' ? [] : value.split(/[\s,]+/).filter(Boolean));
+
+/** Each setting's variable, by its dotted path among the options. */
+export const VARIABLES: Record<string, [name: string, read: Reader]> = {
+  host: ['HOST', text],
+  port: ['PORT', number],
+  databaseUrl: ['DATABASE_URL', text],
+  dataDir: ['MARQUEE_DATA_DIR', text],
+  adminKey: ['MARQUEE_ADMIN_KEY', text],
+  publicScopes: ['MARQUEE_PUBLIC_SCOPES', list],
+  corsOrigins: ['MARQUEE_CORS_ORIGINS', list],
+  publicUrl: ['MARQUEE_PUBLIC_URL', text],
+  phoneRegion: ['MARQUEE_PHONE_REGION', text],
+  logLevel: ['MARQUEE_LOG_LEVEL', text],
+};
+
+/** The settings in the environment, and below those, in `.env`. */
+export function readSettings(): Settings {
+  if (existsSync('.env')) process.loadEnvFile('.env');
+  const options: Record<string, unknown> = {};
+  for (const [path, [name, read]] of Object.entries(VARIABLES)) {
+    const value = process.env[name]?.trim();
+    // An empty variable counts as unset, but for the one whose default would open the catalog.
+    if (value === undefined || (value === '' && path !== 'publicScopes')) continue;
+    const [group = '', member] = path.split('.');
+    options[group] = member ? { ...(options[group] as object), [member]: read(value) } : read(value);
+  }
+  return checkSettings(options, (path) => VARIABLES[path]?.[0] ?? path);
+}

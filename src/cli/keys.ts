@@ -1,0 +1,46 @@
+import { createKey, listKeys, revokeKey } from '../access/keys.js';
+import { isScope, SCOPES } from '../access/scopes.js';
+import { type Command, readArguments, UsageError, withDatabase } from './command.js';
+import { readSettings } from './environment.js';
+
+const create: Command = (args) => {
+  const {
+    operands: [name],
+    flags,
+  } = readArguments(args, ['NAME'], { scopes: { type: 'string' } });
+  if (!/^[^\p{C}]{1,100}$/u.test(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
+  const scopes = [...new Set(flags.scopes?.split(/[\s,]+/).filter(Boolean))];
+  if (scopes.length === 0 || !scopes.every(isScope)) {
+    const unknown = scopes.find((scope) => !isScope(scope));
+    throw new UsageError(
+      `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${SCOPES.join(', ')}.`,
+    );
+  }
+  return withDatabase(readSettings(), async ({ db }) => console.log(await createKey(db, name, scopes)));
+};
+
+const list: Command = (args) => {
+  readArguments(args, [], {});
+  return withDatabase(readSettings(), async ({ db }) => {
+    const all = await listKeys(db);
+    const width = Math.max(...all.map((key) => key.name.length));
+    for (const { name, scopes, createdAt, revokedAt } of all) {
+      const state = revokedAt ? `revoked ${revokedAt.toISOString()}` : `created ${createdAt.toISOString()}`;
+      console.log(`${name.padEnd(width)}  ${state}  ${scopes.join(',')}`);
+    }
+  });
+};
+
+const revoke: Command = (args) => {
+  const [name] = readArguments(args, ['NAME'], {}).operands;
+  return withDatabase(readSettings(), async ({ db }) => {
+    await revokeKey(db, name);
+    console.log(`Revoked ${name}.`);
+  });
+};
+
+export const keys: Command = ([action = '', ...args]) => {
+  const command = new Map(Object.entries({ create, list, revoke })).get(action);
+  if (!command) throw new UsageError('keys takes create, list or revoke.');
+  return command(args);
+};

@@ -1,0 +1,44 @@
+import { createAuthenticator } from '../access/authenticate.js';
+import { createFirstAdminKey } from '../access/keys.js';
+import { openDatabase } from '../database/open.js';
+import { createServices } from '../graphql/context.js';
+import { createLogger } from '../log.js';
+import { loadSample } from '../sample/load.js';
+import type { Settings } from '../settings.js';
+import { createAdmission } from './http/admission.js';
+import { createRouter, type Handler } from './http/router.js';
+import { graphqlRoutes } from './routes/graphql.js';
+import { healthRoutes } from './routes/health.js';
+
+export interface Gateway {
+  /** A request listener for `node:http`, and a middleware for Express or Connect. */
+  handle: Handler;
+  /** The admin key, if this start made the database's first. It cannot be read again. */
+  newAdminKey?: string;
+  /** The folder that holds the data, if the database is the embedded one. */
+  dataLocation?: string;
+  /** Lets go of the database. Close your server first. */
+  close(): Promise<void>;
+}
+
+export interface StartOptions {
+  /** Fill a new database with sample records, once. */
+  sample?: boolean;
+}
+
+export async function startGateway(settings: Settings, { sample }: StartOptions): Promise<Gateway> {
+  const log = createLogger(settings.logLevel);
+  const { db, location, close } = await openDatabase(settings, log);
+  try {
+    if (sample) await loadSample(db, settings);
+    const services = createServices(db, settings);
+    const admit = createAdmission(createAuthenticator(db, settings));
+    const handle = createRouter({ ...graphqlRoutes(services, admit), ...healthRoutes(db) }, settings, log);
+    // Last, so that no failure can come between making the key and showing it.
+    const newAdminKey = settings.adminKey ? undefined : await createFirstAdminKey(db);
+    return { handle, newAdminKey, dataLocation: location, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

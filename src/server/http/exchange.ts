@@ -1,0 +1,90 @@
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { GraphQLError } from 'graphql';
+import { type ErrorCode, limitExceeded } from '../../graphql/errors.js';
+import type { Trace } from '../operations/present-error.js';
+
+/** One HTTP request and its answer. */
+export interface Exchange extends Trace {
+  request: IncomingMessage;
+  response: ServerResponse;
+  path: string;
+  /** The query string, without its `?`. */
+  query: string;
+  /** The operation's name, for the log. */
+  operation?: string;
+}
+
+export type Route = (exchange: Exchange) => Promise<void> | void;
+
+const STATUSES: Record<ErrorCode, number> = {
+  BAD_USER_INPUT: 400,
+  BAD_REQUEST: 400,
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  LIMIT_EXCEEDED: 413,
+  RATE_LIMITED: 429,
+  INTERNAL_SERVER_ERROR: 500,
+  UNAVAILABLE: 503,
+};
+
+export function send(
+  response: ServerResponse,
+  status: number,
+  type: string,
+  body: string | Buffer,
+  headers?: OutgoingHttpHeaders,
+): void {
+  response.writeHead(status, { 'content-type': type, 'content-length': Buffer.byteLength(body), ...headers });
+  response.end(body);
+}
+
+export function sendJson(
+  response: ServerResponse,
+  status: number,
+  body: unknown,
+  headers?: OutgoingHttpHeaders,
+): void {
+  send(response, status, 'application/json; charset=utf-8', JSON.stringify(body), {
+    'cache-control': 'no-store',
+    ...headers,
+  });
+}
+
+/** Every route refuses in GraphQL's shape, so that a client needs one way to read errors. */
+export function sendError(
+  response: ServerResponse,
+  error: GraphQLError,
+  status = STATUSES[error.extensions.code as ErrorCode],
+): void {
+  sendJson(
+    response,
+    status,
+    { errors: [error] },
+    status === 401 ? { 'www-authenticate': 'Bearer' } : undefined,
+  );
+}
+
+export function readBody(request: IncomingMessage & { body?: unknown }, limit: number): Promise<string> {
+  // A host server's body parser may have got here first.
+  if (request.readableEnded) {
+    const { body = '' } = request;
+    return Promise.resolve(
+      typeof body === 'string' || Buffer.isBuffer(body) ? body.toString() : JSON.stringify(body),
+    );
+  }
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      // The rest is read and dropped: a client that is still writing would miss the answer otherwise.
+      if (size <= limit) chunks.push(chunk);
+      else if (size - chunk.length <= limit)
+        reject(limitExceeded('A request', limit, `bytes (${limit / 2 ** 20} MB)`));
+    });
+    request.on('end', () => resolve(Buffer.concat(chunks).toString()));
+    request.on('error', reject);
+  });
+}

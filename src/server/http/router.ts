@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { refusal } from '../../graphql/errors.js';
+import type { Logger } from '../../log.js';
+import type { Settings } from '../../settings.js';
+import { presentError } from '../operations/present-error.js';
+import { applyCors } from './cors.js';
+import { type Exchange, type Route, sendError } from './exchange.js';
+
+/** Routes by path, then by method. */
+export type Routes = Record<string, { GET?: Route; POST?: Route }>;
+/** Answers a request. One for a path that is not Marquee's goes to `next`, if there is one. */
+export type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+
+const PROBES = ['/healthz', '/readyz'];
+
+export function createRouter(routes: Routes, settings: Settings, log: Logger): Handler {
+  const byPath = new Map(Object.entries(routes));
+
+  async function dispatch(exchange: Exchange): Promise<void> {
+    const { request, response, path } = exchange;
+    const methods = byPath.get(path);
+    if (!methods) throw refusal('NOT_FOUND', 'There is nothing at this path. The API is at /graphql.');
+    if (applyCors(exchange, settings)) return;
+    const route =
+      request.method === 'POST'
+        ? methods.POST
+        : ['GET', 'HEAD'].includes(request.method ?? '') && methods.GET;
+    if (route) return route(exchange);
+    response.setHeader('allow', Object.keys(methods).join(', '));
+    sendError(
+      response,
+      refusal('BAD_REQUEST', `This path takes only ${Object.keys(methods).join(' and ')}.`),
+      405,
+    );
+  }
+
+  return (request, response, next) => {
+    const { path, query } = splitTarget(request);
+    if (next && !byPath.has(path)) return next();
+    const exchange: Exchange = { request, response, path, query, log, requestId: requestIdOf(request) };
+    response.setHeader('x-request-id', exchange.requestId);
+    response.setHeader('x-content-type-options', 'nosniff');
+    response.setHeader('vary', 'Origin');
+    logWhenDone(exchange);
+    dispatch(exchange).catch((error: unknown) => {
+      if (request.socket.destroyed) return;
+      const presented = presentError(error, exchange);
+      // Half an answer must not pass for a whole one.
+      if (response.headersSent) response.destroy();
+      else sendError(response, presented);
+    });
+  };
+}
+
+export function splitTarget({ url = '/' }: IncomingMessage): { path: string; query: string } {
+  const mark = url.indexOf('?');
+  return mark === -1 ? { path: url, query: '' } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+}
+
+export function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID();
+}
+
+// The query string stays out of the log: it can hold variables, tokens and message bodies.
+function logWhenDone(exchange: Exchange): void {
+  const { request, response, path, requestId, log } = exchange;
+  const start = performance.now();
+  response.on('close', () => {
+    const status = response.statusCode;
+    const ms = Math.round((performance.now() - start) * 10) / 10;
+    const level = PROBES.includes(path) && status === 200 ? 'debug' : 'info';
+    log[level](
+      { requestId, method: request.method, path, status, operation: exchange.operation, ms },
+      'request',
+    );
+  });
+}

@@ -1,0 +1,69 @@
+import { valueFromASTUntyped } from 'graphql';
+import { limitExceeded } from '../../graphql/errors.js';
+import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
+import type { Values } from '../../records/kind.js';
+import type { Operation } from './prepare.js';
+import { type Selected, selectionsOf } from './selections.js';
+
+/** Refuses an operation that asks for too much, before any of it runs. */
+export function checkCost(operation: Operation, given: Values): void {
+  checkValue(given, 0);
+  const variables = { ...given };
+  for (const { variable, defaultValue } of operation.definition.variableDefinitions ?? []) {
+    if (defaultValue && variables[variable.name.value] === undefined) {
+      variables[variable.name.value] = valueFromASTUntyped(defaultValue);
+    }
+  }
+  const cost = { rows: 0, lists: 0 };
+  for (const selected of selectionsOf(operation)) addCost(cost, selected, 1, variables);
+  if (cost.rows > LIMITS.operationRows) throw limitExceeded('An operation', LIMITS.operationRows, 'rows');
+  if (cost.lists > LIMITS.operationLists) throw limitExceeded('An operation', LIMITS.operationLists, 'lists');
+}
+
+function checkValue(value: unknown, depth: number): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (depth > LIMITS.valueDepth) throw limitExceeded('A variable', LIMITS.valueDepth, 'levels of nesting');
+  if (Array.isArray(value) && value.length > LIMITS.listValues)
+    throw limitExceeded('A list', LIMITS.listValues, 'values');
+  for (const inner of Object.values(value)) checkValue(inner, depth + 1);
+}
+
+/** `times` is how often the field can occur in the answer. */
+function addCost(
+  cost: { rows: number; lists: number },
+  selected: Selected,
+  times: number,
+  variables: Values,
+): void {
+  const { field, children } = selected;
+  if (children.length === 0) return;
+  if (!field.args.some((argument) => argument.name === 'first')) {
+    const rows = field.extensions.mostRows?.(argumentsOf(selected, variables));
+    cost.rows += times * (rows ?? 0);
+    for (const child of children) addCost(cost, child, times * (rows ?? 1), variables);
+    return;
+  }
+  const size = pageSize(argumentsOf(selected, variables));
+  const copies = new Set(children.filter(holdsRows).map(({ node }) => (node.alias ?? node.name).value)).size;
+  const loadsPage = children.some((child) => child.field.name === 'pageInfo');
+  cost.rows += times * Math.max(size * Math.max(copies, Number(loadsPage)), 1);
+  cost.lists += 1;
+  for (const child of children) addCost(cost, child, holdsRows(child) ? times * size : times, variables);
+}
+
+function holdsRows({ field }: Selected): boolean {
+  return field.name === 'nodes' || field.name === 'edges';
+}
+
+function argumentsOf({ node }: Selected, variables: Values): Values {
+  const values: Values = {};
+  for (const { name, value } of node.arguments ?? [])
+    values[name.value] = valueFromASTUntyped(value, variables);
+  return values;
+}
+
+function pageSize({ first, last }: Values): number {
+  const size = first ?? last ?? DEFAULT_PAGE_ROWS;
+  // Any other size loads nothing: the list refuses it, with a field error that says more than this could.
+  return typeof size === 'number' && size >= 0 && size <= LIMITS.pageRows ? size : 0;
+}

@@ -1,0 +1,116 @@
+import {
+  type DocumentNode,
+  type FragmentDefinitionNode,
+  GraphQLError,
+  type GraphQLObjectType,
+  getOperationAST,
+  Kind,
+  Lexer,
+  type OperationDefinitionNode,
+  ProvidedRequiredArgumentsRule,
+  parse,
+  Source,
+  specifiedRules,
+  TokenKind,
+  ValuesOfCorrectTypeRule,
+  validate,
+  visit,
+} from 'graphql';
+import { LRUCache } from 'lru-cache';
+import { limitExceeded } from '../../graphql/errors.js';
+import { LIMITS } from '../../graphql/limits.js';
+import { schema } from '../schema.js';
+
+/** An operation that is parsed and valid, but for the values of its arguments. */
+export interface Operation {
+  document: DocumentNode;
+  definition: OperationDefinitionNode;
+  rootType: GraphQLObjectType;
+  fragments: Map<string, FragmentDefinitionNode>;
+  /** Faults in the values written in the document. They are reported later, as field errors. */
+  valueErrors: readonly GraphQLError[];
+}
+
+export type Prepared = Operation | { errors: readonly GraphQLError[] };
+
+const VALUE_RULES = [ValuesOfCorrectTypeRule, ProvidedRequiredArgumentsRule];
+const SHAPE_RULES = specifiedRules.filter((rule) => !VALUE_RULES.includes(rule));
+
+// Sized by source text; a parsed document takes some fifty times as much memory.
+const operations = new LRUCache<string, Operation>({
+  max: 1000,
+  maxSize: 1_000_000,
+  maxEntrySize: 50_000,
+  sizeCalculation: (_operation, key) => key.length,
+});
+
+export function prepare(query: string, operationName?: string | null): Prepared {
+  const key = operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
+  const known = operations.get(key);
+  if (known) return known;
+  try {
+    const prepared = analyze(query, operationName);
+    if ('document' in prepared) operations.set(key, prepared);
+    return prepared;
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    return { errors: coded([error], 'GRAPHQL_PARSE_FAILED') };
+  }
+}
+
+function analyze(query: string, operationName?: string | null): Prepared {
+  checkNesting(query);
+  const document = parse(query);
+  checkSize(document);
+  const errors = validate(schema, document, SHAPE_RULES);
+  if (errors.length > 0) return { errors: coded(errors, 'GRAPHQL_VALIDATION_FAILED') };
+
+  const definition = getOperationAST(document, operationName || undefined);
+  const rootType = definition && schema.getRootType(definition.operation);
+  if (!definition || !rootType) {
+    const error = new GraphQLError('Could not tell which operation to run. Check operationName.');
+    return { errors: coded([error], 'OPERATION_RESOLUTION_FAILURE') };
+  }
+  const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
+  return {
+    document,
+    definition,
+    rootType,
+    fragments: new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
+    valueErrors: coded(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED'),
+  };
+}
+
+export function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
+  for (const error of errors) error.extensions.code ??= code;
+  return errors;
+}
+
+// The parser recurses, so deep nesting has to be refused before it runs.
+function checkNesting(query: string): void {
+  const lexer = new Lexer(new Source(query));
+  let depth = 0;
+  for (let { kind } = lexer.advance(); kind !== TokenKind.EOF; { kind } = lexer.advance()) {
+    if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) depth += 1;
+    if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) depth -= 1;
+    if (depth > LIMITS.valueDepth) throw limitExceeded('A document', LIMITS.valueDepth, 'levels of nesting');
+  }
+}
+
+// Validation compares fields and fragments in pairs, so their number has to be bounded before it runs.
+function checkSize(document: DocumentNode): void {
+  if (document.definitions.length > LIMITS.documentDefinitions) {
+    throw limitExceeded('A document', LIMITS.documentDefinitions, 'operations and fragments');
+  }
+  let selections = 0;
+  visit(document, {
+    SelectionSet(node) {
+      selections += node.selections.length;
+      if (selections > LIMITS.operationFields)
+        throw limitExceeded('A document', LIMITS.operationFields, 'fields');
+    },
+    ListValue(node) {
+      if (node.values.length > LIMITS.listValues) throw limitExceeded('A list', LIMITS.listValues, 'values');
+    },
+  });
+}

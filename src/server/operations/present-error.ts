@@ -1,0 +1,29 @@
+import { GraphQLError } from 'graphql';
+import { isOutage, isStatementTimeout } from '../../database/faults.js';
+import { refusal } from '../../graphql/errors.js';
+import type { Logger } from '../../log.js';
+
+/** Ties an error to its request in the log. */
+export interface Trace {
+  requestId: string;
+  log: Logger;
+}
+
+/** The error as a client may see it. Anything unforeseen goes to the log, and is masked. */
+export function presentError(error: unknown, trace: Trace): GraphQLError {
+  if (!(error instanceof GraphQLError)) return translate(error, trace);
+  if (error.extensions.code) return error;
+  const { message, extensions } = translate(error.originalError ?? error, trace);
+  return new GraphQLError(message, { extensions, nodes: error.nodes, path: error.path });
+}
+
+function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
+  if (isStatementTimeout(err))
+    return refusal('LIMIT_EXCEEDED', 'This ran past the time limit on a statement. Ask for less.');
+  if (isOutage(err)) {
+    log.warn({ requestId }, 'The database is unavailable');
+    return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
+  }
+  log.error({ requestId, err }, 'Unexpected error');
+  return refusal('INTERNAL_SERVER_ERROR', 'Unexpected error.', { requestId });
+}

@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { change, creation, product } from '../support/client.js';
+import { startApi } from '../support/gateway.js';
+
+test('a caller with no key reads the catalog and nothing else, and a wrong key is refused', async () => {
+  const api = await startApi();
+  expect(await api.as(null).count('movies')).toBe(0);
+  expect((await api.as(null).error('{ customers { totalCount } }')).code).toBe('UNAUTHENTICATED');
+  expect((await api.as(null).error(creation('Category'), { input: { name: 'a' } })).code).toBe(
+    'UNAUTHENTICATED',
+  );
+  const response = await api.as('wrong').post({ query: '{ movies { totalCount } }' });
+  expect([response.status, (await response.json()).errors[0].extensions.code]).toEqual([
+    401,
+    'UNAUTHENTICATED',
+  ]);
+});
+
+test('a cost cannot be read, filtered, sorted or written without its scope', async () => {
+  const api = await startApi();
+  const { id } = await api.create('Product', product('a', { actualCost: '0.77' }));
+  const clerk = await api.withScopes('catalog:write');
+  const roads = [
+    '{ products { nodes { actualCost } } }',
+    '{ products(where: { not: { actualCost: { isNull: true } } }) { totalCount } }',
+    '{ products(filter: "ActualCost gt 0") { totalCount } }',
+    '{ products(orderBy: { field: ACTUAL_COST }) { edges { cursor } } }',
+    '{ categories(where: { products: { some: { actualCost: { gt: 0 } } } }) { totalCount } }',
+    `mutation { updateProduct(id: "${id}", input: { actualCost: null }) { id } }`,
+  ];
+  for (const road of roads)
+    expect(await clerk.error(road)).toMatchObject({ code: 'FORBIDDEN', scope: 'catalog:cost' });
+  expect(await (await api.withScopes('catalog:cost')).pluck('products', 'actualCost')).toEqual(['0.77']);
+});
+
+test('a key that only writes cannot read a record by changing it', async () => {
+  const api = await startApi();
+  const { id } = await api.create('Customer', { company: 'A', phone: '+14155550123' });
+  const writer = await api.withScopes('customers:write');
+  const { data, errors } = await writer.ask(change('Customer', 'company phone'), {
+    id,
+    input: { company: 'B' },
+  });
+  expect(data.updateCustomer).toEqual({ id, company: 'B', phone: null });
+  expect(errors).toMatchObject([{ path: ['updateCustomer', 'phone'], extensions: { code: 'FORBIDDEN' } }]);
+});
