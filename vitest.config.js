@@ -8,6 +8,7 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
+    isolate: false,
     expect: { requireAssertions: true, poll: { timeout: 20_000 } },
     projects: [
       {

@@ -71,3 +71,11 @@ step('Building', { inputs: ['src', 'tsconfig.json', 'package-lock.json'], output
   run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
   chmodSync('dist/cli.js', 0o755);
 });
+
+if (process.argv.includes('--bench')) {
+  step(
+    'Installing the benchmarks',
+    { inputs: ['test/bench/package-lock.json'], output: 'test/bench/node_modules' },
+    () => run('npm', ['ci', '--no-audit', '--no-fund', '--loglevel=error', '--prefix', 'test/bench']),
+  );
+}

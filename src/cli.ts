@@ -6,7 +6,8 @@ import { Failure } from './failure.js';
 
 const USAGE = `Usage: marquee COMMAND
 
-  serve [--sample]                 Run the gateway. --sample fills a new database, once
+  serve [--sample] [--no-worker]   Run the gateway. --sample fills a new database, once
+  worker                           Deliver messages only
   migrate                          Bring the database up to date
   keys create NAME --scopes A,B    Make an API key, and print it
   keys list                        List the keys
@@ -18,6 +19,7 @@ Settings come from the environment or .env: see docs/settings.md.`;
 // Loaded on demand, so that a small command does not pay for the whole server.
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['serve', async () => (await import('./cli/serve.js')).serve],
+  ['worker', async () => (await import('./cli/worker.js')).work],
   ['migrate', async () => (await import('./cli/migrate.js')).migrate],
   ['keys', async () => (await import('./cli/keys.js')).keys],
   ['schema', async () => (await import('./cli/schema.js')).printSchema],

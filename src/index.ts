@@ -6,6 +6,6 @@ export type { Gateway };
 export type GatewayOptions = SettingsInput & StartOptions;
 
 /** Starts a gateway to mount in your own Node server. It reads its options, and not the environment. */
-export async function createGateway({ sample, ...settings }: GatewayOptions = {}): Promise<Gateway> {
-  return startGateway(checkSettings(settings), { sample });
+export async function createGateway({ sample, worker, ...settings }: GatewayOptions = {}): Promise<Gateway> {
+  return startGateway(checkSettings(settings), { sample, worker });
 }

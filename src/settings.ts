@@ -14,6 +14,30 @@ function whole(min: number, max: number): z.ZodNumber {
   return z.number(error).int(error).min(min, error).max(max, error);
 }
 
+export const TWILIO_API_URL = 'https://api.twilio.com';
+
+const baseAddress = webAddress.transform((url) => url.replace(/\/+$/, ''));
+const needed = z.string('must be set').min(1, 'must be set');
+const rate = z.number('must be a number of messages a second').min(0.1, 'must be 0.1 or more').optional();
+
+const twilio = z.strictObject({
+  accountSid: needed,
+  authToken: needed,
+  from: needed,
+  apiUrl: baseAddress.default(TWILIO_API_URL),
+  rate,
+});
+
+const kannel = z.strictObject({
+  url: webAddress,
+  username: needed,
+  password: needed,
+  from: needed,
+  // It travels in an address in which Kannel expands every % sign.
+  webhookToken: needed.regex(/^[\w.~-]*$/, 'must hold only letters, digits and . _ ~ -'),
+  rate,
+});
+
 const settingsSchema = z.strictObject({
   host: z.string().default('127.0.0.1'),
   port: whole(0, 65_535).default(4000),
@@ -34,13 +58,26 @@ const settingsSchema = z.strictObject({
     .array(z.enum(SCOPES, `must be none, or a list from ${SCOPES.join(', ')}`))
     .default(['catalog:read']),
   corsOrigins: z.array(origin).default([]),
-  publicUrl: webAddress.transform((url) => url.replace(/\/+$/, '')).optional(),
+  publicUrl: baseAddress.optional(),
   phoneRegion: z
     .string()
     .toUpperCase()
     .refine(isSupportedCountry, 'must be a two-letter country code such as US or GB')
     .transform((region) => region as CountryCode)
     .optional(),
+  smsProviders: z
+    .array(z.enum(['sandbox', 'twilio', 'kannel'], 'must be sandbox, or a list from twilio and kannel'))
+    .min(1, 'must name a provider')
+    .refine(
+      (names) => names.length < 2 || !names.includes('sandbox'),
+      'cannot fail over to or from the sandbox, which would lose messages',
+    )
+    .default(['sandbox']),
+  smsTimeoutSeconds: whole(1, 15).default(15),
+  smsExpirySeconds: whole(1, 30 * 86_400).default(86_400),
+  smsConcurrency: whole(1, 1000).default(64),
+  twilio: twilio.optional(),
+  kannel: kannel.optional(),
   logLevel: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent')
     .default('info'),
@@ -49,14 +86,30 @@ const settingsSchema = z.strictObject({
 /** Settings as they are given. Each is described in docs/settings.md. */
 export type SettingsInput = z.input<typeof settingsSchema>;
 /** Settings once checked, with defaults filled in. */
-export type Settings = z.output<typeof settingsSchema>;
+export type Settings = z.output<typeof settingsSchema> & { publicUrl: string };
 
 /** `nameOf` turns an option's dotted path into the name that its author knows it by. */
-export function checkSettings(options: unknown, nameOf: (path: string) => string = (path) => path): Settings {
-  const { data, error } = settingsSchema.safeParse(options);
-  if (data) return data;
+export function checkSettings(
+  options: Record<string, unknown>,
+  nameOf: (path: string) => string = (path) => path,
+): Settings {
+  const { data, error } = settingsSchema.safeParse(withChosenProviders(options));
+  if (data) return { ...data, publicUrl: data.publicUrl ?? addressOf(data.host, data.port) };
   const faults = error.issues.map(({ path, message }) =>
     `${nameOf(path.filter((step) => typeof step === 'string').join('.'))} ${message}`.trim(),
   );
   throw new Failure(`${[...new Set(faults)].join('; ')}.`);
+}
+
+// A provider that is chosen but has no settings at all gets an empty group, so that each is named.
+function withChosenProviders(options: Record<string, unknown>): Record<string, unknown> {
+  const chosen = [options.smsProviders].flat();
+  const groups = ['twilio', 'kannel']
+    .filter((name) => chosen.includes(name))
+    .map((name) => [name, options[name] ?? {}]);
+  return { ...options, ...Object.fromEntries(groups) };
+}
+
+export function addressOf(host: string, port: number): string {
+  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
 }

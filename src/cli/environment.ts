@@ -18,6 +18,21 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   corsOrigins: ['MARQUEE_CORS_ORIGINS', list],
   publicUrl: ['MARQUEE_PUBLIC_URL', text],
   phoneRegion: ['MARQUEE_PHONE_REGION', text],
+  smsProviders: ['MARQUEE_SMS_PROVIDERS', list],
+  smsTimeoutSeconds: ['MARQUEE_SMS_TIMEOUT_SECONDS', number],
+  smsExpirySeconds: ['MARQUEE_SMS_EXPIRY_SECONDS', number],
+  smsConcurrency: ['MARQUEE_SMS_CONCURRENCY', number],
+  'twilio.accountSid': ['TWILIO_ACCOUNT_SID', text],
+  'twilio.authToken': ['TWILIO_AUTH_TOKEN', text],
+  'twilio.from': ['TWILIO_FROM', text],
+  'twilio.apiUrl': ['TWILIO_API_URL', text],
+  'twilio.rate': ['TWILIO_RATE', number],
+  'kannel.url': ['KANNEL_URL', text],
+  'kannel.username': ['KANNEL_USERNAME', text],
+  'kannel.password': ['KANNEL_PASSWORD', text],
+  'kannel.from': ['KANNEL_FROM', text],
+  'kannel.webhookToken': ['KANNEL_WEBHOOK_TOKEN', text],
+  'kannel.rate': ['KANNEL_RATE', number],
   logLevel: ['MARQUEE_LOG_LEVEL', text],
 };
 
@@ -31,6 +46,11 @@ export function readSettings(): Settings {
     if (value === undefined || (value === '' && path !== 'publicScopes')) continue;
     const [group = '', member] = path.split('.');
     options[group] = member ? { ...(options[group] as object), [member]: read(value) } : read(value);
+  }
+  // A shell may hold another program's Twilio variables. Without a sender they are not meant for us.
+  for (const name of ['twilio', 'kannel']) {
+    const isChosen = (options.smsProviders as string[] | undefined)?.includes(name);
+    if (!isChosen && !(options[name] as { from?: string } | undefined)?.from) delete options[name];
   }
   return checkSettings(options, (path) => VARIABLES[path]?.[0] ?? path);
 }

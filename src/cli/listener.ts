@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, Failure, messageOf } from '../failure.js';
-import type { Settings } from '../settings.js';
+import { addressOf, type Settings } from '../settings.js';
 
 const DRAIN_MS = 20_000;
 
@@ -17,8 +17,7 @@ export async function listen({ host, port }: Settings): Promise<{ server: Server
       throw new Failure(`Port ${port} is in use. Stop what uses it, or set PORT to another.`);
     throw new Failure(`Cannot listen on ${host}:${port} (${messageOf(error)}). Check HOST and PORT.`);
   }
-  const name = host.includes(':') ? `[${host}]` : host;
-  return { server, address: `http://${name}:${(server.address() as AddressInfo).port}` };
+  return { server, address: addressOf(host, (server.address() as AddressInfo).port) };
 }
 
 /** Stops taking requests, and waits a while for those under way. */

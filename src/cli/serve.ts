@@ -1,15 +1,24 @@
 import { type Gateway, startGateway } from '../server/gateway.js';
+import { addressOf } from '../settings.js';
 import { readArguments, stopSignal, untilAborted } from './command.js';
 import { readSettings } from './environment.js';
 import { drain, listen } from './listener.js';
 
 export async function serve(args: string[]): Promise<void> {
-  const { flags } = readArguments(args, [], { sample: { type: 'boolean' } });
+  const { flags } = readArguments(args, [], {
+    sample: { type: 'boolean' },
+    'no-worker': { type: 'boolean' },
+  });
   const settings = readSettings();
   const stop = stopSignal();
   // The port comes first, so that a busy one fails before anything is made. Early requests wait.
   const { server, address } = await listen(settings);
-  const starting = startGateway({ ...settings, publicUrl: settings.publicUrl ?? address }, flags);
+  // With port 0, the real address is known only now.
+  const publicUrl = settings.publicUrl === addressOf(settings.host, 0) ? address : settings.publicUrl;
+  const starting = startGateway(
+    { ...settings, publicUrl },
+    { sample: flags.sample, worker: !flags['no-worker'] },
+  );
   server.on('request', (request, response) =>
     starting.then(
       ({ handle }) => handle(request, response),
@@ -27,9 +36,10 @@ export async function serve(args: string[]): Promise<void> {
   await gateway.close();
 }
 
-function welcome(address: string, { dataLocation, newAdminKey }: Gateway): string {
+function welcome(address: string, { dataLocation, newAdminKey, notices }: Gateway): string {
   const lines = [`Marquee is ready at ${address}/graphql`];
   if (dataLocation) lines.push(`The data is in ${dataLocation}`);
+  lines.push(...notices);
   if (newAdminKey) {
     lines.push(
       '',

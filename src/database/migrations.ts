@@ -3,6 +3,7 @@ import { readdir, readFile } from 'node:fs/promises';
 import type pg from 'pg';
 import { Failure, messageOf } from '../failure.js';
 import { connectDirectly } from './direct.js';
+import { migrateQueue } from './queue.js';
 
 const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
 // The lock and the table are those of `prisma migrate`, so that the two agree and exclude each other.
@@ -28,6 +29,7 @@ export async function migrate(url: string): Promise<string[]> {
     await client.query('BEGIN');
     const applied = await applyMigrations(client, await knownMigrations());
     await client.query('COMMIT');
+    await migrateQueue(url);
     return applied;
   } catch (error) {
     if (error instanceof Failure) throw error;

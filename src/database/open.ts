@@ -13,6 +13,7 @@ export interface DatabaseServer {
 
 export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   db: Database;
+  log: Logger;
   /** The migrations that opening it took. */
   migrated: string[];
   close(): Promise<void>;
@@ -30,7 +31,7 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Ope
     const db = createDatabase(url, log);
     // Prisma ends only a pool that it has used.
     await db.$connect();
-    return { db, url, location, migrated, close: () => db.$disconnect().finally(release) };
+    return { db, log, url, location, migrated, close: () => db.$disconnect().finally(release) };
   } catch (error) {
     await release();
     throw error;

@@ -6,10 +6,12 @@ import {
   date,
   defineKind,
   Node,
+  readOnly,
   storedFields,
   tags,
   text,
 } from '../records/index.js';
+import { BOOLEAN } from '../records/value-types.js';
 import { phoneField } from './phone.js';
 
 export const customers = defineKind({
@@ -25,6 +27,12 @@ export const customers = defineKind({
     phone: { ...phoneField('The number to text, in E.164 form.'), unique: true },
     startDate: date('The day that they became a customer.'),
     tags: tags('Labels for picking an audience.'),
+    optedOut: readOnly<boolean>(BOOLEAN, 'Whether their number has opted out of messages.', {
+      computed: {
+        from: 'opt_out',
+        sql: (row) => `EXISTS (SELECT FROM opt_out WHERE opt_out.phone = ${row}.phone)`,
+      },
+    }),
   },
   check: ({ company, firstName, lastName }, path) =>
     company || firstName || lastName

@@ -1,6 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Scope } from '../access/scopes.js';
-import { raw, type Sql, snakeCase } from '../database/sql.js';
+import { commas, raw, type Sql, snakeCase } from '../database/sql.js';
 import { builder, type SchemaTypes } from '../graphql/builder.js';
 import type { FieldError, Path } from './field-errors.js';
 import { type Field, type Fields, type RowOf, readOnly } from './fields.js';
@@ -44,6 +44,8 @@ interface KindOptions<Own extends Fields> {
   writeScope: Scope;
   fields: Own;
   parts?: Record<string, Parts>;
+  /** A select list of further columns, which resolvers use and filters do not know. */
+  internalColumns?: string;
   /** A rule across fields. It sees the record as it would be after the write. */
   check?(record: Values, path: Path): FieldError[];
 }
@@ -76,7 +78,7 @@ export function defineKind<Own extends Fields>(options: KindOptions<Own>): Kind<
     noun: name.charAt(0).toLowerCase() + name.slice(1),
     tableName: snakeCase(name),
     relations: {},
-    columns: selectList(fields),
+    columns: commas([selectList(fields), ...(options.internalColumns ? [raw(options.internalColumns)] : [])]),
     ref: builder.objectRef(name),
   };
   for (const [listName, target] of Object.entries(parts)) {

@@ -40,6 +40,7 @@ export async function startApi({ template, ...options } = {}) {
   const gateway = await createGateway({
     adminKey: ADMIN_KEY,
     logLevel: 'error',
+    worker: false,
     publicUrl: address,
     ...options,
     databaseUrl: url,

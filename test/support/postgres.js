@@ -16,6 +16,7 @@ export default async function setup(project) {
       databaseUrl: databaseUrl(server, `${prefix}_${template}`),
       adminKey: 'unused',
       logLevel: 'warn',
+      worker: false,
     };
     await (await createGateway({ ...options, sample: template === 'sample' })).close();
   }

@@ -2,7 +2,7 @@ import { allOf, anyOf, commas, raw, type Sql, sql } from '../../database/sql.js'
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Field } from '../fields.js';
 import { columnOf, type Kind } from '../kind.js';
-import { parameter, TAGS, type ValueType } from '../value-types.js';
+import { ID, parameter, TAGS, type ValueType } from '../value-types.js';
 
 export interface Order {
   field: string;
@@ -20,8 +20,8 @@ export interface SortKey {
 
 export type Direction = 'forward' | 'backward';
 
-export function isSortable({ type, references, computed }: Field): boolean {
-  return type !== TAGS && !references && !computed;
+export function isSortable(name: string, { type, computed }: Field): boolean {
+  return type !== TAGS && (type !== ID || name === 'id') && !computed;
 }
 
 /** The keys that order a list fully: the given ones, then the id. */

@@ -88,7 +88,7 @@ const OrderDirection = builder.enumType('OrderDirection', {
 });
 
 export const orderType = memoize((kind: Kind): InputObjectRef<SchemaTypes, Order> => {
-  const sortable = Object.entries(kind.fields).filter(([, field]) => isSortable(field));
+  const sortable = Object.entries(kind.fields).filter(([name, field]) => isSortable(name, field));
   const OrderField = builder.enumType(`${kind.name}OrderField`, {
     description: `What ${kind.plural} can be sorted by.`,
     values: Object.fromEntries(

@@ -1,0 +1,61 @@
+// The job queues are graphile-worker's.
+import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
+import pg from 'pg';
+import type { Logger } from '../log.js';
+import type { Queryable } from './client.js';
+import { commas, raw, type Sql, sql } from './sql.js';
+
+/** Each lane is a queue in a schema of its own, so that single messages never wait behind a broadcast. */
+export const LANES = { single: 'marquee_queue', broadcast: 'marquee_broadcast_queue' } as const;
+export type Lane = keyof typeof LANES;
+
+export function createQueuePool(url: string, max: number): pg.Pool {
+  const pool = new pg.Pool({
+    connectionString: url,
+    max,
+    connectionTimeoutMillis: 5000,
+    application_name: 'marquee',
+    // The queue fills and drains faster than its statistics follow, and the planner would sort all jobs for each fetch.
+    options: '-c enable_sort=off -c enable_seqscan=off -c enable_bitmapscan=off -c jit=off',
+  });
+  // The queue notices a lost connection by its failed queries, and reconnects.
+  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
+  return pool;
+}
+
+export function queueLogger(log?: Logger): QueueLogger {
+  return new QueueLogger(() => (level, message) => {
+    if (level === 'error' || level === 'warning') log?.warn(`Job queue: ${message.split('\n')[0]}`);
+  });
+}
+
+export async function migrateQueue(url: string): Promise<void> {
+  const pgPool = createQueuePool(url, 1);
+  try {
+    for (const schema of Object.values(LANES)) await runMigrations({ pgPool, schema, logger: queueLogger() });
+  } finally {
+    await pgPool.end();
+  }
+}
+
+/** Adds a job for each row of `jobs`, a query with the columns `lane`, `task`, `payload` and `run_at`. */
+export async function enqueue(tx: Queryable, jobs: Sql): Promise<void> {
+  const additions = Object.entries(LANES).map(
+    ([lane, schema]) => sql`(
+      SELECT (SELECT count(*)::int FROM ${raw(schema)}.add_jobs(specs)) FROM (
+        SELECT array_agg((task, payload, NULL, run_at, NULL, NULL, NULL, NULL)::${raw(schema)}.job_spec) AS specs
+        FROM jobs WHERE lane = ${lane} HAVING count(*) > 0
+      ) grouped
+    ) AS ${raw(lane)}`,
+  );
+  await tx.$queryRaw(sql`WITH jobs AS (${jobs}) SELECT ${commas(additions)}`);
+}
+
+/** Frees the jobs of workers that have held one for too long. The queue alone would wait four hours. */
+export async function freeAbandonedJobs(db: Queryable, seconds: number): Promise<void> {
+  for (const schema of Object.values(LANES)) {
+    await db.$executeRaw(sql`
+      SELECT ${raw(schema)}.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM ${raw(schema)}.jobs
+      WHERE locked_at < now() - make_interval(secs => ${seconds}) HAVING count(*) > 0`);
+  }
+}

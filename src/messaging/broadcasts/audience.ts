@@ -1,0 +1,124 @@
+import type { Queryable } from '../../database/client.js';
+import { raw, type Sql, sql } from '../../database/sql.js';
+import { inBatches } from '../../database/stream.js';
+import type { Context } from '../../graphql/context.js';
+import { refuseIfAny } from '../../records/field-errors.js';
+import type { Field, Fields } from '../../records/fields.js';
+import { columnOf, type Values } from '../../records/kind.js';
+import { compileWhere, type Where } from '../../records/list/where.js';
+import { findAnyRecord, requireRead } from '../../records/read.js';
+import { checkKeys } from '../../records/write/key-checks.js';
+import { cleanFields, type Draft } from '../../records/write/rules.js';
+import { customers } from '../customer.js';
+import { idempotencyKey } from '../idempotency.js';
+import { aboutId, BODY_LENGTH, sendAt } from '../messages/message.js';
+import { sizeOf } from '../segments.js';
+import { type Broadcast, broadcasts, type Skipped, type SkipReason } from './broadcast.js';
+import { checkItemPlaceholders, renderer, template } from './template.js';
+
+export const BROADCAST_FIELDS: Fields = { template, aboutId, sendAt, idempotencyKey };
+export type Content = Pick<Broadcast, 'template' | 'aboutId' | 'sendAt'>;
+
+export interface Letter {
+  customerId: string;
+  to: string;
+  body: string;
+}
+
+export interface Tally {
+  recipients: number;
+  segments: number;
+  skipped: (Skipped & { customerIds: string[] })[];
+  samples: Letter[];
+}
+
+/** A broadcast's input after its rules ran. */
+export interface BroadcastDraft extends Draft {
+  audience: Sql;
+}
+
+/** What a broadcast would send: who is in the audience, and what each would read. */
+export interface Mailing {
+  audience: Sql;
+  render(customer: Values): string;
+}
+
+const BATCH_SIZE = 1000;
+export const SAMPLES = 5;
+export const SKIPPED_NAMED = 20;
+
+export function draftBroadcast(context: Context, input: Values): BroadcastDraft {
+  requireRead(context, customers);
+  const draft = cleanFields(BROADCAST_FIELDS, input, ['input'], context.settings, true);
+  const audience = compileWhere(
+    context,
+    customers,
+    (input.audience ?? {}) as Where,
+    ['input', 'audience'],
+    draft.errors,
+  );
+  const content = draft.values as Partial<Content>;
+  if (content.template && content.aboutId !== undefined)
+    draft.errors.push(...checkItemPlaceholders(content.template, content.aboutId));
+  return { ...draft, audience };
+}
+
+export async function refuseFaults(db: Queryable, draft: BroadcastDraft): Promise<void> {
+  refuseIfAny([...draft.errors, ...(await checkKeys(db, broadcasts, [draft]))]);
+}
+
+export async function mailingFor(context: Context, { values, audience }: BroadcastDraft): Promise<Mailing> {
+  const content = values as Partial<Content>;
+  return {
+    audience,
+    render: renderer(content.template ?? '', await findAnyRecord(context, content.aboutId ?? null)),
+  };
+}
+
+interface Member extends Values {
+  id: string;
+  phone: string | null;
+  optedOut: boolean;
+}
+
+function skipReason({ phone, optedOut }: Member, body: string): SkipReason | undefined {
+  if (phone === null) return 'NO_PHONE';
+  if (optedOut) return 'OPTED_OUT';
+  if (body === '') return 'EMPTY';
+  return body.length > BODY_LENGTH && [...body].length > BODY_LENGTH ? 'TOO_LONG' : undefined;
+}
+
+/** Goes through the audience once, as of one moment. A preview and a real broadcast differ only in `keep`. */
+export async function tally(
+  tx: Queryable,
+  { audience, render }: Mailing,
+  keep?: (letters: Letter[]) => Promise<void>,
+): Promise<Tally> {
+  const total: Tally = { recipients: 0, segments: 0, skipped: [], samples: [] };
+  const members = sql`
+    SELECT t.id, t.phone, t.company, t.first_name AS "firstName", t.last_name AS "lastName",
+      ${raw(columnOf('optedOut', customers.fields.optedOut as Field))} AS "optedOut"
+    FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
+
+  for await (const batch of inBatches<Member>(tx, members, BATCH_SIZE)) {
+    const letters: Letter[] = [];
+    for (const member of batch) {
+      const body = render(member);
+      const reason = skipReason(member, body);
+      if (reason) noteSkipped(total, reason, member.id);
+      else letters.push({ customerId: member.id, to: member.phone as string, body });
+    }
+    total.recipients += letters.length;
+    for (const { body } of letters) total.segments += sizeOf(body).segments;
+    total.samples.push(...letters.slice(0, SAMPLES - total.samples.length));
+    if (letters.length > 0) await keep?.(letters);
+  }
+  return total;
+}
+
+function noteSkipped({ skipped }: Tally, reason: SkipReason, customerId: string): void {
+  const group = skipped.find((each) => each.reason === reason) ?? { reason, count: 0, customerIds: [] };
+  if (group.count === 0) skipped.push(group);
+  group.count += 1;
+  if (group.count <= SKIPPED_NAMED) group.customerIds.push(customerId);
+}

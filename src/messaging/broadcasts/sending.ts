@@ -1,0 +1,138 @@
+import type { Database, Queryable } from '../../database/client.js';
+import { enqueue } from '../../database/queue.js';
+import { NOTHING, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { grouped } from '../../graphql/errors.js';
+import { badInput, Problem } from '../../records/field-errors.js';
+import type { Values } from '../../records/kind.js';
+import { newId } from '../../records/write/statements.js';
+import { asWriterSees, lockRecord, requireWrite, settlingRaces } from '../../records/write/write.js';
+import type { Settings } from '../../settings.js';
+import { claimKey } from '../idempotency.js';
+import { messages } from '../messages/message.js';
+import { addToOutbox } from '../messages/outbox.js';
+import {
+  type Content,
+  draftBroadcast,
+  type Letter,
+  mailingFor,
+  refuseFaults,
+  type Tally,
+  tally,
+} from './audience.js';
+import { type Broadcast, broadcasts } from './broadcast.js';
+
+export async function checkBroadcast(context: Context, input: Values): Promise<void> {
+  requireWrite(context, broadcasts);
+  await refuseFaults(context.db, draftBroadcast(context, input));
+}
+
+export async function previewBroadcast(context: Context, input: Values): Promise<Tally> {
+  requireWrite(context, broadcasts);
+  const draft = draftBroadcast(context, input);
+  await refuseFaults(context.db, draft);
+  const mailing = await mailingFor(context, draft);
+  return context.db.$transaction((tx) => tally(tx, mailing));
+}
+
+/** Fixes who gets which text, in batches. Making and queueing the messages is left to `fanOut`. */
+export async function sendBroadcast(
+  context: Context,
+  input: Values,
+  maxRecipients: number,
+): Promise<Broadcast> {
+  requireWrite(context, broadcasts);
+  const draft = draftBroadcast(context, input);
+  if (maxRecipients < 0)
+    draft.errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']));
+  const mailing = await mailingFor(context, draft);
+  const id = newId(broadcasts);
+
+  const broadcast = await context.db.$transaction(async (tx) => {
+    const identity = {
+      ...draft.values,
+      audience: input.audience,
+      idempotencyKey: draft.values.idempotencyKey,
+    };
+    const earlier = draft.errors.length === 0 && (await claimKey(tx, broadcasts, id, identity));
+    if (earlier) return earlier;
+    await refuseFaults(tx, draft);
+
+    let position = 0;
+    const { recipients, segments, skipped } = await tally(tx, mailing, async (letters) => {
+      position += letters.length;
+      if (position > maxRecipients) return;
+      const batch = { broadcastId: id, position, size: letters.length, recipients: JSON.stringify(letters) };
+      await tx.broadcastBatch.createMany({ data: batch });
+    });
+    if (recipients > maxRecipients) {
+      const complaint = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
+      throw badInput([new Problem('TOO_SMALL', complaint, { min: recipients }).at(['maxRecipients'])]);
+    }
+    const { template, aboutId, sendAt } = draft.values as Content;
+    const counts = JSON.stringify(skipped, ['reason', 'count']);
+    const [stored] = await tx.$queryRaw<[Broadcast]>(sql`
+      INSERT INTO broadcast AS t (id, template, about_id, send_at, recipients, segments, skipped)
+      VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
+      RETURNING ${broadcasts.columns}`);
+    await queueFanOut(tx, id);
+    return stored;
+  });
+  return asWriterSees(context, broadcasts, broadcast, [
+    'createdAt',
+    'recipients',
+    'segments',
+    'skipped',
+    ...Object.keys(input),
+  ]);
+}
+
+/** Adds a job for this broadcast if it has batches left; with no id, for all that do. */
+export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
+  return enqueue(
+    tx,
+    sql`
+    SELECT 'single' AS lane, 'fan_out' AS task, json_build_object('id', broadcast_id) AS payload, now() AS run_at
+    FROM broadcast_batch ${id ? sql`WHERE broadcast_id = ${id}` : NOTHING} GROUP BY broadcast_id`,
+  );
+}
+
+/** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
+export function fanOut(db: Database, settings: Settings, broadcastId: string): Promise<void> {
+  return db.$transaction(async (tx) => {
+    // The lock also makes a cancellation come wholly before this batch, or wholly after it.
+    const { aboutId, sendAt, canceledAt } = await lockRecord(tx, broadcasts, { id: broadcastId });
+    const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
+    if (!batch) return;
+    await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
+    const outbound = (JSON.parse(batch.recipients) as Letter[]).map((letter) => ({
+      ...letter,
+      id: newId(messages),
+    }));
+    await addToOutbox(tx, settings, outbound, {
+      aboutId,
+      sendAt,
+      broadcastId,
+      isCanceled: canceledAt !== null,
+    });
+    await queueFanOut(tx, broadcastId);
+  });
+}
+
+export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
+  requireWrite(context, broadcasts);
+  const cancel = async (tx: Queryable): Promise<Broadcast> => {
+    await lockRecord(tx, broadcasts, { id });
+    // However large the broadcast, stopping it must not time out. Workers lock in the same order.
+    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await tx.$executeRaw`
+      UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.' WHERE id IN (
+        SELECT id FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED') ORDER BY id FOR NO KEY UPDATE
+      )`;
+    await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
+    return lockRecord(tx, broadcasts, { id });
+  };
+  return asWriterSees(context, broadcasts, await settlingRaces(() => context.db.$transaction(cancel)), [
+    'canceledAt',
+  ]);
+}

@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Database } from '../../database/client.js';
+import type { Lane } from '../../database/queue.js';
+import type { Logger } from '../../log.js';
+import type { SendJob } from '../messages/outbox.js';
+import type { Handover, Outcome, Provider } from '../providers/provider.js';
+import { Gate } from './gate.js';
+import { createLedger } from './ledger.js';
+
+const TRIES_PER_PROVIDER = 3;
+const LONGEST_BACKOFF_SECONDS = 600;
+const RECORDING_TRIES = 20;
+const STATUSES = { accepted: 'SENT', rejected: 'FAILED', unknown: 'UNKNOWN' } as const;
+
+/** Makes one attempt at one message. */
+export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
+
+export function createCourier(db: Database, providers: Provider[], log: Logger, stop: AbortSignal): Deliver {
+  const ledger = createLedger(db);
+  const gates = providers.map((provider) => new Gate(provider, db, stop));
+
+  /** Providers take turns of a few tries each, round and round until the message expires. */
+  function gateFor(refusals: number): Gate {
+    const turn = Math.floor(refusals / TRIES_PER_PROVIDER) % gates.length;
+    return (
+      [...gates.slice(turn), ...gates.slice(0, turn)].find((gate) => !gate.isPaused) ?? (gates[turn] as Gate)
+    );
+  }
+
+  function record(
+    { id, refusals = 0 }: SendJob,
+    gate: Gate,
+    handover: Handover,
+    outcome: Outcome,
+  ): Promise<unknown> {
+    if (outcome.type === 'refused' || outcome.type === 'misconfigured') {
+      const isNewProvider =
+        gateFor(refusals + 1) !== gate && refusals < TRIES_PER_PROVIDER * (gates.length - 1);
+      // The jitter keeps messages that were refused together from coming back together.
+      const backoff = Math.min(2 ** refusals, LONGEST_BACKOFF_SECONDS) * (0.75 + Math.random() / 2);
+      return ledger.release(
+        handover,
+        { id, refusals: refusals + 1 },
+        isNewProvider ? 0 : backoff,
+        outcome.detail,
+      );
+    }
+    return ledger.settle({
+      ...outcome,
+      id,
+      attempt: handover.attempt,
+      provider: gate.provider.name,
+      status: STATUSES[outcome.type],
+    });
+  }
+
+  return async (job, lane) => {
+    // A canceled or deleted message must not use up a turn at the gate.
+    if (!(await ledger.isDue(job.id))) return;
+    const gate = gateFor(job.refusals ?? 0);
+    if (!(await gate.enter(lane))) return void (await ledger.requeue(job));
+    const { provider } = gate;
+    const handover = await ledger.claim({ id: job.id, provider });
+    if (!handover) return;
+
+    const outcome = await provider.send(handover);
+    gate.learn(outcome);
+    if (gate.isPaused && gates.some((other) => !other.isPaused)) gate.turnAway();
+    logOutcome(log, job.id, provider, outcome);
+
+    // The outcome lives only here, so it is worth waiting out a short outage. Past that, it is UNKNOWN.
+    for (let tries = 1; ; tries += 1) {
+      try {
+        return void (await record(job, gate, handover, outcome));
+      } catch (error) {
+        if (tries === RECORDING_TRIES || stop.aborted) throw error;
+        await sleep(1000);
+      }
+    }
+  };
+}
+
+function logOutcome(log: Logger, messageId: string, { name: provider }: Provider, outcome: Outcome): void {
+  const facts = { messageId, provider, outcome: outcome.type };
+  // A rejection's detail can quote the provider, and so the message.
+  if (outcome.type === 'rejected')
+    log.warn({ ...facts, code: outcome.code }, 'The provider rejected a message');
+  else if (outcome.type === 'misconfigured') log.error(facts, outcome.detail);
+  else if (outcome.type !== 'accepted') log.warn(facts, outcome.detail);
+  else log[outcome.detail ? 'info' : 'debug'](facts, outcome.detail ?? 'The provider took a message');
+}

@@ -1,0 +1,67 @@
+import type { Queryable } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import type { Report } from '../providers/provider.js';
+
+/** A report, or what a worker itself learned of a hand-over. */
+export interface Verdict extends Omit<Report, 'status'> {
+  provider: string;
+  status: Report['status'] | 'UNKNOWN';
+}
+
+/** A provider's text, made fit to store. */
+export function storable(text: string): string {
+  return text.toWellFormed().replaceAll('\0', '\ufffd');
+}
+
+/**
+ * Moves messages forward. A verdict on an earlier attempt, or one that would move a message back,
+ * changes nothing, so verdicts may come late, twice and in any order.
+ *
+ * A QUEUED message with an open attempt was retried from UNKNOWN. Word that the attempt went out calls
+ * off the retry; word that it failed closes the attempt, and the retry goes ahead.
+ */
+export async function applyVerdicts(db: Queryable, verdicts: Verdict[]): Promise<void> {
+  const given = JSON.stringify(verdicts, (_name, value: unknown) =>
+    typeof value === 'string' ? storable(value) : value,
+  );
+  await db.$executeRaw(sql`
+    WITH given AS (
+      SELECT * FROM json_to_recordset(${given}::json) AS given(
+        id text, attempt int, provider text, "providerMessageId" text, "from" text,
+        status text, code text, detail text, "optsOut" boolean)
+    ), locked AS (
+      SELECT id FROM message WHERE id = ANY(ARRAY(SELECT id FROM given)) ORDER BY id FOR NO KEY UPDATE
+    ), moved AS (
+      UPDATE message m SET
+        status = CASE WHEN m.status = 'QUEUED' AND given.status = 'FAILED' THEN m.status ELSE given.status END,
+        attempt = m.attempt + (m.status = 'QUEUED' AND given.status = 'FAILED')::int,
+        failure_code = given.code,
+        detail = given.detail,
+        provider_message_id = coalesce(given."providerMessageId", m.provider_message_id),
+        "from" = coalesce(m."from", given."from")
+      FROM given
+      WHERE m.id = ANY(ARRAY(SELECT id FROM locked)) AND m.id = given.id
+        AND m.attempt = given.attempt AND m.provider = given.provider
+        AND CASE given.status
+          WHEN 'UNKNOWN' THEN m.status = 'SENDING'
+          WHEN 'SENT' THEN m.status IN ('QUEUED', 'SENDING', 'UNKNOWN')
+          ELSE m.status IN ('QUEUED', 'SENDING', 'UNKNOWN', 'SENT')
+        END
+      RETURNING m."to", given."optsOut"
+    )
+    INSERT INTO opt_out (phone) SELECT "to" FROM moved WHERE "optsOut" ON CONFLICT DO NOTHING`);
+}
+
+/** Takes in a status webhook. */
+export async function applyReport(db: Queryable, provider: string, report: Report): Promise<void> {
+  const { id, providerMessageId } = report;
+  const handover =
+    id || !providerMessageId
+      ? report
+      : await db.message.findFirst({
+          where: { provider, providerMessageId: storable(providerMessageId) },
+          select: { id: true, attempt: true },
+        });
+  if (handover)
+    await applyVerdicts(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
+}

@@ -1,0 +1,86 @@
+// How an outbound message is stored and queued, whoever asks for it.
+import type { Queryable } from '../../database/client.js';
+import { enqueue } from '../../database/queue.js';
+import { NOTHING, type Sql, sql } from '../../database/sql.js';
+import type { Settings } from '../../settings.js';
+import { sizeOf } from '../segments.js';
+
+// IS TRUE keeps the planner off the index on status, whose statistics a broadcast outdates in seconds.
+export const IS_WAITING: Sql = sql`(status IN ('SCHEDULED', 'QUEUED')) IS TRUE`;
+
+export interface SendJob {
+  id: string;
+  /** How often providers have refused it. This picks the next provider, and the wait before it. */
+  refusals?: number;
+}
+
+export interface Outbound {
+  id: string;
+  to: string;
+  body: string;
+  customerId: string | null;
+}
+
+export interface Shared {
+  aboutId: string | null;
+  sendAt: string | null;
+  broadcastId?: string;
+  isCanceled?: boolean;
+}
+
+/** The status, due time and expiry of a message that is to go at `sendAt`. */
+export function timing(
+  sendAt: string | null,
+  { smsExpirySeconds }: Settings,
+): { status: Sql; dueAt: Sql; expiresAt: Sql } {
+  const dueAt = sql`greatest(${sendAt}::timestamptz, date_trunc('milliseconds', now()))`;
+  return {
+    status: sql`CASE WHEN ${sendAt}::timestamptz > now() THEN 'SCHEDULED' ELSE 'QUEUED' END`,
+    dueAt,
+    expiresAt: sql`${dueAt} + make_interval(secs => ${smsExpirySeconds})`,
+  };
+}
+
+/** Stores messages, and queues them in the same transaction. */
+export async function addToOutbox(
+  tx: Queryable,
+  settings: Settings,
+  outbound: Outbound[],
+  shared: Shared,
+): Promise<void> {
+  const { status, dueAt, expiresAt } = timing(shared.sendAt, settings);
+  const rows = outbound.map((message) => ({ ...message, ...sizeOf(message.body) }));
+  // The lookup leaves out a customer who has been deleted meanwhile.
+  await tx.$executeRaw(sql`
+    INSERT INTO message (
+      id, direction, "to", body, encoding, segments, customer_id, about_id, broadcast_id, send_at, status, due_at, expires_at
+    )
+    SELECT id, 'OUTBOUND', "to", body, encoding, segments,
+      (SELECT customer.id FROM customer WHERE customer.id = "customerId" FOR KEY SHARE),
+      ${shared.aboutId}, ${shared.broadcastId ?? null}, ${shared.sendAt}::timestamptz,
+      ${shared.isCanceled ? sql`'CANCELED'` : status}, ${dueAt}, ${expiresAt}
+    FROM json_to_recordset(${JSON.stringify(rows)}::json)
+      AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text)`);
+  if (!shared.isCanceled)
+    await queueMessages(
+      tx,
+      outbound.map(({ id }) => ({ id })),
+    );
+}
+
+/**
+ * Adds a job for each of these messages that is waiting; with no list, for all that are. A spare job
+ * does no harm, because only one can take a message out of its waiting state.
+ */
+export function queueMessages(tx: Queryable, jobs?: SendJob[]): Promise<void> {
+  const payloads =
+    jobs && sql`JOIN json_array_elements(${JSON.stringify(jobs)}::json) job ON message.id = job->>'id'`;
+  return enqueue(
+    tx,
+    sql`
+    SELECT CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END AS lane, 'send' AS task, due_at AS run_at,
+      ${jobs ? sql`job` : sql`json_build_object('id', id)`} AS payload
+    FROM message ${payloads ?? NOTHING}
+    WHERE ${IS_WAITING} ${jobs ? sql`AND id = ANY(${jobs.map(({ id }) => id)}::text[])` : NOTHING}`,
+  );
+}

@@ -1,0 +1,32 @@
+import type { Queryable } from '../../database/client.js';
+import { invalid, type Problem, REQUIRED } from '../../records/field-errors.js';
+import type { Draft } from '../../records/write/rules.js';
+import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
+
+export interface Recipient {
+  to: string;
+  customerId: string | null;
+}
+
+/** Works out whom a draft's `to` or `customerId` names. If nobody who can be texted, it adds the error to the draft. */
+export async function findRecipient(tx: Queryable, draft: Draft): Promise<Recipient | undefined> {
+  const { to, customerId } = draft.values as { to?: string | null; customerId?: string | null };
+  const fault = (name: string, problem: Problem, label?: string): undefined =>
+    void draft.errors.push(problem.at([...draft.path, name], label));
+
+  if (draft.errors.some(({ field }) => field === 'to' || field === 'customerId')) return undefined;
+  if (to && customerId) return fault('to', invalid('cannot be given together with a customer'), 'A number');
+  if (!to && !customerId) return fault('to', REQUIRED, 'A number or a customer');
+
+  const customer = await tx.customer.findUnique({
+    where: to ? { phone: to } : { id: customerId as string },
+    select: { id: true, phone: true },
+  });
+  const phone = to || customer?.phone;
+  // A customer who does not exist is for the check of keys to report.
+  if (!phone)
+    return customer ? fault('customerId', invalid('has no phone number'), 'This customer') : undefined;
+  if (await isOptedOut(tx, phone))
+    return to ? fault('to', OPTED_OUT, 'This number') : fault('customerId', OPTED_OUT, 'This customer');
+  return { to: phone, customerId: customer?.id ?? null };
+}

@@ -1,0 +1,177 @@
+import type { Queryable } from '../../database/client.js';
+import { type Sql, sql } from '../../database/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import type { Fields } from '../../records/fields.js';
+import type { Values } from '../../records/kind.js';
+import { checkKeys } from '../../records/write/key-checks.js';
+import { cleanFields, type Draft } from '../../records/write/rules.js';
+import { newId } from '../../records/write/statements.js';
+import {
+  asWriterSees,
+  lockRecord,
+  requireWrite,
+  settlingRaces,
+  type Target,
+} from '../../records/write/write.js';
+import { claimKey, idempotencyKey } from '../idempotency.js';
+import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
+import { phoneField } from '../phone.js';
+import { sizeOf } from '../segments.js';
+import {
+  ALL_STATUSES,
+  aboutId,
+  body,
+  type Message,
+  messages,
+  type Status,
+  sendAt,
+  WAITING,
+} from './message.js';
+import { addToOutbox, queueMessages, timing } from './outbox.js';
+import { findRecipient, type Recipient } from './recipient.js';
+
+export const CONTENT_FIELDS: Fields = {
+  to: phoneField('The number to text. Give this or `customerId`.'),
+  customerId: {
+    ...messages.fields.customerId,
+    description: 'The customer to text. Needs the scope `customers:read`.',
+  } as Fields[string],
+  body,
+  aboutId,
+  sendAt,
+};
+export const SEND_FIELDS: Fields = { ...CONTENT_FIELDS, idempotencyKey };
+
+type Content = Pick<Message, 'body' | 'aboutId' | 'sendAt'>;
+
+function draftOf(context: Context, fields: Fields, input: Values, isNew: boolean): Draft {
+  requireWrite(context, messages);
+  // The message would show the customer's number.
+  if (input.customerId) requireScope(context, 'customers:read');
+  return cleanFields(fields, input, ['input'], context.settings, isNew);
+}
+
+async function checkDraft(tx: Queryable, draft: Draft, current?: Recipient): Promise<Recipient> {
+  const recipient = current ?? (await findRecipient(tx, draft));
+  refuseIfAny([...draft.errors, ...(await checkKeys(tx, messages, [draft]))]);
+  return recipient as Recipient;
+}
+
+export async function checkSend(context: Context, input: Values): Promise<void> {
+  await checkDraft(context.db, draftOf(context, SEND_FIELDS, input, true));
+}
+
+export async function sendMessage(context: Context, input: Values): Promise<Message> {
+  const draft = draftOf(context, SEND_FIELDS, input, true);
+  const id = newId(messages);
+  const message = await context.db.$transaction(async (tx) => {
+    // Before the other checks: a repeat gets its message even if the recipient has opted out since.
+    const earlier = draft.errors.length === 0 && (await claimKey(tx, messages, id, draft.values));
+    if (earlier) return earlier;
+    const content = draft.values as Content;
+    await addToOutbox(
+      tx,
+      context.settings,
+      [{ id, body: content.body, ...(await checkDraft(tx, draft)) }],
+      content,
+    );
+    return lockRecord(tx, messages, { id });
+  });
+  const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
+  return asWriterSees(context, messages, message, known);
+}
+
+/**
+ * Changes a message that has one of `statuses`. The row lock settles a race with a worker: whoever
+ * gets it second finds the status changed.
+ */
+async function changeMessage(
+  context: Context,
+  target: Target,
+  { statuses, verb }: { statuses: Status[]; verb: string },
+  change: (tx: Queryable, current: Message) => Promise<Message>,
+): Promise<Message> {
+  requireWrite(context, messages);
+  const message = await settlingRaces(() =>
+    context.db.$transaction(async (tx) => {
+      const current = await lockRecord(tx, messages, target);
+      if (statuses.includes(current.status)) return change(tx, current);
+      throw refusal('CONFLICT', `This message is ${current.status}, so it cannot be ${verb}.`, {
+        status: current.status,
+      });
+    }),
+  );
+  return asWriterSees(context, messages, message, ['status']);
+}
+
+async function assign(tx: Queryable, id: string, assignments: Sql): Promise<Message> {
+  const [row] = await tx.$queryRaw<[Message]>(
+    sql`UPDATE message t SET ${assignments} WHERE id = ${id} RETURNING ${messages.columns}`,
+  );
+  return row;
+}
+
+function rescheduled(context: Context, time: string | null): Sql {
+  const { status, dueAt, expiresAt } = timing(time, context.settings);
+  return sql`status = ${status}, due_at = ${dueAt}, expires_at = ${expiresAt}`;
+}
+
+export function updateMessage(context: Context, target: Target, input: Values): Promise<Message> {
+  return changeMessage(context, target, { statuses: WAITING, verb: 'changed' }, async (tx, current) => {
+    const draft = draftOf(context, CONTENT_FIELDS, input, false);
+    const keepsRecipient = input.to === undefined && input.customerId === undefined;
+    // Sending it elsewhere would be a way to read it.
+    if (!keepsRecipient) requireScope(context, messages.readScope);
+    const { to, customerId } = await checkDraft(tx, draft, keepsRecipient ? current : undefined);
+    const content: Content = { ...current, ...draft.values };
+    const { encoding, segments } = sizeOf(content.body);
+    const changed = await assign(
+      tx,
+      current.id,
+      sql`
+      "to" = ${to}, customer_id = ${customerId}, body = ${content.body}, encoding = ${encoding}, segments = ${segments},
+      about_id = ${content.aboutId}, send_at = ${content.sendAt}::timestamptz, detail = 'Edited.',
+      ${rescheduled(context, content.sendAt)}`,
+    );
+    await queueMessages(tx, [{ id: current.id }]);
+    return changed;
+  });
+}
+
+export function cancelMessage(context: Context, id: string): Promise<Message> {
+  return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (tx) =>
+    assign(tx, id, sql`status = 'CANCELED', detail = NULL`),
+  );
+}
+
+export function retryMessage(context: Context, id: string): Promise<Message> {
+  return changeMessage(
+    context,
+    { id },
+    { statuses: ['FAILED', 'UNKNOWN'], verb: 'retried' },
+    async (tx, current) => {
+      if (await isOptedOut(tx, current.to)) throw badInput([OPTED_OUT.at(['id'], 'The recipient')]);
+      // An unknown attempt stays open: if word comes in time that it went out, the retry is called off.
+      const retried = await assign(
+        tx,
+        id,
+        sql`
+      ${rescheduled(context, null)}, failure_code = NULL, detail = 'Retried.',
+      attempt = attempt + (status = 'FAILED')::int`,
+      );
+      await queueMessages(tx, [{ id }]);
+      return retried;
+    },
+  );
+}
+
+export async function deleteMessage(context: Context, id: string): Promise<string> {
+  const statuses = ALL_STATUSES.filter((status) => status !== 'SENDING');
+  await changeMessage(context, { id }, { statuses, verb: 'deleted' }, async (tx, current) => {
+    await tx.message.deleteMany({ where: { id } });
+    return current;
+  });
+  return id;
+}

@@ -1,0 +1,95 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import http from 'node:http';
+import https from 'node:https';
+import { codeOf } from '../../failure.js';
+import type { Handover, Outcome, Report } from './provider.js';
+
+export interface Reply {
+  status: number;
+  text: string;
+}
+
+export interface Call {
+  url: URL;
+  headers?: http.OutgoingHttpHeaders;
+  /** Makes it a POST. */
+  body?: string;
+  timeoutSeconds: number;
+}
+
+// An idle connection is closed before a server would close it: a reset on reuse leaves a message unknown.
+const KEEP_ALIVE = { keepAlive: true, timeout: 1000 };
+const AGENTS = { http: new http.Agent(KEEP_ALIVE), https: new https.Agent(KEEP_ALIVE) };
+const LONGEST_REPLY = 64 * 1024;
+
+/**
+ * Sends one request, and never repeats it. This is on `node:http` because `fetch` does not tell a
+ * connection that was never made, which is safe to retry, from one that broke.
+ */
+export function callProvider(
+  name: string,
+  { url, headers, body, timeoutSeconds }: Call,
+  interpret: (reply: Reply) => Outcome,
+): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const isSecure = url.protocol === 'https:';
+    const method = body === undefined ? 'GET' : 'POST';
+    const request = (isSecure ? https : http).request(url, {
+      method,
+      headers,
+      agent: isSecure ? AGENTS.https : AGENTS.http,
+    });
+    let isConnected = false;
+    const finish = (outcome: Outcome): void => {
+      clearTimeout(timer);
+      resolve(outcome);
+    };
+    // Only the error's code is kept, since its message could quote an address with a password in it.
+    const fail = (cause = 'connection lost'): void => {
+      request.destroy();
+      finish(
+        isConnected
+          ? { type: 'unknown', detail: `${name} gave no answer (${cause}), and may have taken the message.` }
+          : { type: 'refused', detail: `${name} could not be reached (${cause}).` },
+      );
+    };
+    const timer = setTimeout(fail, timeoutSeconds * 1000, 'timed out');
+
+    request.on('socket', (socket) => {
+      isConnected = request.reusedSocket;
+      if (!isConnected)
+        socket.once(isSecure ? 'secureConnect' : 'connect', () => {
+          isConnected = true;
+        });
+    });
+    request.on('error', (error) => fail(codeOf(error)));
+    request.on('response', (response) => {
+      let text = '';
+      response.setEncoding('utf8').on('data', (chunk: string) => {
+        if (text.length < LONGEST_REPLY) text += chunk;
+      });
+      response.on('error', (error) => fail(codeOf(error)));
+      response.on('end', () => finish(interpret({ status: response.statusCode ?? 0, text })));
+    });
+    request.end(body);
+  });
+}
+
+/** The address for reports on a hand-over. It names the message, so a report can settle one whose answer was lost. */
+export function reportUrl(publicUrl: string, provider: string, { id, attempt }: Handover): string {
+  return `${publicUrl}/webhooks/${provider}/status?id=${id}&attempt=${attempt}`;
+}
+
+export function handoverIn(url: string): Pick<Report, 'id' | 'attempt'> {
+  const query = new URL(url).searchParams;
+  const attempt = query.get('attempt') ?? '';
+  return {
+    id: query.get('id') ?? undefined,
+    attempt: /^\d{1,9}$/.test(attempt) ? Number(attempt) : undefined,
+  };
+}
+
+export function isSameSecret(given: string, expected: string): boolean {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(given), digest(expected));
+}

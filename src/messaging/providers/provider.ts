@@ -1,0 +1,71 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+/** One try at handing a message to a provider. */
+export interface Handover {
+  id: string;
+  attempt: number;
+  to: string;
+  body: string;
+  encoding: string;
+}
+
+/** What came of a hand-over. Every `detail` is for a person to read. */
+export type Outcome =
+  | { type: 'accepted'; providerMessageId?: string; from?: string; detail?: string }
+  /** Certainly not taken, for a reason that may pass. */
+  | { type: 'refused'; detail: string }
+  /** Certainly not taken, and no message will be until someone mends the account or its settings. */
+  | { type: 'misconfigured'; detail: string }
+  /** Certainly not taken, and never will be. */
+  | { type: 'rejected'; code: string; detail: string; optsOut?: boolean }
+  /** Perhaps taken. */
+  | { type: 'unknown'; detail: string };
+
+/** A request to one of our webhooks. `url` is the public address that it was sent to. */
+export interface Callback {
+  url: string;
+  headers: IncomingHttpHeaders;
+  body: string;
+}
+
+/** A provider's word on a hand-over, which it names by our id and attempt, or else by its own id. */
+export interface Report {
+  id?: string;
+  attempt?: number;
+  providerMessageId?: string;
+  from?: string;
+  status: 'SENT' | 'DELIVERED' | 'FAILED';
+  code?: string;
+  detail?: string;
+  optsOut?: boolean;
+}
+
+export interface Inbound {
+  providerMessageId?: string;
+  from: string;
+  to: string;
+  body: string;
+  /** Set if the provider itself took the text as a STOP or a START. */
+  optsOut?: boolean;
+}
+
+export interface Webhooks {
+  isAuthentic(callback: Callback): boolean;
+  /** Gives nothing for a report that says nothing new. */
+  readReport(callback: Callback): Report | undefined;
+  readInbound(callback: Callback): Inbound;
+  /** The answer that the provider expects. */
+  reply: { type: string; body: string };
+}
+
+export interface Provider {
+  name: string;
+  from?: string;
+  /** Messages a second, across all workers. */
+  rate?: number;
+  /** Something that the operator should know at the start. */
+  notice?: string;
+  /** Never throws: a failure is an outcome. */
+  send(handover: Handover): Promise<Outcome>;
+  webhooks?: Webhooks;
+}

@@ -1,0 +1,77 @@
+// Twilio's Messages API on loopback. test/messaging/fake-twilio.test.js checks it with Twilio's own SDK.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { getExpectedTwilioSignature } from 'twilio/lib/webhooks/webhooks.js';
+
+const ACCOUNT = { accountSid: `AC${'0'.repeat(32)}`, authToken: 'fake-token', from: '+15005550006' };
+const CREDENTIALS = `Basic ${btoa(`${ACCOUNT.accountSid}:${ACCOUNT.authToken}`)}`;
+const newSid = () => `SM${randomBytes(16).toString('hex')}`;
+
+/**
+ * `fake.behave(form)` decides each request's fate, and may take its time. Nothing accepts it,
+ * `{ status, code }` refuses it, and `drop`, `stall` and `crash` take the message but give no good answer.
+ */
+export async function startFakeTwilio() {
+  const fake = { requests: 0, taken: [], behave: () => {} };
+
+  async function answer(request, response) {
+    const form = Object.fromEntries(new URLSearchParams(await text(request)));
+    const reply = (status, body) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    const refuse = (status, code) => reply(status, { code, status, message: 'Refused', more_info: '' });
+    fake.requests += 1;
+    if (request.url !== `/2010-04-01/Accounts/${ACCOUNT.accountSid}/Messages.json`) return refuse(404, 20404);
+    if (request.headers.authorization !== CREDENTIALS) return refuse(401, 20003);
+    if (!form.To) return refuse(400, 21604);
+    if (!form.From && !form.MessagingServiceSid) return refuse(400, 21603);
+
+    const fate = await fake.behave(form);
+    if (fate?.status) return refuse(fate.status, fate.code);
+    const sid = newSid();
+    fake.taken.push({ ...form, sid });
+    if (fate === 'drop') request.socket.destroy();
+    else if (fate === 'crash') response.writeHead(502).end('<h1>Bad gateway</h1>');
+    else if (fate !== 'stall')
+      reply(201, { sid, status: 'queued', from: form.From ?? null, num_segments: '1' });
+  }
+
+  const server = createServer((request, response) =>
+    answer(request, response).catch(() => response.destroy()),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const apiUrl = `http://127.0.0.1:${server.address().port}`;
+
+  function call(address, fields, token = ACCOUNT.authToken) {
+    const [url] = address.split('#');
+    const headers = { 'x-twilio-signature': getExpectedTwilioSignature(token, url, fields) };
+    return fetch(url, { method: 'POST', headers, body: new URLSearchParams(fields) });
+  }
+
+  return Object.assign(fake, {
+    options: { ...ACCOUNT, apiUrl },
+    env: {
+      MARQUEE_SMS_PROVIDERS: 'twilio',
+      TWILIO_ACCOUNT_SID: ACCOUNT.accountSid,
+      TWILIO_AUTH_TOKEN: ACCOUNT.authToken,
+      TWILIO_FROM: ACCOUNT.from,
+      TWILIO_API_URL: apiUrl,
+    },
+    call,
+    bodies: () => fake.taken.map(({ Body }) => Body),
+    /** Sends a status callback. The test picks the order. */
+    report: ({ StatusCallback, sid }, MessageStatus, more) =>
+      call(StatusCallback, { MessageSid: sid, MessageStatus, ...more }),
+    /** Passes on a text from a phone. */
+    text: (gateway, From, Body, more) =>
+      call(`${gateway}/webhooks/twilio/inbound`, {
+        MessageSid: newSid(),
+        From,
+        To: ACCOUNT.from,
+        Body,
+        ...more,
+      }),
+    close: () => server.close().closeAllConnections(),
+  });
+}
