@@ -1,0 +1,17 @@
+// Usage: npm run bench -- [NAME] [--json FILE]. docs/performance.md describes each benchmark.
+import { writeFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { withRig } from './rig.js';
+
+const NAMES = ['broadcast'];
+const { positionals, values } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
+const [name = NAMES[0]] = positionals;
+if (!NAMES.includes(name)) {
+  console.error(`The benchmarks are ${NAMES.join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`${name}, on ${cpus().length} cores of ${cpus()[0].model}`);
+const results = await withRig((await import(`./${name}.js`)).default);
+if (values.json) writeFileSync(values.json, `${JSON.stringify(results, null, 2)}\n`);
