@@ -3,6 +3,8 @@ import { addMutations, addQueries, addRelation, Node, reference } from '../recor
 import type { Kind, Row, Values } from '../records/kind.js';
 import { typeOfRecord } from '../records/schema/objects.js';
 import { categories } from './category.js';
+import { addFacets } from './facets.js';
+import { addStats } from './stats.js';
 
 const CATEGORY = 'The category that the item is in.';
 
@@ -30,7 +32,7 @@ export const CatalogItem = builder.interfaceRef<Row>('CatalogItem').implement({
   }),
 });
 
-/** Gives a kind its queries, its mutations and its place in categories. */
+/** Gives a kind its queries, its mutations, its facets and stats, and its place in categories. */
 export function addToCatalog<Shape extends Row & { categoryId: string | null }>(
   kind: Kind<Shape>,
   options: { displayName: keyof Shape & string },
@@ -38,5 +40,7 @@ export function addToCatalog<Shape extends Row & { categoryId: string | null }>(
   nameFields.set(kind, options.displayName);
   addQueries(kind);
   addMutations(kind);
+  addFacets(kind);
+  addStats(kind);
   addRelation(kind, categories, { parent: CATEGORY, children: `The ${kind.plural} in this category.` });
 }

@@ -1,13 +1,18 @@
 import { builder } from '../graphql/builder.js';
 import { addMutations, addQueries, defineKind, Node, storedFields, text } from '../records/index.js';
 
-export const CATALOG_SCOPES = { readScope: 'catalog:read', writeScope: 'catalog:write' } as const;
+export const CATALOG_KIND = {
+  readScope: 'catalog:read',
+  writeScope: 'catalog:write',
+  searchable: true,
+} as const;
 
 export const categories = defineKind({
   name: 'Category',
   plural: 'categories',
   prefix: 'cat',
-  ...CATALOG_SCOPES,
+  ...CATALOG_KIND,
+  naturalKeys: [['name']],
   fields: {
     name: text('What the category is called.', { required: true, max: 200, unique: 'ignoring case' }),
     description: text('What belongs in it.', { max: 10_000 }),

@@ -2,7 +2,7 @@ import { builder } from '../graphql/builder.js';
 import { defineKind, defineParts, Node, number, storedFields, text } from '../records/index.js';
 import { findParts } from '../records/read.js';
 import { addToCatalog, CatalogItem, categoryId } from './catalog-item.js';
-import { CATALOG_SCOPES } from './category.js';
+import { CATALOG_KIND } from './category.js';
 
 const AMOUNT = { min: 0, max: 1_000_000 };
 
@@ -10,7 +10,7 @@ export const measures = defineParts({
   name: 'Measure',
   description: 'Household amounts of the food, such as a cup.',
   max: 100,
-  readScope: CATALOG_SCOPES.readScope,
+  readScope: CATALOG_KIND.readScope,
   fields: {
     label: text('The amount in words, such as `1 tbsp`.', { required: true, max: 200 }),
     grams: number('Its weight in grams.', { required: true, above: 0, max: AMOUNT.max }),
@@ -21,7 +21,8 @@ export const foods = defineKind({
   name: 'Food',
   plural: 'foods',
   prefix: 'food',
-  ...CATALOG_SCOPES,
+  ...CATALOG_KIND,
+  naturalKeys: [['code'], ['name']],
   fields: {
     name: text('What the food is called.', { required: true, max: 200 }),
     code: text('An outside identifier, such as its USDA number.', { max: 100, unique: true }),

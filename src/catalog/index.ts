@@ -1,4 +1,3 @@
-// Importing a kind's file registers it.
-import './movie.js';
-import './food.js';
-import './product.js';
+import './kinds.js';
+// After the kinds, because its enum lists them.
+import './search.js';

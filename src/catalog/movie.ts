@@ -1,13 +1,14 @@
 import { builder } from '../graphql/builder.js';
 import { date, defineKind, Node, number, storedFields, text } from '../records/index.js';
 import { addToCatalog, CatalogItem, categoryId } from './catalog-item.js';
-import { CATALOG_SCOPES } from './category.js';
+import { CATALOG_KIND } from './category.js';
 
 export const movies = defineKind({
   name: 'Movie',
   plural: 'movies',
   prefix: 'mov',
-  ...CATALOG_SCOPES,
+  ...CATALOG_KIND,
+  naturalKeys: [['title', 'director', 'releaseDate']],
   fields: {
     title: text("The movie's title.", { required: true, max: 200 }),
     director: text('Who directed it.', { required: true, max: 200 }),

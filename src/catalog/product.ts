@@ -3,7 +3,7 @@ import { invalid } from '../records/field-errors.js';
 import type { Field } from '../records/fields.js';
 import { defineKind, money, Node, number, storedFields, text } from '../records/index.js';
 import { addToCatalog, CatalogItem, categoryId } from './catalog-item.js';
-import { CATALOG_SCOPES } from './category.js';
+import { CATALOG_KIND } from './category.js';
 
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 
@@ -22,7 +22,8 @@ export const products = defineKind({
   name: 'Product',
   plural: 'products',
   prefix: 'prod',
-  ...CATALOG_SCOPES,
+  ...CATALOG_KIND,
+  naturalKeys: [['sku']],
   fields: {
     sku: text('Its stock-keeping code.', { required: true, max: 100, unique: true }),
     name: text('What the product is called.', { required: true, max: 200 }),

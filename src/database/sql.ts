@@ -20,6 +20,10 @@ export function anyOf(conditions: readonly Sql[]): Sql {
   return conditions.length === 0 ? sql`FALSE` : Prisma.join(conditions, ' OR ', '(', ')');
 }
 
+export function plus(numbers: readonly Sql[]): Sql {
+  return Prisma.join([sql`0`, ...numbers], ' + ', '(', ')');
+}
+
 export function snakeCase(name: string): string {
   return name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
 }

@@ -20,6 +20,8 @@ export const customers = defineKind({
   prefix: 'cus',
   readScope: 'customers:read',
   writeScope: 'customers:write',
+  searchable: true,
+  naturalKeys: [['phone'], ['company', 'firstName', 'lastName']],
   fields: {
     company: text("The company's name. A customer needs this, a first name or a last name.", { max: 200 }),
     firstName: text("The person's first name.", { max: 200 }),

@@ -15,6 +15,8 @@ export interface Field<Value = unknown> {
   clean?(value: NonNullable<Value>, settings: Settings): Value | null | Problem;
   /** What `clean` enforces, as a sentence. */
   rule?: string;
+  /** For text, its most characters. */
+  maxLength?: number;
   default?: Value;
   unique?: true | 'ignoring case';
   /** A scope that reading, writing, filtering and sorting need, beyond the kind's own. */
@@ -40,7 +42,7 @@ export function field<Value, const Given extends Options<Value>>(
   type: ValueType,
   description: string,
   options: Given,
-  checks: Pick<Field<Value>, 'clean' | 'rule'>,
+  checks: Pick<Field<Value>, 'clean' | 'rule' | 'maxLength'>,
 ): FieldOf<Value, Given> {
   const nullable = !options.required && options.default === undefined;
   const { unique, scope } = options;
@@ -78,6 +80,7 @@ export function text<const Given extends Options<string> & { max: number }>(
 ): FieldOf<string, Given> {
   return field<string, Given>(TEXT, description, options, {
     rule: `Up to ${grouped(options.max)} characters.`,
+    maxLength: options.max,
     clean: (value) => cleanText(value, options.max),
   });
 }

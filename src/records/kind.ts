@@ -44,6 +44,10 @@ interface KindOptions<Own extends Fields> {
   writeScope: Scope;
   fields: Own;
   parts?: Record<string, Parts>;
+  /** What identifies a row of a file that has no id: the first of these lists for which it has a value. */
+  naturalKeys?: string[][];
+  /** Whether a migration has called `marquee_search_by` for its table. */
+  searchable?: true;
   /** A select list of further columns, which resolvers use and filters do not know. */
   internalColumns?: string;
   /** A rule across fields. It sees the record as it would be after the write. */
@@ -117,9 +121,9 @@ export function columnOf(name: string, { computed }: Field, alias = 't'): string
   return computed ? `(${computed.sql(alias)})` : `${alias}."${snakeCase(name)}"`;
 }
 
-export function selectList(fields: Fields): Sql {
+export function selectList(fields: Fields, alias = 't'): Sql {
   const columns = Object.entries(fields).map(
-    ([name, field]) => `${field.type.select(columnOf(name, field))} AS "${name}"`,
+    ([name, field]) => `${field.type.select(columnOf(name, field, alias))} AS "${name}"`,
   );
   return raw(columns.join(', '));
 }

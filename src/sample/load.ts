@@ -7,6 +7,7 @@ import { sql } from '../database/sql.js';
 import { customers } from '../messaging/customer.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { allKinds, type Kind, type Row, tableOf, type Values } from '../records/kind.js';
+import { settleAfterLoad } from '../records/search/search.js';
 import { applyRules } from '../records/write/rules.js';
 import { insertRows, newId } from '../records/write/statements.js';
 import type { Settings } from '../settings.js';
@@ -46,7 +47,7 @@ export async function loadSample(db: Database, settings: Settings): Promise<void
       );
     }
     await insert(customers, sampleCustomers);
-    await tx.$executeRaw`ANALYZE category, movie, food, measure, product, customer`;
+    for (const kind of [categories, movies, foods, products, customers]) await settleAfterLoad(tx, kind);
   });
 }
 

@@ -14,23 +14,28 @@ export class Cursors {
   constructor(
     listName: string,
     private readonly keys: readonly SortKey[],
+    private readonly forgivesTypos = false,
   ) {
     this.#label = [listName, ...keys.map((key) => (key.descending ? '-' : '') + key.name)].join();
   }
 
   encode(row: Values): string {
-    return Buffer.from(JSON.stringify([this.#label, ...this.keys.map((key) => row[key.name])])).toString(
-      'base64url',
-    );
+    const content = [this.#label, this.forgivesTypos, ...this.keys.map((key) => row[key.name])];
+    return Buffer.from(JSON.stringify(content)).toString('base64url');
   }
 
   decode(cursor: string): unknown[] | Problem {
-    const [label, ...given] = unpack(cursor);
+    const [label, , ...given] = unpack(cursor);
     const values = this.keys.map((key, index) =>
       key.nullable && given[index] === null ? null : key.type.read(given[index]),
     );
     return label === this.#label && !values.includes(undefined) ? values : FOREIGN_CURSOR;
   }
+}
+
+/** Whether a cursor comes from a search that had to forgive typos. */
+export function forgaveTypos(cursor: string): boolean {
+  return unpack(cursor)[1] === true;
 }
 
 function unpack(cursor: string): unknown[] {

@@ -1,24 +1,10 @@
-import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { type FieldError, refuseIfAny } from '../field-errors.js';
 import type { Kind, Row } from '../kind.js';
-import { Cursors } from './cursor.js';
-import { beyond, type Order, orderClause, type SortKey, sortKeys } from './order.js';
-import { type PageArguments, type Paging, readPaging } from './paging.js';
-import { type FilterArguments, type Parent, Selection } from './selection.js';
-
-export interface ListArguments extends FilterArguments, PageArguments {
-  orderBy?: readonly Order[] | null;
-}
-
-/** A list's arguments, checked and compiled. All parents of a nested list share one. */
-export interface Plan {
-  name: string;
-  selection: Selection;
-  keys: SortKey[];
-  cursors: Cursors;
-  paging: Paging;
-}
+import { BY_RANK } from '../search/search.js';
+import { beyond, orderClause } from './order.js';
+import { type ListArguments, type Plan, planList } from './plan.js';
+import type { Parent, Selection } from './selection.js';
 
 /** What a connection answers from. Each part is fetched only when it is asked for. */
 export interface Connection<Shape> {
@@ -30,30 +16,26 @@ export interface Connection<Shape> {
   totalCount(): Promise<number>;
 }
 
-const plansByContext = new WeakMap<Context, Map<string, Plan>>();
+const plansByContext = new WeakMap<Context, Map<string, Promise<Plan>>>();
 
-export function openList<Shape extends Row>(
+export async function openList<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   args: ListArguments,
   parent?: Parent,
-): List<Shape> {
-  if (!parent) return new List(planList(context, kind, args, kind.name));
-  const name = `${kind.name} ${JSON.stringify(args)}`;
-  const plans = plansByContext.get(context) ?? new Map<string, Plan>();
-  const plan = plans.get(name) ?? planList(context, kind, args, name);
-  plansByContext.set(context, plans.set(name, plan));
-  return new List(plan, parent);
+): Promise<List<Shape>> {
+  const name = parent ? `${kind.name} ${JSON.stringify(args)}` : '';
+  const plan = await (parent
+    ? sharedPlan(context, kind, args, name)
+    : planList(context, [kind], args, kind.prefix));
+  return new List(plan.selections[0] as Selection, plan, parent && { ...parent, listName: name });
 }
 
-function planList(context: Context, kind: Kind, args: ListArguments, name: string): Plan {
-  const errors: FieldError[] = [];
-  const selection = new Selection(context, kind, args, errors);
-  const keys = sortKeys(context, kind, args.orderBy ?? []);
-  const cursors = new Cursors(kind.prefix, keys);
-  const paging = readPaging(args, cursors, errors);
-  refuseIfAny(errors);
-  return { name, selection, keys, cursors, paging };
+function sharedPlan(context: Context, kind: Kind, args: ListArguments, name: string): Promise<Plan> {
+  const plans = plansByContext.get(context) ?? new Map<string, Promise<Plan>>();
+  const plan = plans.get(name) ?? planList(context, [kind], args, kind.prefix);
+  plansByContext.set(context, plans.set(name, plan));
+  return plan;
 }
 
 /** One page of a kind's rows, at the top level or under a parent. */
@@ -61,8 +43,9 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   readonly #results = new Map<string, Promise<unknown[]>>();
 
   constructor(
+    private readonly selection: Selection,
     private readonly plan: Plan,
-    private readonly parent?: Parent,
+    private readonly parent?: Parent & { listName: string },
   ) {}
 
   get pageSize(): number {
@@ -71,9 +54,9 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
 
   /** Runs a statement over all the rows that the filter picks, once for each `purpose`. */
   query<Found>(purpose: string, statement: (source: Sql) => Sql): Promise<Found[]> {
-    const { name, selection } = this.plan;
+    const { selection, parent } = this;
     const result =
-      this.#results.get(purpose) ?? selection.query(`${purpose} ${name}`, this.parent, statement);
+      this.#results.get(purpose) ?? selection.query(`${purpose} ${parent?.listName}`, parent, statement);
     this.#results.set(purpose, result);
     return result as Promise<Found[]>;
   }
@@ -104,13 +87,14 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   }
 
   #pageAndOneMore(): Promise<Shape[]> {
-    const { selection, keys, paging } = this.plan;
+    const { keys, paging } = this.plan;
+    const rank = keys[0] === BY_RANK ? sql`, ${BY_RANK.column} AS "searchRank"` : NOTHING;
     // Checked integers. As literals they let PostgreSQL reuse a plan that suits a short page.
     const window = raw(`LIMIT ${paging.size + 1} OFFSET ${paging.skip}`);
     return this.query<Shape>(
       'page',
       (source) => sql`
-      SELECT ${selection.kind.columns} ${source} AND ${this.#betweenCursors()}
+      SELECT ${this.selection.kind.columns}${rank} ${source} AND ${this.#betweenCursors()}
       ORDER BY ${orderClause(keys, paging.direction)} ${window}`,
     );
   }

@@ -20,17 +20,24 @@ export interface Paging {
   before?: unknown[];
 }
 
+export function readCount(
+  name: string,
+  value: number | null | undefined,
+  max: number,
+  errors: FieldError[],
+): number | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (value < 0) errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
+  if (value > max)
+    errors.push(
+      new Problem('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),
+    );
+  return value;
+}
+
 export function readPaging(args: PageArguments, cursors: Cursors, errors: FieldError[]): Paging {
-  const count = (name: 'first' | 'last' | 'skip', max = Number.POSITIVE_INFINITY): number | undefined => {
-    const value = args[name] ?? undefined;
-    if (value === undefined) return undefined;
-    if (value < 0) errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
-    if (value > max)
-      errors.push(
-        new Problem('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),
-      );
-    return value;
-  };
+  const count = (name: 'first' | 'last' | 'skip', max = Number.POSITIVE_INFINITY): number | undefined =>
+    readCount(name, args[name], max, errors);
   const place = (name: 'after' | 'before'): unknown[] | undefined => {
     const values = args[name] ? cursors.decode(args[name]) : undefined;
     if (!(values instanceof Problem)) return values;

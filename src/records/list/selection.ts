@@ -4,6 +4,7 @@ import { groupBy } from '../../graphql/loaders.js';
 import { type FieldError, invalid } from '../field-errors.js';
 import { type Kind, tableOf } from '../kind.js';
 import { requireRead } from '../read.js';
+import { matchingRows, type Search } from '../search/search.js';
 import { parseFilter } from './odata.js';
 import { FilterSyntaxError } from './odata-tokens.js';
 import { compileWhere, type Where } from './where.js';
@@ -22,6 +23,7 @@ export interface Parent {
 /** The rows of a kind that a filter picks, for any statement to be run over. */
 export class Selection {
   readonly #conditions: Sql[] = [];
+  #rows: Sql;
 
   constructor(
     readonly context: Context,
@@ -30,6 +32,7 @@ export class Selection {
     errors: FieldError[],
   ) {
     requireRead(context, kind);
+    this.#rows = tableOf(kind);
     if (where) this.#conditions.push(compileWhere(context, kind, where, ['where'], errors));
     try {
       if (filter)
@@ -41,9 +44,13 @@ export class Selection {
     }
   }
 
+  narrowTo(search: Search): void {
+    this.#rows = matchingRows(this.kind, search);
+  }
+
   /** A FROM and a WHERE clause for the rows, under the alias `t`. More conditions can follow with AND. */
   source(...conditions: Sql[]): Sql {
-    return sql`FROM ${tableOf(this.kind)} t WHERE ${allOf([...this.#conditions, ...conditions])}`;
+    return sql`FROM ${this.#rows} t WHERE ${allOf([...this.#conditions, ...conditions])}`;
   }
 
   /**

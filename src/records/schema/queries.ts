@@ -2,7 +2,8 @@ import type { InputFieldMap } from '@pothos/core';
 import { builder, type SchemaTypes } from '../../graphql/builder.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import { type Kind, ownerColumn, type Values } from '../kind.js';
-import { type ListArguments, openList } from '../list/list.js';
+import { openList } from '../list/list.js';
+import type { ListArguments } from '../list/plan.js';
 import { findRecord } from '../read.js';
 import { connectionType } from './connections.js';
 import { orderType, whereType } from './filters.js';
@@ -10,6 +11,8 @@ import { orderType, whereType } from './filters.js';
 type ArgumentBuilder = PothosSchemaTypes.QueryFieldBuilder<SchemaTypes, object>['arg'];
 
 export const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${LIMITS.pageRows} at most.`;
+export const SEARCH =
+  'Words, or the starts of words, in any order. Case and accents do not matter, and if nothing matches, a typo is forgiven.';
 export const AFTER = 'Only rows after this cursor.';
 
 function listArguments(arg: ArgumentBuilder, kind: Kind): InputFieldMap {
@@ -17,6 +20,9 @@ function listArguments(arg: ArgumentBuilder, kind: Kind): InputFieldMap {
     where: arg({ type: whereType(kind), description: 'Which rows to list.' }),
     filter: arg.string({
       description: 'An OData `$filter` expression, such as `Version gt 1`. It must hold as well as `where`.',
+    }),
+    ...(kind.searchable && {
+      search: arg.string({ description: `${SEARCH} Without \`orderBy\`, the best match comes first.` }),
     }),
     orderBy: arg({
       type: [orderType(kind)],

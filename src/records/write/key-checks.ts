@@ -6,12 +6,7 @@ import { columnOf, type Kind, kindOfId, tableOf, writableFields } from '../kind.
 import type { Draft } from './rules.js';
 
 /** Finds the drafts' unique values that are taken, and their references that lead nowhere. */
-export async function checkKeys(
-  db: Queryable,
-  kind: Kind,
-  drafts: Draft[],
-  ownId = '',
-): Promise<FieldError[]> {
+export async function checkKeys(db: Queryable, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
   const errors: FieldError[] = [];
   for (const [name, field] of writableFields(kind)) {
     const holders = drafts.filter((draft) => typeof draft.values[name] === 'string');
@@ -19,7 +14,16 @@ export async function checkKeys(
     const values = holders.map((draft) => draft.values[name] as string);
     const [problem, indexes] = field.references
       ? [notFound(field), await findDangling(db, field.references(), values)]
-      : [taken(kind), await findTaken(db, kind, name, values, ownId)];
+      : [
+          taken(kind),
+          await findTaken(
+            db,
+            kind,
+            name,
+            values,
+            holders.map((draft) => draft.ownId ?? ''),
+          ),
+        ];
     errors.push(...indexes.map((index) => problem.at([...(holders[index] as Draft).path, name])));
   }
   return errors;
@@ -49,18 +53,18 @@ async function findTaken(
   kind: Kind,
   name: string,
   values: string[],
-  ownId: string,
+  ownIds: string[],
 ): Promise<number[]> {
   const field = kind.fields[name] as Field;
   const rows = await db.$queryRaw<{ index: number }[]>(sql`
     SELECT position::int - 1 AS index
     FROM (
-      SELECT position, key, row_number() OVER (PARTITION BY key ORDER BY position) > 1 AS repeats
-      FROM unnest(${values}::text[]) WITH ORDINALITY given(value, position),
+      SELECT position, key, own_id, row_number() OVER (PARTITION BY key ORDER BY position) > 1 AS repeats
+      FROM unnest(${values}::text[], ${ownIds}::text[]) WITH ORDINALITY given(value, own_id, position),
         LATERAL (SELECT ${uniqueForm(field, sql`value`)} AS key) keyed
     ) given
     WHERE repeats OR EXISTS (
-      SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(name, field)))} = key AND t.id <> ${ownId}
+      SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(name, field)))} = key AND t.id <> own_id
     )
     ORDER BY position`);
   return rows.map((row) => row.index);

@@ -5,6 +5,8 @@ import type { Kind, Values } from '../kind.js';
 
 /** An input after its rules ran: the values that passed, and the errors of those that did not. */
 export interface Draft {
+  /** The id of the stored record that it changes. */
+  ownId?: string;
   path: Path;
   values: Values;
   errors: FieldError[];
@@ -46,6 +48,7 @@ export function applyRules(
   current?: Values,
 ): Draft {
   const draft = cleanFields(kind.fields, input, path, settings, !current);
+  draft.ownId = current?.id as string | undefined;
   for (const [name, parts] of Object.entries(kind.parts)) {
     if (current && input[name] === undefined) continue;
     const given = (input[name] ?? []) as (Values | undefined)[];

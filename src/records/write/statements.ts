@@ -17,7 +17,7 @@ export function newId(kind: Kind): string {
   return typeidUnboxed(kind.prefix);
 }
 
-function writableNames(table: Table): string[] {
+export function writableNames(table: Table): string[] {
   return writableFields(table).map(([name]) => name);
 }
 
@@ -70,23 +70,24 @@ export function insertRows<Shape extends Row>(
   return db.$queryRaw<Shape[]>(sql`${insertStatement(kind, names, source)} RETURNING ${kind.columns}`);
 }
 
-/** Changes the fields, and replaces the lists of parts, that `values` has. */
-export async function updateRow<Shape extends Row>(
+/** Changes the fields, and replaces the lists of parts, that `names` lists. Each row has the `id` of its record. */
+export async function updateRows<Shape extends Row>(
   tx: Queryable,
   kind: Kind<Shape>,
-  id: string,
-  values: Values,
-): Promise<Shape> {
-  const given = givenRows(kind, ['id', ...Object.keys(values)], [{ ...values, id }]);
+  names: string[],
+  rows: readonly Values[],
+): Promise<Shape[]> {
+  const given = givenRows(kind, ['id', ...names], rows);
+  const ids = sql`ANY(${rows.map((row) => row.id)}::text[])`;
+  // Setting the id to itself moves the version on, also when only parts change.
+  const columns = ['id', ...names.filter((name) => name in kind.fields)];
+  const changed = await tx.$queryRaw<Shape[]>(sql`
+    UPDATE ${tableOf(kind)} t SET (${columnList(columns)}) = ROW(${givenList(columns)})
+    FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${kind.columns}`);
   for (const [listName, parts] of Object.entries(kind.parts)) {
-    if (!(listName in values)) continue;
-    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(ownerColumn(kind))} = ${id}`);
+    if (!names.includes(listName)) continue;
+    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(ownerColumn(kind))} = ${ids}`);
     await tx.$executeRaw(insertParts(kind, listName, given));
   }
-  // Setting the id to itself moves the version on, also when only parts change.
-  const names = ['id', ...Object.keys(values).filter((name) => name in kind.fields)];
-  const [row] = await tx.$queryRaw<[Shape]>(sql`
-    UPDATE ${tableOf(kind)} t SET (${columnList(names)}) = ROW(${givenList(names)})
-    FROM ${given} WHERE t.id = ${id} RETURNING ${kind.columns}`);
-  return row;
+  return changed;
 }

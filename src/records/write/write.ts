@@ -8,7 +8,7 @@ import { type Path, refuseIfAny } from '../field-errors.js';
 import { type Kind, kindOfId, type Row, tableOf, type Values, writableFields } from '../kind.js';
 import { checkKeys } from './key-checks.js';
 import { applyRules, type Draft } from './rules.js';
-import { insertRows, newId, updateRow } from './statements.js';
+import { insertRows, newId, updateRows } from './statements.js';
 
 /** One input, and where it stands among the arguments. */
 export interface Input {
@@ -39,8 +39,8 @@ function draftNew(context: Context, kind: Kind, inputs: Input[]): Draft[] {
   return inputs.map(({ values, path }) => applyRules(kind, values, path, context.settings));
 }
 
-async function refuseFaults(db: Queryable, kind: Kind, drafts: Draft[], ownId?: string): Promise<void> {
-  refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(db, kind, drafts, ownId))]);
+async function refuseFaults(db: Queryable, kind: Kind, drafts: Draft[]): Promise<void> {
+  refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(db, kind, drafts))]);
 }
 
 /**
@@ -116,7 +116,7 @@ async function draftChange<Shape extends Row>(
 ): Promise<{ current: Shape; values: Values }> {
   const current = await lockRecord(tx, kind, target);
   const draft = applyRules(kind, input, ['input'], context.settings, current);
-  await refuseFaults(tx, kind, [draft], current.id);
+  await refuseFaults(tx, kind, [draft]);
   return { current, values: draft.values };
 }
 
@@ -136,7 +136,10 @@ export async function updateRecord<Shape extends Row>(
   const row = await settlingRaces(() =>
     context.db.$transaction(async (tx) => {
       const { current, values } = await draftChange(context, tx, kind, target, input);
-      return Object.keys(values).length === 0 ? current : updateRow(tx, kind, current.id, values);
+      const names = Object.keys(values);
+      const [changed] =
+        names.length > 0 ? await updateRows(tx, kind, names, [{ ...values, id: current.id }]) : [];
+      return changed ?? current;
     }),
   );
   return asWriterSees(context, kind, row, Object.keys(input));

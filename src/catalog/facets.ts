@@ -1,0 +1,80 @@
+import { sql } from '../database/sql.js';
+import { builder } from '../graphql/builder.js';
+import { LIMITS } from '../graphql/limits.js';
+import { type FieldError, refuseIfAny } from '../records/field-errors.js';
+import type { Kind } from '../records/kind.js';
+import type { List } from '../records/list/list.js';
+import { readCount } from '../records/list/paging.js';
+import { findRecord } from '../records/read.js';
+import { connectionType } from '../records/schema/connections.js';
+import { categories } from './category.js';
+
+const DEFAULT_TOP = 100;
+
+async function countByCategory(lists: List[]): Promise<Map<string | null, number>> {
+  const groups = await Promise.all(
+    lists.map((list) =>
+      list.query<{ id: string | null; count: number }>(
+        'facets',
+        (source) => sql`SELECT t.category_id AS id, count(*)::int AS count ${source} GROUP BY 1`,
+      ),
+    ),
+  );
+  const counts = new Map<string | null, number>();
+  for (const { id, count } of groups.flat()) counts.set(id, (counts.get(id) ?? 0) + count);
+  return counts;
+}
+
+const CategoryFacet = builder
+  .objectRef<{ category: typeof categories.ref.$inferType; count: number }>('CategoryFacet')
+  .implement({
+    description: 'How many matching items are in one category.',
+    fields: (t) => ({
+      category: t.expose('category', { type: categories.ref, description: 'The category.' }),
+      count: t.exposeInt('count', { description: 'How many items.' }),
+    }),
+  });
+
+export const Facets = builder.objectRef<List[]>('CatalogFacets').implement({
+  description: 'Counts of the items that match a filter and a search.',
+  fields: (t) => ({
+    categories: t.field({
+      type: [CategoryFacet],
+      description: 'The categories that have a match, largest count first.',
+      args: {
+        top: t.arg.int({
+          defaultValue: DEFAULT_TOP,
+          description: `How many to give: ${LIMITS.pageRows} at most.`,
+        }),
+      },
+      extensions: {
+        mostRows: ({ top }) => Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), LIMITS.pageRows),
+      },
+      async resolve(lists, args, context) {
+        const errors: FieldError[] = [];
+        const top = readCount('top', args.top, LIMITS.pageRows, errors) ?? DEFAULT_TOP;
+        refuseIfAny(errors);
+        const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
+          id === null ? [] : { id, count },
+        );
+        const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
+        const found = await Promise.all(largest.map(({ id }) => findRecord(context, categories, id)));
+        return largest.flatMap(({ count }, index) => (found[index] ? { count, category: found[index] } : []));
+      },
+    }),
+    uncategorized: t.int({
+      description: 'How many matching items have no category.',
+      resolve: async (lists) => (await countByCategory(lists)).get(null) ?? 0,
+    }),
+  }),
+});
+
+export function addFacets(kind: Kind): void {
+  builder.objectField(connectionType(kind), 'facets', (t) =>
+    t.field({
+      type: Facets,
+      description: 'How the matching rows on all pages divide up.',
+      resolve: (list) => [list],
+    }),
+  );
+}

@@ -1,0 +1,95 @@
+import { snakeCase } from '../database/sql.js';
+import { builder } from '../graphql/builder.js';
+import type { Context } from '../graphql/context.js';
+import type { Kind, Row } from '../records/kind.js';
+import { type Connection, List } from '../records/list/list.js';
+import { type ListArguments, planList } from '../records/list/plan.js';
+import { defineConnection } from '../records/schema/connections.js';
+import { AFTER, FIRST, SEARCH } from '../records/schema/queries.js';
+import { CatalogItem, catalogKinds } from './catalog-item.js';
+import { Facets } from './facets.js';
+
+export const CatalogKind = builder.enumType('CatalogKind', {
+  description: 'A kind of catalog item.',
+  values: Object.fromEntries(
+    catalogKinds().map(({ name }) => [
+      snakeCase(name).toUpperCase(),
+      { value: name, description: `The type \`${name}\`.` },
+    ]),
+  ),
+});
+
+/** The kinds that a `kinds` argument names. None means all. */
+export function kindsNamed(names: readonly string[] | null | undefined): Kind[] {
+  return catalogKinds().filter(({ name }) => !names || names.includes(name));
+}
+
+type Ranked = Row & { searchRank: number };
+
+/** One page out of several kinds' pages, which share their order and their cursors. */
+class Merged implements Connection<Row> {
+  constructor(
+    readonly lists: List[],
+    readonly pageSize: number,
+    readonly cursorOf: (row: Row) => string,
+  ) {}
+
+  async #candidates(): Promise<Ranked[]> {
+    const rows = (await Promise.all(this.lists.map((list) => list.rows()))).flat() as Ranked[];
+    return rows.sort((a, b) => a.searchRank - b.searchRank || (a.id < b.id ? -1 : 1));
+  }
+
+  async #any(test: (list: List) => Promise<boolean>): Promise<boolean> {
+    return (await Promise.all(this.lists.map(test))).includes(true);
+  }
+
+  async rows(): Promise<Row[]> {
+    return (await this.#candidates()).slice(0, this.pageSize);
+  }
+
+  async hasNextPage(): Promise<boolean> {
+    return (await this.#candidates()).length > this.pageSize || this.#any((list) => list.hasNextPage());
+  }
+
+  hasPreviousPage(): Promise<boolean> {
+    return this.#any((list) => list.hasPreviousPage());
+  }
+
+  async totalCount(): Promise<number> {
+    const counts = await Promise.all(this.lists.map((list) => list.totalCount()));
+    return counts.reduce((sum, count) => sum + count, 0);
+  }
+}
+
+async function searchCatalog(context: Context, wanted: Kind[], args: ListArguments): Promise<Merged> {
+  // With no kind wanted, the arguments are still checked.
+  const plan = await planList(context, wanted.length > 0 ? wanted : catalogKinds(), args, 'search', 'text');
+  const selections = wanted.length > 0 && args.search?.trim() ? plan.selections : [];
+  const lists = selections.map((selection) => new List(selection, plan));
+  return new Merged(lists, plan.paging.size, (row) => plan.cursors.encode(row));
+}
+
+const Results = defineConnection<Merged>(CatalogItem);
+
+builder.objectField(Results, 'facets', (t) =>
+  t.field({
+    type: Facets,
+    description: 'How the matches on all pages divide up.',
+    resolve: ({ lists }) => lists,
+  }),
+);
+
+builder.queryField('search', (t) =>
+  t.field({
+    type: Results,
+    description: 'Searches the whole catalog, best match first. Needs the scope `catalog:read`.',
+    args: {
+      text: t.arg.string({ required: true, description: `${SEARCH} Blank text finds nothing.` }),
+      kinds: t.arg({ type: [CatalogKind], description: 'The kinds to look in. By default, all.' }),
+      first: t.arg.int({ description: FIRST }),
+      after: t.arg.string({ description: AFTER }),
+    },
+    resolve: (_root, { text, kinds, first, after }, context) =>
+      searchCatalog(context, kindsNamed(kinds), { search: text, first, after }),
+  }),
+);

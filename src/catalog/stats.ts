@@ -1,0 +1,73 @@
+import { raw, sql } from '../database/sql.js';
+import { builder } from '../graphql/builder.js';
+import { type Context, requireScope } from '../graphql/context.js';
+import { readDecimal } from '../graphql/formats.js';
+import type { Field } from '../records/fields.js';
+import { columnOf, type Kind } from '../records/kind.js';
+import type { List } from '../records/list/list.js';
+import { connectionType } from '../records/schema/connections.js';
+import { DECIMAL, FLOAT, INTEGER } from '../records/value-types.js';
+
+const MEASURES = { min: 'The lowest.', max: 'The highest.', avg: 'The mean.', sum: 'The total.' };
+type Stats = Record<keyof typeof MEASURES, string | null>;
+
+function statsType(type: 'Float' | 'Decimal', read: (text: string) => unknown) {
+  return builder.objectRef<Stats>(`${type}Stats`).implement({
+    description: 'A summary of one field over the rows that have a value. If none has, all four are null.',
+    fields: (t) =>
+      Object.fromEntries(
+        Object.entries(MEASURES).map(([name, description]) => {
+          const resolve = ({ [name as keyof Stats]: text }: Stats): never => (text && read(text)) as never;
+          return [name, t.field({ type, nullable: true, description, resolve })];
+        }),
+      ),
+  });
+}
+
+const FloatStats = statsType('Float', Number);
+const DecimalStats = statsType('Decimal', readDecimal);
+
+async function summarize(context: Context, list: List, name: string, field: Field): Promise<Stats> {
+  requireScope(context, field.scope);
+  const column = raw(columnOf(name, field));
+  // Added up as decimals, so that the total does not depend on the order of the rows.
+  const mean = field.type === DECIMAL ? sql`round(avg(${column}), 4)` : sql`avg(${column}::numeric)`;
+  const [stats] = await list.query<Stats>(
+    `stats ${name}`,
+    (source) => sql`
+      SELECT min(${column})::text AS min, max(${column})::text AS max, ${mean}::text AS avg, sum(${column}::numeric)::text AS sum
+      ${source}`,
+  );
+  return stats as Stats;
+}
+
+/** Gives a kind's connection `stats`, with an entry for each of its numbers. */
+export function addStats(kind: Kind): void {
+  const numbers = Object.entries(kind.fields).filter(
+    ([, { type, clean }]) => clean && [INTEGER, FLOAT, DECIMAL].includes(type),
+  );
+  if (numbers.length === 0) return;
+  const KindStats = builder.objectRef<List>(`${kind.name}Stats`).implement({
+    description: `Summaries of the numbers of ${kind.plural}.`,
+    fields: (t) =>
+      Object.fromEntries(
+        numbers.map(([name, field]) => [
+          name,
+          t.field({
+            type: field.type === DECIMAL ? DecimalStats : FloatStats,
+            // So that a missing scope does not take the rest of the answer with it.
+            nullable: Boolean(field.scope),
+            description: field.description + (field.scope ? ` Needs the scope \`${field.scope}\`.` : ''),
+            resolve: (list, _args, context) => summarize(context, list, name, field),
+          }),
+        ]),
+      ),
+  });
+  builder.objectField(connectionType(kind), 'stats', (t) =>
+    t.field({
+      type: KindStats,
+      description: 'Summaries of the matching rows on all pages.',
+      resolve: (list) => list,
+    }),
+  );
+}

@@ -1,0 +1,64 @@
+import { sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { type FieldError, Problem, refuseIfAny } from '../field-errors.js';
+import { cleanText } from '../fields.js';
+import type { Kind } from '../kind.js';
+import { BY_RANK, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';
+import { Cursors, forgaveTypos } from './cursor.js';
+import { type Order, type SortKey, sortKeys } from './order.js';
+import { type PageArguments, type Paging, readPaging } from './paging.js';
+import { type FilterArguments, Selection } from './selection.js';
+
+export interface ListArguments extends FilterArguments, PageArguments {
+  search?: string | null;
+  orderBy?: readonly Order[] | null;
+}
+
+/** A list's arguments, checked and compiled. All parents of a nested list share one. */
+export interface Plan {
+  /** One for each kind in the list. */
+  selections: Selection[];
+  keys: SortKey[];
+  cursors: Cursors;
+  paging: Paging;
+}
+
+/** Plans a list of one kind, or of several that are only searched. `label` ties its cursors to it. */
+export async function planList(
+  context: Context,
+  kinds: Kind[],
+  args: ListArguments,
+  label: string,
+  searchArgument = 'search',
+): Promise<Plan> {
+  const errors: FieldError[] = [];
+  const selections = kinds.map((kind) => new Selection(context, kind, args, errors));
+  const text = cleanText(args.search ?? '', SEARCH_LENGTH);
+  if (text instanceof Problem) errors.push(text.at([searchArgument]));
+  const [kind] = kinds as [Kind];
+  const keys =
+    text && !args.orderBy?.length
+      ? [BY_RANK, ...sortKeys(context, kind, [{ field: 'id' }])]
+      : sortKeys(context, kind, args.orderBy ?? []);
+  const cursors = new Cursors(label, keys);
+  const paging = readPaging(args, cursors, errors);
+  refuseIfAny(errors);
+  if (typeof text !== 'string') return { selections, keys, cursors, paging };
+
+  const search = await readSearch(context.db, text);
+  // A walk keeps to the choice of its first page, whatever has been written since.
+  const cursor = args.after || args.before;
+  search.forgivesTypos = cursor ? forgaveTypos(cursor) : !(await findsAny(selections, search));
+  for (const selection of selections) selection.narrowTo(search);
+  return { selections, keys, paging, cursors: new Cursors(label, keys, search.forgivesTypos) };
+}
+
+async function findsAny(selections: Selection[], search: Search): Promise<boolean> {
+  const found = await Promise.all(
+    selections.map((selection) => {
+      selection.narrowTo(search);
+      return selection.query('any', undefined, (source) => sql`SELECT 1 ${source} LIMIT 1`);
+    }),
+  );
+  return found.flat().length > 0;
+}
