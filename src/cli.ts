@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { type Command, UsageError } from './cli/command.js';
+import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { isOutage } from './database/faults.js';
 import { Failure } from './failure.js';
 
@@ -12,6 +12,12 @@ const USAGE = `Usage: marquee COMMAND
   keys create NAME --scopes A,B    Make an API key, and print it
   keys list                        List the keys
   keys revoke NAME                 Stop a key from working
+  import KIND FILE                 Load CSV, TSV, JSON, JSON Lines or xlsx; a FILE of - is stdin
+      [--dry-run] [--skip-invalid] [--json] [--map COLUMN=FIELD] [--default FIELD=VALUE]
+      [--date-order dmy|mdy] [--earliest-year YEAR] [--decimal point|comma]
+      [--encoding NAME] [--sheet NAME]
+  export KIND                      Write to stdout
+      [--format csv|tsv|json|jsonl|xlsx] [--filter EXPR] [--search TEXT] [--order-by FIELDS]
   schema                           Print the GraphQL schema
 
 Settings come from the environment or .env: see docs/settings.md.`;
@@ -22,6 +28,8 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['worker', async () => (await import('./cli/worker.js')).work],
   ['migrate', async () => (await import('./cli/migrate.js')).migrate],
   ['keys', async () => (await import('./cli/keys.js')).keys],
+  ['import', async () => (await import('./cli/import.js')).importCommand],
+  ['export', async () => (await import('./cli/export.js')).exportCommand],
   ['schema', async () => (await import('./cli/schema.js')).printSchema],
 ]);
 
@@ -37,6 +45,7 @@ async function main([name, ...args]: string[]): Promise<void> {
 function explain(error: unknown): unknown {
   if (error instanceof UsageError) return `${error.message} See \`marquee --help\`.`;
   if (error instanceof Failure) return error.message;
+  if (isRefusal(error)) return describeRefusal(error);
   return isOutage(error) ? 'The database went away. Check that PostgreSQL is running, and try again.' : error;
 }
 

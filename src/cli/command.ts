@@ -1,7 +1,10 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import type { GraphQLError } from 'graphql';
 import { type OpenDatabase, openDatabase } from '../database/open.js';
 import { messageOf } from '../failure.js';
 import { createLogger } from '../log.js';
+import type { FieldError } from '../records/field-errors.js';
+import type { Kind } from '../records/kind.js';
 import type { Settings } from '../settings.js';
 
 export type Command = (args: string[]) => Promise<void>;
@@ -29,6 +32,32 @@ export function readArguments<const Names extends readonly string[], const Given
   if (positionals.length > names.length)
     throw new UsageError(`"${positionals[names.length]}" is one argument too many.`);
   return { operands: positionals as never, flags: values };
+}
+
+export function pickKind(kinds: Kind[], plural: string): Kind {
+  const kind = kinds.find((each) => each.plural === plural);
+  if (!kind) throw new UsageError(`KIND must be one of ${kinds.map((each) => each.plural).join(', ')}.`);
+  return kind;
+}
+
+// Told by its name, since importing graphql here would load it before NODE_ENV is set.
+export function isRefusal(error: unknown): error is GraphQLError {
+  return error instanceof Error && error.name === 'GraphQLError';
+}
+
+export function describeRefusal({ message, extensions }: GraphQLError): string {
+  return (
+    (extensions.fieldErrors as FieldError[] | undefined)?.map((fault) => fault.message).join(' ') ?? message
+  );
+}
+
+/** Runs a check of a command's flags, whose refusal is a wrong call. */
+export function asUsage<Result>(check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw isRefusal(error) ? new UsageError(describeRefusal(error)) : error;
+  }
 }
 
 /** Aborts on Ctrl-C and its like. From now on those no longer end the process, so that it can clean up. */

@@ -26,6 +26,6 @@ export function createContext(services: Services, caller: Caller): Context {
   return { ...services, caller, loaders: new Loaders() };
 }
 
-export function requireScope({ caller }: Context, scope: Scope | undefined): void {
+export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {
   if (scope && !caller.scopes.has(scope)) throw missingScope(caller, scope);
 }

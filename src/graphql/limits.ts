@@ -1,6 +1,8 @@
 /** What one request may ask for. Past any of these it is refused, never trimmed. */
 export const LIMITS = {
   requestBytes: 1024 * 1024,
+  uploadBytes: 100 * 1024 * 1024,
+  importBytes: 1024 * 1024 * 1024,
   pageRows: 500,
   queryDepth: 12,
   operationRows: 50_000,

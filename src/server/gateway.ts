@@ -11,6 +11,7 @@ import { createAdmission } from './http/admission.js';
 import { createRouter, type Handler } from './http/router.js';
 import { graphqlRoutes } from './routes/graphql.js';
 import { healthRoutes } from './routes/health.js';
+import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
 
 export interface Gateway {
@@ -45,7 +46,12 @@ export async function startGateway(
     const services = createServices(db, settings);
     const admit = createAdmission(createAuthenticator(db, settings));
     const handle = createRouter(
-      { ...graphqlRoutes(services, admit), ...webhookRoutes(services), ...healthRoutes(db) },
+      {
+        ...graphqlRoutes(services, admit),
+        ...transferRoutes(services, admit),
+        ...webhookRoutes(services),
+        ...healthRoutes(db),
+      },
       settings,
       log,
     );

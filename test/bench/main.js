@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withRig } from './rig.js';
 
-const NAMES = ['broadcast'];
+const NAMES = ['broadcast', 'scale'];
 const { positionals, values } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
 const [name = NAMES[0]] = positionals;
 if (!NAMES.includes(name)) {

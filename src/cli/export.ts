@@ -1,0 +1,37 @@
+import { OPERATOR } from '../access/scopes.js';
+import { codeOf, Failure } from '../failure.js';
+import { createContext, createServices } from '../graphql/context.js';
+import { allKinds } from '../records/kind.js';
+import { exportRecords } from '../transfer/export.js';
+import { readExportOptions } from '../transfer/options.js';
+import { asUsage, pickKind, readArguments, UsageError, withDatabase } from './command.js';
+import { readSettings } from './environment.js';
+
+const TEXT = { type: 'string' } as const;
+
+export async function exportCommand(args: string[]): Promise<void> {
+  const {
+    operands: [plural],
+    flags,
+  } = readArguments(args, ['KIND'], { format: TEXT, filter: TEXT, search: TEXT, 'order-by': TEXT });
+  const kind = pickKind(allKinds(), plural);
+  const options = asUsage(() => readExportOptions(flags));
+  if (options.format === 'xlsx' && process.stdout.isTTY)
+    throw new UsageError(`Send xlsx to a file, as in > ${plural}.xlsx.`);
+  const settings = readSettings();
+  await withDatabase(settings, async ({ db }, stop) => {
+    try {
+      await exportRecords(
+        createContext(createServices(db, settings), OPERATOR),
+        kind,
+        options,
+        () => process.stdout,
+        stop,
+      );
+    } catch (error) {
+      if (stop.aborted) throw new Failure('Stopped. The export is incomplete.');
+      // A reader such as `head` has had enough.
+      if (codeOf(error) !== 'EPIPE') throw error;
+    }
+  });
+}

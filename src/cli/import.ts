@@ -1,0 +1,110 @@
+import { createReadStream } from 'node:fs';
+import { access, constants, stat } from 'node:fs/promises';
+import { OPERATOR } from '../access/scopes.js';
+import { codeOf, Failure } from '../failure.js';
+import { createContext, createServices } from '../graphql/context.js';
+import { grouped } from '../graphql/errors.js';
+import { LIMITS } from '../graphql/limits.js';
+import { Columns } from '../transfer/columns.js';
+import { importFile, type Report } from '../transfer/import.js';
+import { importableKinds } from '../transfer/kinds.js';
+import { readImportOptions } from '../transfer/options.js';
+import { fileTooLarge, withSpooled } from '../transfer/spool.js';
+import { asUsage, pickKind, readArguments, withDatabase } from './command.js';
+import { readSettings } from './environment.js';
+
+const TEXT = { type: 'string' } as const;
+const FLAGS = {
+  'dry-run': { type: 'boolean' },
+  'skip-invalid': { type: 'boolean' },
+  json: { type: 'boolean' },
+  map: { ...TEXT, multiple: true },
+  default: { ...TEXT, multiple: true },
+  'date-order': TEXT,
+  'earliest-year': TEXT,
+  decimal: TEXT,
+  encoding: TEXT,
+  sheet: TEXT,
+} as const;
+const ERRORS_SHOWN = 100;
+
+export async function importCommand(args: string[]): Promise<void> {
+  const {
+    operands: [plural, file],
+    flags: { json, ...flags },
+  } = readArguments(args, ['KIND', 'FILE'], FLAGS);
+  const kind = pickKind(importableKinds(), plural);
+  const options = asUsage(() => readImportOptions(flags));
+  asUsage(() => new Columns(OPERATOR, kind, options));
+  const isPlainFile = file !== '-' && (await checkFile(file));
+  const settings = readSettings();
+
+  await withDatabase(settings, async ({ db }, stop) => {
+    const context = createContext(createServices(db, settings), OPERATOR);
+    const progress = process.stderr.isTTY ? progressBar() : undefined;
+    const load = (path: string): Promise<Report> =>
+      importFile(context, { kind, path, options, stop, progress });
+    const report = await (isPlainFile
+      ? load(file)
+      : withSpooled(file === '-' ? process.stdin : createReadStream(file), LIMITS.importBytes, stop, load)
+    )
+      .catch((error: unknown) =>
+        Promise.reject(stop.aborted ? new Failure('Stopped. Nothing was imported.') : error),
+      )
+      .finally(() => progress && process.stderr.write('\r\x1b[K'));
+    if (json) console.log(JSON.stringify(report));
+    else print(report, options.dryRun);
+    if (!report.accepted) process.exitCode = 1;
+  });
+}
+
+/** Whether the file can be read more than once, as a pipe cannot. */
+async function checkFile(file: string): Promise<boolean> {
+  const stats = await access(file, constants.R_OK)
+    .then(() => stat(file))
+    .catch((error: unknown) =>
+      Promise.reject(
+        new Failure(
+          `Cannot read ${file}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : codeOf(error)}.`,
+        ),
+      ),
+    );
+  if (stats.isDirectory()) throw new Failure(`${file} is a folder. Name a file in it.`);
+  if (stats.size > LIMITS.importBytes) throw fileTooLarge(LIMITS.importBytes);
+  return stats.isFile();
+}
+
+function progressBar(): (share: number) => void {
+  let shown = -1;
+  return (share) => {
+    const percent = Math.floor(share * 100);
+    if (percent !== shown) process.stderr.write(`\r${'█'.repeat(percent / 4).padEnd(25, '░')} ${percent}%`);
+    shown = percent;
+  };
+}
+
+function print(
+  { created, updated, unchanged, invalid, errors, accepted, ignoredColumns, notices }: Report,
+  isDryRun: boolean,
+): void {
+  // The file's own text must not steer the terminal.
+  const warn = (line: string): void => console.error(line.replace(/\p{Cc}/gu, ' '));
+  notices.forEach(warn);
+  if (ignoredColumns.length > 0)
+    warn(`Ignored columns: ${ignoredColumns.join(', ')}. To use one, add --map COLUMN=FIELD.`);
+  // Rows that were skipped are all listed, since nothing else records them.
+  const shown = accepted ? errors : errors.slice(0, ERRORS_SHOWN);
+  for (const { row, message } of shown) warn(row === null ? message : `Row ${row}: ${message}`);
+  if (shown.length < errors.length)
+    warn(`…and ${grouped(errors.length - shown.length)} more. --json lists them.`);
+
+  const counts = `${grouped(created)} created, ${grouped(updated)} updated, ${grouped(unchanged)} unchanged`;
+  if (accepted)
+    console.log(
+      `${isDryRun ? 'Dry run, nothing written: ' : ''}${counts}${invalid ? `, ${grouped(invalid)} skipped` : ''}.`,
+    );
+  else
+    warn(
+      `Nothing was imported.${invalid ? ` Mend the ${invalid === 1 ? 'row' : `${grouped(invalid)} rows`}, or add --skip-invalid.` : ''}`,
+    );
+}

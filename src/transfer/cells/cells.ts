@@ -1,0 +1,143 @@
+import { readDecimal } from '../../graphql/formats.js';
+import { invalid, Problem } from '../../records/field-errors.js';
+import type { Field } from '../../records/fields.js';
+import { BOOLEAN, DATE, DATE_TIME, DECIMAL, INTEGER, TAGS } from '../../records/value-types.js';
+import type { ImportOptions } from '../options.js';
+import { BrokenCell, isBlank, NumberCell, ScientificCell } from '../read/rows.js';
+import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
+import { type DateOrder, dateReadings } from './dates.js';
+import { type DecimalMark, numberReadings } from './numbers.js';
+
+const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;
+const SHORTENED = invalid(
+  'was shortened by a spreadsheet, which lost digits. Format the column as text, and enter it again',
+);
+/** Spreadsheets keep this many digits of a number. */
+const PRECISION = 15;
+
+/** Thrown for a value that has two readings, until `evidence` is set. */
+export class NeedsEvidence extends Error {}
+
+const quoted = (text: string): string => JSON.stringify(text.slice(0, 60));
+const rounded = (value: number): string => String(Number(value.toPrecision(PRECISION)));
+
+/** Turns cells into the values that GraphQL would have given the same fields. */
+export class CellReader {
+  evidence?: Evidence;
+
+  constructor(
+    private readonly options: ImportOptions,
+    private readonly hasSemicolons: boolean,
+    private readonly notice: (text: string) => void,
+  ) {}
+
+  /** Gives a value, null for an empty cell, or a `Problem`. */
+  read(cell: unknown, name: string, field: Field): unknown {
+    const { type } = field;
+    if (isBlank(cell)) return null;
+    if (cell instanceof BrokenCell) return invalid(cell.complaint);
+    if (type === TAGS) return readTags(cell);
+    const text = textOf(cell);
+    if (text === undefined) return invalid(`must be ${type.expected}`);
+    if (type.postgres === 'text') return field.unique && isShortened(cell) ? SHORTENED : text;
+
+    const trimmed = text.trim();
+    if (NO_VALUE.test(trimmed)) return null;
+    if (NUMBER_TYPES.includes(type)) return this.#number(cell, trimmed, name, field);
+    if (type === DATE) return this.#date(trimmed, name);
+    if (type === BOOLEAN && /^(true|yes|1|false|no|0)$/i.test(trimmed)) return /^[ty1]/i.test(trimmed);
+    return (
+      (type === DATE_TIME && type.read(trimmed)) ||
+      invalid(`must be ${type.expected}, not ${quoted(trimmed)}`)
+    );
+  }
+
+  #number(cell: unknown, text: string, name: string, { type }: Field): unknown {
+    if (cell instanceof NumberCell && cell.date)
+      return invalid(
+        'was turned into a date by a spreadsheet. Format the column as a number, and enter it again',
+      );
+    const exact = cell instanceof NumberCell ? cell.value : cell;
+    const digits =
+      typeof exact === 'number'
+        ? numberReadings(type === DECIMAL ? rounded(exact) : String(exact)).point
+        : this.#digits(text, name, type === INTEGER);
+    if (digits instanceof Problem) return digits;
+    const value = digits && (type === DECIMAL ? readDecimal(digits) : type.read(Number(digits)));
+    return value ?? invalid(`must be ${type === DECIMAL ? 'a number' : type.expected}, not ${quoted(text)}`);
+  }
+
+  #digits(text: string, name: string, isWhole: boolean): string | undefined | Problem {
+    const readings = numberReadings(text);
+    const { point, comma, currency } = readings;
+    if (currency && currency !== '$')
+      this.notice(
+        `The sign ${currency} was dropped from amounts. It does not set their currency; a column or --default does.`,
+      );
+    if (this.options.decimal) return readings[this.options.decimal];
+    if (point === undefined || comma === undefined || point === comma) return point ?? comma;
+
+    const shown = this.#shown<DecimalMark>(name, ['point', 'comma']);
+    if (shown.length === 1) return readings[shown[0] as DecimalMark];
+    // With nothing to go by, a point is a decimal point outside a file with semicolons, and a count has no fraction.
+    if (shown.length === 0 && text.includes('.') && !this.hasSemicolons) return point;
+    if (shown.length === 0 && isWhole && text.includes(',') !== this.hasSemicolons)
+      return this.hasSemicolons ? comma : point;
+    return invalid(
+      `${quoted(text)} could be ${point} or ${comma}. Say which with --decimal point or --decimal comma`,
+    );
+  }
+
+  #date(text: string, name: string): string | Problem {
+    const { dateOrder, earliestYear } = this.options;
+    const readings = dateReadings(text, earliestYear);
+    const { dmy, mdy, lacksCentury } = readings;
+    if (lacksCentury)
+      return invalid(
+        `${quoted(text)} has no century. Name the earliest year that it can mean, as in --earliest-year 1930`,
+      );
+    const unreadable = invalid(`must be ${DATE.expected}, not ${quoted(text)}`);
+    if (dateOrder) return readings[dateOrder] ?? unreadable;
+    if (!dmy || !mdy || dmy === mdy) return dmy ?? mdy ?? unreadable;
+
+    const [order, ...others] = this.#shown<DateOrder>(name, ['dmy', 'mdy']);
+    if (order && others.length === 0) return readings[order] as string;
+    // Nobody puts the month first with dots.
+    if (!order && /^\d+\. ?\d+\./.test(text)) return dmy;
+    return invalid(
+      `${quoted(text)} is ambiguous: it could be ${dmy} or ${mdy}. Say which with --date-order dmy or --date-order mdy`,
+    );
+  }
+
+  #shown<Choice extends string>(name: string, choices: Choice[]): Choice[] {
+    if (!this.evidence) throw new NeedsEvidence();
+    return shownBy(this.evidence, name, choices);
+  }
+}
+
+export function textOf(cell: unknown): string | undefined {
+  if (cell instanceof ScientificCell) return cell.text;
+  if (cell instanceof NumberCell) return cell.date ?? cell.padded ?? rounded(cell.value);
+  return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
+}
+
+function isShortened(cell: unknown): boolean {
+  return cell instanceof NumberCell
+    ? Math.abs(cell.value) >= 10 ** PRECISION
+    : cell instanceof ScientificCell;
+}
+
+/** A list, or the JSON text of one. */
+export function readList(cell: unknown): unknown[] | undefined {
+  try {
+    const list: unknown = Array.isArray(cell) ? cell : JSON.parse(textOf(cell) ?? '');
+    return Array.isArray(list) ? list : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function readTags(cell: unknown): unknown {
+  const tags = (readList(cell) ?? textOf(cell)?.split(/[,;|\n]/) ?? [undefined]).map(textOf);
+  return tags.includes(undefined) ? invalid('must be a list of text') : tags;
+}

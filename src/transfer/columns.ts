@@ -1,0 +1,115 @@
+import type { Caller } from '../access/scopes.js';
+import { categories } from '../catalog/category.js';
+import { requireScope } from '../graphql/context.js';
+import { badInput, invalid } from '../records/field-errors.js';
+import type { Field } from '../records/fields.js';
+import type { Kind, Parts } from '../records/kind.js';
+import { hasCategory } from './kinds.js';
+import type { ImportOptions } from './options.js';
+import { FileFault } from './read/rows.js';
+import { columnLetters } from './read/table.js';
+
+/** What a column can fill: a field, or a list of parts. */
+export interface Target {
+  name: string;
+  field?: Field;
+  parts?: Parts;
+}
+
+export type Binding = Target & { index: number };
+
+/** A name without its case, accents, spaces and punctuation. */
+export function plainName(name: string): string {
+  return (
+    name
+      .normalize('NFKD')
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]/gu, '') || name.trim()
+  );
+}
+
+/** Matches a file's columns to a kind's fields. */
+export class Columns {
+  readonly ignored = new Set<string>();
+  readonly defaults: (Target & { cell: string })[];
+  readonly #targets: Map<string, Target>;
+  readonly #mapped: Map<string, Target | undefined>;
+  readonly #unusedMaps: Map<string, string>;
+  /** Fields whose columns hold another system's ids. */
+  readonly #foreign = new Set<string>();
+  #bindings = new WeakMap<readonly string[], Binding[]>();
+
+  constructor(
+    private readonly caller: Caller,
+    kind: Kind,
+    options: ImportOptions,
+  ) {
+    const targets: Target[] = [
+      ...Object.entries(kind.fields).map(([name, field]) => ({ name, field })),
+      ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
+      ...(hasCategory(kind)
+        ? [{ name: 'category', field: { ...(categories.fields.name as Field), unique: undefined } }]
+        : []),
+    ];
+    this.#targets = new Map(targets.map((target) => [plainName(target.name), target]));
+    const named = (option: string, name: string): Target => {
+      const target = this.#targets.get(plainName(name));
+      requireScope({ caller }, target?.field?.scope);
+      if (target) return target;
+      const complaint = `names ${JSON.stringify(name)}, which is not a field. A ${kind.noun} has ${targets.map((each) => each.name).join(', ')}`;
+      throw badInput([invalid(complaint).at([option])]);
+    };
+    this.#mapped = new Map(
+      options.map.map(([column, name]) => [plainName(column), name ? named('map', name) : undefined]),
+    );
+    this.#unusedMaps = new Map(options.map.map(([column]) => [plainName(column), column]));
+    this.defaults = options.default.map(([name, cell]) => ({ ...named('default', name), cell }));
+  }
+
+  isKnown(column: string): boolean {
+    return this.#mapped.has(plainName(column)) || this.#targets.has(plainName(column));
+  }
+
+  /** A column that `--map` names and that no row so far has had. */
+  get missingColumn(): string | undefined {
+    return [...this.#unusedMaps.values()][0];
+  }
+
+  leaveOut(name: string): void {
+    this.#foreign.add(name);
+    this.#bindings = new WeakMap();
+  }
+
+  bind(columns: readonly string[]): Binding[] {
+    const bindings = this.#bindings.get(columns) ?? this.#match(columns);
+    this.#bindings.set(columns, bindings);
+    return bindings;
+  }
+
+  #match(columns: readonly string[]): Binding[] {
+    const claimed = new Set(this.#mapped.values());
+    const bindings: Binding[] = [];
+    columns.forEach((column, index) => {
+      const name = plainName(column);
+      const byName = this.#targets.get(name);
+      const target = this.#mapped.has(name)
+        ? this.#mapped.get(name)
+        : claimed.has(byName)
+          ? undefined
+          : byName;
+      this.#unusedMaps.delete(name);
+      if (!target || this.#foreign.has(target.name)) {
+        if (this.ignored.size < 1000) this.ignored.add(column || `(column ${columnLetters(index)})`);
+        return;
+      }
+      requireScope({ caller: this.caller }, target.field?.scope);
+      const twin = bindings.find((binding) => binding.name === target.name);
+      if (twin)
+        throw new FileFault(
+          `The columns ${JSON.stringify(columns[twin.index])} and ${JSON.stringify(column)} both give ${target.name}. Rename or remove one.`,
+        );
+      bindings.push({ ...target, index });
+    });
+    return bindings;
+  }
+}

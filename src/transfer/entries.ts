@@ -1,0 +1,89 @@
+import { type FieldError, invalid, type Path, Problem } from '../records/field-errors.js';
+import { allKinds, type Kind, kindOfId, type Parts, type Values } from '../records/kind.js';
+import { ID } from '../records/value-types.js';
+import { type CellReader, readList, textOf } from './cells/cells.js';
+import { type Columns, plainName, type Target } from './columns.js';
+import { isBlank, type SourceRow } from './read/rows.js';
+
+/** A row of a file, as the input of a mutation. */
+export interface Entry {
+  row: number;
+  input: Values;
+  /** What `--default` gives for absent columns. It fills a new record, and leaves a stored one alone. */
+  fallbacks: Values;
+  /** The faults of cells that could not be read. Those are left out of `input`. */
+  errors: FieldError[];
+}
+
+export const INPUT: Path = ['input'];
+/** Text that can be longer than this may well have several lines. */
+const LONGEST_LINE = 200;
+const STRAY_QUOTE = invalid(
+  'has a stray quote, which joins it to the rows below. Remove the quote, or double it',
+);
+
+/** An `id` or `categoryID` column that holds no id of Marquee's comes from another system. */
+export function leaveOutForeignIds(sample: SourceRow[], columns: Columns): void {
+  const isOurs = new Map<string, boolean>();
+  for (const row of sample) {
+    for (const { name, field, index } of columns.bind(row.columns)) {
+      if (field?.type !== ID || isBlank(row.cells[index])) continue;
+      const text = textOf(row.cells[index])?.trim();
+      isOurs.set(name, isOurs.get(name) || allKinds().some(({ prefix }) => text?.startsWith(`${prefix}_`)));
+    }
+  }
+  for (const [name, ours] of isOurs) if (!ours) columns.leaveOut(name);
+}
+
+export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: CellReader): Entry {
+  const entry: Entry = { row: row.number, input: {}, fallbacks: {}, errors: [] };
+
+  function read(into: Values, { name, field, parts }: Target, cell: unknown, path: Path): void {
+    const value = field ? cells.read(cell, name, field) : readParts(parts as Parts, cell, [...path, name]);
+    if (value instanceof Problem) entry.errors.push(value.at([...path, name]));
+    // A field that starts with a value cannot be cleared, so an empty cell says nothing about it.
+    else if (value !== null || field?.default === undefined || Array.isArray(field.default))
+      into[name] = value;
+  }
+
+  function readParts({ fields }: Parts, cell: unknown, path: Path): Values[] | Problem {
+    const list = isBlank(cell) ? [] : readList(cell);
+    if (!list?.every((part) => typeof part === 'object' && part !== null)) {
+      return invalid(`must be a JSON list of objects with ${Object.keys(fields).join(' and ')}`);
+    }
+    return list.map((part, index) => {
+      const given = new Map(Object.entries(part).map(([key, value]) => [plainName(key), value]));
+      const values: Values = {};
+      for (const [name, field] of Object.entries(fields))
+        read(values, { name, field }, given.get(plainName(name)), [...path, index]);
+      return values;
+    });
+  }
+
+  const present = new Set<string>();
+  for (const binding of columns.bind(row.columns)) {
+    const { name, index, field } = binding;
+    let cell = row.cells[index];
+    if (cell === undefined) continue;
+    present.add(name);
+    if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
+    if (row.swallowing === index && (field?.maxLength ?? 0) <= LONGEST_LINE)
+      entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
+    // A GraphQL answer has the category as an object.
+    else
+      read(
+        entry.input,
+        binding,
+        name === 'category' ? ((cell as Values | undefined)?.name ?? cell) : cell,
+        INPUT,
+      );
+  }
+  for (const target of columns.defaults)
+    if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);
+
+  const id = (entry.input.id as string | null | undefined)?.trim();
+  entry.input.id = id && kindOfId(id) === kind ? id : undefined;
+  if (id && !entry.input.id)
+    entry.errors.push(invalid(`is not the id of a ${kind.noun}`).at([...INPUT, 'id']));
+  return entry;
+}

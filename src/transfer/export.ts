@@ -1,0 +1,99 @@
+import type { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { NOTHING, sql } from '../database/sql.js';
+import { inBatches } from '../database/stream.js';
+import type { Context } from '../graphql/context.js';
+import { limitExceeded } from '../graphql/errors.js';
+import { badInput, invalid } from '../records/field-errors.js';
+import { type Kind, RECORD_FIELDS, type Values } from '../records/kind.js';
+import { isSortable, type Order, orderClause } from '../records/list/order.js';
+import { planList } from '../records/list/plan.js';
+import type { Selection } from '../records/list/selection.js';
+import { plainName } from './columns.js';
+import { hasCategory, wholeRecord } from './kinds.js';
+import type { ExportOptions } from './options.js';
+import { type Sheet, writeDelimited, writeJson, writeJsonLines } from './write/text.js';
+import { writeXlsx, XLSX_ROWS } from './write/xlsx.js';
+
+const FORMATS: Record<
+  ExportOptions['format'],
+  { type: string; write(sheet: Sheet): AsyncIterable<string | Buffer> }
+> = {
+  csv: { type: 'text/csv; charset=utf-8', write: (sheet) => writeDelimited(sheet, ',') },
+  tsv: { type: 'text/tab-separated-values; charset=utf-8', write: (sheet) => writeDelimited(sheet, '\t') },
+  json: { type: 'application/json; charset=utf-8', write: writeJson },
+  jsonl: { type: 'application/x-ndjson; charset=utf-8', write: writeJsonLines },
+  xlsx: { type: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet', write: writeXlsx },
+};
+
+/** Writes a kind's records as of one moment. `open` is called, with the media type, once nothing can be refused any more. */
+export async function exportRecords(
+  context: Context,
+  kind: Kind,
+  options: ExportOptions,
+  open: (type: string) => Writable,
+  signal?: AbortSignal,
+): Promise<void> {
+  if (options.search && !kind.searchable)
+    throw badInput([invalid(`is not offered for ${kind.plural}`).at(['search'])]);
+  const { selections, keys } = await planList(
+    context,
+    [kind],
+    { ...options, orderBy: readOrder(kind, options.orderBy) },
+    kind.prefix,
+  );
+  const source = (selections[0] as Selection).source();
+  const category = hasCategory(kind)
+    ? sql`, (SELECT name FROM category WHERE id = t.category_id) AS category`
+    : NOTHING;
+  const format = FORMATS[options.format];
+  await context.db.$transaction(
+    async (tx) => {
+      await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+      if (options.format === 'xlsx') {
+        const [{ count }] = await tx.$queryRaw<[{ count: number }]>(
+          sql`SELECT count(*)::int AS count ${source}`,
+        );
+        if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
+      }
+      const batches = inBatches<Values>(
+        tx,
+        sql`SELECT ${wholeRecord(kind)}${category} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
+        1000,
+      );
+      await pipeline(
+        format.write({ name: kind.plural, columns: columnsFor(context, kind), batches }),
+        open(format.type),
+        { signal },
+      );
+    },
+    { isolationLevel: 'RepeatableRead' },
+  );
+}
+
+function columnsFor({ caller }: Context, kind: Kind): Sheet['columns'] {
+  const fields = Object.entries(kind.fields)
+    .filter(([, { scope }]) => !scope || caller.scopes.has(scope))
+    .map(([name, field]) => (name === 'categoryId' ? { name: 'category' } : { name, field }));
+  const isHistory = ({ name }: { name: string }): boolean => name !== 'id' && name in RECORD_FIELDS;
+  return [
+    ...fields.filter((column) => !isHistory(column)),
+    ...Object.keys(kind.parts).map((name) => ({ name })),
+    ...fields.filter(isHistory),
+  ];
+}
+
+/** Reads OData's `$orderby` form: `price desc, name`. */
+function readOrder(kind: Kind, text = ''): Order[] {
+  return text
+    .split(',')
+    .filter(Boolean)
+    .map((part) => {
+      const [, name = '', direction = 'asc'] = /^(.*?)(?: (asc|desc))?$/is.exec(part.trim()) ?? [];
+      const field = Object.entries(kind.fields).find(
+        ([each, field]) => plainName(each) === plainName(name) && isSortable(each, field),
+      )?.[0];
+      if (!field) throw badInput([invalid(`cannot use ${JSON.stringify(name)}`).at(['orderBy'])]);
+      return { field, direction: direction.toUpperCase() as Order['direction'] };
+    });
+}

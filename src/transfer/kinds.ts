@@ -1,0 +1,25 @@
+// What import and export know of a kind, beyond its fields.
+import '../catalog/index.js';
+import '../messaging/index.js';
+import { raw, type Sql, sql } from '../database/sql.js';
+import { allKinds, type Kind, ownerColumn, selectList, tableOf } from '../records/kind.js';
+
+export function importableKinds(): Kind[] {
+  return allKinds().filter((kind) => kind.naturalKeys);
+}
+
+/** Whether its rows name a category. In a file, they do so by the category's name. */
+export function hasCategory(kind: Kind): boolean {
+  return 'categoryId' in kind.fields;
+}
+
+/** Selects a record from the alias `t`, with its parts as lists. */
+export function wholeRecord(kind: Kind): Sql {
+  return Object.entries(kind.parts).reduce(
+    (columns, [name, parts]) => sql`${columns}, (
+      SELECT coalesce(json_agg((SELECT part FROM (SELECT ${selectList(parts.fields, 'p')}) part) ORDER BY p.position), '[]')
+      FROM ${tableOf(parts)} p WHERE p.${raw(ownerColumn(kind))} = t.id
+    ) AS ${raw(`"${name}"`)}`,
+    kind.columns,
+  );
+}

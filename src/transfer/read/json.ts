@@ -1,0 +1,90 @@
+import { Tokenizer, TokenParser } from '@streamparser/json';
+import { messageOf } from '../../failure.js';
+import { FileFault, type SourceRow } from './rows.js';
+
+/** A number with this many characters may not survive as a float, so it is kept as text. */
+const LONG_NUMBER = 16;
+const LONGEST_ITEM = 2 ** 21;
+
+class ExactTokenizer extends Tokenizer {
+  protected override parseNumber(digits: string): number {
+    return (digits.length >= LONG_NUMBER ? digits : Number(digits)) as number;
+  }
+}
+
+function parseLine(line: string): unknown {
+  if (!/[\d.]{16}/.test(line)) return JSON.parse(line);
+  return JSON.parse(
+    line.replace(/"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]{15,}/g, (token) =>
+      token.startsWith('"') ? token : `"${token}"`,
+    ),
+  );
+}
+
+/** Makes rows of objects. A row with the same keys as the last one shares its columns. */
+function rowMaker(): (number: number, item: unknown) => SourceRow {
+  let columns: string[] = [];
+  return (number, item) => {
+    if (typeof item !== 'object' || item === null || Array.isArray(item))
+      return { number, columns: [], cells: [], fault: 'The item is not a JSON object.' };
+    const keys = Object.keys(item);
+    if (keys.length !== columns.length || keys.some((key, index) => key !== columns[index])) columns = keys;
+    return { number, columns, cells: Object.values(item) };
+  };
+}
+
+/** Reads the objects at `path`, such as `$.*` for those of a top-level list. */
+export async function* readJson(text: AsyncIterable<string>, path: string): AsyncGenerator<SourceRow[]> {
+  const toRow = rowMaker();
+  const rows: SourceRow[] = [];
+  let [count, sinceLastItem] = [0, 0];
+  const tokenizer = new ExactTokenizer();
+  const parser = new TokenParser({ paths: [path], keepStack: false, separator: '' });
+  tokenizer.onToken = (token) => parser.write(token);
+  parser.onValue = ({ value }) => {
+    rows.push(toRow(++count, value));
+    sinceLastItem = 0;
+  };
+  const guarded = (step: () => void): void => {
+    try {
+      step();
+    } catch (error) {
+      const cause = messageOf(error).replace(/ in state \w+|\. State: \w+/, '');
+      throw new FileFault(`The JSON is broken or cut short at item ${count + 1}: ${cause}`, count + 1);
+    }
+  };
+  for await (const piece of text) {
+    sinceLastItem += piece.length;
+    if (sinceLastItem > LONGEST_ITEM)
+      throw new FileFault(`Item ${count + 1} is over 2 MB long. Give a list of records.`, count + 1);
+    guarded(() => tokenizer.write(piece));
+    yield rows.splice(0);
+  }
+  guarded(() => {
+    tokenizer.end();
+    parser.end();
+  });
+  yield rows;
+}
+
+export async function* readJsonLines(text: AsyncIterable<string>): AsyncGenerator<SourceRow[]> {
+  const toRow = rowMaker();
+  let number = 0;
+  const read = (line: string): SourceRow[] => {
+    number += 1;
+    try {
+      return line.trim() === '' ? [] : [toRow(number, parseLine(line.trim()))];
+    } catch {
+      return [{ number, columns: [], cells: [], fault: 'The line is not valid JSON.' }];
+    }
+  };
+  let rest = '';
+  for await (const piece of text) {
+    const lines = (rest + piece).split(/\r\n|\n|\r(?!$)/);
+    rest = lines.pop() as string;
+    if (rest.length > LONGEST_ITEM)
+      throw new FileFault(`Line ${number + lines.length + 1} is over 2 MB long.`, number + lines.length + 1);
+    yield lines.flatMap(read);
+  }
+  yield read(rest);
+}

@@ -1,0 +1,63 @@
+/** A cell that a spreadsheet holds as a number. `date` and `padded` are what its format shows, if it has such a one. */
+export class NumberCell {
+  constructor(
+    readonly value: number,
+    readonly date?: string,
+    readonly padded?: string,
+  ) {}
+}
+
+/** A CSV cell such as `4.41E+11`, which is how a spreadsheet saves a number that it has shortened. */
+export class ScientificCell {
+  constructor(readonly text: string) {}
+}
+
+/** A cell that has no usable value, such as `#REF!`. */
+export class BrokenCell {
+  constructor(readonly complaint: string) {}
+}
+
+export interface SourceRow {
+  /** As a spreadsheet numbers it; for JSON, the item's place, and for JSON Lines, its line. */
+  number: number;
+  /** Rows with the same columns share this array. */
+  columns: readonly string[];
+  /** By column. An undefined one is absent, as against empty. */
+  cells: unknown[];
+  /** What is wrong with the row as a whole. */
+  fault?: string;
+  /** A column whose quotes enclose what look like further rows. */
+  swallowing?: number;
+}
+
+export interface Reading {
+  path: string;
+  encoding?: string;
+  sheet?: string;
+  /** Tells a header from a title above it. */
+  isKnownColumn(name: string): boolean;
+  /** Takes something that the user should know of how the file was read. */
+  notice(text: string): void;
+  /** Takes the share of the file that has been read, from 0 to 1. */
+  progress?(share: number): void;
+}
+
+export interface Source {
+  rows: AsyncIterable<SourceRow[]>;
+  /** Whether the file is likely to come from a place that writes decimal commas. */
+  hasSemicolons?: boolean;
+}
+
+/** A fault that stops the reading of a whole file. */
+export class FileFault extends Error {
+  constructor(
+    message: string,
+    readonly row: number | null = null,
+  ) {
+    super(message);
+  }
+}
+
+export function isBlank(cell: unknown): boolean {
+  return cell === undefined || cell === null || (typeof cell === 'string' && cell.trim() === '');
+}

@@ -1,0 +1,35 @@
+import iconv from 'iconv-lite';
+import { readDelimited } from './delimited.js';
+import { detectEncoding, readHead, readText } from './encoding.js';
+import { readJson, readJsonLines } from './json.js';
+import { FileFault, type Reading, type Source } from './rows.js';
+import { readXlsx } from './xlsx.js';
+
+const OTHER_FORMATS = {
+  d0cf11e0: 'an old .xls or a password-protected workbook',
+  '1f8b': 'compressed with gzip',
+  '25504446': 'a PDF',
+};
+
+/** Tells a file's format from its content, since names and media types often lie. Each call of the result reads it anew. */
+export async function inspectFile(reading: Reading): Promise<(overrides?: Partial<Reading>) => Source> {
+  const bytes = await readHead(reading.path);
+  const magic = bytes.toString('hex', 0, 4);
+  if (magic === '504b0304') return (overrides) => readXlsx({ ...reading, ...overrides });
+  const other = Object.entries(OTHER_FORMATS).find(([start]) => magic.startsWith(start));
+  if (other) throw new FileFault(`The file is ${other[1]}. Save it as plain xlsx or CSV.`);
+
+  const encoding = await detectEncoding(reading, bytes);
+  const head = iconv.decode(bytes, encoding as iconv.Encoding).trimStart();
+  return (overrides) => {
+    const current = { ...reading, ...overrides };
+    const text = readText(current, encoding);
+    if (/^\[\s*([{[\]"\d]|null|$)/.test(head)) return { rows: readJson(text, '$.*') };
+    if (!/^\{\s*["}]/.test(head)) return readDelimited(text, head, current);
+    // An object that wraps a list of records, under a name that is no field's.
+    const [, before, list] = /^\{([^[{]*)"([\w -]+)"\s*:\s*\[\s*[{\]]/.exec(head) ?? [];
+    const names = [list ?? '', ...(before?.match(/(?<=")[^"]+(?="\s*:)/g) ?? [])];
+    if (list && !names.some(reading.isKnownColumn)) return { rows: readJson(text, `$.${list}.*`) };
+    return { rows: /^[^\r\n]*\}[ \t]*([\r\n]|$)/.test(head) ? readJsonLines(text) : readJson(text, '$') };
+  };
+}

@@ -1,0 +1,118 @@
+import { isDateFormat } from 'numfmt';
+import { BrokenCell, FileFault, isBlank, NumberCell, type Reading, type Source } from './rows.js';
+import { columnLetters, type Line, underHeader } from './table.js';
+import { TextRuns, type Visitor, Workbook } from './workbook.js';
+
+const DAY_MS = 86_400_000;
+const LAST_COLUMN = 16_384;
+
+export function readXlsx(reading: Reading): Source {
+  const rows = underHeader(readLines(reading), reading, ({ cells: { length: width } }) => (row) => {
+    const beyond = row.cells.findIndex((cell, index) => index >= width && !isBlank(cell));
+    if (beyond >= 0) reading.notice(`Column ${columnLetters(beyond)} has no header, and was ignored.`);
+    row.cells = Array.from({ length: width }, (_, index) => row.cells[index] ?? '');
+  });
+  return { rows };
+}
+
+async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
+  const workbook = await Workbook.open(reading.path);
+  try {
+    const names = workbook.sheets.map(({ name }) => JSON.stringify(name)).join(', ');
+    const sheet = workbook.sheets.find(({ name, isHidden }) =>
+      reading.sheet ? name === reading.sheet : !isHidden,
+    );
+    if (!sheet) throw new FileFault(`The workbook has no such sheet. --sheet takes ${names}.`);
+    if (!reading.sheet && workbook.sheets.length > 1)
+      reading.notice(`Only the sheet ${JSON.stringify(sheet.name)} was read. --sheet takes ${names}.`);
+    const lines: Line[] = [];
+    for await (const share of workbook.stream(sheet.part, sheetVisitor(workbook, lines))) {
+      yield lines.splice(0);
+      reading.progress?.(share);
+    }
+  } finally {
+    workbook.close();
+  }
+}
+
+function sheetVisitor(workbook: Workbook, lines: Line[]): Visitor {
+  const runs = new TextRuns();
+  const numberReaders = workbook.formats.map((format) => numberReader(format, workbook.startsIn1904));
+  let line: Line = { number: 0, cells: [] };
+  let cell = { column: 0, type: 'n', style: 0, value: '', isFormula: false };
+
+  function content(): unknown {
+    const { type, value, style, isFormula } = cell;
+    if (type === 'inlineStr') return runs.take();
+    if (type === 's') return workbook.strings[Number(value)];
+    if (type === 'e') return new BrokenCell(`holds the spreadsheet error ${value}`);
+    if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
+    if (type !== 'n') return value;
+    if (value === '')
+      return isFormula
+        ? new BrokenCell('is a formula with no saved result. Open the workbook and save it')
+        : '';
+    return numberReaders[style]?.(Number(value)) ?? new NumberCell(Number(value));
+  }
+
+  return {
+    open(tag, { r: place, t: type = 'n', s: style = '0' }) {
+      if (tag === 'row') line = { number: place ? Number(place) : line.number + 1, cells: [] };
+      if (tag === 'c')
+        cell = {
+          column: place ? columnIndex(place) : line.cells.length,
+          type,
+          style: Number(style),
+          value: '',
+          isFormula: false,
+        };
+    },
+    close(tag, text) {
+      if (tag === 'v') cell.value = text;
+      else if (tag === 'f') cell.isFormula = true;
+      else if (tag === 'c') line.cells[Math.min(cell.column, LAST_COLUMN)] = content();
+      else if (tag === 'row') lines.push(line);
+      else runs.close(tag, text);
+    },
+  };
+}
+
+function columnIndex(place: string): number {
+  return (
+    [...place.replace(/\d+$/, '')].reduce((index, letter) => index * 26 + letter.charCodeAt(0) - 64, 0) - 1
+  );
+}
+
+const BUILT_IN_DATES = [
+  [14, 17],
+  [22, 22],
+  [27, 31],
+  [34, 36],
+  [50, 58],
+] as const;
+
+function numberReader(
+  format: string | number,
+  startsIn1904: boolean,
+): ((value: number) => NumberCell) | undefined {
+  if (typeof format === 'string' && /^0+$/.test(format)) {
+    return (value) =>
+      new NumberCell(
+        value,
+        undefined,
+        Number.isInteger(value) ? String(value).padStart(format.length, '0') : undefined,
+      );
+  }
+  const isDate =
+    typeof format === 'string'
+      ? isDateFormat(format)
+      : BUILT_IN_DATES.some(([from, to]) => format >= from && format <= to);
+  if (!isDate) return undefined;
+  return (value) => {
+    // Excel counts a 29 February 1900, which never was.
+    const dayZero = startsIn1904
+      ? Date.UTC(1904, 0, 1)
+      : Date.UTC(1899, 11, value >= 1 && value < 60 ? 31 : 30);
+    return new NumberCell(value, new Date(dayZero + Math.round(value * DAY_MS)).toJSON()?.slice(0, 10));
+  };
+}

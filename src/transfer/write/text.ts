@@ -1,0 +1,52 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Field } from '../../records/fields.js';
+import type { Values } from '../../records/kind.js';
+import { guard } from '../formulas.js';
+
+export interface Sheet {
+  name: string;
+  /** A list of parts, and a category's name, have no field. */
+  columns: { name: string; field?: Field }[];
+  batches: AsyncIterable<Values[]>;
+}
+
+/** A value as one cell. Tags are joined by commas where that reads back the same, and other lists are JSON. */
+export function cellText(value: unknown): string {
+  if (!Array.isArray(value)) return String(value ?? '');
+  return value.every((each) => typeof each === 'string' && !/[,;|\n]|^\[/.test(each))
+    ? value.join(', ')
+    : JSON.stringify(value);
+}
+
+export async function* writeDelimited(
+  { columns, batches }: Sheet,
+  delimiter: string,
+): AsyncGenerator<string> {
+  // Every other delimiter and line end is quoted too, or a spreadsheet set to it would find a new cell to run.
+  const options = { delimiter, record_delimiter: '\r\n', quoted_match: /[,;\t\r\n]/ };
+  // The byte-order mark tells Excel that this is UTF-8.
+  yield `\ufeff${stringify([columns.map(({ name }) => name)], options)}`;
+  for await (const rows of batches) {
+    yield stringify(
+      rows.map((row) => columns.map(({ name }) => guard(cellText(row[name])))),
+      options,
+    );
+  }
+}
+
+function jsonOf({ columns }: Sheet, row: Values): string {
+  return JSON.stringify(Object.fromEntries(columns.map(({ name }) => [name, row[name]])));
+}
+
+export async function* writeJson(sheet: Sheet): AsyncGenerator<string> {
+  let before = '[\n';
+  for await (const rows of sheet.batches) {
+    yield before + rows.map((row) => jsonOf(sheet, row)).join(',\n');
+    before = ',\n';
+  }
+  yield before === '[\n' ? '[]\n' : '\n]\n';
+}
+
+export async function* writeJsonLines(sheet: Sheet): AsyncGenerator<string> {
+  for await (const rows of sheet.batches) yield rows.map((row) => `${jsonOf(sheet, row)}\n`).join('');
+}

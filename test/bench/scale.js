@@ -1,0 +1,99 @@
+import assert from 'node:assert/strict';
+import { closeSync, createWriteStream, openSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { CLI, percentile, round, secondsFor } from './rig.js';
+
+const SYLLABLES = [
+  'ba',
+  'cor',
+  'del',
+  'fi',
+  'gan',
+  'hu',
+  'jel',
+  'ka',
+  'lom',
+  'mi',
+  'nor',
+  'pe',
+  'qui',
+  'ras',
+  'sul',
+  'to',
+  'ven',
+  'wa',
+  'xen',
+  'zo',
+];
+const NOUNS = ['lamp', 'chair', 'kettle', 'jacket', 'poster', 'blanket', 'speaker'];
+/** One of 8,000 made-up brands, so each is on 125 of a million products. */
+const brand = (n) =>
+  [1, 20, 400].map((step) => SYLLABLES[Math.floor(((n * 7919) % 8000) / step) % 20]).join('');
+
+function* products(count) {
+  yield 'sku,name,price,stock,category\n';
+  for (let n = 0; n < count; n += 1)
+    yield `SKU-${n},${brand(n)} ${NOUNS[n % 7]} ${n % 997},${(n % 50_000) / 100},${n % 90},Group ${n % 40}\n`;
+}
+
+async function transfer(rig, rows) {
+  const env = { DATABASE_URL: await rig.newDatabase() };
+  await pipeline(products(rows), createWriteStream(`${rig.folder}/in.csv`));
+  await rig.launch([CLI, 'migrate'], env).exited;
+  async function measure(args, stdout) {
+    const run = rig.launch([CLI, ...args], env, stdout);
+    const seconds = await secondsFor(async () => assert.equal((await run.exited)[0], 0));
+    return {
+      command: args[0],
+      rows,
+      seconds: round(seconds),
+      perSecond: Math.round(rows / seconds),
+      peakMegabytes: run.peakMegabytes,
+    };
+  }
+  const output = openSync(`${rig.folder}/out.csv`, 'w');
+  const runs = [
+    await measure(['import', 'products', 'in.csv']),
+    await measure(['export', 'products'], output),
+  ];
+  closeSync(output);
+  return { env, runs };
+}
+
+async function latency(name, request) {
+  const times = [];
+  for (let n = 0; n < 220; n += 1)
+    times.push(1000 * (await secondsFor(async () => assert.ok((await request(n)).nodes.length > 0))));
+  const warm = times.slice(20);
+  return { name, medianMs: round(percentile(warm, 0.5)), p95Ms: round(percentile(warm, 0.95)) };
+}
+
+export default async function scale(rig) {
+  const [small, large] = [await transfer(rig, 100_000), await transfer(rig, 1_000_000)];
+  const transfers = [...small.runs, ...large.runs];
+  console.table(transfers);
+
+  const api = await rig.serve({ ...large.env, MARQUEE_CACHE: 'off', MARQUEE_RATE_LIMIT: 'off' });
+  assert.equal(await api.count('products'), 1_000_000);
+  const list = (args) =>
+    api.get(
+      `query ($after: String, $search: String) {
+    products(after: $after, search: $search) { nodes { sku name price } pageInfo { hasNextPage endCursor } }
+  }`,
+      args,
+    );
+  const { pageInfo } = await api.get('{ products(last: 51) { pageInfo { startCursor } } }');
+  const queries = [
+    await latency('first page', () => list({})),
+    await latency('last page', () => list({ after: pageInfo.startCursor })),
+    await latency('search for a brand', (n) => list({ search: brand(n) })),
+    await latency('search for a brand and a common word', (n) =>
+      list({ search: `${brand(n)} ${NOUNS[n % 7]}` }),
+    ),
+    await latency('search with a typo', (n) =>
+      list({ search: `${brand(n).slice(0, 3)}y${brand(n).slice(3)}` }),
+    ),
+  ];
+  console.table(queries);
+  return { transfers, queries };
+}
