@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { isOutage } from './database/faults.js';
 import { Failure } from './failure.js';
@@ -10,6 +11,7 @@ const USAGE = `Usage: marquee COMMAND
   worker                           Deliver messages only
   migrate                          Bring the database up to date
   keys create NAME --scopes A,B    Make an API key, and print it
+      [--daily-segments N]
   keys list                        List the keys
   keys revoke NAME                 Stop a key from working
   import KIND FILE                 Load CSV, TSV, JSON, JSON Lines or xlsx; a FILE of - is stdin
@@ -18,6 +20,8 @@ const USAGE = `Usage: marquee COMMAND
       [--encoding NAME] [--sheet NAME]
   export KIND                      Write to stdout
       [--format csv|tsv|json|jsonl|xlsx] [--filter EXPR] [--search TEXT] [--order-by FIELDS]
+  backup FILE                      Copy the whole database, also while it serves
+  restore FILE [--resume]          Fill an empty database from a backup
   schema                           Print the GraphQL schema
 
 Settings come from the environment or .env: see docs/settings.md.`;
@@ -30,6 +34,8 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['keys', async () => (await import('./cli/keys.js')).keys],
   ['import', async () => (await import('./cli/import.js')).importCommand],
   ['export', async () => (await import('./cli/export.js')).exportCommand],
+  ['backup', async () => (await import('./cli/backup.js')).backupCommand],
+  ['restore', async () => (await import('./cli/backup.js')).restoreCommand],
   ['schema', async () => (await import('./cli/schema.js')).printSchema],
 ]);
 
@@ -49,6 +55,8 @@ function explain(error: unknown): unknown {
   return isOutage(error) ? 'The database went away. Check that PostgreSQL is running, and try again.' : error;
 }
 
+// With memory to spare, V8 lets its heap grow to several times what is live.
+setFlagsFromString('--heap-growing-percent=50');
 // graphql reads this as it loads, and skips costly checks that only serve its own developers.
 process.env.NODE_ENV ??= 'production';
 

@@ -38,17 +38,38 @@ const kannel = z.strictObject({
   rate,
 });
 
+const jwt = z.strictObject({
+  jwksUrl: webAddress,
+  issuer: needed,
+  audience: needed,
+  scopesClaim: needed.default('scope'),
+});
+
+const databaseUrl = z
+  .string()
+  .regex(/^postgres(ql)?:\/\//, 'must look like postgresql://user:password@host/database')
+  .refine(
+    (url) => URL.canParse(url.replace('@/', '@localhost/')),
+    'must be a valid address; percent-encode any special character in its password',
+  )
+  .optional();
+
+const onOrOff = z.boolean('must be on or off').default(true);
+
+const proxy = z
+  .union(
+    [z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6(), z.enum(['loopback', 'uniquelocal'])],
+    'must list addresses or ranges, such as 10.0.0.0/8',
+  )
+  .refine((range) => !range.endsWith('/0'), 'cannot trust every address');
+
 const settingsSchema = z.strictObject({
   host: z.string().default('127.0.0.1'),
   port: whole(0, 65_535).default(4000),
-  databaseUrl: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//, 'must look like postgresql://user:password@host/database')
-    .refine(
-      (url) => URL.canParse(url.replace('@/', '@localhost/')),
-      'must be a valid address; percent-encode any special character in its password',
-    )
-    .optional(),
+  databaseUrl,
+  directDatabaseUrl: databaseUrl,
+  databaseConnections: whole(5, 1000).default(10),
+  statementTimeoutSeconds: whole(1, 3600).default(10),
   dataDir: z.string().default('.marquee'),
   adminKey: z
     .string()
@@ -59,6 +80,14 @@ const settingsSchema = z.strictObject({
     .default(['catalog:read']),
   corsOrigins: z.array(origin).default([]),
   publicUrl: baseAddress.optional(),
+  jwt: jwt.optional(),
+  trustedProxies: z.array(proxy).default([]),
+  rateLimit: onOrOff,
+  keyRequestsPerMinute: whole(1, 1e9).default(60_000),
+  addressRequestsPerMinute: whole(1, 1e9).default(6000),
+  concurrentOperations: whole(1, 1e6).default(1000),
+  cache: onOrOff,
+  cacheMegabytes: whole(1, 16_384).default(64),
   phoneRegion: z
     .string()
     .toUpperCase()
@@ -76,6 +105,7 @@ const settingsSchema = z.strictObject({
   smsTimeoutSeconds: whole(1, 15).default(15),
   smsExpirySeconds: whole(1, 30 * 86_400).default(86_400),
   smsConcurrency: whole(1, 1000).default(64),
+  smsDailySegments: whole(0, 1e9).default(250_000),
   twilio: twilio.optional(),
   kannel: kannel.optional(),
   logLevel: z
@@ -94,6 +124,8 @@ export function checkSettings(
   nameOf: (path: string) => string = (path) => path,
 ): Settings {
   const { data, error } = settingsSchema.safeParse(withChosenProviders(options));
+  if (data?.directDatabaseUrl && !data.databaseUrl)
+    throw new Failure(`${nameOf('directDatabaseUrl')} needs ${nameOf('databaseUrl')}.`);
   if (data) return { ...data, publicUrl: data.publicUrl ?? addressOf(data.host, data.port) };
   const faults = error.issues.map(({ path, message }) =>
     `${nameOf(path.filter((step) => typeof step === 'string').join('.'))} ${message}`.trim(),

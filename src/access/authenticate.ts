@@ -1,19 +1,29 @@
 import { LRUCache } from 'lru-cache';
 import type { Database } from '../database/client.js';
+import { within } from '../deadline.js';
 import type { Settings } from '../settings.js';
 import { hashKey } from './keys.js';
 import { type Caller, grantedBy } from './scopes.js';
+import { createTokenReader } from './tokens.js';
 
 /** Finds the caller behind an `Authorization` header. Gives nothing when the credentials are wrong. */
 export type Authenticate = (authorization: string | undefined) => Promise<Caller | undefined>;
 
 /** How long a revoked key can go on working. */
 const KEY_MEMORY_MS = 400;
+const LOOKUP_MS = 5000;
+const TOKEN_MEMORY_MS = 60_000;
 
 export function createAuthenticator(db: Database, settings: Settings): Authenticate {
   const anonymous: Caller = { scopes: grantedBy(settings.publicScopes) };
   const adminHash = settings.adminKey && hashKey(settings.adminKey);
-  const lookups = new LRUCache<string, Promise<Caller | undefined>>({ max: 10_000, ttl: KEY_MEMORY_MS });
+  const readToken = settings.jwt && createTokenReader(settings.jwt);
+  const lookups = new LRUCache<string, Promise<Caller | undefined>>({
+    max: 10_000,
+    maxSize: 20_000_000,
+    sizeCalculation: (_lookup, credential) => credential.length,
+    ttl: KEY_MEMORY_MS,
+  });
 
   // Credentials never give less than having none does.
   const callerWith = (id: string, scopes: string[]): Caller => ({
@@ -24,8 +34,21 @@ export function createAuthenticator(db: Database, settings: Settings): Authentic
   async function lookUp(credential: string): Promise<Caller | undefined> {
     const hash = hashKey(credential);
     if (hash === adminHash) return callerWith('settings:admin', ['admin']);
-    const key = await db.apiKey.findUnique({ where: { hash, revokedAt: null } });
-    return key ? callerWith(`key:${key.name}`, key.scopes) : undefined;
+    if (readToken && credential.includes('.')) {
+      const token = await readToken(credential);
+      if (!token) return undefined;
+      const caller = callerWith(`token:${token.subject}`, token.scopes);
+      lookups.set(credential, Promise.resolve(caller), {
+        ttl: Math.max(Math.min(token.expiresAt - Date.now(), TOKEN_MEMORY_MS), 1),
+      });
+      return caller;
+    }
+    const key = await within(LOOKUP_MS, db.apiKey.findUnique({ where: { hash, revokedAt: null } }), () => {
+      throw Object.assign(new Error('The key lookup timed out.'), { code: 'ETIMEDOUT' });
+    });
+    return key
+      ? { ...callerWith(`key:${key.name}`, key.scopes), dailySegments: key.dailySegments ?? undefined }
+      : undefined;
   }
 
   return async (authorization) => {

@@ -11,10 +11,15 @@ export function hashKey(key: string): string {
 }
 
 /** Makes a key and returns it. Only its hash is kept. */
-export async function createKey(db: Queryable, name: string, scopes: Scope[]): Promise<string> {
+export async function createKey(
+  db: Queryable,
+  name: string,
+  scopes: Scope[],
+  dailySegments?: number,
+): Promise<string> {
   const key = `mq_${randomBytes(24).toString('hex')}`;
   try {
-    await db.apiKey.create({ data: { hash: hashKey(key), name, scopes } });
+    await db.apiKey.create({ data: { hash: hashKey(key), name, scopes, dailySegments } });
   } catch (error) {
     if (!isUniqueViolation(error)) throw error;
     throw new Failure(`A key named ${name} exists already. Revoke it, or choose another name.`);

@@ -6,6 +6,7 @@ export const SCOPES = [
   'customers:write',
   'messages:read',
   'messages:send',
+  'metrics:read',
   'admin',
 ] as const;
 
@@ -16,6 +17,8 @@ export interface Caller {
   /** Names the key or token without giving it away. Absent for a caller who has neither. */
   id?: string;
   scopes: ReadonlySet<Scope>;
+  /** Its own SMS quota, in place of the one in the settings. */
+  dailySegments?: number;
 }
 
 /** The person at the command line, who holds the database itself. */

@@ -1,3 +1,4 @@
 import './kinds.js';
-// After the kinds, because its enum lists them.
+// After the kinds, because an enum lists them.
 import './search.js';
+import './changes.js';

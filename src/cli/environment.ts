@@ -5,6 +5,7 @@ type Reader = (text: string) => unknown;
 
 const text: Reader = (value) => value;
 const number: Reader = Number;
+const onOrOff: Reader = (value) => (value === 'on' || value === 'off' ? value === 'on' : value);
 const list: Reader = (value) => (value === 'none' ? [] : value.split(/[\s,]+/).filter(Boolean));
 
 /** Each setting's variable, by its dotted path among the options. */
@@ -12,16 +13,31 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   host: ['HOST', text],
   port: ['PORT', number],
   databaseUrl: ['DATABASE_URL', text],
+  directDatabaseUrl: ['MARQUEE_DIRECT_DATABASE_URL', text],
+  databaseConnections: ['MARQUEE_DATABASE_CONNECTIONS', number],
+  statementTimeoutSeconds: ['MARQUEE_STATEMENT_TIMEOUT_SECONDS', number],
   dataDir: ['MARQUEE_DATA_DIR', text],
   adminKey: ['MARQUEE_ADMIN_KEY', text],
   publicScopes: ['MARQUEE_PUBLIC_SCOPES', list],
   corsOrigins: ['MARQUEE_CORS_ORIGINS', list],
   publicUrl: ['MARQUEE_PUBLIC_URL', text],
+  'jwt.jwksUrl': ['MARQUEE_JWT_JWKS_URL', text],
+  'jwt.issuer': ['MARQUEE_JWT_ISSUER', text],
+  'jwt.audience': ['MARQUEE_JWT_AUDIENCE', text],
+  'jwt.scopesClaim': ['MARQUEE_JWT_SCOPES_CLAIM', text],
+  trustedProxies: ['MARQUEE_TRUSTED_PROXIES', list],
+  rateLimit: ['MARQUEE_RATE_LIMIT', onOrOff],
+  keyRequestsPerMinute: ['MARQUEE_KEY_REQUESTS_PER_MINUTE', number],
+  addressRequestsPerMinute: ['MARQUEE_ADDRESS_REQUESTS_PER_MINUTE', number],
+  concurrentOperations: ['MARQUEE_CONCURRENT_OPERATIONS', number],
+  cache: ['MARQUEE_CACHE', onOrOff],
+  cacheMegabytes: ['MARQUEE_CACHE_MEGABYTES', number],
   phoneRegion: ['MARQUEE_PHONE_REGION', text],
   smsProviders: ['MARQUEE_SMS_PROVIDERS', list],
   smsTimeoutSeconds: ['MARQUEE_SMS_TIMEOUT_SECONDS', number],
   smsExpirySeconds: ['MARQUEE_SMS_EXPIRY_SECONDS', number],
   smsConcurrency: ['MARQUEE_SMS_CONCURRENCY', number],
+  smsDailySegments: ['MARQUEE_SMS_DAILY_SEGMENTS', number],
   'twilio.accountSid': ['TWILIO_ACCOUNT_SID', text],
   'twilio.authToken': ['TWILIO_AUTH_TOKEN', text],
   'twilio.from': ['TWILIO_FROM', text],

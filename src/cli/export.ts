@@ -19,10 +19,10 @@ export async function exportCommand(args: string[]): Promise<void> {
   if (options.format === 'xlsx' && process.stdout.isTTY)
     throw new UsageError(`Send xlsx to a file, as in > ${plural}.xlsx.`);
   const settings = readSettings();
-  await withDatabase(settings, async ({ db }, stop) => {
+  await withDatabase(settings, async (database, stop) => {
     try {
       await exportRecords(
-        createContext(createServices(db, settings), OPERATOR),
+        createContext(createServices(database, settings), OPERATOR),
         kind,
         options,
         () => process.stdout,

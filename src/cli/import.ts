@@ -39,8 +39,8 @@ export async function importCommand(args: string[]): Promise<void> {
   const isPlainFile = file !== '-' && (await checkFile(file));
   const settings = readSettings();
 
-  await withDatabase(settings, async ({ db }, stop) => {
-    const context = createContext(createServices(db, settings), OPERATOR);
+  await withDatabase(settings, async (database, stop) => {
+    const context = createContext(createServices(database, settings), OPERATOR);
     const progress = process.stderr.isTTY ? progressBar() : undefined;
     const load = (path: string): Promise<Report> =>
       importFile(context, { kind, path, options, stop, progress });

@@ -7,7 +7,7 @@ const create: Command = (args) => {
   const {
     operands: [name],
     flags,
-  } = readArguments(args, ['NAME'], { scopes: { type: 'string' } });
+  } = readArguments(args, ['NAME'], { scopes: { type: 'string' }, 'daily-segments': { type: 'string' } });
   if (!/^[^\p{C}]{1,100}$/u.test(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
   const scopes = [...new Set(flags.scopes?.split(/[\s,]+/).filter(Boolean))];
   if (scopes.length === 0 || !scopes.every(isScope)) {
@@ -16,7 +16,12 @@ const create: Command = (args) => {
       `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${SCOPES.join(', ')}.`,
     );
   }
-  return withDatabase(readSettings(), async ({ db }) => console.log(await createKey(db, name, scopes)));
+  const quota = flags['daily-segments'];
+  if (quota !== undefined && !/^\d{1,9}$/.test(quota))
+    throw new UsageError('--daily-segments takes a whole number.');
+  return withDatabase(readSettings(), async ({ db }) =>
+    console.log(await createKey(db, name, scopes, quota ? Number(quota) : undefined)),
+  );
 };
 
 const list: Command = (args) => {

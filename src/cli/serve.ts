@@ -29,9 +29,11 @@ export async function serve(args: string[]): Promise<void> {
     await drain(server);
     throw error;
   });
+  server.on('upgrade', gateway.upgrade);
   console.log(welcome(address, gateway));
 
   await untilAborted(stop);
+  gateway.endStreams();
   await drain(server);
   await gateway.close();
 }

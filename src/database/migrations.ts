@@ -23,9 +23,7 @@ const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
 export async function migrate(url: string): Promise<string[]> {
   const client = await connectDirectly(url);
   try {
-    await checkServer(client);
-    await client.query('SET statement_timeout = 0');
-    await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
+    await lockMigrations(client);
     await client.query('BEGIN');
     const applied = await applyMigrations(client, await knownMigrations());
     await client.query('COMMIT');
@@ -39,6 +37,21 @@ export async function migrate(url: string): Promise<string[]> {
   } finally {
     await client.end();
   }
+}
+
+/** Keeps every other process from migrating until this connection ends. */
+export async function lockMigrations(client: pg.Client): Promise<void> {
+  await checkServer(client);
+  await client.query('SET statement_timeout = 0');
+  await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
+}
+
+export function refuseNewer(applied: string[], known: string[], subject = 'database'): void {
+  const unknown = applied.find((name) => !known.includes(name));
+  if (unknown)
+    throw new Failure(
+      `The ${subject} is newer than this program: it has the migration ${unknown}. Upgrade Marquee.`,
+    );
 }
 
 export async function knownMigrations(): Promise<string[]> {
@@ -57,12 +70,7 @@ export async function appliedMigrations(client: pg.Client): Promise<string[]> {
 export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
   await client.query(HISTORY_TABLE);
   const applied = await appliedMigrations(client);
-  const unknown = applied.find((name) => !names.includes(name));
-  if (unknown) {
-    throw new Failure(
-      `The database is newer than this program: it has the migration ${unknown}. Upgrade Marquee.`,
-    );
-  }
+  refuseNewer(applied, names);
   const missing = names.filter((name) => !applied.includes(name));
   for (const name of missing) {
     const script = await readFile(new URL(`${name}/migration.sql`, FOLDER), 'utf8');

@@ -3,8 +3,10 @@ import type { Settings } from '../settings.js';
 import { createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
 import { migrate } from './migrations.js';
+import { Statements } from './statements.js';
 
 export interface DatabaseServer {
+  /** Reaches PostgreSQL itself, past any pooler. */
   url: string;
   /** Where the data is, if the server is the embedded one. */
   location?: string;
@@ -13,14 +15,21 @@ export interface DatabaseServer {
 
 export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   db: Database;
+  statements: Statements;
   log: Logger;
   /** The migrations that opening it took. */
   migrated: string[];
   close(): Promise<void>;
 }
 
-export async function reachServer({ databaseUrl, dataDir }: Settings): Promise<DatabaseServer> {
-  return databaseUrl ? { url: databaseUrl, release: async () => {} } : useEmbeddedServer(dataDir);
+export async function reachServer({
+  databaseUrl,
+  directDatabaseUrl,
+  dataDir,
+}: Settings): Promise<DatabaseServer> {
+  return databaseUrl
+    ? { url: directDatabaseUrl ?? databaseUrl, release: async () => {} }
+    : useEmbeddedServer(dataDir);
 }
 
 /** Reaches the database that the settings name, and brings it up to date. */
@@ -28,10 +37,11 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Ope
   const { url, location, release } = await reachServer(settings);
   try {
     const migrated = await migrate(url);
-    const db = createDatabase(url, log);
+    const statements = new Statements(!settings.directDatabaseUrl);
+    const db = createDatabase(settings.databaseUrl ?? url, settings, statements, log);
     // Prisma ends only a pool that it has used.
     await db.$connect();
-    return { db, log, url, location, migrated, close: () => db.$disconnect().finally(release) };
+    return { db, statements, log, url, location, migrated, close: () => db.$disconnect().finally(release) };
   } catch (error) {
     await release();
     throw error;

@@ -17,6 +17,7 @@ export const builder = new SchemaBuilder<Types>({ defaultFieldNullability: false
 
 builder.queryType({ description: 'Reads records.' });
 builder.mutationType({ description: 'Changes records. Each mutation succeeds or fails as a whole.' });
+builder.subscriptionType({ description: 'Follows changes, over Server-Sent Events or a WebSocket.' });
 
 declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {

@@ -33,6 +33,17 @@ export function missingScope(caller: Caller, scope: Scope): GraphQLError {
       );
 }
 
+export function wrongCredentials(): GraphQLError {
+  return refusal(
+    'UNAUTHENTICATED',
+    'This key or token is wrong, revoked or expired. Send "Authorization: Bearer KEY".',
+  );
+}
+
+export function databaseUnavailable(): GraphQLError {
+  return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
+}
+
 export function grouped(number: number): string {
   return number.toLocaleString('en-US');
 }

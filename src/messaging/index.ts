@@ -3,3 +3,4 @@ import './customer.js';
 import './opt-outs.js';
 import './messages/operations.js';
 import './broadcasts/operations.js';
+import './messages/changes.js';

@@ -14,6 +14,8 @@ export interface Table {
   /** The GraphQL type, such as `Movie`. */
   name: string;
   tableName: string;
+  /** Its own table, and those that its computed fields read. */
+  sources: string[];
   fields: Fields;
   relations: Record<string, Relation>;
   readScope: Scope;
@@ -81,6 +83,10 @@ export function defineKind<Own extends Fields>(options: KindOptions<Own>): Kind<
     parts,
     noun: name.charAt(0).toLowerCase() + name.slice(1),
     tableName: snakeCase(name),
+    sources: [
+      snakeCase(name),
+      ...Object.values<Field>(fields).flatMap(({ computed }) => computed?.from ?? []),
+    ],
     relations: {},
     columns: commas([selectList(fields), ...(options.internalColumns ? [raw(options.internalColumns)] : [])]),
     ref: builder.objectRef(name),
@@ -98,6 +104,7 @@ export function defineParts<Own extends Fields>(
   return {
     ...options,
     tableName: snakeCase(options.name),
+    sources: [snakeCase(options.name)],
     relations: {},
     ref: builder.objectRef(options.name),
   };

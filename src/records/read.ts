@@ -1,4 +1,5 @@
 import { raw, sql } from '../database/sql.js';
+import { reusable } from '../database/statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { groupBy } from '../graphql/loaders.js';
 import {
@@ -13,9 +14,10 @@ import {
   type Values,
 } from './kind.js';
 
-/** Every road to a table's rows passes here first. */
+/** Every road to a table's rows passes here first, which is also how the response cache learns what an answer read. */
 export function requireRead(context: Context, table: Table): void {
   requireScope(context, table.readScope);
+  for (const name of table.sources) context.reads.add(name);
 }
 
 /** The record of this kind with this id. An unknown or malformed id gives nothing. */
@@ -29,7 +31,7 @@ export function findRecord<Shape extends Row>(
   const { db, sharedLoaders } = context;
   return sharedLoaders.load(kind.name, id, async (ids) => {
     const rows = await db.$queryRaw<Shape[]>(
-      sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`,
+      reusable(sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`),
     );
     return new Map(rows.map((row) => [row.id, row]));
   });
@@ -52,9 +54,11 @@ export async function findParts<Shape extends { owner: Values }>(
   const { db, sharedLoaders } = context;
   const found = await sharedLoaders.load(parts.name, owner.id, async (ids) => {
     const ownerId = raw(`t.${ownerColumn(kind)}`);
-    const rows = await db.$queryRaw<(Shape & { ownerId: string })[]>(sql`
+    const rows = await db.$queryRaw<(Shape & { ownerId: string })[]>(
+      reusable(sql`
       SELECT ${ownerId} AS "ownerId", ${selectList(parts.fields)} FROM ${tableOf(parts)} t
-      WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`);
+      WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`),
+    );
     return groupBy(rows, (row) => row.ownerId);
   });
   return found?.map((part) => ({ ...part, owner })) ?? [];

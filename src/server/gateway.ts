@@ -1,22 +1,25 @@
-import { createAuthenticator } from '../access/authenticate.js';
 import { createFirstAdminKey } from '../access/keys.js';
 import { openDatabase } from '../database/open.js';
-import { createServices } from '../graphql/context.js';
 import { createLogger } from '../log.js';
-import { startWorker } from '../messaging/delivery/worker.js';
+import { startWorker, type Worker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
-import { createAdmission } from './http/admission.js';
 import { createRouter, type Handler } from './http/router.js';
+import { createParts } from './parts.js';
 import { graphqlRoutes } from './routes/graphql.js';
 import { healthRoutes } from './routes/health.js';
 import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
+import { createUpgradeHandler, type UpgradeHandler } from './streams/websocket.js';
 
 export interface Gateway {
   /** A request listener for `node:http`, and a middleware for Express or Connect. */
   handle: Handler;
+  /** A listener for a server's `upgrade` event, for subscriptions over a WebSocket. */
+  upgrade: UpgradeHandler;
+  /** Ends subscriptions so that their clients reconnect. A server cannot close while they are open. */
+  endStreams(): void;
   /** The admin key, if this start made the database's first. It cannot be read again. */
   newAdminKey?: string;
   /** The folder that holds the data, if the database is the embedded one. */
@@ -38,39 +41,38 @@ export async function startGateway(
   settings: Settings,
   { sample, worker = true }: StartOptions,
 ): Promise<Gateway> {
-  const log = createLogger(settings.logLevel);
-  const database = await openDatabase(settings, log);
-  const { db } = database;
+  const database = await openDatabase(settings, createLogger(settings.logLevel));
+  const parts = createParts(database, settings);
+  const { services, streams } = parts;
+  let delivery: Worker | undefined;
+  async function close(): Promise<void> {
+    streams.close();
+    await Promise.all([delivery?.stop(), services.feed.stop()]);
+    await database.close();
+  }
+
   try {
-    if (sample) await loadSample(db, settings);
-    const services = createServices(db, settings);
-    const admit = createAdmission(createAuthenticator(db, settings));
-    const handle = createRouter(
-      {
-        ...graphqlRoutes(services, admit),
-        ...transferRoutes(services, admit),
-        ...webhookRoutes(services),
-        ...healthRoutes(db),
-      },
-      settings,
-      log,
-    );
-    // Last, so that no failure can come between making the key and showing it.
-    const newAdminKey = settings.adminKey ? undefined : await createFirstAdminKey(db);
-    const delivery = worker ? startWorker(database, settings) : undefined;
-    const close = async (): Promise<void> => {
-      await delivery?.stop();
-      await database.close();
+    if (sample) await loadSample(database.db, settings);
+    await services.feed.start();
+    const routes = {
+      ...graphqlRoutes(parts),
+      ...transferRoutes(parts),
+      ...webhookRoutes(services),
+      ...healthRoutes(parts),
     };
+    if (worker) delivery = startWorker(database, settings);
     return {
-      handle,
-      newAdminKey,
+      handle: createRouter(routes, parts),
+      upgrade: createUpgradeHandler(parts),
+      endStreams: () => streams.close(),
+      close,
       dataLocation: database.location,
       notices: providerNotices(settings),
-      close,
+      // Last, so that no failure can come between making the key and showing it.
+      newAdminKey: settings.adminKey ? undefined : await createFirstAdminKey(database.db),
     };
   } catch (error) {
-    await database.close();
+    await close();
     throw error;
   }
 }

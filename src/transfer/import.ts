@@ -4,11 +4,12 @@ import type { FieldError, FieldErrorCode } from '../records/field-errors.js';
 import type { Kind } from '../records/kind.js';
 import { settleAfterLoad } from '../records/search/search.js';
 import { requireWrite, settlingRaces } from '../records/write/write.js';
+import { fillCategoryIds } from './categories.js';
 import { CellReader, NeedsEvidence } from './cells/cells.js';
 import { gatherEvidence } from './cells/conventions.js';
 import { Columns } from './columns.js';
 import { type Entry, leaveOutForeignIds, readEntry } from './entries.js';
-import { judge } from './judging.js';
+import { type Change, judge } from './judging.js';
 import { startClaims } from './matching.js';
 import type { ImportOptions } from './options.js';
 import { FileFault, type Source, type SourceRow } from './read/rows.js';
@@ -109,7 +110,8 @@ class Import {
     try {
       for await (const entries of this.#batches()) {
         await storing;
-        storing = this.#apply(tx, entries);
+        const changes = await this.#goodChanges(tx, entries);
+        storing = store(tx, this.context, this.job.kind, changes, this.#counts);
         storing.catch(() => {});
       }
     } finally {
@@ -117,16 +119,12 @@ class Import {
     }
   }
 
-  async #apply(tx: Queryable, entries: Entry[]): Promise<void> {
+  async #goodChanges(tx: Queryable, entries: Entry[]): Promise<Change[]> {
     const changes = await judge(tx, this.job.kind, this.context.settings, entries);
     for (const { entry, errors } of changes) if (errors.length > 0) this.#refuse(entry.row, errors);
-    await store(
-      tx,
-      this.context,
-      this.job.kind,
-      changes.filter(({ errors }) => errors.length === 0),
-      this.#counts,
-    );
+    const good = changes.filter(({ errors }) => errors.length === 0);
+    await fillCategoryIds(tx, good);
+    return good;
   }
 
   #refuse(row: number, errors: (Pick<FieldError, 'code' | 'message'> & { field: string | null })[]): void {

@@ -4,7 +4,6 @@ import { type Context, requireScope } from '../graphql/context.js';
 import { groupBy } from '../graphql/loaders.js';
 import type { Kind, Values } from '../records/kind.js';
 import { givenRows, insertStatement, newId, updateRows, writableNames } from '../records/write/statements.js';
-import { findCategories } from './categories.js';
 import type { Change } from './judging.js';
 import { addClaims } from './matching.js';
 
@@ -25,14 +24,9 @@ export async function store(
   changes: Change[],
   counts: Counts,
 ): Promise<void> {
-  const categoryIds = await findCategories(
-    tx,
-    changes.flatMap((change) => change.category ?? []),
-  );
   const claims = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
-  for (const { entry, values, current, category } of changes) {
-    if (category) values.categoryId = categoryIds.get(category);
+  for (const { entry, values, current } of changes) {
     const id = current?.id ?? (entry.input.id as string | undefined) ?? newId(kind);
     claims.set(id, entry.row);
     if (!current) {

@@ -1,11 +1,14 @@
-// Usage: npm run bench -- [NAME] [--json FILE]. docs/performance.md describes each benchmark.
+// Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS]. docs/performance.md describes each benchmark.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withRig } from './rig.js';
 
-const NAMES = ['broadcast', 'scale'];
-const { positionals, values } = parseArgs({ options: { json: { type: 'string' } }, allowPositionals: true });
+const NAMES = ['peers', 'broadcast', 'scale', 'live'];
+const { positionals, values } = parseArgs({
+  options: { json: { type: 'string' }, only: { type: 'string' } },
+  allowPositionals: true,
+});
 const [name = NAMES[0]] = positionals;
 if (!NAMES.includes(name)) {
   console.error(`The benchmarks are ${NAMES.join(', ')}.`);
@@ -13,5 +16,6 @@ if (!NAMES.includes(name)) {
 }
 
 console.log(`${name}, on ${cpus().length} cores of ${cpus()[0].model}`);
-const results = await withRig((await import(`./${name}.js`)).default);
+const { default: benchmark } = await import(`./${name}.js`);
+const results = await withRig((rig) => benchmark(rig, values.only));
 if (values.json) writeFileSync(values.json, `${JSON.stringify(results, null, 2)}\n`);

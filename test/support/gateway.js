@@ -45,7 +45,7 @@ export async function startApi({ template, ...options } = {}) {
     ...options,
     databaseUrl: url,
   });
-  server.on('request', gateway.handle);
+  server.on('request', gateway.handle).on('upgrade', gateway.upgrade);
   onTestFinished(async () => {
     server.close().closeAllConnections();
     await gateway.close();

@@ -11,6 +11,7 @@ import type { Settings } from '../../settings.js';
 import { claimKey } from '../idempotency.js';
 import { messages } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
+import { spendSegments } from '../quota.js';
 import {
   type Content,
   draftBroadcast,
@@ -76,6 +77,7 @@ export async function sendBroadcast(
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
       RETURNING ${broadcasts.columns}`);
     await queueFanOut(tx, id);
+    await spendSegments(tx, context, segments);
     return stored;
   });
   return asWriterSees(context, broadcasts, broadcast, [
@@ -113,7 +115,7 @@ export function fanOut(db: Database, settings: Settings, broadcastId: string): P
       aboutId,
       sendAt,
       broadcastId,
-      isCanceled: canceledAt !== null,
+      heldAs: batch.inDoubt ? 'UNKNOWN' : canceledAt ? 'CANCELED' : undefined,
     });
     await queueFanOut(tx, broadcastId);
   });

@@ -35,6 +35,8 @@ export const ALL_STATUSES = Object.keys(STATUSES) as Status[];
 /** Not yet handed over. */
 export const WAITING: Status[] = ['SCHEDULED', 'QUEUED'];
 
+export const RESTORED = 'It was restored from a backup, and may have gone out since that was made.';
+
 export const STATUS = enumeration('MessageStatus', 'Where a message stands.', STATUSES);
 const DIRECTION = enumeration('MessageDirection', 'Which way a message goes.', {
   OUTBOUND: 'From you to a phone.',

@@ -4,6 +4,7 @@ import { enqueue } from '../../database/queue.js';
 import { NOTHING, type Sql, sql } from '../../database/sql.js';
 import type { Settings } from '../../settings.js';
 import { sizeOf } from '../segments.js';
+import { RESTORED } from './message.js';
 
 // IS TRUE keeps the planner off the index on status, whose statistics a broadcast outdates in seconds.
 export const IS_WAITING: Sql = sql`(status IN ('SCHEDULED', 'QUEUED')) IS TRUE`;
@@ -25,7 +26,8 @@ export interface Shared {
   aboutId: string | null;
   sendAt: string | null;
   broadcastId?: string;
-  isCanceled?: boolean;
+  /** Stores them with this status, and does not queue them. They are unknown after a restore. */
+  heldAs?: 'CANCELED' | 'UNKNOWN';
 }
 
 /** The status, due time and expiry of a message that is to go at `sendAt`. */
@@ -53,15 +55,15 @@ export async function addToOutbox(
   // The lookup leaves out a customer who has been deleted meanwhile.
   await tx.$executeRaw(sql`
     INSERT INTO message (
-      id, direction, "to", body, encoding, segments, customer_id, about_id, broadcast_id, send_at, status, due_at, expires_at
+      id, direction, "to", body, encoding, segments, customer_id, about_id, broadcast_id, send_at, status, due_at, expires_at, detail
     )
     SELECT id, 'OUTBOUND', "to", body, encoding, segments,
       (SELECT customer.id FROM customer WHERE customer.id = "customerId" FOR KEY SHARE),
       ${shared.aboutId}, ${shared.broadcastId ?? null}, ${shared.sendAt}::timestamptz,
-      ${shared.isCanceled ? sql`'CANCELED'` : status}, ${dueAt}, ${expiresAt}
+      ${shared.heldAs ?? status}, ${dueAt}, ${expiresAt}, ${shared.heldAs === 'UNKNOWN' ? RESTORED : null}
     FROM json_to_recordset(${JSON.stringify(rows)}::json)
       AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text)`);
-  if (!shared.isCanceled)
+  if (!shared.heldAs)
     await queueMessages(
       tx,
       outbound.map(({ id }) => ({ id })),

@@ -18,6 +18,7 @@ import {
 import { claimKey, idempotencyKey } from '../idempotency.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 import { phoneField } from '../phone.js';
+import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
 import {
   ALL_STATUSES,
@@ -77,7 +78,9 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
       [{ id, body: content.body, ...(await checkDraft(tx, draft)) }],
       content,
     );
-    return lockRecord(tx, messages, { id });
+    const stored = await lockRecord(tx, messages, { id });
+    await spendSegments(tx, context, stored.segments);
+    return stored;
   });
   const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
   return asWriterSees(context, messages, message, known);
@@ -136,6 +139,7 @@ export function updateMessage(context: Context, target: Target, input: Values): 
       ${rescheduled(context, content.sendAt)}`,
     );
     await queueMessages(tx, [{ id: current.id }]);
+    await spendSegments(tx, context, segments - current.segments);
     return changed;
   });
 }
@@ -162,6 +166,7 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
       attempt = attempt + (status = 'FAILED')::int`,
       );
       await queueMessages(tx, [{ id }]);
+      await spendSegments(tx, context, current.segments);
       return retried;
     },
   );

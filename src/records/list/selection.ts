@@ -1,4 +1,5 @@
 import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import { reusable } from '../../database/statements.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { type FieldError, invalid } from '../field-errors.js';
@@ -63,11 +64,13 @@ export class Selection {
     statement: (source: Sql) => Sql,
   ): Promise<Found[]> {
     const { db, loaders } = this.context;
-    if (!parent) return db.$queryRaw<Found[]>(statement(this.source()));
+    if (!parent) return db.$queryRaw<Found[]>(reusable(statement(this.source())));
     const found = await loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
-      const rows = await db.$queryRaw<(Found & { parentId: string })[]>(sql`
+      const rows = await db.$queryRaw<(Found & { parentId: string })[]>(
+        reusable(sql`
         SELECT parent.id AS "parentId", found.* FROM unnest(${ids}::text[]) parent(id),
-        LATERAL (${statement(this.source(raw(`t.${parent.column} = parent.id`)))}) found`);
+        LATERAL (${statement(this.source(raw(`t.${parent.column} = parent.id`)))}) found`),
+      );
       return groupBy(rows, (row) => row.parentId);
     });
     return found ?? [];

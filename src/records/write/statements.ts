@@ -2,6 +2,7 @@
 import { typeidUnboxed } from 'typeid-js';
 import type { Queryable } from '../../database/client.js';
 import { commas, NOTHING, raw, type Sql, snakeCase, sql } from '../../database/sql.js';
+import { reusable } from '../../database/statements.js';
 import {
   type Kind,
   ownerColumn,
@@ -67,7 +68,9 @@ export function insertRows<Shape extends Row>(
 ): Promise<Shape[]> {
   const names = ['id', ...writableNames(kind)];
   const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
-  return db.$queryRaw<Shape[]>(sql`${insertStatement(kind, names, source)} RETURNING ${kind.columns}`);
+  return db.$queryRaw<Shape[]>(
+    reusable(sql`${insertStatement(kind, names, source)} RETURNING ${kind.columns}`),
+  );
 }
 
 /** Changes the fields, and replaces the lists of parts, that `names` lists. Each row has the `id` of its record. */

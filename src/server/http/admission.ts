@@ -1,16 +1,42 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import proxyAddress from 'proxy-addr';
 import type { Authenticate } from '../../access/authenticate.js';
+import { networkOf, RateLimiter, WINDOW_SECONDS } from '../../access/rate-limit.js';
 import type { Caller } from '../../access/scopes.js';
-import { refusal } from '../../graphql/errors.js';
-import type { Exchange } from './exchange.js';
+import { grouped, refusal, wrongCredentials } from '../../graphql/errors.js';
+import type { Settings } from '../../settings.js';
 
-/** Finds out who is calling, or refuses the request. */
-export type Admit = (exchange: Exchange) => Promise<Caller>;
+/** Finds out who is calling and counts the request, or refuses it. A WebSocket brings its own `authorization`. */
+export type Admit = (
+  exchange: { request: IncomingMessage; response?: ServerResponse },
+  authorization?: string,
+) => Promise<Caller>;
 
-export function createAdmission(authenticate: Authenticate): Admit {
-  return async ({ request }) => {
-    const caller = await authenticate(request.headers.authorization);
-    if (!caller)
-      throw refusal('UNAUTHENTICATED', 'This key is wrong or revoked. Send "Authorization: Bearer KEY".');
+export function createAdmission(authenticate: Authenticate, settings: Settings): Admit {
+  const limiter = new RateLimiter();
+  const isTrusted = proxyAddress.compile(settings.trustedProxies);
+
+  return async ({ request, response }, authorization = request.headers.authorization) => {
+    const caller = await authenticate(authorization);
+    if (settings.rateLimit) {
+      // A wrong key counts against its address.
+      const { limit, remaining, resetSeconds } = caller?.id
+        ? limiter.spend(caller.id, settings.keyRequestsPerMinute)
+        : limiter.spend(networkOf(proxyAddress(request, isTrusted) ?? ''), settings.addressRequestsPerMinute);
+      response?.setHeader(
+        'ratelimit',
+        `limit=${limit}, remaining=${Math.max(remaining, 0)}, reset=${resetSeconds}`,
+      );
+      response?.setHeader('ratelimit-policy', `${limit};w=${WINDOW_SECONDS}`);
+      if (remaining < 0) {
+        throw refusal(
+          'RATE_LIMITED',
+          `The limit is ${grouped(limit)} requests a minute. Try again in ${resetSeconds} seconds.`,
+          { limit, retryAfter: resetSeconds },
+        );
+      }
+    }
+    if (!caller) throw wrongCredentials();
     return caller;
   };
 }

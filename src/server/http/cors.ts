@@ -19,7 +19,10 @@ export function applyCors({ request, response }: Exchange, settings: Settings): 
   if (origin) {
     response.setHeader('access-control-allow-origin', origin);
     response.setHeader('access-control-allow-credentials', 'true');
-    response.setHeader('access-control-expose-headers', 'x-request-id');
+    response.setHeader(
+      'access-control-expose-headers',
+      'x-request-id, etag, ratelimit, ratelimit-policy, retry-after, content-disposition',
+    );
   }
   if (request.method !== 'OPTIONS') return false;
   response.writeHead(204, {

@@ -12,6 +12,8 @@ export interface Exchange extends Trace {
   query: string;
   /** The operation's name, for the log. */
   operation?: string;
+  /** A subscription lasts as long as its client likes, which says nothing about latency. */
+  isStream?: boolean;
 }
 
 export type Route = (exchange: Exchange) => Promise<void> | void;
@@ -62,7 +64,10 @@ export function sendError(
     response,
     status,
     { errors: [error] },
-    status === 401 ? { 'www-authenticate': 'Bearer' } : undefined,
+    {
+      ...(status === 401 && { 'www-authenticate': 'Bearer' }),
+      ...((status === 429 || status === 503) && { 'retry-after': String(error.extensions.retryAfter ?? 1) }),
+    },
   );
 }
 

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { refusal } from '../../graphql/errors.js';
-import type { Logger } from '../../log.js';
-import type { Settings } from '../../settings.js';
+import type { Metrics } from '../metrics.js';
 import { presentError } from '../operations/present-error.js';
+import type { Parts } from '../parts.js';
 import { applyCors } from './cors.js';
 import { type Exchange, type Route, sendError } from './exchange.js';
 
@@ -12,9 +12,9 @@ export type Routes = Record<string, { GET?: Route; POST?: Route }>;
 /** Answers a request. One for a path that is not Marquee's goes to `next`, if there is one. */
 export type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
 
-const PROBES = ['/healthz', '/readyz'];
+const PROBES = ['/healthz', '/readyz', '/metrics'];
 
-export function createRouter(routes: Routes, settings: Settings, log: Logger): Handler {
+export function createRouter(routes: Routes, { services: { settings }, log, metrics }: Parts): Handler {
   const byPath = new Map(Object.entries(routes));
 
   async function dispatch(exchange: Exchange): Promise<void> {
@@ -42,7 +42,7 @@ export function createRouter(routes: Routes, settings: Settings, log: Logger): H
     response.setHeader('x-request-id', exchange.requestId);
     response.setHeader('x-content-type-options', 'nosniff');
     response.setHeader('vary', 'Origin');
-    logWhenDone(exchange);
+    recordWhenDone(exchange, byPath.has(path) ? path : 'other', metrics);
     dispatch(exchange).catch((error: unknown) => {
       if (request.socket.destroyed) return;
       const presented = presentError(error, exchange);
@@ -64,12 +64,13 @@ export function requestIdOf({ headers }: IncomingMessage): string {
 }
 
 // The query string stays out of the log: it can hold variables, tokens and message bodies.
-function logWhenDone(exchange: Exchange): void {
+function recordWhenDone(exchange: Exchange, route: string, metrics: Metrics): void {
   const { request, response, path, requestId, log } = exchange;
   const start = performance.now();
   response.on('close', () => {
     const status = response.statusCode;
     const ms = Math.round((performance.now() - start) * 10) / 10;
+    metrics.countRequest(route, status, exchange.isStream ? undefined : ms / 1000);
     const level = PROBES.includes(path) && status === 200 ? 'debug' : 'info';
     log[level](
       { requestId, method: request.method, path, status, operation: exchange.operation, ms },

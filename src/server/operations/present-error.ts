@@ -1,6 +1,7 @@
 import { GraphQLError } from 'graphql';
+import { KeysUnavailable } from '../../access/tokens.js';
 import { isOutage, isStatementTimeout } from '../../database/faults.js';
-import { refusal } from '../../graphql/errors.js';
+import { databaseUnavailable, refusal } from '../../graphql/errors.js';
 import type { Logger } from '../../log.js';
 
 /** Ties an error to its request in the log. */
@@ -22,7 +23,11 @@ function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
     return refusal('LIMIT_EXCEEDED', 'This ran past the time limit on a statement. Ask for less.');
   if (isOutage(err)) {
     log.warn({ requestId }, 'The database is unavailable');
-    return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
+    return databaseUnavailable();
+  }
+  if (err instanceof KeysUnavailable) {
+    log.warn({ requestId }, 'Cannot fetch the keys at MARQUEE_JWT_JWKS_URL');
+    return refusal('UNAVAILABLE', "The identity provider's keys cannot be fetched. Try again shortly.");
   }
   log.error({ requestId, err }, 'Unexpected error');
   return refusal('INTERNAL_SERVER_ERROR', 'Unexpected error.', { requestId });

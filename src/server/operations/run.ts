@@ -1,11 +1,14 @@
-import { type ExecutionResult, execute, type GraphQLError } from 'graphql';
+import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../records/kind.js';
 import { schema } from '../schema.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
+import { execute } from './execute.js';
 import { coded, type Operation } from './prepare.js';
 import { presentError, type Trace } from './present-error.js';
+
+type Execute = (args: ExecutionArgs, operation: Operation) => ExecutionResult | Promise<ExecutionResult>;
 
 /** Runs an operation within the limits, whatever transport it came by. It never throws. */
 export async function runOperation(
@@ -13,15 +16,18 @@ export async function runOperation(
   variables: Values,
   context: Context,
   trace: Trace,
+  executor: Execute = execute,
 ): Promise<ExecutionResult> {
   try {
     checkCost(operation, variables);
-    const result = await executeChecked(operation, variables, context);
+    const result = await executeChecked(operation, variables, context, executor);
     return result.errors
       ? { ...result, errors: result.errors.map((error) => presentError(error, trace)) }
       : result;
   } catch (error) {
     return { errors: [presentError(error, trace)] };
+  } finally {
+    if (operation.definition.operation === 'mutation') context.feed.noteOwnWrite();
   }
 }
 
@@ -29,18 +35,18 @@ async function executeChecked(
   operation: Operation,
   variables: Values,
   context: Context,
+  executor: Execute,
 ): Promise<ExecutionResult> {
   const { document, definition, valueErrors } = operation;
-  const result =
-    valueErrors.length > 0
-      ? { errors: valueErrors }
-      : await execute({
-          schema,
-          document,
-          operationName: definition.name?.value,
-          variableValues: variables,
-          contextValue: context,
-        });
+  const args = {
+    schema,
+    document,
+    operationName: definition.name?.value,
+    variableValues: variables,
+    contextValue: context,
+    rootValue: context.event,
+  };
+  const result = valueErrors.length > 0 ? { errors: valueErrors } : await executor(args, operation);
   if ('data' in result && !result.errors?.some(isNullVariable)) return result;
 
   const explained = await explainBadArguments(operation, variables, context);

@@ -1,27 +1,59 @@
-import { createContext, type Services } from '../../graphql/context.js';
+import type { Caller } from '../../access/scopes.js';
+import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import type { Admit } from '../http/admission.js';
-import { type Exchange, readBody, send, sendError } from '../http/exchange.js';
+import type { Computed } from '../cache.js';
+import { type Exchange, readBody, sendError } from '../http/exchange.js';
+import { Reply } from '../http/reply.js';
 import type { Routes } from '../http/router.js';
-import { yoga } from '../yoga.js';
+import type { Parts } from '../parts.js';
+import { sendEvents } from '../streams/sse.js';
+import { type Call, createGraphqlServer } from '../yoga.js';
 import { sendGraphiql } from './graphiql.js';
 
-export function graphqlRoutes(services: Services, admit: Admit): Routes {
-  async function answer(exchange: Exchange, body?: string): Promise<void> {
-    const { request, response, query } = exchange;
-    const context = createContext(services, await admit(exchange));
-    const headers = { accept: request.headers.accept ?? '*/*', 'content-type': 'application/json' };
+/** A reply that any caller with the same scopes may be given. */
+class QueryReply extends Reply {
+  operationName?: string;
+}
+
+export function graphqlRoutes({ services, admit, withCapacity, cache, streams }: Parts): Routes {
+  const yoga = createGraphqlServer();
+
+  async function compute(call: Call, body: string | undefined): Promise<Computed> {
+    const { exchange, context } = call;
+    const headers = { accept: exchange.request.headers.accept ?? '*/*', 'content-type': 'application/json' };
     const init = { method: body === undefined ? 'GET' : 'POST', headers, body };
-    const reply = await yoga.fetch(`http://marquee/graphql?${query}&`, init, { exchange, context });
-    const allow = reply.headers.get('allow');
-    const extra = { 'cache-control': 'no-store', ...(allow && { allow }) };
-    send(
-      response,
-      reply.status,
-      reply.headers.get('content-type') ?? 'text/plain',
-      await reply.text(),
-      extra,
+    const answer = await yoga.fetch(`http://marquee/graphql?${exchange.query}&`, init, { call });
+    const [type, text] = [
+      answer.headers.get('content-type') ?? 'text/plain',
+      Buffer.from(await answer.text()),
+    ];
+    if (call.isCleanQuery && answer.status === 200) {
+      const reply = Object.assign(new QueryReply(200, type, text), { operationName: exchange.operation });
+      return { reply, tables: context.reads.has('clock') ? undefined : [...context.reads] };
+    }
+    const allow = answer.headers.get('allow');
+    return { reply: new Reply(answer.status, type, text, allow ? { allow } : undefined) };
+  }
+
+  async function answer(exchange: Exchange, body?: string): Promise<void> {
+    const caller = await admit(exchange);
+    // The request's own text stands for its operation and variables, so a hit needs no parsing.
+    const key = `${scopesKey(caller)}\n${exchange.request.headers.accept}\n${body === undefined ? exchange.query : `\n${body}`}`;
+    let reply = cache.peek(key);
+    if (!reply) {
+      const call: Call = { exchange, context: createContext(services, caller), standDown: () => {} };
+      reply = await withCapacity(() =>
+        cache.get(key, (standDown) => compute(Object.assign(call, { standDown }), body)),
+      );
+      if (call.subscription) return sendEvents(exchange, caller, call.subscription, streams);
+    }
+    if (!(reply instanceof QueryReply)) return reply.send(exchange);
+    exchange.operation = reply.operationName;
+    // "no-cache" lets an answer be kept, but not used without asking, so it is never stale.
+    return reply.send(
+      exchange,
+      body === undefined ? `${caller.id ? 'private' : 'public'}, no-cache` : undefined,
     );
   }
 
@@ -42,4 +74,8 @@ export function graphqlRoutes(services: Services, admit: Admit): Routes {
       },
     },
   };
+}
+
+function scopesKey({ scopes }: Caller): string {
+  return [...scopes].join();
 }

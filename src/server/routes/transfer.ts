@@ -1,4 +1,4 @@
-import { createContext, type Services } from '../../graphql/context.js';
+import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { allKinds, type Kind } from '../../records/kind.js';
@@ -8,9 +8,9 @@ import { importFile } from '../../transfer/import.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { fileTooLarge, withSpooled } from '../../transfer/spool.js';
-import type { Admit } from '../http/admission.js';
 import { type Exchange, sendError, sendJson } from '../http/exchange.js';
 import type { Routes } from '../http/router.js';
+import type { Parts } from '../parts.js';
 
 /** Each holds a database connection for as long as it runs, and queries need the rest. */
 const AT_ONCE = 2;
@@ -44,7 +44,7 @@ function optionsIn(query: string): Record<string, unknown> {
   return Object.fromEntries([...parameters].map(([name, value]) => [name, read(name, value)]));
 }
 
-export function transferRoutes(services: Services, admit: Admit): Routes {
+export function transferRoutes({ services, admit }: Parts): Routes {
   const [importInTurn, exportInTurn] = [takingTurns(), takingTurns()];
 
   async function upload(exchange: Exchange, kind: Kind): Promise<void> {
@@ -69,6 +69,7 @@ export function transferRoutes(services: Services, admit: Admit): Routes {
     const report = await withSpooled(request, LIMITS.uploadBytes, stop.signal, (path) =>
       importInTurn(() => importFile(context, { kind, path, options, stop: stop.signal })),
     );
+    services.feed.noteOwnWrite();
     sendJson(response, report.accepted ? 200 : 422, report);
   }
 

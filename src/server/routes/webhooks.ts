@@ -8,7 +8,7 @@ import type { Callback, Webhooks } from '../../messaging/providers/provider.js';
 import { type Route, readBody, send } from '../http/exchange.js';
 import type { Routes } from '../http/router.js';
 
-export function webhookRoutes({ db, settings }: Services): Routes {
+export function webhookRoutes({ db, feed, settings }: Services): Routes {
   function webhook(webhooks: Webhooks, act: (callback: Callback) => Promise<void>): Routes[string] {
     const route: Route = async ({ request, response }) => {
       const body = await readBody(request, LIMITS.requestBytes);
@@ -21,6 +21,7 @@ export function webhookRoutes({ db, settings }: Services): Routes {
         );
       }
       await act(callback);
+      feed.noteOwnWrite();
       send(response, 200, webhooks.reply.type, webhooks.reply.body);
     };
     return { GET: route, POST: route };

@@ -1,0 +1,37 @@
+import { reachServer } from '../database/open.js';
+import { grouped } from '../graphql/errors.js';
+import { backUp } from '../transfer/backup/backup.js';
+import { restore } from '../transfer/backup/restore.js';
+import { readArguments, stopSignal } from './command.js';
+import { readSettings } from './environment.js';
+
+/** Unlike other commands, these must not migrate first. */
+async function withServer(work: (url: string, stop: AbortSignal) => Promise<void>): Promise<void> {
+  const settings = readSettings();
+  const stop = stopSignal();
+  const { url, release } = await reachServer(settings);
+  await work(url, stop).finally(release);
+}
+
+export function backupCommand(args: string[]): Promise<void> {
+  const [file] = readArguments(args, ['FILE'], {}).operands;
+  return withServer(async (url, stop) => {
+    await backUp(url, file, stop);
+    console.log(`Wrote ${file}.`);
+  });
+}
+
+export function restoreCommand(args: string[]): Promise<void> {
+  const {
+    operands: [file],
+    flags,
+  } = readArguments(args, ['FILE'], { resume: { type: 'boolean' } });
+  return withServer(async (url, stop) => {
+    const { takenAt, inDoubt } = await restore(url, file, flags.resume ?? false, stop);
+    console.log(`Restored the backup of ${takenAt}.`);
+    if (inDoubt > 0)
+      console.log(
+        `Messages that may have gone out since then are now UNKNOWN, and will not be sent: ${grouped(inDoubt)}.`,
+      );
+  });
+}

@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import type { OutgoingHttpHeaders } from 'node:http';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import type { Exchange } from './exchange.js';
+
+const compress = promisify(gzip);
+/** Anything smaller fits in a few packets as it is. */
+const SMALLEST_COMPRESSED = 4096;
+const VARY = 'Origin, Accept, Accept-Encoding, Authorization';
+
+/** An answer that can be sent many times. Its tag and its compressed form are made once, when first needed. */
+export class Reply {
+  #etag?: string;
+  #compressed?: Buffer | Promise<Buffer>;
+
+  constructor(
+    readonly status: number,
+    readonly type: string,
+    readonly body: Buffer,
+    private readonly headers?: OutgoingHttpHeaders,
+  ) {}
+
+  /** With a `cacheControl`, the client may keep the answer and ask whether it still holds. */
+  send({ request, response }: Exchange, cacheControl?: string): void | Promise<void> {
+    const headers: OutgoingHttpHeaders = {
+      'cache-control': cacheControl ?? 'no-store',
+      vary: VARY,
+      ...this.headers,
+    };
+    if (cacheControl) {
+      // Weak, because it stands for the compressed form too.
+      this.#etag ??= `"${createHash('sha256').update(this.body).digest('base64url').slice(0, 27)}"`;
+      headers.etag = `W/${this.#etag}`;
+      const known = request.headers['if-none-match'];
+      if (known === '*' || known?.includes(this.#etag)) return void response.writeHead(304, headers).end();
+    }
+    const finish = (body: Buffer): void => {
+      headers['content-type'] = this.type;
+      headers['content-length'] = body.length;
+      response.writeHead(this.status, headers).end(body);
+    };
+    if (
+      this.body.length < SMALLEST_COMPRESSED ||
+      !/\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(String(request.headers['accept-encoding']))
+    )
+      return finish(this.body);
+    headers['content-encoding'] = 'gzip';
+    // The copy lets go of the larger buffer that zlib wrote into.
+    this.#compressed ??= compress(this.body, { level: 4 }).then((bytes) =>
+      Buffer.from(new Uint8Array(bytes).buffer),
+    );
+    return Promise.resolve(this.#compressed).then(finish);
+  }
+}

@@ -1,0 +1,70 @@
+import { createWriteStream } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import type pg from 'pg';
+import { to as copyTo } from 'pg-copy-streams';
+import { connectDirectly } from '../../database/direct.js';
+import { appliedMigrations, knownMigrations, refuseNewer } from '../../database/migrations.js';
+import { Failure, messageOf } from '../../failure.js';
+import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, PORTABLE, TABLES } from './format.js';
+
+/** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */
+export async function backUp(url: string, file: string, signal: AbortSignal): Promise<void> {
+  const client = await connectDirectly(url);
+  // Renamed at the end, so that a failure spoils no earlier backup of the same name.
+  const draft = `${file}.${process.pid}.partial`;
+  try {
+    await client.query(`${PORTABLE}; BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`);
+    const tables = await describeTables(client);
+    if (tables.length === 0)
+      throw new Failure('This database has no Marquee tables. Check DATABASE_URL and MARQUEE_DATA_DIR.');
+    const migrations = await appliedMigrations(client);
+    refuseNewer(migrations, await knownMigrations());
+    const manifest: Manifest = {
+      marqueeBackup: FORMAT,
+      takenAt: new Date().toISOString(),
+      migrations,
+      tables,
+    };
+
+    async function* content(): AsyncGenerator<string | Buffer> {
+      yield `${JSON.stringify(manifest)}\n`;
+      for (const table of tables) {
+        yield* client.query(copyTo(`COPY ${copyTarget(table)} TO STDOUT`));
+        yield `${END_OF_TABLE}\n`;
+      }
+    }
+    await pipeline(
+      content,
+      createGzip({ level: 3 }),
+      createWriteStream(draft, { mode: 0o600, flush: true }),
+      { signal },
+    );
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true });
+    throw error instanceof Failure
+      ? error
+      : new Failure(`No backup was written to ${file} (${messageOf(error)}).`);
+  } finally {
+    await client.end();
+  }
+}
+
+async function describeTables(client: pg.Client): Promise<Manifest['tables']> {
+  const { rows } = await client.query<{ name: string; columns: string[]; parents: string[] }>(
+    `SELECT name,
+       ARRAY(SELECT attname::text FROM pg_attribute
+         WHERE attrelid = id AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,
+       ARRAY(SELECT relname::text FROM pg_constraint JOIN pg_class ON pg_class.oid = confrelid
+         WHERE conrelid = id AND confrelid <> id) AS parents
+     FROM unnest($1::text[]) name, to_regclass(quote_ident(name)) id WHERE id IS NOT NULL`,
+    [TABLES],
+  );
+  const depthOf = (name: string): number =>
+    1 + Math.max(0, ...(rows.find((row) => row.name === name)?.parents.map(depthOf) ?? []));
+  return rows
+    .toSorted((a, b) => depthOf(a.name) - depthOf(b.name))
+    .map(({ name, columns }) => ({ name, columns }));
+}

@@ -1,0 +1,27 @@
+// A backup is gzipped text: one line of JSON, the manifest, and then each of its tables in turn, as
+// the lines of PostgreSQL's COPY followed by the line END_OF_TABLE.
+import pg from 'pg';
+import { z } from 'zod';
+import { Prisma } from '../../database/generated/client.js';
+import { snakeCase } from '../../database/sql.js';
+
+export const FORMAT = 1;
+export const END_OF_TABLE = '\\.';
+export const TABLES: string[] = Object.values(Prisma.ModelName).map(snakeCase);
+
+export const manifestSchema = z.object({
+  marqueeBackup: z.number(),
+  takenAt: z.string(),
+  migrations: z.array(z.string()).min(1),
+  /** In an order that puts each table after those that it refers to. */
+  tables: z.array(z.object({ name: z.string(), columns: z.array(z.string()) })),
+});
+export type Manifest = z.output<typeof manifestSchema>;
+
+export function copyTarget({ name, columns }: Manifest['tables'][number]): string {
+  return `${pg.escapeIdentifier(name)} (${columns.map((column) => pg.escapeIdentifier(column)).join(', ')})`;
+}
+
+/** Settings under which values are written and read alike on every server. */
+export const PORTABLE =
+  "SET statement_timeout = 0; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 3";
