@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { setFlagsFromString } from 'node:v8';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { isOutage } from './database/faults.js';
 import { Failure } from './failure.js';
@@ -55,8 +54,6 @@ function explain(error: unknown): unknown {
   return isOutage(error) ? 'The database went away. Check that PostgreSQL is running, and try again.' : error;
 }
 
-// With memory to spare, V8 lets its heap grow to several times what is live.
-setFlagsFromString('--heap-growing-percent=50');
 // graphql reads this as it loads, and skips costly checks that only serve its own developers.
 process.env.NODE_ENV ??= 'production';
 

@@ -8,7 +8,7 @@ export type { Logger };
 export function createLogger(level: LevelWithSilent): Logger {
   const stream = process.stderr.isTTY
     ? pretty({ destination: 2, sync: true, singleLine: true, ignore: 'pid,hostname' })
-    : destination({ dest: 2, sync: false, maxLength: 16 * 1024 * 1024 });
+    : destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 100, maxLength: 16 * 1024 * 1024 });
   return pino({ level, serializers: { err: describeError } }, stream);
 }
 

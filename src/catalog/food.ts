@@ -43,6 +43,8 @@ builder.objectType(foods.ref, {
     measures: t.field({
       type: [measures.ref],
       description: measures.description,
+      // A measure's nutrients have the names of the food's, so asking for one loads the other.
+      extensions: { reads: [] },
       resolve: (food, _args, context) => findParts(context, foods, measures, food),
     }),
   }),

@@ -1,4 +1,5 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import type { GraphQLError } from 'graphql';
 import { type OpenDatabase, openDatabase } from '../database/open.js';
 import { messageOf } from '../failure.js';
@@ -58,6 +59,11 @@ export function asUsage<Result>(check: () => Result): Result {
   } catch (error) {
     throw isRefusal(error) ? new UsageError(describeRefusal(error)) : error;
   }
+}
+
+/** With memory to spare, V8 lets its heap grow to several times what is live. A server is faster for it; a stream is not. */
+export function keepHeapSmall(): void {
+  setFlagsFromString('--heap-growing-percent=30');
 }
 
 /** Aborts on Ctrl-C and its like. From now on those no longer end the process, so that it can clean up. */

@@ -4,7 +4,7 @@ import { createContext, createServices } from '../graphql/context.js';
 import { allKinds } from '../records/kind.js';
 import { exportRecords } from '../transfer/export.js';
 import { readExportOptions } from '../transfer/options.js';
-import { asUsage, pickKind, readArguments, UsageError, withDatabase } from './command.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 
 const TEXT = { type: 'string' } as const;
@@ -19,6 +19,7 @@ export async function exportCommand(args: string[]): Promise<void> {
   if (options.format === 'xlsx' && process.stdout.isTTY)
     throw new UsageError(`Send xlsx to a file, as in > ${plural}.xlsx.`);
   const settings = readSettings();
+  keepHeapSmall();
   await withDatabase(settings, async (database, stop) => {
     try {
       await exportRecords(

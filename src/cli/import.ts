@@ -10,7 +10,7 @@ import { importFile, type Report } from '../transfer/import.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
 import { fileTooLarge, withSpooled } from '../transfer/spool.js';
-import { asUsage, pickKind, readArguments, withDatabase } from './command.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 
 const TEXT = { type: 'string' } as const;
@@ -38,6 +38,7 @@ export async function importCommand(args: string[]): Promise<void> {
   asUsage(() => new Columns(OPERATOR, kind, options));
   const isPlainFile = file !== '-' && (await checkFile(file));
   const settings = readSettings();
+  keepHeapSmall();
 
   await withDatabase(settings, async (database, stop) => {
     const context = createContext(createServices(database, settings), OPERATOR);

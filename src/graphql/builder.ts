@@ -23,6 +23,8 @@ declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
     /** The most rows that this list field can return, for the limit on an operation's rows. */
     mostRows?: (args: Record<string, unknown>) => number;
+    /** The stored fields that its resolver reads, beside the id. Without this, lists load whole rows. */
+    reads?: string[];
     /** Throws the field errors in those arguments that survived coercion, and changes nothing. */
     checkArguments?: (args: Record<string, unknown>, context: Context) => Promise<unknown>;
   }

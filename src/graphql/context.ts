@@ -21,6 +21,8 @@ export interface Context extends Services {
   loaders: Loaders;
   /** The tables that the answer depends on, for the response cache. `clock` stands for the time of day. */
   reads: Set<string>;
+  /** By kind, the stored fields that the operation can need. */
+  projection?: ReadonlyMap<string, ReadonlySet<string>>;
   /** In a subscription, the change that is being answered. */
   event?: Change;
 }

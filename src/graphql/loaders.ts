@@ -6,11 +6,8 @@ import DataLoader from 'dataloader';
  */
 export class Loaders {
   readonly #loaders = new Map<string, DataLoader<string, unknown>>();
-  readonly #schedule: ((dispatch: () => void) => void) | undefined;
 
-  constructor(schedule?: (dispatch: () => void) => void) {
-    this.#schedule = schedule;
-  }
+  constructor(private readonly schedule?: (dispatch: () => void) => void) {}
 
   /** Loads one key. Calls with the same `name` share one call of the first `fetch` given for it. */
   load<Value>(
@@ -21,10 +18,12 @@ export class Loaders {
     let loader = this.#loaders.get(name);
     if (!loader) {
       const batch = async (keys: readonly string[]): Promise<unknown[]> => {
-        const found = await fetch([...new Set(keys)]);
+        // The loader's cache only merges repeats within a batch.
+        loader?.clearAll();
+        const found = await fetch(keys as string[]);
         return keys.map((each) => found.get(each));
       };
-      loader = new DataLoader(batch, { cache: false, batchScheduleFn: this.#schedule });
+      loader = new DataLoader(batch, { batchScheduleFn: this.schedule });
       this.#loaders.set(name, loader);
     }
     return loader.load(key) as Promise<Value | undefined>;

@@ -44,7 +44,7 @@ export function findAnyRecord(context: Context, id: string | null): Promise<Row 
 }
 
 /** A record's parts, in their order. Each points back to the record as its `owner`. */
-export async function findParts<Shape extends { owner: Values }>(
+export function findParts<Shape extends { owner: Values }>(
   context: Context,
   kind: Kind,
   parts: Parts<Shape>,
@@ -52,7 +52,7 @@ export async function findParts<Shape extends { owner: Values }>(
 ): Promise<Shape[]> {
   requireRead(context, parts);
   const { db, sharedLoaders } = context;
-  const found = await sharedLoaders.load(parts.name, owner.id, async (ids) => {
+  const loading = sharedLoaders.load(parts.name, owner.id, async (ids) => {
     const ownerId = raw(`t.${ownerColumn(kind)}`);
     const rows = await db.$queryRaw<(Shape & { ownerId: string })[]>(
       reusable(sql`
@@ -61,5 +61,6 @@ export async function findParts<Shape extends { owner: Values }>(
     );
     return groupBy(rows, (row) => row.ownerId);
   });
-  return found?.map((part) => ({ ...part, owner })) ?? [];
+  // Requests that share these rows may each hold another version of the owner.
+  return loading.then((found = []) => found.map((part) => Object.assign({ owner }, part)));
 }

@@ -17,7 +17,8 @@ async function startServers(rig) {
     MARQUEE_LOG_LEVEL: 'info',
     MARQUEE_KEY_REQUESTS_PER_MINUTE: '1000000000',
   };
-  const uncached = await rig.serve({ ...env, MARQUEE_CACHE: 'off' }, '--sample');
+  await (await rig.serve(env, '--sample')).run.stop();
+  const uncached = await rig.serve({ ...env, MARQUEE_CACHE: 'off' });
   const keys = rig.launch([CLI, 'keys', 'create', 'bench', '--scopes', 'catalog:write'], env);
   await keys.exited;
   // Lists as plain arrays, which is PostGraphile's lighter form.

@@ -7,7 +7,7 @@ const page = {
   marquee: `query ($from: ID!) { foods(where: { id: { gte: $from } }, orderBy: { field: ID }, first: 50) {
     nodes { id ${FOOD} category { name } measures { label grams } } } }`,
   postgraphile: `query ($from: String!) { foods(filter: { rowId: { greaterThanOrEqualTo: $from } }, orderBy: ROW_ID_ASC, first: 50) {
-    nodes { id: rowId ${FOOD} category { name } measures(orderBy: POSITION_ASC) { label grams } } } }`,
+    nodes { id: rowId ${FOOD} category { name } measures: measuresList(orderBy: POSITION_ASC) { label grams } } } }`,
   plain: `query ($from: ID!) { page(from: $from) { nodes { id ${FOOD} category { name } measures { label grams } } } }`,
 };
 
@@ -15,7 +15,7 @@ export const workloadsFor = (ids) => ({
   byId: {
     variables: spread(ids, 5000).map((id) => ({ id })),
     marquee: `query ($id: ID!) { food(id: $id) { id ${FOOD} } }`,
-    postgraphile: `query ($id: String!) { food: foodByRowId(rowId: $id) { id: rowId ${FOOD} } }`,
+    postgraphile: `query ($id: String!) { food(rowId: $id) { id: rowId ${FOOD} } }`,
     plain: `query ($id: ID!) { food(id: $id) { id ${FOOD} } }`,
   },
   page: { ...page, variables: spread(ids.slice(0, -50), 5000).map((from) => ({ from })) },

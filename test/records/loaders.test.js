@@ -13,7 +13,7 @@ test('the number of statements does not grow with the number of rows', async () 
       await statements(
         `{ categories(first: ${size}) { nodes { foods(first: 3) { totalCount nodes { measures { label } } } } } }`,
       ),
-    ).toBe(4);
+    ).toBe(3);
   }
 });
 

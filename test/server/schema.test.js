@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { createDatabase } from '../../src/database/client.js';
 import { Prisma } from '../../src/database/generated/client.js';
+import { openDatabase } from '../../src/database/open.js';
 import { schema } from '../../src/server/schema.js';
+import { checkSettings } from '../../src/settings.js';
 import { newDatabase } from '../support/gateway.js';
 
 test('every type, field, argument and enum value has a description', () => {
@@ -15,11 +16,11 @@ test('every type, field, argument and enum value has a description', () => {
 });
 
 test('the migrations make every table and column of the Prisma schema', async () => {
-  const db = createDatabase(await newDatabase(), console);
+  const { db, close } = await openDatabase(checkSettings({ databaseUrl: await newDatabase() }), console);
   try {
     for (const model of Object.keys(Prisma.ModelName))
       expect(await db[model].findMany({ take: 1 })).toBeInstanceOf(Array);
   } finally {
-    await db.$disconnect();
+    await close();
   }
 });

@@ -1,6 +1,6 @@
 import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row } from '../kind.js';
+import { type Kind, type Row, selectList } from '../kind.js';
 import { BY_RANK } from '../search/search.js';
 import { beyond, orderClause } from './order.js';
 import { type ListArguments, type Plan, planList } from './plan.js';
@@ -15,6 +15,9 @@ export interface Connection<Shape> {
   hasPreviousPage(): Promise<boolean>;
   totalCount(): Promise<number>;
 }
+
+/** Awaiting this lets the resolvers of a connection's other fields run first. */
+const SIBLINGS = Promise.resolve();
 
 const plansByContext = new WeakMap<Context, Map<string, Promise<Plan>>>();
 
@@ -41,6 +44,8 @@ function sharedPlan(context: Context, kind: Kind, args: ListArguments, name: str
 /** One page of a kind's rows, at the top level or under a parent. */
 export class List<Shape extends Row = Row> implements Connection<Shape> {
   readonly #results = new Map<string, Promise<unknown[]>>();
+  #page?: Promise<(Shape & { listTotal?: number })[]>;
+  #isCounted = false;
 
   constructor(
     private readonly selection: Selection,
@@ -79,6 +84,12 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   }
 
   async totalCount(): Promise<number> {
+    this.#isCounted = true;
+    await SIBLINGS;
+    const rows = await this.#page;
+    if (rows?.[0]?.listTotal !== undefined) return rows[0].listTotal;
+    const { after, before, skip } = this.plan.paging;
+    if (rows?.length === 0 && !after && !before && skip === 0) return 0;
     const [total] = await this.query<{ count: number }>(
       'count',
       (source) => sql`SELECT count(*)::int AS count ${source}`,
@@ -86,17 +97,34 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     return total?.count ?? 0;
   }
 
+  /** If the count is wanted too, it comes in the same statement, and so from the same moment. */
   #pageAndOneMore(): Promise<Shape[]> {
     const { keys, paging } = this.plan;
-    const rank = keys[0] === BY_RANK ? sql`, ${BY_RANK.column} AS "searchRank"` : NOTHING;
     // Checked integers. As literals they let PostgreSQL reuse a plan that suits a short page.
     const window = raw(`LIMIT ${paging.size + 1} OFFSET ${paging.skip}`);
-    return this.query<Shape>(
-      'page',
-      (source) => sql`
-      SELECT ${this.selection.kind.columns}${rank} ${source} AND ${this.#betweenCursors()}
-      ORDER BY ${orderClause(keys, paging.direction)} ${window}`,
-    );
+    this.#page ??= SIBLINGS.then(() => {
+      const isCounted = this.#isCounted;
+      return this.query<Shape>(
+        isCounted ? 'counted page' : 'page',
+        (source) => sql`
+        SELECT ${this.#columns()}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "listTotal"` : NOTHING}
+        ${source} AND ${this.#betweenCursors()} ORDER BY ${orderClause(keys, paging.direction)} ${window}`,
+      );
+    });
+    return this.#page;
+  }
+
+  #columns(): Sql {
+    const { kind, context } = this.selection;
+    const { keys } = this.plan;
+    const wanted = context.projection?.get(kind.name);
+    const needed =
+      wanted &&
+      Object.entries(kind.fields).filter(
+        ([name]) => wanted.has(name) || keys.some((key) => key.name === name),
+      );
+    const columns = needed ? selectList(Object.fromEntries(needed)) : kind.columns;
+    return keys[0] === BY_RANK ? sql`${columns}, ${BY_RANK.column} AS "searchRank"` : columns;
   }
 
   #betweenCursors(): Sql {

@@ -25,7 +25,7 @@ interface Place {
 
 /**
  * Turns a filter into a condition on the alias `t`, and adds its faults to `errors`.
- * No condition is ever NULL, so NOT gives the exact complement.
+ * SQL's NULL counts as false wherever a condition is turned round, so `not` gives the exact complement.
  */
 export function compileWhere(
   context: Context,
@@ -35,6 +35,10 @@ export function compileWhere(
   errors: FieldError[],
 ): Sql {
   return new WhereCompiler(context, errors).where(where, { table, alias: 't', path, depth: 0 });
+}
+
+function complement(condition: Sql): Sql {
+  return sql`((${condition}) IS NOT TRUE)`;
 }
 
 class WhereCompiler {
@@ -51,7 +55,7 @@ class WhereCompiler {
       throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
     return this.#each(where, place, (name, operand, at) => {
       const deeper = { ...at, depth: at.depth + 1 };
-      if (name === 'not') return sql`NOT ${this.where(operand as Where, deeper)}`;
+      if (name === 'not') return complement(this.where(operand as Where, deeper));
       if (name === 'and' || name === 'or') {
         const parts = (operand as Where[]).map((part, index) =>
           this.where(part, { ...deeper, path: [...at.path, index] }),
@@ -88,7 +92,7 @@ class WhereCompiler {
     const alias = `t${this.#relations}`;
     const condition = this.where(where, { ...place, table: target, alias });
     return sql`EXISTS (SELECT FROM ${tableOf(target)} ${raw(alias)}
-      WHERE ${raw(`${alias}.${to} = ${place.alias}.${from}`)} AND ${isComplement ? sql`NOT ${condition}` : condition})`;
+      WHERE ${raw(`${alias}.${to} = ${place.alias}.${from}`)} AND ${isComplement ? complement(condition) : condition})`;
   }
 
   #field(name: string, field: Field, filter: Where, place: Place): Sql {
@@ -104,8 +108,7 @@ class WhereCompiler {
       const operand = this.#operand(type, given, path);
       if (!operand) return NOTHING_MATCHES;
       const test = operator.test(column, operand);
-      const matches = field.nullable ? sql`(${test} AND ${column} IS NOT NULL)` : sql`(${test})`;
-      return operator.negated ? sql`NOT ${matches}` : matches;
+      return operator.negated ? complement(test) : sql`(${test})`;
     });
   }
 

@@ -67,6 +67,7 @@ export function addRelation(
   descriptions: { parent: string; children: string },
 ): void {
   const column = ownerColumn(parent);
+  const reference = `${parent.noun}Id`;
   child.relations[parent.noun] = { target: parent, many: false, from: column, to: 'id' };
   parent.relations[child.plural] = { target: child, many: true, from: 'id', to: column };
 
@@ -75,14 +76,16 @@ export function addRelation(
       type: parent.ref,
       nullable: true,
       description: descriptions.parent,
+      extensions: { reads: [reference] },
       resolve: (row, _args, context) =>
-        findRecord(context, parent, (row as Values)[`${parent.noun}Id`] as string | null),
+        findRecord(context, parent, (row as Values)[reference] as string | null),
     }),
   );
   builder.objectField(parent.ref, child.plural, (t) =>
     t.field({
       type: connectionType(child),
       description: descriptions.children,
+      extensions: { reads: [] },
       args: listArguments(t.arg as unknown as ArgumentBuilder, child),
       resolve: ({ id }, args, context) => openList(context, child, args as ListArguments, { id, column }),
     }),

@@ -11,6 +11,8 @@ const VARY = 'Origin, Accept, Accept-Encoding, Authorization';
 
 /** An answer that can be sent many times. Its tag and its compressed form are made once, when first needed. */
 export class Reply {
+  /** Set if this answers a query without errors, and so may be kept. */
+  query?: { name?: string };
   #etag?: string;
   #compressed?: Buffer | Promise<Buffer>;
 

@@ -44,8 +44,17 @@ const operations = new LRUCache<string, Operation>({
   sizeCalculation: (_operation, key) => key.length,
 });
 
+function keyOf(query: string, operationName?: string | null): string {
+  return operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
+}
+
+/** An operation that has been prepared before, if it is still remembered. */
+export function recall(query: string, operationName?: string | null): Operation | undefined {
+  return operations.get(keyOf(query, operationName));
+}
+
 export function prepare(query: string, operationName?: string | null): Prepared {
-  const key = operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
+  const key = keyOf(query, operationName);
   const known = operations.get(key);
   if (known) return known;
   try {

@@ -7,6 +7,7 @@ import { checkCost } from './cost.js';
 import { execute } from './execute.js';
 import { coded, type Operation } from './prepare.js';
 import { presentError, type Trace } from './present-error.js';
+import { projectionOf } from './projection.js';
 
 type Execute = (args: ExecutionArgs, operation: Operation) => ExecutionResult | Promise<ExecutionResult>;
 
@@ -20,6 +21,7 @@ export async function runOperation(
 ): Promise<ExecutionResult> {
   try {
     checkCost(operation, variables);
+    context.projection = projectionOf(operation);
     const result = await executeChecked(operation, variables, context, executor);
     return result.errors
       ? { ...result, errors: result.errors.map((error) => presentError(error, trace)) }

@@ -3,37 +3,23 @@ import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Computed } from '../cache.js';
+import { Call } from '../call.js';
 import { type Exchange, readBody, sendError } from '../http/exchange.js';
-import { Reply } from '../http/reply.js';
 import type { Routes } from '../http/router.js';
 import type { Parts } from '../parts.js';
+import { createResponder } from '../responder.js';
 import { sendEvents } from '../streams/sse.js';
-import { type Call, createGraphqlServer } from '../yoga.js';
 import { sendGraphiql } from './graphiql.js';
 
-/** A reply that any caller with the same scopes may be given. */
-class QueryReply extends Reply {
-  operationName?: string;
-}
-
 export function graphqlRoutes({ services, admit, withCapacity, cache, streams }: Parts): Routes {
-  const yoga = createGraphqlServer();
+  const respond = createResponder();
 
   async function compute(call: Call, body: string | undefined): Promise<Computed> {
-    const { exchange, context } = call;
-    const headers = { accept: exchange.request.headers.accept ?? '*/*', 'content-type': 'application/json' };
-    const init = { method: body === undefined ? 'GET' : 'POST', headers, body };
-    const answer = await yoga.fetch(`http://marquee/graphql?${exchange.query}&`, init, { call });
-    const [type, text] = [
-      answer.headers.get('content-type') ?? 'text/plain',
-      Buffer.from(await answer.text()),
-    ];
-    if (call.isCleanQuery && answer.status === 200) {
-      const reply = Object.assign(new QueryReply(200, type, text), { operationName: exchange.operation });
-      return { reply, tables: context.reads.has('clock') ? undefined : [...context.reads] };
-    }
-    const allow = answer.headers.get('allow');
-    return { reply: new Reply(answer.status, type, text, allow ? { allow } : undefined) };
+    const reply = await respond(call, body);
+    if (!call.isCleanQuery || reply.status !== 200) return { reply };
+    reply.query = { name: call.exchange.operation };
+    const { reads } = call.context;
+    return { reply, tables: reads.has('clock') ? undefined : [...reads] };
   }
 
   async function answer(exchange: Exchange, body?: string): Promise<void> {
@@ -42,14 +28,14 @@ export function graphqlRoutes({ services, admit, withCapacity, cache, streams }:
     const key = `${scopesKey(caller)}\n${exchange.request.headers.accept}\n${body === undefined ? exchange.query : `\n${body}`}`;
     let reply = cache.peek(key);
     if (!reply) {
-      const call: Call = { exchange, context: createContext(services, caller), standDown: () => {} };
+      const call = new Call(exchange, createContext(services, caller));
       reply = await withCapacity(() =>
         cache.get(key, (standDown) => compute(Object.assign(call, { standDown }), body)),
       );
       if (call.subscription) return sendEvents(exchange, caller, call.subscription, streams);
     }
-    if (!(reply instanceof QueryReply)) return reply.send(exchange);
-    exchange.operation = reply.operationName;
+    if (!reply.query) return reply.send(exchange);
+    exchange.operation = reply.query.name;
     // "no-cache" lets an answer be kept, but not used without asking, so it is never stale.
     return reply.send(
       exchange,

@@ -1,0 +1,45 @@
+import type { ExecutionResult } from 'graphql';
+import type { Context } from '../graphql/context.js';
+import type { Values } from '../records/kind.js';
+import type { Exchange } from './http/exchange.js';
+import type { Operation } from './operations/prepare.js';
+import { runOperation } from './operations/run.js';
+import { type Subscription, subscribe } from './streams/subscription.js';
+
+/** The operation of one HTTP request, and what the route needs to know of it afterwards. */
+export class Call {
+  /** Tells identical requests not to wait for this one's answer. */
+  standDown?: () => void;
+  /** Set for a query that was answered without errors. */
+  isCleanQuery = false;
+  /** Set for a subscription that has started. The route streams it, in place of any other answer. */
+  subscription?: Subscription;
+  #result?: Promise<ExecutionResult>;
+
+  constructor(
+    readonly exchange: Exchange,
+    readonly context: Context,
+  ) {}
+
+  /** Runs the operation once, however often it is asked to. */
+  run(operation: Operation, variables: Values): Promise<ExecutionResult> {
+    this.#result ??= this.#run(operation, variables);
+    return this.#result;
+  }
+
+  async #run(operation: Operation, variables: Values): Promise<ExecutionResult> {
+    const { exchange, context } = this;
+    const { name, operation: type } = operation.definition;
+    exchange.operation = name?.value;
+    if (type !== 'query') this.standDown?.();
+    if (type !== 'subscription') {
+      const result = await runOperation(operation, variables, context, exchange);
+      this.isCleanQuery = type === 'query' && !result.errors;
+      return result;
+    }
+    const started = await subscribe(operation, variables, context, context.caller, exchange);
+    if (!('results' in started)) return started;
+    this.subscription = started;
+    return { data: null };
+  }
+}

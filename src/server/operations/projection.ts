@@ -1,0 +1,34 @@
+import type { GraphQLObjectType } from 'graphql';
+import { allKinds } from '../../records/kind.js';
+import { schema } from '../schema.js';
+import type { Operation } from './prepare.js';
+import { type Selected, selectionsOf } from './selections.js';
+
+type Projection = ReadonlyMap<string, ReadonlySet<string>>;
+
+const projections = new WeakMap<Operation, Projection>();
+
+/**
+ * For each kind, the stored fields that an operation can need. A kind is left out, and so read whole,
+ * if the operation has a field of it that does not declare what it `reads`. Names are pooled across
+ * the operation, which can only read too much.
+ */
+export function projectionOf(operation: Operation): Projection {
+  const known = projections.get(operation);
+  if (known) return known;
+  const names = [...new Set(namesIn(selectionsOf(operation)))];
+  const projection = new Map<string, ReadonlySet<string>>();
+  for (const kind of allKinds()) {
+    const fields = (schema.getType(kind.name) as GraphQLObjectType).getFields();
+    const needs = names
+      .filter((name) => fields[name])
+      .map((name) => (name in kind.fields ? [name] : fields[name]?.extensions.reads));
+    if (needs.every((each) => each !== undefined)) projection.set(kind.name, new Set(needs.flat()));
+  }
+  projections.set(operation, projection);
+  return projection;
+}
+
+function namesIn(selections: Selected[]): string[] {
+  return selections.flatMap(({ field, children }) => [field.name, ...namesIn(children)]);
+}
