@@ -9,7 +9,7 @@ import { CellReader, NeedsEvidence } from './cells/cells.js';
 import { gatherEvidence } from './cells/conventions.js';
 import { Columns } from './columns.js';
 import { type Entry, leaveOutForeignIds, readEntry } from './entries.js';
-import { type Change, judge } from './judging.js';
+import { type Candidate, type Change, candidateFor, judge } from './judging.js';
 import { startClaims } from './matching.js';
 import type { ImportOptions } from './options.js';
 import { FileFault, type Source, type SourceRow } from './read/rows.js';
@@ -109,8 +109,9 @@ class Import {
     let storing: Promise<void> = Promise.resolve();
     try {
       for await (const entries of this.#batches()) {
+        const candidates = entries.map((entry) => candidateFor(this.job.kind, this.context.settings, entry));
         await storing;
-        const changes = await this.#goodChanges(tx, entries);
+        const changes = await this.#goodChanges(tx, candidates);
         storing = store(tx, this.context, this.job.kind, changes, this.#counts);
         storing.catch(() => {});
       }
@@ -119,8 +120,8 @@ class Import {
     }
   }
 
-  async #goodChanges(tx: Queryable, entries: Entry[]): Promise<Change[]> {
-    const changes = await judge(tx, this.job.kind, this.context.settings, entries);
+  async #goodChanges(tx: Queryable, candidates: Candidate[]): Promise<Change[]> {
+    const changes = await judge(tx, this.job.kind, this.context.settings, candidates);
     for (const { entry, errors } of changes) if (errors.length > 0) this.#refuse(entry.row, errors);
     const good = changes.filter(({ errors }) => errors.length === 0);
     await fillCategoryIds(tx, good);

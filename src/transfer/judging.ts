@@ -5,49 +5,63 @@ import { invalid, Problem } from '../records/field-errors.js';
 import type { Kind } from '../records/kind.js';
 import { checkKeys } from '../records/write/key-checks.js';
 import { applyRules, type Draft } from '../records/write/rules.js';
+import { newId } from '../records/write/statements.js';
 import type { Settings } from '../settings.js';
 import { type Entry, INPUT } from './entries.js';
 import { findMatches, type Key, keyText, type Match, naturalKey } from './matching.js';
 
 export interface Change extends Draft {
   entry: Entry;
+  /** The id that its record has, or will get. */
+  id: string;
   /** The record that it changes. Without one, it makes a new record. */
   current?: Match;
   /** The name of its category, which may have yet to be made. */
   category?: string;
 }
 
+/** All that can be known of a row without the database, so that it can be worked out while the database is busy. */
+export interface Candidate {
+  entry: Entry;
+  key?: Key;
+  text?: string;
+  /** What it does if it matches no record. */
+  creation: Change;
+}
+
+export function candidateFor(kind: Kind, settings: Settings, entry: Entry): Candidate {
+  const key = naturalKey(kind, entry, settings);
+  return { entry, key, text: key && keyText(kind, key), creation: draft(kind, settings, entry) };
+}
+
 export async function judge(
   tx: Queryable,
   kind: Kind,
   settings: Settings,
-  entries: Entry[],
+  candidates: Candidate[],
 ): Promise<Change[]> {
   const byId = await findMatches(
     tx,
     kind,
-    entries.map(({ input: { id } }) => (id ? { id } : undefined)),
+    candidates.map(({ entry: { input } }) => (input.id ? { id: input.id } : undefined)),
   );
-  const keys = entries.map((entry) => naturalKey(kind, entry, settings));
   const byKey = await findMatches(
     tx,
     kind,
-    keys.map((key, index) => (byId[index]?.length ? undefined : key?.values)),
+    candidates.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values)),
   );
   /** The rows of this batch that have taken each id and key. */
   const taken = new Map<string, number>();
 
-  const changes = entries.map((entry, index): Change => {
+  const changes = candidates.map(({ entry, key, text, creation }, index): Change => {
     const { id } = entry.input as { id?: string };
-    const key = keys[index];
     const isUnique = key && kind.fields[key.field]?.unique;
     // Rows with different ids may share a natural key that is not unique: they are different records.
     const isFree = (match: Match): boolean =>
       !id || Boolean(isUnique) || (match.claimedBy === null && !taken.has(match.id));
     const [current, rival] = [...(byId[index] ?? []), ...(byKey[index] ?? []).filter(isFree)];
-    const change = draft(kind, settings, entry, current);
+    const change = current ? draft(kind, settings, entry, current) : creation;
 
-    const text = key && keyText(kind, key);
     const rowWith = (name: string | undefined): number | undefined => taken.get(name ?? '');
     const sameRecord = current?.claimedBy ?? rowWith(current?.id) ?? rowWith(id);
     const earlier = sameRecord ?? (!id || isUnique ? rowWith(text) : undefined);
@@ -75,9 +89,14 @@ export async function judge(
   return changes;
 }
 
-function draft(kind: Kind, settings: Settings, entry: Entry, current: Match | undefined): Change {
+function draft(kind: Kind, settings: Settings, entry: Entry, current?: Match): Change {
+  const id = current?.id ?? (entry.input.id as string | undefined) ?? newId(kind);
   const input = current ? entry.input : { ...entry.fallbacks, ...entry.input };
-  const change: Change = Object.assign(applyRules(kind, input, INPUT, settings, current), { entry, current });
+  const change: Change = Object.assign(applyRules(kind, input, INPUT, settings, current), {
+    entry,
+    id,
+    current,
+  });
   // A cell that could not be read must not be reported as missing too.
   if (entry.errors.length > 0) {
     change.errors = [

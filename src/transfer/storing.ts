@@ -3,7 +3,7 @@ import type { Queryable } from '../database/client.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { groupBy } from '../graphql/loaders.js';
 import type { Kind, Values } from '../records/kind.js';
-import { givenRows, insertStatement, newId, updateRows, writableNames } from '../records/write/statements.js';
+import { givenRows, insertStatement, updateRows, writableNames } from '../records/write/statements.js';
 import type { Change } from './judging.js';
 import { addClaims } from './matching.js';
 
@@ -26,8 +26,7 @@ export async function store(
 ): Promise<void> {
   const claims = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
-  for (const { entry, values, current } of changes) {
-    const id = current?.id ?? (entry.input.id as string | undefined) ?? newId(kind);
+  for (const { entry, id, values, current } of changes) {
     claims.set(id, entry.row);
     if (!current) {
       if (entry.input.id) for (const name of HISTORY) if (entry.input[name]) values[name] = entry.input[name];

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startFakeTwilio } from '../support/fake-twilio.js';
-import { round, secondsFor } from './rig.js';
+import { CAPPED_HEAP, round, secondsFor } from './rig.js';
 
 async function drain(rig, recipients) {
   const twilio = await startFakeTwilio();
   try {
-    const api = await rig.serve({ ...twilio.env, DATABASE_URL: await rig.newDatabase() });
+    const api = await rig.serve({ ...twilio.env, ...CAPPED_HEAP, DATABASE_URL: await rig.newDatabase() });
     // There are too few fictional numbers, so these have an area code that does not exist.
     await api.sql(
       `INSERT INTO customer (first_name, phone) SELECT 'N' || n, '+1555' || 1000000 + n FROM generate_series(1, $1) n`,

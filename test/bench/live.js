@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-ws';
 import WebSocket from 'ws';
 import { movie, times } from '../support/client.js';
-import { round, secondsFor } from './rig.js';
+import { CAPPED_HEAP, round, secondsFor } from './rig.js';
 
 const QUERY = 'subscription { catalogChanged { action item { displayName } } }';
 const MINUTES = 10;
@@ -80,6 +80,7 @@ async function soak(api) {
 
 export default async function live(rig) {
   const env = {
+    ...CAPPED_HEAP,
     DATABASE_URL: await rig.newDatabase(),
     MARQUEE_RATE_LIMIT: 'off',
     MARQUEE_CACHE_MEGABYTES: '8',

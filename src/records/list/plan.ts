@@ -56,8 +56,15 @@ export async function planList(
 async function findsAny(selections: Selection[], search: Search): Promise<boolean> {
   const found = await Promise.all(
     selections.map((selection) => {
+      // Whole words first: the index can leap through a common one, but must read all that start with it.
+      selection.narrowTo({ ...search, wholeWords: true });
+      const byWholeWords = selection.source();
       selection.narrowTo(search);
-      return selection.query('any', undefined, (source) => sql`SELECT 1 ${source} LIMIT 1`);
+      return selection.query(
+        'any',
+        undefined,
+        (source) => sql`SELECT 1 ${byWholeWords} UNION ALL SELECT 1 ${source} LIMIT 1`,
+      );
     }),
   );
   return found.flat().length > 0;

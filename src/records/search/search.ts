@@ -23,6 +23,8 @@ export interface Search {
   /** What was typed between spaces, folded. Each is one word or several, as `pop s` from "POP-S". */
   phrases: string[];
   forgivesTypos: boolean;
+  /** Leaves out words that only start with what was typed. */
+  wholeWords?: true;
 }
 
 interface Term {
@@ -49,7 +51,8 @@ function termsOf({ phrases, forgivesTypos }: Search): Term[] {
 /** A kind's matching rows, as a table with the further column `search_rank`. */
 export function matchingRows(kind: Kind, search: Search): Sql {
   const terms = termsOf(search);
-  const matches = terms.map((term) => sql`marquee_words(search_text) @@ (SELECT ${queryFor(term)}::tsquery)`);
+  const queries = terms.map((term) => (search.wholeWords ? `'${term.word}'` : queryFor(term)));
+  const matches = queries.map((query) => sql`marquee_words(search_text) @@ (SELECT ${query}::tsquery)`);
   // The planner cannot tell how rare a word is. OFFSET 0 and the subselects make it start from the index, always.
   return sql`(
     SELECT *, ${rank(search, terms)} AS search_rank FROM ${tableOf(kind)}
