@@ -1,6 +1,6 @@
 // Brings a checkout up to date: installs, generates and builds, each only when its inputs changed.
 // Plain JavaScript on Node's own modules, because it runs before anything is installed.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import {
   chmodSync,
@@ -12,6 +12,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -20,22 +21,24 @@ const STAMPS = 'node_modules/.cache/marquee';
 
 function fingerprint(paths, hash = createHash('sha256')) {
   for (const path of paths) {
-    if (statSync(path).isDirectory())
-      fingerprint(
-        readdirSync(path)
-          .sort()
-          .map((name) => join(path, name)),
-        hash,
-      );
+    if (statSync(path).isDirectory()) fingerprint(inside(path), hash);
     else hash.update(path).update(readFileSync(path));
   }
   return hash;
+}
+
+function inside(folder, except) {
+  return readdirSync(folder)
+    .sort()
+    .filter((name) => name !== except)
+    .map((name) => join(folder, name));
 }
 
 function step(name, { inputs, output }, work) {
   const stamp = join(STAMPS, name);
   const current = fingerprint(inputs.filter((path) => existsSync(path))).digest('hex');
   if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, 'utf8') === current) return;
+  // On stderr, so that `npm pack --json` keeps its stdout.
   console.error(`${name}…`);
   work();
   mkdirSync(STAMPS, { recursive: true });
@@ -43,9 +46,10 @@ function step(name, { inputs, output }, work) {
 }
 
 function run(command, args, options) {
-  // Tools write to stderr, so that `npm pack --json` keeps its stdout.
-  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2], ...options });
-  if (status !== 0) process.exit(status ?? 1);
+  const { status, error, stdout, stderr } = spawnSync(command, args, { encoding: 'utf8', ...options });
+  if (status === 0) return;
+  console.error(error?.message ?? stdout + stderr);
+  process.exit(status ?? 1);
 }
 
 step('Installing', { inputs: ['package-lock.json'], output: 'node_modules/typescript' }, () => {
@@ -66,11 +70,43 @@ step(
   },
 );
 
-step('Building', { inputs: ['src', 'tsconfig.json', 'package-lock.json'], output: 'dist/cli.js' }, () => {
-  rmSync('dist', { recursive: true, force: true });
-  run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
-  chmodSync('dist/cli.js', 0o755);
-});
+step(
+  'Building',
+  { inputs: [...inside('src', 'console'), 'tsconfig.json', 'package-lock.json'], output: 'dist/cli.js' },
+  () => {
+    rmSync('dist', { recursive: true, force: true });
+    run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck']);
+    chmodSync('dist/cli.js', 0o755);
+  },
+);
+
+// Before the console, whose types come from this file.
+if (process.argv.includes('--schema'))
+  writeFileSync('schema.graphql', execFileSync(process.execPath, ['dist/cli.js', 'schema']));
+
+step(
+  'Bundling the console',
+  {
+    inputs: [...inside('src/console', 'generated'), 'schema.graphql', 'package-lock.json'],
+    output: 'dist/console',
+  },
+  () => {
+    run(process.execPath, [
+      'node_modules/@graphql-codegen/cli/cjs/bin.js',
+
+      '--config',
+      'src/console/codegen.yml',
+    ]);
+    createRequire(import.meta.url)('esbuild').buildSync({
+      entryPoints: { console: 'src/console/main.tsx', index: 'src/console/index.html' },
+      outdir: 'dist/console',
+      loader: { '.html': 'copy' },
+      bundle: true,
+      minify: true,
+      format: 'esm',
+    });
+  },
+);
 
 if (process.argv.includes('--bench')) {
   step(

@@ -39,14 +39,16 @@ export async function serve(args: string[]): Promise<void> {
 }
 
 function welcome(address: string, { dataLocation, newAdminKey, notices }: Gateway): string {
-  const lines = [`Marquee is ready at ${address}/graphql`];
+  const lines = [`Marquee is ready at ${address}/graphql`, `The console is at ${address}/`];
   if (dataLocation) lines.push(`The data is in ${dataLocation}`);
   lines.push(...notices);
   if (newAdminKey) {
     lines.push(
       '',
       `Your admin key, shown only this once: ${newAdminKey}`,
-      'To use it in GraphiQL, open the address above and paste this under Headers:',
+      // A browser sends nothing after a # to any server.
+      `To sign in to the console, open ${address}/#key=${newAdminKey}`,
+      `To use it in GraphiQL, open ${address}/graphql and paste this under Headers:`,
       `  {"Authorization": "Bearer ${newAdminKey}"}`,
       '',
     );

@@ -56,6 +56,7 @@ export function invalid(complaint: string, params?: Record<string, unknown>): Pr
 /** `releaseDate` reads as "Release date". */
 export function labelOf(path: Path): string {
   const name = path.findLast((step) => typeof step === 'string') ?? 'value';
+  if (name === 'sku') return 'SKU';
   return name.charAt(0).toUpperCase() + name.slice(1).replace(/[A-Z]/g, ' $&').toLowerCase();
 }
 

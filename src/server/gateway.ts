@@ -7,6 +7,7 @@ import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
 import { createRouter, type Handler } from './http/router.js';
 import { createParts } from './parts.js';
+import { consoleRoutes } from './routes/console.js';
 import { graphqlRoutes } from './routes/graphql.js';
 import { healthRoutes } from './routes/health.js';
 import { transferRoutes } from './routes/transfer.js';
@@ -59,6 +60,7 @@ export async function startGateway(
       ...transferRoutes(parts),
       ...webhookRoutes(services),
       ...healthRoutes(parts),
+      ...consoleRoutes(),
     };
     if (worker) delivery = startWorker(database, settings);
     return {

@@ -1,5 +1,6 @@
 import { type GraphQLSchema, printSchema } from 'graphql';
 import '../catalog/index.js';
+import '../graphql/viewer.js';
 import '../messaging/index.js';
 import { builder } from '../graphql/builder.js';
 

@@ -9,7 +9,7 @@ import { type Exchange, type Route, sendError } from './exchange.js';
 
 /** Routes by path, then by method. */
 export type Routes = Record<string, { GET?: Route; POST?: Route }>;
-/** Answers a request. One for a path that is not Marquee's goes to `next`, if there is one. */
+/** Answers a request. Given a `next`, it passes on `/` and any path that is not Marquee's. */
 export type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
 
 const PROBES = ['/healthz', '/readyz', '/metrics'];
@@ -37,7 +37,7 @@ export function createRouter(routes: Routes, { services: { settings }, log, metr
 
   return (request, response, next) => {
     const { path, query } = splitTarget(request);
-    if (next && !byPath.has(path)) return next();
+    if (next && (path === '/' || !byPath.has(path))) return next();
     const exchange: Exchange = { request, response, path, query, log, requestId: requestIdOf(request) };
     response.setHeader('x-request-id', exchange.requestId);
     response.setHeader('x-content-type-options', 'nosniff');

@@ -1,0 +1,27 @@
+import type { CombinedError } from 'urql';
+import type { FieldErrorCode } from '../generated/graphql';
+
+interface FieldError {
+  field: string;
+  code: FieldErrorCode;
+  message: string;
+}
+
+/** Messages by the dotted name of their field. */
+export type FieldErrors = Record<string, string | undefined>;
+
+export function codeOf(error: CombinedError | undefined): unknown {
+  return error?.graphQLErrors[0]?.extensions.code;
+}
+
+export function fieldErrorsOf(error: CombinedError | undefined): FieldErrors {
+  const all = error?.graphQLErrors.flatMap(
+    ({ extensions }) => (extensions.fieldErrors ?? []) as FieldError[],
+  );
+  return Object.fromEntries(all?.map(({ field, message }) => [field, message]) ?? []);
+}
+
+export function messageOf(error: CombinedError): string {
+  const details = Object.values(fieldErrorsOf(error)).join(' ');
+  return details || (error.graphQLErrors[0]?.message ?? 'Marquee cannot be reached. Check your connection.');
+}

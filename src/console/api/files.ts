@@ -1,0 +1,47 @@
+import { type Address, queryString } from '../address';
+import { apiKey, headersFor } from './key';
+
+export interface ImportReport {
+  accepted: boolean;
+  created: number;
+  updated: number;
+  unchanged: number;
+  invalid: number;
+  errors: { row: number; field: string; message: string }[];
+  ignoredColumns: string[];
+  notices: string[];
+}
+
+interface Refusal {
+  errors?: { message: string; extensions: { fieldErrors?: { message: string }[] } }[];
+}
+
+/** Throws an error whose message is for the person. */
+async function request(path: string, init?: RequestInit): Promise<Response> {
+  const response = await fetch(path, { ...init, headers: headersFor(apiKey.get()) }).catch(() => {
+    throw new Error('Marquee cannot be reached. Check your connection.');
+  });
+  // 422 is an import's report of bad rows.
+  if (response.ok || response.status === 422) return response;
+  const [error] = ((await response.json().catch(() => ({}))) as Refusal).errors ?? [];
+  const details = error?.extensions.fieldErrors?.map(({ message }) => message).join(' ');
+  throw new Error(details ?? error?.message ?? `The server answered ${response.status}.`);
+}
+
+export async function importFile(
+  plural: string,
+  file: File,
+  options: string[][],
+  signal?: AbortSignal,
+): Promise<ImportReport> {
+  const path = `import/${plural}?${new URLSearchParams(options)}`;
+  return (await request(path, { method: 'POST', body: file, signal })).json();
+}
+
+/** A plain link could not carry the key, so the file is fetched and then handed to the browser. */
+export async function exportFile(plural: string, format: string, view: Address['params']): Promise<void> {
+  const response = await request(`export/${plural}${queryString({ format, ...view })}`);
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement('a'), { href, download: `${plural}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,12 @@
+schema: schema.graphql
+documents: src/console/**/*.{ts,tsx}
+generates:
+  src/console/generated/:
+    preset: client
+    presetConfig:
+      fragmentMasking: false
+    config:
+      strictScalars: true
+      scalars: { Date: string, DateTime: string, Decimal: string }
+      enumsAsTypes: true
+      useTypeImports: true

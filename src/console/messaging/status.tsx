@@ -1,0 +1,40 @@
+import type { ReactNode } from 'react';
+import { useSession } from '../api/session';
+import type { MessageStatus } from '../generated/graphql';
+import { capitalize } from '../ui/format';
+
+const TONES: Partial<Record<MessageStatus, string>> = {
+  SENT: 'good',
+  DELIVERED: 'good',
+  FAILED: 'bad',
+  UNKNOWN: 'doubtful',
+};
+
+export const WAITING: MessageStatus[] = ['SCHEDULED', 'QUEUED'];
+export const TROUBLED: MessageStatus[] = ['FAILED', 'UNKNOWN'];
+
+export function statusName(status: MessageStatus): string {
+  return capitalize(status.toLowerCase());
+}
+
+export function Status({ status, provider }: { status: MessageStatus; provider?: string | null }): ReactNode {
+  return (
+    <>
+      <span className={`badge ${TONES[status] ?? ''}`}>{statusName(status)}</span>{' '}
+      {provider === 'sandbox' && <span className="badge doubtful">Sandbox</span>}
+    </>
+  );
+}
+
+export function SandboxNotice(): ReactNode {
+  return (
+    useSession().isSandbox && (
+      <p className="callout doubtful">
+        <span>
+          <strong>Sandbox.</strong> No SMS provider is set up, so messages are marked as sent but reach no
+          phone.
+        </span>
+      </p>
+    )
+  );
+}

@@ -1,0 +1,30 @@
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { go, linkWith, useAddress } from '../address';
+import { TYPING_PAUSE_MS } from './debounce';
+
+/** Keeps the address's `search` parameter up with the typing. */
+export function SearchBox({ label }: { label: string }): ReactNode {
+  const { search = '' } = useAddress().params;
+  const [unsent, setUnsent] = useState<string>();
+  const timer = useRef<number>(undefined);
+  useEffect(() => () => clearTimeout(timer.current), []);
+
+  function type(text: string): void {
+    setUnsent(text);
+    clearTimeout(timer.current);
+    timer.current = setTimeout(() => {
+      go(linkWith({ search: text }), { replace: true });
+      setUnsent(undefined);
+    }, TYPING_PAUSE_MS);
+  }
+
+  return (
+    <input
+      type="search"
+      aria-label={label}
+      placeholder={label}
+      value={unsent ?? search}
+      onChange={({ target }) => type(target.value)}
+    />
+  );
+}
