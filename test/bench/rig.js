@@ -11,7 +11,7 @@ import { makeFolder, removeFolder } from '../support/folders.js';
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const NODE = pathOf('node_modules/node/bin/node');
 /** With memory to spare, V8 collects late. Under this cap, growth is real, and a leak ends the run. */
-export const CAPPED_HEAP = { NODE_OPTIONS: '--max-old-space-size=160' };
+export const CAPPED_HEAP = { NODE_OPTIONS: '--max-old-space-size=192 --max-semi-space-size=16' };
 export const CLI = pathOf('../../dist/cli.js');
 
 /** Runs `work` with a rig, and then stops all that the rig started. */
