@@ -1,7 +1,9 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
+import { Failure } from '../failure.js';
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
+import { driverMessage } from './faults.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import type { Statements } from './statements.js';
 
@@ -35,6 +37,20 @@ export function createDatabase(
     statementNameGenerator: ({ sql }) => statements.nameFor(sql) as string,
   });
   return new PrismaClient({ adapter, transactionOptions: { maxWait: 5000, timeout: DAY_MS } });
+}
+
+/** A pooler, or `options` in the address, can drop the settings above. Times would then be wrong with no error. */
+export async function checkSession(db: Database): Promise<void> {
+  const [session] = await db.$queryRaw<[{ zone: string; style: string }]>`
+    SELECT current_setting('TimeZone') AS zone, current_setting('DateStyle') AS style`.catch((error) => {
+    throw new Failure(`Cannot query the database (${driverMessage(error)}). Check DATABASE_URL.`, {
+      cause: error,
+    });
+  });
+  if (/^(Etc\/)?(UTC|GMT)$/i.test(session.zone) && session.style.startsWith('ISO')) return;
+  throw new Failure(
+    `DATABASE_URL gives sessions the time zone ${session.zone} and the date style ${session.style}. Run: ALTER ROLE CURRENT_USER SET TimeZone = 'UTC'; ALTER ROLE CURRENT_USER SET DateStyle = 'ISO';`,
+  );
 }
 
 /** Runs `work` in a transaction the first time that `name` is seen, and never again. */

@@ -31,9 +31,11 @@ export async function migrate(url: string): Promise<string[]> {
     return applied;
   } catch (error) {
     if (error instanceof Failure) throw error;
-    throw new Failure(
-      `Cannot migrate the database (${messageOf(error)}). Give Marquee a database of its own, and a user who owns it.`,
-    );
+    const cause = messageOf(error);
+    const advice = cause.includes('unsupported startup parameter')
+      ? 'Behind a pooler, point MARQUEE_DIRECT_DATABASE_URL at PostgreSQL itself.'
+      : 'Give Marquee a database of its own, and a user who owns it.';
+    throw new Failure(`Cannot migrate the database (${cause}). ${advice}`);
   } finally {
     await client.end();
   }

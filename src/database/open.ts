@@ -1,6 +1,6 @@
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
-import { createDatabase, type Database } from './client.js';
+import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
 import { migrate } from './migrations.js';
 import { Statements } from './statements.js';
@@ -39,8 +39,10 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Ope
     const migrated = await migrate(url);
     const statements = new Statements(!settings.directDatabaseUrl);
     const db = createDatabase(settings.databaseUrl ?? url, settings, statements, log);
-    // Prisma ends only a pool that it has used.
-    await db.$connect();
+    await checkSession(db).catch(async (error) => {
+      await db.$disconnect();
+      throw error;
+    });
     return { db, statements, log, url, location, migrated, close: () => db.$disconnect().finally(release) };
   } catch (error) {
     await release();
