@@ -8,6 +8,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Prisma and PostgreSQL's programs put lines of their own before the cause. */
+export function lastLineOf(error: unknown): string {
+  return messageOf(error).trim().split('\n').at(-1) ?? '';
+}
+
 /** The `code` that Node and the database driver put on their errors. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;

@@ -1,9 +1,8 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
-import { Failure } from '../failure.js';
+import { Failure, lastLineOf } from '../failure.js';
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
-import { driverMessage } from './faults.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import type { Statements } from './statements.js';
 
@@ -43,7 +42,7 @@ export function createDatabase(
 export async function checkSession(db: Database): Promise<void> {
   const [session] = await db.$queryRaw<[{ zone: string; style: string }]>`
     SELECT current_setting('TimeZone') AS zone, current_setting('DateStyle') AS style`.catch((error) => {
-    throw new Failure(`Cannot query the database (${driverMessage(error)}). Check DATABASE_URL.`, {
+    throw new Failure(`Cannot query the database (${lastLineOf(error)}). Check DATABASE_URL.`, {
       cause: error,
     });
   });

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from '../failure.js';
+import { codeOf } from '../failure.js';
 
 interface DriverFailure {
   meta?: { driverAdapterError?: DriverFailure };
@@ -13,11 +13,6 @@ function driverCause(error: unknown): DriverFailure['cause'] {
 /** PostgreSQL's five-character code for a failure, however Prisma wrapped it. */
 function sqlState(error: unknown): string {
   return driverCause(error)?.originalCode ?? codeOf(error) ?? '';
-}
-
-/** Prisma puts lines of its own before the cause. */
-export function driverMessage(error: unknown): string {
-  return messageOf(error).trim().split('\n').at(-1) ?? '';
 }
 
 export function isUniqueViolation(error: unknown): boolean {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { identify } from '../../src/database/embedded/processes.js';
 import { movie } from '../support/client.js';
+import { setSessionDefault } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 import { marquee, newFolder, serve } from '../support/processes.js';
 
@@ -60,9 +61,7 @@ test('settings come from .env, and the environment overrides it', async () => {
 
 test('dates and times do not depend on the time zone of the process or the database', async () => {
   const east = await startApi();
-  await east.sql(
-    `ALTER DATABASE ${new URL(east.databaseUrl).pathname.slice(1)} SET timezone = 'Pacific/Kiritimati'`,
-  );
+  await setSessionDefault(east.databaseUrl, "timezone = 'Pacific/Kiritimati'");
   const west = await serve({ env: { DATABASE_URL: east.databaseUrl, TZ: 'Pacific/Pago_Pago' } });
   await west.create('Movie', movie('a', { releaseDate: '1994-12-31' }));
   await east.sql("UPDATE movie SET created_at = '2020-01-01 23:30:00+00'");

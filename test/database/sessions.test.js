@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { movie } from '../support/client.js';
-import { runSql } from '../support/databases.js';
+import { setSessionDefault } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 import { freePorts } from '../support/ports.js';
 import { marquee } from '../support/processes.js';
 
 async function databaseWith(setting) {
   const url = await newDatabase();
-  await runSql(url, `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET ${setting}`);
+  await setSessionDefault(url, setting);
   return url;
 }
 

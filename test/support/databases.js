@@ -15,3 +15,8 @@ export async function runSql(url, text, values) {
     await client.end();
   }
 }
+
+/** Gives the database's later sessions a setting, such as `TimeZone = 'UTC'`. */
+export function setSessionDefault(url, setting) {
+  return runSql(url, `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET ${setting}`);
+}

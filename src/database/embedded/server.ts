@@ -5,7 +5,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { Failure, messageOf } from '../../failure.js';
+import { Failure, lastLineOf } from '../../failure.js';
 import { type Installation, install } from './installation.js';
 import { identify, isRunning, readIfPresent, withLock } from './processes.js';
 
@@ -47,7 +47,7 @@ export async function useEmbeddedServer(dataDir: string): Promise<EmbeddedServer
     });
   } catch (error) {
     if (error instanceof Failure) throw error;
-    const cause = messageOf(error).trim().split('\n').at(-1);
+    const cause = lastLineOf(error);
     throw new Failure(
       `Cannot start the embedded database (${cause}). Check MARQUEE_DATA_DIR, or set DATABASE_URL.`,
     );
