@@ -6,11 +6,13 @@ import { inject, onTestFinished, vi } from 'vitest';
 import { createGateway } from '../../src/index.js';
 import { ADMIN_KEY, clientFor } from './client.js';
 import { databaseUrl, runSql } from './databases.js';
+import { makeTemplate } from './templates.js';
 
 /** A database for this test alone: a copy of `empty` or `sample`, or for null, one never migrated. */
 export async function newDatabase(template = 'empty') {
   const { server, prefix } = inject('postgres');
   const name = `${prefix}_${randomBytes(6).toString('hex')}`;
+  if (template === 'sample') await makeTemplate(server, `${prefix}_sample`, { sample: true });
   await runSql(
     server,
     `CREATE DATABASE ${name} TEMPLATE ${template ? `${prefix}_${template}` : 'template0'}`,

@@ -1,25 +1,16 @@
-// Starts one PostgreSQL for the whole run, or uses TEST_DATABASE_URL, and makes the databases that tests copy.
+// Starts one PostgreSQL for the whole run, or uses TEST_DATABASE_URL, and makes the database that tests copy.
 import { randomBytes } from 'node:crypto';
 import { useEmbeddedServer } from '../../src/database/embedded/server.js';
-import { createGateway } from '../../src/index.js';
-import { databaseUrl, runSql } from './databases.js';
+import { runSql } from './databases.js';
 import { makeFolder, removeFolder } from './folders.js';
+import { makeTemplate } from './templates.js';
 
 export default async function setup(project) {
   const folder = makeFolder();
   const embedded = process.env.TEST_DATABASE_URL ? undefined : await useEmbeddedServer(`${folder}/.marquee`);
   const server = embedded?.url ?? process.env.TEST_DATABASE_URL;
   const prefix = `marquee_test_${randomBytes(4).toString('hex')}`;
-  for (const template of ['empty', 'sample']) {
-    await runSql(server, `CREATE DATABASE ${prefix}_${template}`);
-    const options = {
-      databaseUrl: databaseUrl(server, `${prefix}_${template}`),
-      adminKey: 'unused',
-      logLevel: 'warn',
-      worker: false,
-    };
-    await (await createGateway({ ...options, sample: template === 'sample' })).close();
-  }
+  await makeTemplate(server, `${prefix}_empty`);
   project.provide('postgres', { server, prefix });
 
   return async () => {
