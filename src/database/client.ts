@@ -1,9 +1,9 @@
 import { PrismaPg } from '@prisma/adapter-pg';
-import pg from 'pg';
 import { Failure, lastLineOf } from '../failure.js';
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
+import { WatchedPool, withoutMark } from './pool.js';
 import type { Statements } from './statements.js';
 
 export type Database = PrismaClient;
@@ -20,7 +20,7 @@ export function createDatabase(
 ): Database {
   // Prisma reads every time as UTC. PostgreSQL's JIT spends longer compiling a filter than running it.
   const options = `-c TimeZone=UTC -c DateStyle=ISO -c jit=off -c statement_timeout=${settings.statementTimeoutSeconds}s`;
-  const pool = new pg.Pool({
+  const pool = new WatchedPool({
     connectionString: url,
     max: settings.databaseConnections,
     connectionTimeoutMillis: 5000,
@@ -33,7 +33,7 @@ export function createDatabase(
   const adapter = new PrismaPg(pool, {
     disposeExternalPool: true,
     onPoolError: (err) => log.warn({ err }, 'An idle database connection closed'),
-    statementNameGenerator: ({ sql }) => statements.nameFor(sql) as string,
+    statementNameGenerator: ({ sql }) => statements.nameFor(withoutMark(sql)) as string,
   });
   return new PrismaClient({ adapter, transactionOptions: { maxWait: 5000, timeout: DAY_MS } });
 }
