@@ -16,6 +16,8 @@ export type Scope = (typeof SCOPES)[number];
 export interface Caller {
   /** Names the key or token without giving it away. Absent for a caller who has neither. */
   id?: string;
+  /** For a caller with neither, the network that it calls from. */
+  address?: string;
   scopes: ReadonlySet<Scope>;
   /** Its own SMS quota, in place of the one in the settings. */
   dailySegments?: number;

@@ -7,7 +7,9 @@ import DataLoader from 'dataloader';
 export class Loaders {
   readonly #loaders = new Map<string, DataLoader<string, unknown>>();
 
-  constructor(private readonly schedule?: (dispatch: () => void) => void) {}
+  constructor(
+    private readonly options: Pick<DataLoader.Options<string, unknown>, 'batchScheduleFn' | 'maxBatchSize'>,
+  ) {}
 
   /** Loads one key. Calls with the same `name` share one call of the first `fetch` given for it. */
   load<Value>(
@@ -23,10 +25,19 @@ export class Loaders {
         const found = await fetch(keys as string[]);
         return keys.map((each) => found.get(each));
       };
-      loader = new DataLoader(batch, { batchScheduleFn: this.schedule });
+      loader = new DataLoader(batch, this.options);
       this.#loaders.set(name, loader);
     }
     return loader.load(key) as Promise<Value | undefined>;
+  }
+
+  async loadAll<Value>(
+    name: string,
+    keys: string[],
+    fetch: (keys: string[]) => Promise<Map<string, Value>>,
+  ): Promise<Map<string, Value | undefined>> {
+    const values = await Promise.all(keys.map((key) => this.load(name, key, fetch)));
+    return new Map(keys.map((key, index) => [key, values[index]]));
   }
 }
 

@@ -1,6 +1,7 @@
 import { raw, sql } from '../database/sql.js';
 import { reusable } from '../database/statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
+import { lookUp } from '../graphql/fetching.js';
 import { groupBy } from '../graphql/loaders.js';
 import {
   type Kind,
@@ -28,12 +29,11 @@ export function findRecord<Shape extends Row>(
 ): Promise<Shape | undefined> | undefined {
   requireRead(context, kind);
   if (id === null || kindOfId(id) !== kind) return undefined;
-  const { db, sharedLoaders } = context;
-  return sharedLoaders.load(kind.name, id, async (ids) => {
-    const rows = await db.$queryRaw<Shape[]>(
+  return lookUp(context, id, {
+    name: kind.name,
+    statement: (ids) =>
       reusable(sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`),
-    );
-    return new Map(rows.map((row) => [row.id, row]));
+    byKey: (rows: Shape[]) => new Map(rows.map((row) => [row.id, row])),
   });
 }
 
@@ -51,15 +51,15 @@ export function findParts<Shape extends { owner: Values }>(
   owner: Row,
 ): Promise<Shape[]> {
   requireRead(context, parts);
-  const { db, sharedLoaders } = context;
-  const loading = sharedLoaders.load(parts.name, owner.id, async (ids) => {
-    const ownerId = raw(`t.${ownerColumn(kind)}`);
-    const rows = await db.$queryRaw<(Shape & { ownerId: string })[]>(
-      reusable(sql`
-      SELECT ${ownerId} AS "ownerId", ${selectList(parts.fields)} FROM ${tableOf(parts)} t
-      WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`),
-    );
-    return groupBy(rows, (row) => row.ownerId);
+  const loading = lookUp(context, owner.id, {
+    name: parts.name,
+    statement(ids) {
+      const ownerId = raw(`t.${ownerColumn(kind)}`);
+      return reusable(sql`
+        SELECT ${ownerId} AS "ownerId", ${selectList(parts.fields)} FROM ${tableOf(parts)} t
+        WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`);
+    },
+    byKey: (rows: (Shape & { ownerId: string })[]) => groupBy(rows, (row) => row.ownerId),
   });
   // Requests that share these rows may each hold another version of the owner.
   return loading.then((found = []) => found.map((part) => Object.assign({ owner }, part)));

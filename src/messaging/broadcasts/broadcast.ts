@@ -1,6 +1,7 @@
 import { sql } from '../../database/sql.js';
 import { builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
+import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { addQueries, addRelation, defineKind, Node, readOnly, storedFields } from '../../records/index.js';
 import type { Kind } from '../../records/kind.js';
@@ -73,14 +74,17 @@ async function countByStatus(context: Context, id: string): Promise<StatusCount[
   context.reads.add('clock');
   const counts = await context.loaders.load('broadcast counts', id, async (ids) => {
     // Recipients whose messages are yet to be made count under the status that those will get.
-    const rows = await context.db.$queryRaw<(StatusCount & { id: string })[]>(sql`
+    const rows = await fetchRows<StatusCount & { id: string }>(
+      context,
+      sql`
       SELECT id, status, sum(count)::int AS count FROM (
         SELECT broadcast_id AS id, status, count(*) FROM message WHERE broadcast_id = ANY(${ids}::text[]) GROUP BY 1, 2
         UNION ALL
         SELECT id, CASE WHEN in_doubt THEN 'UNKNOWN' WHEN canceled_at IS NOT NULL THEN 'CANCELED'
           WHEN send_at > now() THEN 'SCHEDULED' ELSE 'QUEUED' END, size
         FROM broadcast_batch JOIN broadcast ON id = broadcast_id WHERE id = ANY(${ids}::text[])
-      ) counted GROUP BY 1, 2 ORDER BY 2`);
+      ) counted GROUP BY 1, 2 ORDER BY 2`,
+    );
     return groupBy(rows, (row) => row.id);
   });
   return counts ?? [];

@@ -3,6 +3,7 @@ import { enqueue } from '../../database/queue.js';
 import { NOTHING, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { grouped } from '../../graphql/errors.js';
+import { withConnection } from '../../graphql/fetching.js';
 import { badInput, Problem } from '../../records/field-errors.js';
 import type { Values } from '../../records/kind.js';
 import { newId } from '../../records/write/statements.js';
@@ -31,9 +32,11 @@ export async function checkBroadcast(context: Context, input: Values): Promise<v
 export async function previewBroadcast(context: Context, input: Values): Promise<Tally> {
   requireWrite(context, broadcasts);
   const draft = draftBroadcast(context, input);
-  await refuseFaults(context.db, draft);
+  await withConnection(context, () => refuseFaults(context.db, draft));
   const mailing = await mailingFor(context, draft);
-  return context.db.$transaction((tx) => tally(tx, mailing));
+  return withConnection(context, () =>
+    context.db.$transaction((tx) => tally(tx, mailing, async () => context.budget.throwIfStopped())),
+  );
 }
 
 /** Fixes who gets which text, in batches. Making and queueing the messages is left to `fanOut`. */

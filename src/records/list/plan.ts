@@ -1,9 +1,10 @@
 import { sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
+import { withConnection } from '../../graphql/fetching.js';
 import { type FieldError, Problem, refuseIfAny } from '../field-errors.js';
 import { cleanText } from '../fields.js';
 import type { Kind } from '../kind.js';
-import { BY_RANK, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';
+import { BY_RANK, countTerms, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';
 import { Cursors, forgaveTypos } from './cursor.js';
 import { type Order, type SortKey, sortKeys } from './order.js';
 import { type PageArguments, type Paging, readPaging } from './paging.js';
@@ -45,10 +46,11 @@ export async function planList(
   refuseIfAny(errors);
   if (typeof text !== 'string') return { selections, keys, cursors, paging };
 
-  const search = await readSearch(context.db, text);
+  const search = await withConnection(context, () => readSearch(context.db, text));
   // A walk keeps to the choice of its first page, whatever has been written since.
   const cursor = args.after || args.before;
   search.forgivesTypos = cursor ? forgaveTypos(cursor) : !(await findsAny(selections, search));
+  context.budget.spend('searchTerms', countTerms(search));
   for (const selection of selections) selection.narrowTo(search);
   return { selections, keys, paging, cursors: new Cursors(label, keys, search.forgivesTypos) };
 }

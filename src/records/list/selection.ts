@@ -1,6 +1,7 @@
 import { allOf, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
 import type { Context } from '../../graphql/context.js';
+import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { type FieldError, invalid } from '../field-errors.js';
 import { type Kind, tableOf } from '../kind.js';
@@ -63,10 +64,11 @@ export class Selection {
     parent: Parent | undefined,
     statement: (source: Sql) => Sql,
   ): Promise<Found[]> {
-    const { db, loaders } = this.context;
-    if (!parent) return db.$queryRaw<Found[]>(reusable(statement(this.source())));
-    const found = await loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
-      const rows = await db.$queryRaw<(Found & { parentId: string })[]>(
+    const { context } = this;
+    if (!parent) return fetchRows<Found>(context, reusable(statement(this.source())));
+    const found = await context.loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
+      const rows = await fetchRows<Found & { parentId: string }>(
+        context,
         reusable(sql`
         SELECT parent.id AS "parentId", found.* FROM unnest(${ids}::text[]) parent(id),
         LATERAL (${statement(this.source(raw(`t.${parent.column} = parent.id`)))}) found`),

@@ -53,6 +53,7 @@ class WhereCompiler {
   where(where: Where, place: Place): Sql {
     if (place.depth > LIMITS.filterDepth)
       throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
+    this.context.budget.spend('conditions', 1);
     return this.#each(where, place, (name, operand, at) => {
       const deeper = { ...at, depth: at.depth + 1 };
       if (name === 'not') return complement(this.where(operand as Where, deeper));
@@ -103,6 +104,7 @@ class WhereCompiler {
       if (++this.#conditions > LIMITS.filterConditions) {
         throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
       }
+      this.context.budget.spend('conditions', 1);
       const operator = operatorsFor(field.type)[operatorName];
       if (!operator) return given ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
       const operand = this.#operand(type, given, path);

@@ -48,6 +48,11 @@ function termsOf({ phrases, forgivesTypos }: Search): Term[] {
   return words.map((word) => ({ word, corrections: corrected.includes(word) ? correctionsOf(word) : [] }));
 }
 
+/** How many spellings a search looks up. */
+export function countTerms(search: Search): number {
+  return termsOf(search).reduce((count, { corrections }) => count + 1 + corrections.length, 0);
+}
+
 /** A kind's matching rows, as a table with the further column `search_rank`. */
 export function matchingRows(kind: Kind, search: Search): Sql {
   const terms = termsOf(search);

@@ -18,11 +18,12 @@ export function createAdmission(authenticate: Authenticate, settings: Settings):
 
   return async ({ request, response }, authorization = request.headers.authorization) => {
     const caller = await authenticate(authorization);
+    const address = caller?.id ? undefined : networkOf(proxyAddress(request, isTrusted) ?? '');
     if (settings.rateLimit) {
       // A wrong key counts against its address.
       const { limit, remaining, resetSeconds } = caller?.id
         ? limiter.spend(caller.id, settings.keyRequestsPerMinute)
-        : limiter.spend(networkOf(proxyAddress(request, isTrusted) ?? ''), settings.addressRequestsPerMinute);
+        : limiter.spend(address ?? '', settings.addressRequestsPerMinute);
       response?.setHeader(
         'ratelimit',
         `limit=${limit}, remaining=${Math.max(remaining, 0)}, reset=${resetSeconds}`,
@@ -37,6 +38,6 @@ export function createAdmission(authenticate: Authenticate, settings: Settings):
       }
     }
     if (!caller) throw wrongCredentials();
-    return caller;
+    return caller.id ? caller : { ...caller, address };
   };
 }

@@ -29,6 +29,7 @@ export function graphqlRoutes({ services, admit, withCapacity, cache, streams }:
     let reply = cache.peek(key);
     if (!reply) {
       const call = new Call(exchange, createContext(services, caller));
+      exchange.response.once('close', () => exchange.response.writableEnded || call.context.budget.abandon());
       reply = await withCapacity(() =>
         cache.get(key, (standDown) => compute(Object.assign(call, { standDown }), body)),
       );

@@ -1,0 +1,122 @@
+import { getHeapStatistics } from 'node:v8';
+import type { GraphQLError } from 'graphql';
+import type { Watcher } from '../database/pool.js';
+import { Turns } from '../turns.js';
+import { limitExceeded, refusal } from './errors.js';
+import { LIMITS } from './limits.js';
+import { Pacer } from './pacer.js';
+
+const MEGABYTES = `bytes (${LIMITS.answerBytes / 2 ** 20} MB)`;
+
+/** Each has its limit, the words that frame it in a refusal, and roughly the bytes of heap that one unit takes. */
+const RESOURCES = {
+  values: ['An answer', LIMITS.answerValues, 'values', 60],
+  objects: ['An answer', LIMITS.answerObjects, 'objects and lists', 300],
+  bytes: ['An answer', LIMITS.answerBytes, MEGABYTES, 2],
+  errors: ['An answer', LIMITS.answerErrors, 'errors', 3000],
+  rowsRead: ['What an operation reads', LIMITS.answerObjects, 'rows', 800],
+  bytesRead: ['What an operation reads', LIMITS.answerBytes, MEGABYTES, 2],
+  conditions: ['An operation', LIMITS.operationConditions, 'conditions', 1000],
+  searchTerms: ['An operation', LIMITS.operationSearchTerms, 'search terms, with those tried for typos', 500],
+} as const;
+
+export type Resource = keyof typeof RESOURCES;
+
+/** An operation that takes less memory than this is never refused for the sake of others. */
+const SMALL_BYTES = 2 * 2 ** 20;
+/** The larger operations under way. The heap is the process's, so this is too. */
+const large = { count: 0, bytes: 0, mostBytes: getHeapStatistics().heap_size_limit / 3 };
+
+/** What one operation has used. Nothing is counted outside `enforce`. */
+export class Budget implements Watcher {
+  readonly connections = new Turns(LIMITS.operationConnections);
+  readonly pacer = new Pacer();
+  /** When it started, if it is a query. Only those are stopped for taking long, or for a client that has left. */
+  querySince?: number;
+  /** Why the operation must not go on. */
+  refusal?: GraphQLError;
+  /** The names in the answer of the mutations that have been carried out. */
+  readonly carriedOut: string[] = [];
+  readonly #spent: Partial<Record<Resource, number>> = {};
+  readonly #interrupts = new Set<() => void>();
+  #isEnforced = false;
+  #isAbandoned = false;
+  #memory = 0;
+
+  /** Runs an operation. Once it is stopped, this throws the refusal without waiting for it. */
+  enforce<Result>(isQuery: boolean, work: () => Promise<Result>): Promise<Result> {
+    if (isQuery) this.querySince = performance.now();
+    if (this.#isAbandoned) this.abandon();
+    if (this.refusal) return Promise.reject(this.refusal);
+    this.#isEnforced = true;
+    return new Promise<Result>((resolve, reject) => {
+      this.onStop(() => reject(this.refusal));
+      work().then(resolve, reject);
+    }).finally(() => {
+      this.#isEnforced = false;
+      this.#holdMemory(0);
+    });
+  }
+
+  /** Stops the operation if this takes it past a limit. */
+  count(resource: Resource, amount: number): void {
+    if (!this.#isEnforced) return;
+    const [subject, limit, unit, weight] = RESOURCES[resource];
+    const spent = (this.#spent[resource] ?? 0) + amount;
+    this.#spent[resource] = spent;
+    if (spent > limit) this.stop(limitExceeded(subject, limit, unit));
+    else this.#holdMemory(this.#memory + amount * weight);
+  }
+
+  /** As `count`, and throws if the operation has been stopped. */
+  spend(resource: Resource, amount: number): void {
+    this.count(resource, amount);
+    this.throwIfStopped();
+  }
+
+  throwIfStopped(): void {
+    if (this.refusal) throw this.refusal;
+  }
+
+  received(bytes: number): boolean {
+    this.count('rowsRead', 1);
+    this.count('bytesRead', bytes);
+    return !this.refusal;
+  }
+
+  /** The client has left. */
+  abandon(): void {
+    this.#isAbandoned = true;
+    if (this.querySince === undefined) return;
+    this.stop(refusal('UNAVAILABLE', 'The client left before the answer was ready.'));
+  }
+
+  stop(reason: GraphQLError): void {
+    if (this.refusal) return;
+    this.refusal = reason;
+    this.#holdMemory(0);
+    this.#isEnforced = false;
+    for (const interrupt of this.#interrupts) interrupt();
+  }
+
+  onStop(interrupt: () => void): () => void {
+    if (this.refusal) interrupt();
+    else this.#interrupts.add(interrupt);
+    return () => void this.#interrupts.delete(interrupt);
+  }
+
+  #holdMemory(bytes: number): void {
+    const [before, after] = [this.#memory < SMALL_BYTES ? 0 : this.#memory, bytes < SMALL_BYTES ? 0 : bytes];
+    this.#memory = bytes;
+    large.bytes += after - before;
+    large.count += Math.sign(after) - Math.sign(before);
+    if (after === 0 || large.count === 1 || large.bytes <= large.mostBytes) return;
+    this.stop(
+      refusal(
+        'UNAVAILABLE',
+        'The gateway is at its limit on memory for large answers. Try again shortly, or ask for less.',
+        { retryAfter: 1 },
+      ),
+    );
+  }
+}

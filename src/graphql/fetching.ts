@@ -1,0 +1,72 @@
+// How an operation reads from the database without keeping others from it.
+import { queryWatched } from '../database/pool.js';
+import type { Sql } from '../database/sql.js';
+import { Turns } from '../turns.js';
+import type { Context } from './context.js';
+import { refusal } from './errors.js';
+import { LIMITS } from './limits.js';
+
+/** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
+const MOST_SHARED_KEYS = 100;
+
+/** Keeps each caller's reads to a part of the pool. */
+export class CallerTurns {
+  readonly #turns = new Map<string, Turns>();
+
+  constructor(private readonly poolSize: number) {}
+
+  async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
+    const turns = this.#turns.get(caller) ?? new Turns(this.poolSize - LIMITS.sparedConnections);
+    this.#turns.set(caller, turns);
+    try {
+      return await turns.run(task);
+    } finally {
+      if (turns.isIdle && this.#turns.get(caller) === turns) this.#turns.delete(caller);
+    }
+  }
+}
+
+/** Runs work that holds a connection, once the operation and its caller may have another. */
+export function withConnection<Result>(context: Context, work: () => PromiseLike<Result>): Promise<Result> {
+  const { budget, caller, callerTurns } = context;
+  return budget.connections.run(() =>
+    callerTurns.run(caller.id ?? caller.address ?? '', () => {
+      requireTimeLeft(context);
+      return work();
+    }),
+  );
+}
+
+/** Throws if the operation has been stopped, or is too old to start another statement. */
+function requireTimeLeft({ budget, settings }: Context): void {
+  const limit = settings.statementTimeoutSeconds;
+  if (budget.querySince !== undefined && performance.now() - budget.querySince > limit * 1000) {
+    const message = `This ran past the time limit of ${limit} seconds on a query. Ask for less.`;
+    budget.stop(refusal('LIMIT_EXCEEDED', message, { limit }));
+  }
+  budget.throwIfStopped();
+}
+
+export function fetchRows<Found>(context: Context, statement: Sql): Promise<Found[]> {
+  return withConnection(context, () => queryWatched<Found>(context.db, statement, context.budget));
+}
+
+export interface Lookup<Found, Value> {
+  /** Lookups with one name must be alike, whoever makes them. */
+  name: string;
+  statement(keys: string[]): Sql;
+  byKey(rows: Found[]): Map<string, Value>;
+}
+
+/** Looks one key up, in the same statement as the others that are asked for with it. */
+export function lookUp<Found, Value>(
+  context: Context,
+  key: string,
+  { name, statement, byKey }: Lookup<Found, Value>,
+): Promise<Value | undefined> {
+  const { db, loaders, sharedLoaders } = context;
+  return loaders.load(name, key, async (keys) => {
+    if (keys.length > MOST_SHARED_KEYS) return byKey(await fetchRows(context, statement(keys)));
+    return sharedLoaders.loadAll(name, keys, async (all) => byKey(await db.$queryRaw(statement(all))));
+  });
+}

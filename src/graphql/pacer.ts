@@ -1,0 +1,70 @@
+/** About as many values as can be worked out in ten milliseconds. */
+const SLICE = 5000;
+/** A field that waits for the database takes over a kilobyte until it has its value. */
+const MOST_PENDING = 10_000;
+
+interface Slice {
+  cost: number;
+  start: Promise<void>;
+  open(): void;
+}
+
+/**
+ * Spreads the making of a large answer over turns of the event loop, so that other requests are served in
+ * between. The newest work goes first, which finishes parts of the answer before it starts others.
+ */
+export class Pacer {
+  readonly #slices: Slice[] = [];
+  readonly #whenIdle: (() => void)[] = [];
+  #unpaced = 0;
+  #pending = 0;
+  #isScheduled = false;
+
+  /** Gives nothing if work of this cost may go ahead at once, and otherwise a promise of its turn. */
+  turn(cost: number): Promise<void> | undefined {
+    this.#unpaced += cost;
+    if (this.#unpaced <= SLICE) return undefined;
+    let slice = this.#slices.at(-1);
+    if (!slice || slice.cost + cost > SLICE) {
+      slice = newSlice();
+      this.#slices.push(slice);
+      this.#schedule();
+    }
+    slice.cost += cost;
+    return slice.start;
+  }
+
+  /** Notes that a resolver has started to wait (1), or has its value (-1). */
+  notePending(change: 1 | -1): void {
+    this.#pending += change;
+    if (this.#slices.length > 0) this.#schedule();
+  }
+
+  /** Calls `dispatch` once no more loads can join its batch. */
+  whenIdle(dispatch: () => void): void {
+    // This waits for pending promise callbacks, as DataLoader's own schedule does.
+    void Promise.resolve().then(() =>
+      process.nextTick(() => (this.#isScheduled ? this.#whenIdle.push(dispatch) : dispatch())),
+    );
+  }
+
+  #schedule(): void {
+    if (this.#isScheduled) return;
+    this.#isScheduled = true;
+    setImmediate(() => {
+      this.#isScheduled = false;
+      const slice = this.#pending < MOST_PENDING ? this.#slices.pop() : undefined;
+      if (!slice) return void this.#whenIdle.splice(0).map((dispatch) => dispatch());
+      slice.open();
+      this.#schedule();
+    });
+  }
+}
+
+function newSlice(): Slice {
+  let open = (): void => {};
+  const start = new Promise<void>((resolve) => {
+    open = resolve;
+  });
+  return { cost: 0, start, open };
+}
