@@ -3,6 +3,7 @@ import type { Context } from '../../graphql/context.js';
 import { badInput, type FieldError, type Path } from '../../records/field-errors.js';
 import type { Values } from '../../records/kind.js';
 import { coerceArguments } from './coercion.js';
+import { FIELD_ERROR_BYTES } from './meter.js';
 import type { Operation } from './prepare.js';
 import { type Selected, selectionsOf } from './selections.js';
 
@@ -21,6 +22,7 @@ export async function explainBadArguments(
     const path = [...parentPath, (selected.node.alias ?? selected.node.name).value];
     const { args, errors } = coerceArguments(operation, selected, variables);
     if (errors.length > 0) {
+      context.budget.spend('bytes', errors.length * FIELD_ERROR_BYTES);
       const covered = new Set(errors.map((error) => error.path.join()));
       const further = (await brokenRules(selected, args, context)).filter(
         (error) => !liesWithin(error.path, covered),

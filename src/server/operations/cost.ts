@@ -5,6 +5,15 @@ import type { Values } from '../../records/kind.js';
 import type { Operation } from './prepare.js';
 import { type Selected, selectionsOf } from './selections.js';
 
+interface Cost {
+  rows: number;
+  lists: number;
+  argumentValues: number;
+}
+
+/** A long text counts as one more value for each so many characters. */
+const CHARACTERS_PER_VALUE = 100;
+
 /** Refuses an operation that asks for too much, before any of it runs. */
 export function checkCost(operation: Operation, given: Values): void {
   checkValue(given, 0);
@@ -14,7 +23,7 @@ export function checkCost(operation: Operation, given: Values): void {
       variables[variable.name.value] = valueFromASTUntyped(defaultValue);
     }
   }
-  const cost = { rows: 0, lists: 0 };
+  const cost: Cost = { rows: 0, lists: 0, argumentValues: 0 };
   for (const selected of selectionsOf(operation)) addCost(cost, selected, 1, variables);
   if (cost.rows > LIMITS.operationRows) throw limitExceeded('An operation', LIMITS.operationRows, 'rows');
   if (cost.lists > LIMITS.operationLists) throw limitExceeded('An operation', LIMITS.operationLists, 'lists');
@@ -28,22 +37,28 @@ function checkValue(value: unknown, depth: number): void {
   for (const inner of Object.values(value)) checkValue(inner, depth + 1);
 }
 
+function countValues(value: unknown): number {
+  if (typeof value === 'string') return 1 + Math.floor(value.length / CHARACTERS_PER_VALUE);
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce<number>((count, inner) => count + countValues(inner), 1);
+}
+
 /** `times` is how often the field can occur in the answer. */
-function addCost(
-  cost: { rows: number; lists: number },
-  selected: Selected,
-  times: number,
-  variables: Values,
-): void {
+function addCost(cost: Cost, selected: Selected, times: number, variables: Values): void {
   const { field, children } = selected;
+  const args = argumentsOf(selected, variables);
+  // Arguments are read anew for each parent, and checked even where there is none.
+  cost.argumentValues += Math.max(times, 1) * (countValues(args) - 1);
+  if (cost.argumentValues > LIMITS.argumentValues)
+    throw limitExceeded('An operation', LIMITS.argumentValues, 'values in its arguments');
   if (children.length === 0) return;
   if (!field.args.some((argument) => argument.name === 'first')) {
-    const rows = field.extensions.mostRows?.(argumentsOf(selected, variables));
+    const rows = field.extensions.mostRows?.(args);
     cost.rows += times * (rows ?? 0);
     for (const child of children) addCost(cost, child, times * (rows ?? 1), variables);
     return;
   }
-  const size = pageSize(argumentsOf(selected, variables));
+  const size = pageSize(args);
   const copies = new Set(children.filter(holdsRows).map(({ node }) => (node.alias ?? node.name).value)).size;
   const loadsPage = children.some((child) => child.field.name === 'pageInfo');
   cost.rows += times * Math.max(size * Math.max(copies, Number(loadsPage)), 1);

@@ -1,10 +1,13 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
+import type { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
 import type { Values } from '../../records/kind.js';
 import { schema } from '../schema.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
 import { execute } from './execute.js';
+import { meterIntrospection } from './introspection.js';
 import { coded, type Operation } from './prepare.js';
 import { presentError, type Trace } from './present-error.js';
 import { projectionOf } from './projection.js';
@@ -22,15 +25,25 @@ export async function runOperation(
   try {
     checkCost(operation, variables);
     context.projection = projectionOf(operation);
-    const result = await executeChecked(operation, variables, context, executor);
+    const result = await context.budget.enforce(operation.definition.operation !== 'mutation', () => {
+      meterIntrospection(operation, variables, context.budget);
+      return executeChecked(operation, variables, context, executor);
+    });
     return result.errors
       ? { ...result, errors: result.errors.map((error) => presentError(error, trace)) }
       : result;
   } catch (error) {
-    return { errors: [presentError(error, trace)] };
+    return { errors: [withCarriedOut(presentError(error, trace), context.budget)] };
   } finally {
     if (operation.definition.operation === 'mutation') context.feed.noteOwnWrite();
   }
+}
+
+/** A client that gets no answer must still learn which of its mutations stand. */
+function withCarriedOut(error: GraphQLError, { carriedOut }: Budget): GraphQLError {
+  if (carriedOut.length === 0) return error;
+  const message = `${error.message} These mutations were carried out: ${carriedOut.join(', ')}.`;
+  return refusal('LIMIT_EXCEEDED', message, { limit: error.extensions.limit, carriedOut });
 }
 
 async function executeChecked(
