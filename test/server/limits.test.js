@@ -1,7 +1,11 @@
+import { truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { buildClientSchema, getIntrospectionQuery } from 'graphql';
 import { expect, test } from 'vitest';
 import { times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
+import { marquee, newFolder } from '../support/processes.js';
 
 const WHERE = 'query ($where: MovieWhere) { movies(where: $where) { totalCount } }';
 const nest = (depth) => (depth === 0 ? {} : { not: nest(depth - 1) });
@@ -36,6 +40,13 @@ test.each([
   ['rows by aliased nodes', 50_000, `{ foods(first: 500) { ${times(101, (n) => `a${n}: nodes { id }`)} } }`],
   ['counts by aliases', 200, `{ ${times(201, (n) => `a${n}: foods { totalCount }`)} }`],
   ['fragments that double', 2000, `{ ...F0 } ${doubling} fragment F30 on Query { __typename }`],
+  ['definitions', 200, times(201, (n) => `query Q${n} { __typename }`).join(' ')],
+  [
+    'arguments for each parent',
+    1_000_000,
+    'query ($where: FoodWhere) { categories(first: 500) { nodes { foods(where: $where) { totalCount } } } }',
+    { where: { or: times(3, () => ({ code: { in: times(1000, String) } })) } },
+  ],
   ['request size', 1024 * 1024, `{ __typename } #${'x'.repeat(1024 * 1024)}`],
 ])('too much of %s is refused by name', async (_name, limit, query, variables) => {
   const api = await startApi();
@@ -64,4 +75,42 @@ test('introspection loads the schema', async () => {
     schemaDescription: true,
   });
   expect(buildClientSchema((await api.as(null).ask(query)).data).getType('Movie')).toBeDefined();
+});
+
+test('a list that only counts is one row, and a batch of operations is refused', async () => {
+  const api = await startApi();
+  const counting = `{ categories(first: 500) { nodes { ${times(99, (n) => `a${n}: foods { totalCount }`)} } } }`;
+  expect(await api.get(counting)).toEqual({ nodes: [] });
+  expect((await api.error(counting.replace('a0:', 'more: foods { totalCount } a0:'))).limit).toBe(50_000);
+  expect((await api.post([{ query: '{ __typename }' }])).status).toBe(400);
+});
+
+test('an operation may not read more rows than it could answer', async () => {
+  const api = await startApi();
+  await api.sql(`INSERT INTO food (name) SELECT n FROM generate_series(1, 2001) n;
+    INSERT INTO measure SELECT id, n, 'cup', 1 FROM food, generate_series(1, 100) n`);
+  const pages = times(
+    5,
+    (n) => `a${n}: foods(first: 500, skip: ${n * 500}) { nodes { measures { grams } } }`,
+  );
+  expect(await api.error(`{ ${pages} }`)).toMatchObject({ code: 'LIMIT_EXCEEDED', limit: 200_000 });
+});
+
+test('a file past its limit is refused, by HTTP and by command', async () => {
+  const api = await startApi();
+  const body = Buffer.alloc(100 * 2 ** 20 + 1);
+  for (const sent of [body, Readable.from([body])]) {
+    const response = await api.fetch('/import/movies', { method: 'POST', body: sent, duplex: 'half' });
+    expect((await response.json()).errors[0].extensions).toEqual({
+      code: 'LIMIT_EXCEEDED',
+      limit: 100 * 2 ** 20,
+    });
+  }
+  const file = join(newFolder(), 'movies.csv');
+  writeFileSync(file, '');
+  truncateSync(file, 2 ** 30 + 1);
+  expect(await marquee(['import', 'movies', file])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('1 GB'),
+  });
 });
