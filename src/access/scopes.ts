@@ -34,3 +34,11 @@ export function isScope(name: string): name is Scope {
 export function grantedBy(names: readonly string[]): ReadonlySet<Scope> {
   return new Set(SCOPES.filter((scope) => names.includes(scope) || names.includes('admin')));
 }
+
+/**
+ * Callers with the same rights get the same answer to the same question, so they may share one. Whatever
+ * else comes to shape an answer belongs here. Having a key does: it decides how a missing scope is refused.
+ */
+export function rightsOf({ id, scopes }: Caller): string {
+  return `${id ? 'key' : 'public'} ${[...scopes].join()}`;
+}
