@@ -1,6 +1,8 @@
 import type { Change, ChangeFeed, Listener } from './change-feed.js';
 
 const MOST_WAITING = 5000;
+/** Divided evenly among the streams, once there are very many. */
+const MOST_WAITING_IN_ALL = 5_000_000;
 
 /** Ends a stream that has missed changes. Its reader should start again. */
 export class Gap extends Error {}
@@ -10,6 +12,11 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
   #waiting: Change[] = [];
   #end?: Gap | 'closed';
   #wake?: () => void;
+  #announce?: (end: Gap | 'closed') => void;
+  /** Tells of the end at once, even while the reader is busy with an earlier change. */
+  readonly ended = new Promise<Gap | 'closed'>((resolve) => {
+    this.#announce = resolve;
+  });
 
   constructor(
     private readonly feed: ChangeFeed,
@@ -19,11 +26,17 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
     else this.interrupted();
   }
 
+  get isOpen(): boolean {
+    return !this.#end;
+  }
+
   changed(changes: Change[]): void {
+    const most = Math.min(MOST_WAITING, MOST_WAITING_IN_ALL / this.feed.listeners.size);
     for (const change of changes) {
       const picked = this.pick(change);
-      if (picked instanceof Gap || this.#waiting.length >= MOST_WAITING) return void this.interrupted();
-      if (picked) this.#waiting.push(picked);
+      if (!picked) continue;
+      if (picked instanceof Gap || this.#waiting.length >= most) return void this.interrupted();
+      this.#waiting.push(picked);
     }
     if (this.#waiting.length > 0) this.#wake?.();
   }
@@ -32,9 +45,9 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
     this.#finish(new Gap());
   }
 
-  /** Takes changes that are waiting already. */
-  take(most: number): Change[] {
-    return this.#waiting.splice(0, most);
+  /** The changes that come next, if any are waiting already. They stay in the queue. */
+  peek(most: number): Change[] {
+    return this.#waiting.slice(0, most);
   }
 
   async next(): Promise<IteratorResult<Change>> {
@@ -61,6 +74,7 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
     this.feed.listeners.delete(this);
     this.#end ??= end;
     this.#waiting = [];
+    this.#announce?.(this.#end);
     this.#wake?.();
   }
 }

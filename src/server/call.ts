@@ -37,8 +37,8 @@ export class Call {
       this.isCleanQuery = type === 'query' && !result.errors;
       return result;
     }
-    const started = await subscribe(operation, variables, context, context.caller, exchange);
-    if (!('results' in started)) return started;
+    const started = await subscribe(operation, variables, context, exchange);
+    if (!('changes' in started)) return started;
     this.subscription = started;
     return { data: null };
   }

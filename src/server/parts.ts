@@ -7,6 +7,7 @@ import { ResponseCache } from './cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
+import { Events } from './streams/events.js';
 import { Streams } from './streams/streams.js';
 
 /** What the routes and transports of one gateway share. */
@@ -29,7 +30,7 @@ export function createParts(database: OpenDatabase, settings: Settings): Parts {
     log: database.log,
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(services.feed, settings),
-    streams: new Streams(authenticate),
+    streams: new Streams(authenticate, new Events(services, database.log)),
     cache,
     metrics: new Metrics(database, services.feed, cache),
   };

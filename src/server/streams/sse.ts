@@ -1,13 +1,12 @@
 // GraphQL over Server-Sent Events, with one connection for each subscription.
-import { once } from 'node:events';
-import type { ExecutionResult } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
 import { wrongCredentials } from '../../graphql/errors.js';
 import type { Exchange } from '../http/exchange.js';
-import { KEEP_ALIVE_MS, SLOW_READER_MS, type Streams } from './streams.js';
+import { wrap } from './outbox.js';
+import { KEEP_ALIVE_MS, type Streams } from './streams.js';
 import type { Subscription } from './subscription.js';
 
-const next = (result: ExecutionResult): string => `event: next\ndata: ${JSON.stringify(result)}\n\n`;
+const NEXT = 'event: next\ndata: ';
 const COMPLETE = 'event: complete\ndata:\n\n';
 
 export async function sendEvents(
@@ -17,25 +16,33 @@ export async function sendEvents(
   streams: Streams,
 ): Promise<void> {
   const { request, response } = exchange;
+  const delivery = streams.events.accept(subscription);
   exchange.isStream = true;
-  if (response.destroyed) return subscription.stop();
+  if (response.destroyed) return delivery.stop();
   const end = (lastWords?: string): void => {
-    subscription.stop();
+    delivery.stop();
     if (!response.writableEnded) response.end(lastWords);
   };
-  const write = (text: string): boolean => response.writableEnded || response.write(text);
+  const write = (piece: string | Buffer): boolean => response.writableEnded || response.write(piece);
+  let onDrain: (() => void) | undefined;
+  const drained = (): void => {
+    onDrain?.();
+    onDrain = undefined;
+  };
+  response.on('drain', drained);
   const keepAlive = setInterval(() => write(':\n\n'), KEEP_ALIVE_MS);
   const forget = streams.add({
     authorization: request.headers.authorization,
     caller,
-    revoke: () => end(next({ errors: [wrongCredentials()] }) + COMPLETE),
+    revoke: () => end(`${NEXT}${JSON.stringify({ errors: [wrongCredentials()] })}\n\n${COMPLETE}`),
     // Without `complete`, clients take the end for a broken connection.
     interrupt: () => end(),
   });
   response.on('close', () => {
-    subscription.stop();
+    delivery.stop();
     clearInterval(keepAlive);
     forget();
+    drained();
   });
 
   response.writeHead(200, {
@@ -45,12 +52,15 @@ export async function sendEvents(
   });
   write(':\n\n');
   try {
-    for await (const result of subscription.results) {
-      if (!write(next(result)))
-        await once(response, 'drain', { signal: AbortSignal.timeout(SLOW_READER_MS) });
-    }
+    await delivery.sendTo({
+      write(json, done) {
+        if (wrap(NEXT, json, '\n\n').map(write).at(-1)) done();
+        else onDrain = done;
+      },
+      drop: () => response.destroy(),
+    });
   } catch {
-    // A gap in the changes, or a slow reader, for whom nothing more is kept.
+    // A gap in the changes. Nothing more is kept for a reader who is behind.
     if (response.writableNeedDrain) response.destroy();
     else end();
   }

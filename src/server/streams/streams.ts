@@ -1,8 +1,7 @@
 import type { Authenticate } from '../../access/authenticate.js';
 import type { Caller } from '../../access/scopes.js';
+import type { Events } from './events.js';
 
-/** A reader that takes nothing for this long is dropped. */
-export const SLOW_READER_MS = 10_000;
 export const KEEP_ALIVE_MS = 12_000;
 const RECHECK_MS = 500;
 
@@ -21,7 +20,10 @@ export class Streams {
   readonly #timer = setInterval(() => this.#recheck(), RECHECK_MS).unref();
   #isClosed = false;
 
-  constructor(private readonly authenticate: Authenticate) {}
+  constructor(
+    private readonly authenticate: Authenticate,
+    readonly events: Events,
+  ) {}
 
   /** Returns the function to call when the stream has ended. */
   add(stream: Stream): () => void {

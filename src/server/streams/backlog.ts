@@ -1,0 +1,38 @@
+import type { SubscribePayload } from 'graphql-ws';
+import { limitExceeded } from '../../graphql/errors.js';
+import { Turns } from '../../turns.js';
+
+const RUNNING_AT_ONCE = 10;
+const LONGEST_ID = 1000;
+const MOST_OPEN = 2000;
+const MOST_CHARACTERS = 4_000_000;
+
+/** The open operations of one WebSocket. A few run at a time, and only so many may wait. */
+export class Backlog {
+  readonly #turns = new Turns(RUNNING_AT_ONCE);
+  readonly #open = new Set<object>();
+  #characters = 0;
+
+  async run<Result>(id: string, payload: SubscribePayload, start: () => Promise<Result>): Promise<Result> {
+    const { length } = JSON.stringify(payload);
+    if (id.length > LONGEST_ID) throw limitExceeded("An operation's id", LONGEST_ID, 'characters');
+    if (this.#open.size >= MOST_OPEN) throw limitExceeded('A WebSocket', MOST_OPEN, 'open operations');
+    if (this.#characters + length > MOST_CHARACTERS)
+      throw limitExceeded('A WebSocket', MOST_CHARACTERS, 'characters of unanswered operations');
+    const release = this.hold();
+    this.#characters += length;
+    try {
+      return await this.#turns.run(start);
+    } finally {
+      this.#characters -= length;
+      release();
+    }
+  }
+
+  /** Counts an operation as open, until the function that it returns is called. */
+  hold(): () => void {
+    const place = {};
+    this.#open.add(place);
+    return () => void this.#open.delete(place);
+  }
+}

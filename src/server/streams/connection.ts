@@ -1,0 +1,156 @@
+import type { IncomingMessage } from 'node:http';
+import { type ExecutionArgs, type ExecutionResult, type GraphQLError, parse } from 'graphql';
+import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
+import type { WebSocket } from 'ws';
+import { createContext } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { requestIdOf } from '../http/router.js';
+import { prepare } from '../operations/prepare.js';
+import { presentError, type Trace } from '../operations/present-error.js';
+import { runOperation } from '../operations/run.js';
+import type { Parts } from '../parts.js';
+import { schema } from '../schema.js';
+import { Backlog } from './backlog.js';
+import type { Delivery } from './events.js';
+import { subscribe } from './subscription.js';
+import { Wire } from './wire.js';
+
+/** graphql-ws's clients connect again after this close code. */
+const SERVICE_RESTART = 1012;
+/** The library wants a document, though it runs none. */
+const PLACEHOLDER = parse('{ __typename }');
+
+type Outcome = ExecutionResult | AsyncIterable<ExecutionResult>;
+
+/** One client, speaking the graphql-transport-ws protocol. */
+export class Connection {
+  readonly #trace: Trace;
+  readonly #wire: Wire;
+  readonly #backlog = new Backlog();
+  readonly #underWay = new Set<Promise<unknown>>();
+  #authorization?: string;
+  #isEnding = false;
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly request: IncomingMessage,
+    private readonly parts: Parts,
+  ) {
+    this.#trace = { requestId: requestIdOf(request), log: parts.log };
+    this.#wire = new Wire(socket);
+  }
+
+  serve(): void {
+    const { socket } = this;
+    // Operations run in `onSubscribe`, by the same road as over HTTP. The library only carries their outcome.
+    const passOn = ({ rootValue }: ExecutionArgs): Outcome => rootValue as Outcome;
+    const protocol = makeServer({
+      onConnect: ({ connectionParams }) => this.#connect(connectionParams),
+      onSubscribe: (_context, id, payload) =>
+        this.#backlog
+          .run(id, payload, () => this.#start(id, payload))
+          .catch((error: unknown) => [presentError(error, this.#trace)]),
+      execute: passOn,
+    });
+    const closed = protocol.opened(
+      {
+        protocol: socket.protocol,
+        send: (data) => this.#wire.send(data),
+        close: (code, reason) => socket.close(code, reason),
+        onMessage: (take) =>
+          socket.on('message', (data) => {
+            take(String(data)).catch((error: unknown) =>
+              socket.close(CloseCode.InternalServerError, presentError(error, this.#trace).message),
+            );
+          }),
+      },
+      undefined,
+    );
+    socket.on('close', (code, reason) => void closed(code, String(reason)));
+  }
+
+  async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
+    const given = Object.entries({ ...parameters, ...(parameters.headers as object) }).find(
+      ([name]) => name.toLowerCase() === 'authorization',
+    )?.[1];
+    const authorization = typeof given === 'string' ? given : this.request.headers.authorization;
+    this.#authorization = authorization;
+    try {
+      const caller = await this.parts.withCapacity(() =>
+        this.parts.admit({ request: this.request }, authorization),
+      );
+      if (!this.#wire.isOpen) return false;
+      const revoke = (): void => this.socket.close(CloseCode.Forbidden, 'Forbidden');
+      this.socket.on(
+        'close',
+        this.parts.streams.add({ authorization, caller, revoke, interrupt: () => void this.#interrupt() }),
+      );
+      return true;
+    } catch (error) {
+      const { extensions, message } = presentError(error, this.#trace);
+      if (extensions.code !== 'UNAUTHENTICATED') this.socket.close(SERVICE_RESTART, message);
+      return false;
+    }
+  }
+
+  async #start(
+    id: string,
+    { query, operationName, variables }: SubscribePayload,
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    const { services, admit, withCapacity, streams } = this.parts;
+    const caller = await admit({ request: this.request }, this.#authorization);
+    const operation = prepare(query, operationName);
+    if ('errors' in operation) return operation.errors;
+    const type = operation.definition.operation;
+    if (type !== 'mutation' && !this.#wire.isOpen) throw refusal('UNAVAILABLE', 'The connection is closed.');
+    // What has not begun by now could not be answered. Its client sends it again when it reconnects.
+    if (this.#isEnding || (type === 'subscription' && !services.feed.isLive))
+      return this.#interrupt().then(() => passing({}));
+
+    const run = type === 'subscription' ? subscribe : runOperation;
+    const running = withCapacity(() =>
+      run(operation, variables ?? {}, createContext(services, caller), this.#trace),
+    );
+    this.#underWay.add(running);
+    const outcome = await running.finally(() => this.#underWay.delete(running));
+    if ('changes' in outcome) return passing(this.#follow(id, streams.events.accept(outcome)));
+    return 'data' in outcome ? passing(outcome) : (outcome.errors ?? []);
+  }
+
+  /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */
+  #follow(
+    id: string,
+    { sendTo, stop }: Delivery,
+  ): AsyncIterableIterator<never> & { [Symbol.toStringTag]: string } {
+    const release = this.#backlog.hold();
+    const finish = async (): Promise<IteratorResult<never>> => {
+      stop();
+      release();
+      return { done: true, value: undefined };
+    };
+    return {
+      // The library only stops what calls itself a generator, and a real one could not be stopped while it waits.
+      [Symbol.toStringTag]: 'AsyncGenerator',
+      next: () =>
+        sendTo(this.#wire.readerFor(id))
+          .catch(() => this.#interrupt())
+          .then(finish),
+      return: finish,
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
+  }
+
+  /** Closes the socket once the operations under way have been answered. */
+  async #interrupt(): Promise<void> {
+    this.#isEnding = true;
+    await Promise.allSettled(this.#underWay);
+    await new Promise(setImmediate);
+    this.socket.close(SERVICE_RESTART, 'Connect again');
+  }
+}
+
+function passing(rootValue: Outcome): ExecutionArgs {
+  return { schema, document: PLACEHOLDER, rootValue };
+}

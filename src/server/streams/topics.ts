@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto';
+import { rightsOf } from '../../access/scopes.js';
+import { limitExceeded, refusal } from '../../graphql/errors.js';
+import type { Question } from './subscription.js';
+
+const MOST_SUBSCRIPTIONS = 20_000;
+const MOST_CHARACTERS = 100_000;
+/** The memory for the documents and variables of all open subscriptions. */
+const ROOM_BYTES = 64 * 2 ** 20;
+/** What one character takes: of a parsed document, and of the request that each subscriber keeps. */
+const PARSED_BYTES = 50;
+const KEPT_BYTES = 4;
+
+/** One question, asked with the same rights by any number of subscribers. They share its events. */
+export interface Topic {
+  readonly key: string;
+  readonly question: Question;
+  subscribers: number;
+  /** How many of its events to work out together, going by the last ones. */
+  batchSize: number;
+}
+
+/** Sorts the open subscriptions into topics, and bounds the memory that they take. */
+export class Topics {
+  readonly #byKey = new Map<string, Topic>();
+  #subscriptions = 0;
+  #freeBytes = ROOM_BYTES;
+
+  get size(): number {
+    return this.#byKey.size;
+  }
+
+  /** Throws a refusal when there is no room. */
+  join(question: Question): { topic: Topic; leave(): void } {
+    const { operation, variables, caller } = question;
+    const text = JSON.stringify(variables) + operation.document.loc?.source.body;
+    if (text.length > MOST_CHARACTERS)
+      throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
+    const key = createHash('sha256')
+      .update(JSON.stringify([rightsOf(caller), operation.definition.name?.value, text]))
+      .digest('base64');
+    const topic = this.#byKey.get(key) ?? { key, question, subscribers: 0, batchSize: 1 };
+
+    const topicBytes = text.length * PARSED_BYTES;
+    const ownBytes = text.length * KEPT_BYTES + (operation === topic.question.operation ? 0 : topicBytes);
+    const bytes = ownBytes + (topic.subscribers === 0 ? topicBytes : 0);
+    // None may take over a quarter of what is left, so large ones cannot crowd out the ordinary.
+    if (this.#subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
+      throw refusal('UNAVAILABLE', 'The gateway has too many subscriptions. Try again shortly.');
+
+    this.#byKey.set(key, topic);
+    this.#subscriptions += 1;
+    this.#freeBytes -= bytes;
+    topic.subscribers += 1;
+    const leave = (): void => {
+      this.#subscriptions -= 1;
+      this.#freeBytes += ownBytes;
+      topic.subscribers -= 1;
+      if (topic.subscribers === 0 && this.#byKey.delete(key)) this.#freeBytes += topicBytes;
+    };
+    return { topic, leave };
+  }
+}
