@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { createClient } from 'graphql-ws';
 import { expect, onTestFinished } from 'vitest';
 import WebSocket from 'ws';
@@ -81,3 +82,18 @@ export const cutFeed = (api) =>
   api.sql(
     "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND query IN ('SELECT', 'LISTEN marquee_changes')",
   );
+
+/** A bare graphql-transport-ws connection, which gathers its `messages`, or hands each to `onMessage`. */
+export async function openSocket(api, onMessage) {
+  const socket = new WebSocket(`${api.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
+  onTestFinished(() => socket.terminate());
+  await once(socket, 'open');
+  const payload = api.key ? { authorization: `Bearer ${api.key}` } : {};
+  socket.on('error', () => {}).send(JSON.stringify({ type: 'connection_init', payload }));
+  await once(socket, 'message');
+  const messages = [];
+  socket.on('message', (data) => (onMessage ?? messages.push.bind(messages))(JSON.parse(data)));
+  const ask = (id, query, variables) =>
+    socket.send(JSON.stringify({ type: 'subscribe', id: String(id), payload: { query, variables } }));
+  return Object.assign(socket, { messages, ask });
+}
