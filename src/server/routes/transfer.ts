@@ -10,28 +10,19 @@ import { readExportOptions, readImportOptions } from '../../transfer/options.js'
 import { fileTooLarge, withSpooled } from '../../transfer/spool.js';
 import { type Exchange, sendError, sendJson } from '../http/exchange.js';
 import type { Routes } from '../http/router.js';
+import { Slots } from '../http/slots.js';
 import type { Parts } from '../parts.js';
 
-/** Each holds a database connection for as long as it runs, and queries need the rest. */
-const AT_ONCE = 2;
-const MOST_WAITING = 20;
+// Each holds a database connection for as long as it runs, and queries need the rest.
+const IMPORTS_AT_ONCE = { inAll: 2, each: 2 };
+/** An export lasts as long as its reader likes, so no caller may have them all. */
+const EXPORTS_AT_ONCE = { inAll: 2, each: 1 };
 const IDLE_MS = 30_000;
 
-/** Runs a few tasks at a time, and refuses when too many are waiting. */
-function takingTurns(): <Result>(task: () => Promise<Result>) => Promise<Result> {
-  const waiting: (() => void)[] = [];
-  let running = 0;
-  return async (task) => {
-    if (waiting.length >= MOST_WAITING)
-      throw refusal('UNAVAILABLE', 'Too many files are on their way. Try again shortly.');
-    if (running < AT_ONCE) running += 1;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
-    return task().finally(() => {
-      const next = waiting.shift();
-      if (next) next();
-      else running -= 1;
-    });
-  };
+function whenLeft({ response }: Exchange): AbortSignal {
+  const left = new AbortController();
+  response.on('close', () => left.abort());
+  return left.signal;
 }
 
 function optionsIn(query: string): Record<string, unknown> {
@@ -45,12 +36,11 @@ function optionsIn(query: string): Record<string, unknown> {
 }
 
 export function transferRoutes({ services, admit }: Parts): Routes {
-  const [importInTurn, exportInTurn] = [takingTurns(), takingTurns()];
+  const [uploads, downloads] = [new Slots(IMPORTS_AT_ONCE), new Slots(EXPORTS_AT_ONCE)];
 
   async function upload(exchange: Exchange, kind: Kind): Promise<void> {
     const { request, response } = exchange;
-    const stop = new AbortController();
-    response.on('close', () => stop.abort());
+    const left = whenLeft(exchange);
     const context = createContext(services, await admit(exchange));
     requireWrite(context, kind);
     const options = readImportOptions(optionsIn(exchange.query));
@@ -66,17 +56,18 @@ export function transferRoutes({ services, admit }: Parts): Routes {
     }
     if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
       throw fileTooLarge(LIMITS.uploadBytes);
-    const report = await withSpooled(request, LIMITS.uploadBytes, stop.signal, (path) =>
-      importInTurn(() => importFile(context, { kind, path, options, stop: stop.signal })),
+    const report = await withSpooled(request, LIMITS.uploadBytes, left, (path) =>
+      uploads.run(context.caller, left, () => importFile(context, { kind, path, options, stop: left })),
     );
     services.feed.noteOwnWrite();
     sendJson(response, report.accepted ? 200 : 422, report);
   }
 
   async function download(exchange: Exchange, kind: Kind): Promise<void> {
+    const left = whenLeft(exchange);
     const context = createContext(services, await admit(exchange));
     const options = readExportOptions(optionsIn(exchange.query));
-    await exportInTurn(() =>
+    await downloads.run(context.caller, left, () =>
       exportRecords(context, kind, options, (type) =>
         exchange.response.setTimeout(IDLE_MS).writeHead(200, {
           'content-type': type,
