@@ -1,3 +1,5 @@
+import type { IncomingMessage } from 'node:http';
+import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
@@ -11,13 +13,13 @@ import type { Routes } from '../http/router.js';
 export function webhookRoutes({ db, feed, settings }: Services): Routes {
   function webhook(webhooks: Webhooks, act: (callback: Callback) => Promise<void>): Routes[string] {
     const route: Route = async ({ request, response }) => {
-      const body = await readBody(request, LIMITS.requestBytes);
+      const body = formParsedBefore(request) ?? (await readBody(request, LIMITS.requestBytes));
       // Behind a proxy, only the settings know the address that the provider called and signed.
       const callback = { url: settings.publicUrl + request.url, headers: request.headers, body };
       if (!webhooks.isAuthentic(callback)) {
         throw refusal(
           'FORBIDDEN',
-          "The signature or token is wrong. Check the provider's settings and MARQUEE_PUBLIC_URL.",
+          "The signature or token is wrong. Check the provider's settings and MARQUEE_PUBLIC_URL, which includes any path prefix.",
         );
       }
       await act(callback);
@@ -41,4 +43,16 @@ export function webhookRoutes({ db, feed, settings }: Services): Routes {
     });
   }
   return routes;
+}
+
+/** A form that the host's body parser has read already. Signatures cover its fields, and not their encoding. */
+function formParsedBefore({
+  body,
+  headers,
+  readableEnded,
+}: IncomingMessage & { body?: unknown }): string | undefined {
+  const isParsed = readableEnded && typeof body === 'object' && !Buffer.isBuffer(body);
+  return isParsed && headers['content-type']?.startsWith('application/x-www-form-urlencoded')
+    ? stringify(body as ParsedUrlQueryInput)
+    : undefined;
 }

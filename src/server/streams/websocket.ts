@@ -25,8 +25,12 @@ export function createUpgradeHandler(parts: Parts): UpgradeHandler {
     // One message in each turn of the event loop, so that a flood of them holds up nobody else.
     allowSynchronousEvents: false,
   });
+  const publicPath = new URL(`${parts.services.settings.publicUrl}/graphql`).pathname;
   return (request, socket, head, next) => {
-    const isOurs = splitTarget(request).path === '/graphql';
+    const { path } = splitTarget(request);
+    // An upgrade goes round the host's router, so its path still has the prefix that `handle` is mounted under.
+    // Any prefix will do, unless the host has WebSockets of its own.
+    const isOurs = next ? path === '/graphql' || path === publicPath : path.endsWith('/graphql');
     if (!isOurs && next) return next();
     // Browsers apply no CORS to a WebSocket.
     if (isOurs && isAllowedOrigin(request, parts.services.settings)) {
