@@ -15,6 +15,7 @@ import { RecordPage } from './records/record-page';
 import { SignInDialog } from './sign-in';
 import { Announcer } from './ui/announcer';
 import { capitalize } from './ui/format';
+import { LinkNotice } from './ui/link-notice';
 import { Page } from './ui/page';
 
 interface Section {
@@ -100,6 +101,7 @@ export function App(): ReactNode {
         </div>
       </header>
       <main className="container" key={path} ref={main} tabIndex={-1}>
+        <LinkNotice />
         {content()}
       </main>
       {isSigningIn && <SignInDialog onClose={() => setSigningIn(false)} />}

@@ -3,7 +3,7 @@ import { Client, cacheExchange, fetchExchange, mapExchange, subscriptionExchange
 import { announce } from '../ui/announcer';
 import { codeOf } from './errors';
 import { apiKey, headersFor, signOut } from './key';
-import { noteChange } from './live';
+import { watchLink } from './link';
 
 const URL_OF_API = new URL('graphql', location.href).href;
 const LONGEST_WAIT_MS = 5000;
@@ -17,8 +17,7 @@ export function createClient(key: string | null): Client {
     retryAttempts: Number.POSITIVE_INFINITY,
     retryWait: (tries) =>
       new Promise((resolve) => setTimeout(resolve, Math.min(250 * 2 ** tries, LONGEST_WAIT_MS))),
-    // Changes go unheard while it is down.
-    on: { connected: noteChange, closed: noteChange },
+    on: watchLink(),
   });
   return new Client({
     url: URL_OF_API,

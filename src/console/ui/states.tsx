@@ -37,7 +37,7 @@ export function Loaded<Data>({
       {error && (
         <Alert>
           <span>{messageOf(error)}</span>
-          <button type="button" className="outline secondary" onClick={refetch}>
+          <button type="button" className="outline contrast" onClick={refetch}>
             Try again
           </button>
         </Alert>
