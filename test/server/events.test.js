@@ -91,3 +91,21 @@ test('long subscriptions cannot take the room of ordinary ones, and give theirs 
   other.ask(2, long('', 90_000));
   await expectSubscriptions(api, 2);
 });
+
+test('events that would pass the limits of an answer together all arrive whole', async () => {
+  const api = await startApi();
+  const socket = await openSocket(api);
+  const copies = times(200, (index) => `s${index}: synopsis`).join(' ');
+  socket.ask(1, `subscription { catalogChanged { item { ... on Movie { ${copies} } } } }`);
+  await expectSubscriptions(api, 1);
+  // Small events come first, so that the large ones are taken in one batch.
+  const lengths = [...times(6, () => 1), ...times(25, () => 10_000)];
+  await api.sql(
+    "INSERT INTO movie (title, director, synopsis) SELECT 'a', 'b', repeat('.', length) FROM unnest($1::int[]) length",
+    [lengths],
+  );
+  await expect.poll(() => socket.messages.length).toBe(lengths.length);
+  expect(
+    payloadsOf(socket).map(({ data, errors }) => errors ?? data.catalogChanged.item.s199.length),
+  ).toEqual(lengths);
+});
