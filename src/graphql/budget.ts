@@ -39,7 +39,8 @@ export class Budget implements Watcher {
   readonly carriedOut: string[] = [];
   readonly #spent: Partial<Record<Resource, number>> = {};
   readonly #interrupts = new Set<() => void>();
-  #isEnforced = false;
+  /** A batch of a subscription's events runs under one budget. */
+  #running = 0;
   #isAbandoned = false;
   #memory = 0;
 
@@ -48,19 +49,19 @@ export class Budget implements Watcher {
     if (isQuery) this.querySince = performance.now();
     if (this.#isAbandoned) this.abandon();
     if (this.refusal) return Promise.reject(this.refusal);
-    this.#isEnforced = true;
+    this.#running += 1;
     return new Promise<Result>((resolve, reject) => {
       this.onStop(() => reject(this.refusal));
       work().then(resolve, reject);
     }).finally(() => {
-      this.#isEnforced = false;
-      this.#holdMemory(0);
+      this.#running -= 1;
+      if (this.#running === 0) this.#holdMemory(0);
     });
   }
 
   /** Stops the operation if this takes it past a limit. */
   count(resource: Resource, amount: number): void {
-    if (!this.#isEnforced) return;
+    if (this.#running === 0 || this.refusal) return;
     const [subject, limit, unit, weight] = RESOURCES[resource];
     const spent = (this.#spent[resource] ?? 0) + amount;
     this.#spent[resource] = spent;
@@ -95,7 +96,6 @@ export class Budget implements Watcher {
     if (this.refusal) return;
     this.refusal = reason;
     this.#holdMemory(0);
-    this.#isEnforced = false;
     for (const interrupt of this.#interrupts) interrupt();
   }
 

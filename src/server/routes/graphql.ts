@@ -1,4 +1,4 @@
-import type { Caller } from '../../access/scopes.js';
+import { rightsOf } from '../../access/scopes.js';
 import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
@@ -25,7 +25,7 @@ export function graphqlRoutes({ services, admit, withCapacity, cache, streams }:
   async function answer(exchange: Exchange, body?: string): Promise<void> {
     const caller = await admit(exchange);
     // The request's own text stands for its operation and variables, so a hit needs no parsing.
-    const key = `${scopesKey(caller)}\n${exchange.request.headers.accept}\n${body === undefined ? exchange.query : `\n${body}`}`;
+    const key = `${rightsOf(caller)}\n${exchange.request.headers.accept}\n${body === undefined ? exchange.query : `\n${body}`}`;
     let reply = cache.peek(key);
     if (!reply) {
       const call = new Call(exchange, createContext(services, caller));
@@ -61,8 +61,4 @@ export function graphqlRoutes({ services, admit, withCapacity, cache, streams }:
       },
     },
   };
-}
-
-function scopesKey({ scopes }: Caller): string {
-  return [...scopes].join();
 }

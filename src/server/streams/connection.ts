@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, parse } from 'graphql';
-import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
+import { CloseCode, MessageType, makeServer, parseMessage, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
+import type { Budget } from '../../graphql/budget.js';
 import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { requestIdOf } from '../http/router.js';
@@ -27,7 +28,8 @@ export class Connection {
   readonly #trace: Trace;
   readonly #wire: Wire;
   readonly #backlog = new Backlog();
-  readonly #underWay = new Set<Promise<unknown>>();
+  /** The operations that are running, by their ids. */
+  readonly #underWay = new Map<Promise<unknown>, { id: string; budget: Budget }>();
   #authorization?: string;
   #isEnding = false;
 
@@ -59,14 +61,27 @@ export class Connection {
         close: (code, reason) => socket.close(code, reason),
         onMessage: (take) =>
           socket.on('message', (data) => {
-            take(String(data)).catch((error: unknown) =>
-              socket.close(CloseCode.InternalServerError, presentError(error, this.#trace).message),
-            );
+            take(String(data))
+              .then(() => this.#abandonIfCompleted(String(data)))
+              .catch((error: unknown) =>
+                socket.close(CloseCode.InternalServerError, presentError(error, this.#trace).message),
+              );
           }),
       },
       undefined,
     );
-    socket.on('close', (code, reason) => void closed(code, String(reason)));
+    socket.on('close', (code, reason) => {
+      for (const { budget } of this.#underWay.values()) budget.abandon();
+      void closed(code, String(reason));
+    });
+  }
+
+  /** The library does not tell when a client calls off an operation that has no answer yet. */
+  #abandonIfCompleted(text: string): void {
+    if (this.#underWay.size === 0 || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
+    const message = parseMessage(text);
+    for (const { id, budget } of this.#underWay.values())
+      if (message.type === MessageType.Complete && message.id === id) budget.abandon();
   }
 
   async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
@@ -108,10 +123,9 @@ export class Connection {
       return this.#interrupt().then(() => passing({}));
 
     const run = type === 'subscription' ? subscribe : runOperation;
-    const running = withCapacity(() =>
-      run(operation, variables ?? {}, createContext(services, caller), this.#trace),
-    );
-    this.#underWay.add(running);
+    const context = createContext(services, caller);
+    const running = withCapacity(() => run(operation, variables ?? {}, context, this.#trace));
+    this.#underWay.set(running, { id, budget: context.budget });
     const outcome = await running.finally(() => this.#underWay.delete(running));
     if ('changes' in outcome) return passing(this.#follow(id, streams.events.accept(outcome)));
     return 'data' in outcome ? passing(outcome) : (outcome.errors ?? []);
@@ -145,7 +159,7 @@ export class Connection {
   /** Closes the socket once the operations under way have been answered. */
   async #interrupt(): Promise<void> {
     this.#isEnding = true;
-    await Promise.allSettled(this.#underWay);
+    await Promise.allSettled(this.#underWay.keys());
     await new Promise(setImmediate);
     this.socket.close(SERVICE_RESTART, 'Connect again');
   }
