@@ -79,6 +79,11 @@ function queryFor({ word, corrections }: Term): string {
   return [`'${word}':*`, ...plurals.map((form) => `'${form}'`), ...alternatives].join('|');
 }
 
+/** As an object's keys, which PostgreSQL finds by halving. It would read an array of corrections whole for each row. */
+function setOfForms(words: string[]): Sql {
+  return sql`${JSON.stringify(Object.fromEntries(words.flatMap(formsOf).map((form) => [form, 0])))}::jsonb`;
+}
+
 const NAME = sql`split_part(search_text, '|', 2)`;
 
 /** Lowest first: a whole field, then by how well each word matches, then a name that leads with one, then a short name. */
@@ -91,7 +96,7 @@ function rank({ phrases }: Search, terms: Term[]): Sql {
       ({ word, corrections }) => sql`CASE
         WHEN ${nameWords} && ${formsOf(word)}::text[] THEN 0
         WHEN ${has(NAME, ` ${word}`)} THEN 1
-        WHEN ${nameWords} && ${corrections.flatMap(formsOf)}::text[] THEN 2
+        WHEN ${corrections.length > 0 ? sql`${setOfForms(corrections)} ?| ${nameWords}` : sql`FALSE`} THEN 2
         WHEN ${has(sql`search_text`, ` ${word} `)} THEN 3
         ELSE 4 END`,
     ),
@@ -101,7 +106,7 @@ function rank({ phrases }: Search, terms: Term[]): Sql {
   ];
   const leads = terms.map(
     ({ word, corrections }) =>
-      sql`starts_with(${leadingWord}, ${word}) OR ${leadingWord} = ANY(${[word, ...corrections].flatMap(formsOf)}::text[])`,
+      sql`starts_with(${leadingWord}, ${word}) OR ${setOfForms([word, ...corrections])} ? ${leadingWord}`,
   );
   const whole = `| ${phrases.join(' ')} |`;
   return sql`CASE
