@@ -5,6 +5,7 @@ import { type FieldError, refuseIfAny } from '../records/field-errors.js';
 import type { Kind } from '../records/kind.js';
 import type { List } from '../records/list/list.js';
 import { readCount } from '../records/list/paging.js';
+import { summary } from '../records/list/statements.js';
 import { findRecord } from '../records/read.js';
 import { connectionType } from '../records/schema/connections.js';
 import { categories } from './category.js';
@@ -16,7 +17,7 @@ async function countByCategory(lists: List[]): Promise<Map<string | null, number
     lists.map((list) =>
       list.query<{ id: string | null; count: number }>(
         'facets',
-        (source) => sql`SELECT t.category_id AS id, count(*)::int AS count ${source} GROUP BY 1`,
+        summary(sql`t.category_id AS id, count(*)::int AS count`, sql`t.category_id`),
       ),
     ),
   );

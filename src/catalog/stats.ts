@@ -5,6 +5,7 @@ import { readDecimal } from '../graphql/formats.js';
 import type { Field } from '../records/fields.js';
 import { columnOf, type Kind } from '../records/kind.js';
 import type { List } from '../records/list/list.js';
+import { summary } from '../records/list/statements.js';
 import { connectionType } from '../records/schema/connections.js';
 import { DECIMAL, FLOAT, INTEGER } from '../records/value-types.js';
 
@@ -34,11 +35,10 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
   const mean = field.type === DECIMAL ? sql`round(avg(${column}), 4)` : sql`avg(${column}::numeric)`;
   const [stats] = await list.query<Stats>(
     `stats ${name}`,
-    (source) => sql`
-      SELECT min(${column})::text AS min, max(${column})::text AS max, ${mean}::text AS avg, sum(${column}::numeric)::text AS sum
-      ${source}`,
+    summary(sql`
+      min(${column})::text AS min, max(${column})::text AS max, ${mean}::text AS avg, sum(${column}::numeric)::text AS sum`),
   );
-  return stats as Stats;
+  return stats ?? { min: null, max: null, avg: null, sum: null };
 }
 
 /** Gives a kind's connection `stats`, with an entry for each of its numbers. */

@@ -76,6 +76,45 @@ test('any window of cursors, size and skip gives the rows and flags that the mod
   await fc.assert(property, { seed, numRuns: 200 });
 });
 
+test('the lists of many parents hold what each holds when it is asked for alone', async () => {
+  const api = await startApi();
+  const parents = ids(
+    await api.createMany(
+      'Category',
+      ['x', 'y', 'rare', 'empty'].map((name) => ({ name })),
+    ),
+  );
+  // Enough rows that the head of an order leaves some out, and a parent with too few to be in it.
+  const sample = (categoryIds, numRuns) => fc.sample(movieInputs(categoryIds), { seed, numRuns });
+  await api.createMany('Movie', [...sample(parents.slice(0, 2), 450), ...sample([parents[2]], 8)]);
+  const list = (args) => `movies(where: $where, orderBy: $orderBy, search: $search, ${args})`;
+  const declared = 'query ($where: MovieWhere, $orderBy: [MovieOrder!], $search: String';
+  const cursorAt = (edges, place) => (place === null ? null : edges[place % edges.length]?.cursor);
+  const place = fc.option(fc.nat(), { freq: 2 });
+  const newestFirst = fc.constant([{ field: 'CREATED_AT', direction: 'DESC' }]);
+  const property = fc.asyncProperty(
+    fc.record({
+      where: fc.option(wheres, { freq: 2 }),
+      orderBy: fc.oneof(orders, orders, newestFirst, fc.constant([])),
+      search: fc.constantFrom(null, null, 'a', 'one', 'someone', 'somoene', 'amelei'),
+    }),
+    fc.record({ after: place, before: place, size: fc.nat(3), skip: fc.nat(2), forward: fc.boolean() }),
+    fc.constantFrom('', 'totalCount'),
+    async (picked, { after, before, size, skip, forward }, count) => {
+      const { edges } = await api.get(`${declared}) { ${list('first: 500')} { edges { cursor } } }`, picked);
+      const page = `${list(`${forward ? 'first' : 'last'}: ${size}, skip: ${skip}, after: $after, before: $before`)} {
+        ${count} edges { cursor node { id title } } pageInfo { hasNextPage hasPreviousPage }
+        stats { rating { min max avg sum } } facets { uncategorized categories { count category { id } } }
+      }`;
+      const variables = { ...picked, after: cursorAt(edges, after), before: cursorAt(edges, before) };
+      const ask = (body) => api.get(`${declared}, $after: String, $before: String) { ${body} }`, variables);
+      const alone = await Promise.all(parents.map((id) => ask(`category(id: "${id}") { ${page} }`)));
+      expect((await ask(`categories(first: 4) { nodes { ${page} } }`)).nodes).toEqual(alone);
+    },
+  );
+  await fc.assert(property, { seed, numRuns: 50 });
+});
+
 test('a walk sees each unchanged row once, in order, while others come, change and go', async () => {
   const { api, inputs, rows } = await filledApi();
   const writes = fc.array(fc.record({ victim: fc.nat(), edit: fc.boolean(), input: inputs }), {

@@ -1,10 +1,11 @@
-import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, type Row, selectList } from '../kind.js';
 import { BY_RANK } from '../search/search.js';
-import { beyond, orderClause } from './order.js';
+import { beyond } from './order.js';
 import { type ListArguments, type Plan, planList } from './plan.js';
 import type { Parent, Selection } from './selection.js';
+import { page, type Statement, summary } from './statements.js';
 
 /** What a connection answers from. Each part is fetched only when it is asked for. */
 export interface Connection<Shape> {
@@ -58,7 +59,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   }
 
   /** Runs a statement over all the rows that the filter picks, once for each `purpose`. */
-  query<Found>(purpose: string, statement: (source: Sql) => Sql): Promise<Found[]> {
+  query<Found>(purpose: string, statement: Statement): Promise<Found[]> {
     const { selection, parent } = this;
     const result =
       this.#results.get(purpose) ?? selection.query(`${purpose} ${parent?.listName}`, parent, statement);
@@ -67,8 +68,8 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   }
 
   async rows(): Promise<Shape[]> {
-    const page = (await this.#pageAndOneMore()).slice(0, this.pageSize);
-    return this.plan.paging.direction === 'forward' ? page : page.reverse();
+    const rows = (await this.#pageAndOneMore()).slice(0, this.pageSize);
+    return this.plan.paging.direction === 'forward' ? rows : rows.reverse();
   }
 
   cursorOf(row: Shape): string {
@@ -90,27 +91,27 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     if (rows?.[0]?.listTotal !== undefined) return rows[0].listTotal;
     const { after, before, skip } = this.plan.paging;
     if (rows?.length === 0 && !after && !before && skip === 0) return 0;
-    const [total] = await this.query<{ count: number }>(
-      'count',
-      (source) => sql`SELECT count(*)::int AS count ${source}`,
-    );
+    const [total] = await this.query<{ count: number }>('count', summary(sql`count(*)::int AS count`));
     return total?.count ?? 0;
   }
 
   /** If the count is wanted too, it comes in the same statement, and so from the same moment. */
   #pageAndOneMore(): Promise<Shape[]> {
     const { keys, paging } = this.plan;
-    // Checked integers. As literals they let PostgreSQL reuse a plan that suits a short page.
-    const window = raw(`LIMIT ${paging.size + 1} OFFSET ${paging.skip}`);
-    this.#page ??= SIBLINGS.then(() => {
-      const isCounted = this.#isCounted;
-      return this.query<Shape>(
-        isCounted ? 'counted page' : 'page',
-        (source) => sql`
-        SELECT ${this.#columns()}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "listTotal"` : NOTHING}
-        ${source} AND ${this.#betweenCursors()} ORDER BY ${orderClause(keys, paging.direction)} ${window}`,
-      );
-    });
+    this.#page ??= SIBLINGS.then(() =>
+      this.query<Shape>(
+        this.#isCounted ? 'counted page' : 'page',
+        page({
+          columns: this.#columns(),
+          keys,
+          direction: paging.direction,
+          within: this.#betweenCursors(),
+          limit: paging.size + 1,
+          offset: paging.skip,
+          isCounted: this.#isCounted,
+        }),
+      ),
+    );
     return this.#page;
   }
 
@@ -143,13 +144,12 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     const { keys, paging } = this.plan;
     const start = paging.direction === 'forward' ? paging.after : paging.before;
     if (!start && paging.skip === 0) return false;
+    const { direction } = paging;
+    const passedByCursor = start ? sql`NOT ${beyond(keys, start, direction)}` : sql`FALSE`;
+    const skipped = paging.skip > 0 ? this.#betweenCursors() : sql`FALSE`;
+    const columns = sql`${passedByCursor} OR ${skipped} AS "isBehind"`;
     // If any row lies behind the page, then the very first row does.
-    const firstRow = (source: Sql): Sql => {
-      const passedByCursor = start ? sql`NOT ${beyond(keys, start, paging.direction)}` : sql`FALSE`;
-      const skipped = paging.skip > 0 ? this.#betweenCursors() : sql`FALSE`;
-      return sql`SELECT ${passedByCursor} OR ${skipped} AS "isBehind" ${source}
-        ORDER BY ${orderClause(keys, paging.direction)} LIMIT 1`;
-    };
+    const firstRow = page({ columns, keys, direction, within: sql`TRUE`, limit: 1, offset: 0 });
     const [row] = await this.query<{ isBehind: boolean }>('behind', firstRow);
     return row?.isBehind ?? false;
   }

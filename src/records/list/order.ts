@@ -41,6 +41,11 @@ export function sortKeys(context: Context, kind: Kind, orderBy: readonly Order[]
   return keys;
 }
 
+/** Whether these keys are the default order or its reverse. */
+export function isByAge([first, second]: readonly SortKey[]): boolean {
+  return first?.name === 'createdAt' && second?.name === 'id' && first.descending === second.descending;
+}
+
 export function orderClause(keys: readonly SortKey[], direction: Direction): Sql {
   const nulls = direction === 'forward' ? ' NULLS LAST' : ' NULLS FIRST';
   // A needless NULLS clause would keep an index from being read backward.
@@ -62,7 +67,8 @@ export function beyond(keys: readonly SortKey[], values: readonly unknown[], dir
   const sign = rises(key, direction) ? '>' : '<';
   // Keys that run one way and hold no nulls compare as one row, which an index can seek to.
   if (keys.every((each) => !each.nullable && each.descending === key.descending)) {
-    const bounds = keys.map((each, index) => parameter(each.type, values[index]));
+    // The planner judges a row by its first value, and so amid ties expects no rows. Subselects hide the values.
+    const bounds = keys.map((each, index) => sql`(SELECT ${parameter(each.type, values[index])})`);
     return sql`(${commas(keys.map((each) => each.column))}) ${raw(sign)} (${commas(bounds)})`;
   }
   const winsTie = beyond(keys.slice(1), values.slice(1), direction);

@@ -62,11 +62,7 @@ async function findsAny(selections: Selection[], search: Search): Promise<boolea
       selection.narrowTo({ ...search, wholeWords: true });
       const byWholeWords = selection.source();
       selection.narrowTo(search);
-      return selection.query(
-        'any',
-        undefined,
-        (source) => sql`SELECT 1 ${byWholeWords} UNION ALL SELECT 1 ${source} LIMIT 1`,
-      );
+      return selection.run(sql`SELECT 1 ${byWholeWords} UNION ALL SELECT 1 ${selection.source()} LIMIT 1`);
     }),
   );
   return found.flat().length > 0;

@@ -9,6 +9,7 @@ import { requireRead } from '../read.js';
 import { matchingRows, type Search } from '../search/search.js';
 import { parseFilter } from './odata.js';
 import { FilterSyntaxError } from './odata-tokens.js';
+import type { Families, Statement } from './statements.js';
 import { compileWhere, type Where } from './where.js';
 
 export interface FilterArguments {
@@ -25,7 +26,7 @@ export interface Parent {
 /** The rows of a kind that a filter picks, for any statement to be run over. */
 export class Selection {
   readonly #conditions: Sql[] = [];
-  #rows: Sql;
+  #matches?: Sql;
 
   constructor(
     readonly context: Context,
@@ -34,7 +35,6 @@ export class Selection {
     errors: FieldError[],
   ) {
     requireRead(context, kind);
-    this.#rows = tableOf(kind);
     if (where) this.#conditions.push(compileWhere(context, kind, where, ['where'], errors));
     try {
       if (filter)
@@ -47,34 +47,36 @@ export class Selection {
   }
 
   narrowTo(search: Search): void {
-    this.#rows = matchingRows(this.kind, search);
+    this.#matches = matchingRows(this.kind, search);
   }
 
   /** A FROM and a WHERE clause for the rows, under the alias `t`. More conditions can follow with AND. */
-  source(...conditions: Sql[]): Sql {
-    return sql`FROM ${this.#rows} t WHERE ${allOf([...this.#conditions, ...conditions])}`;
+  source(): Sql {
+    return sql`FROM ${this.#matches ?? tableOf(this.kind)} t WHERE ${allOf(this.#conditions)}`;
   }
 
-  /**
-   * Runs a statement over the rows. Under a parent, calls with the same `name` become one statement
-   * that runs it for each parent in turn, so a LIMIT holds for each.
-   */
-  async query<Found>(
-    name: string,
-    parent: Parent | undefined,
-    statement: (source: Sql) => Sql,
-  ): Promise<Found[]> {
-    const { context } = this;
-    if (!parent) return fetchRows<Found>(context, reusable(statement(this.source())));
-    const found = await context.loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
-      const rows = await fetchRows<Found & { parentId: string }>(
-        context,
-        reusable(sql`
-        SELECT parent.id AS "parentId", found.* FROM unnest(${ids}::text[]) parent(id),
-        LATERAL (${statement(this.source(raw(`t.${parent.column} = parent.id`)))}) found`),
-      );
+  /** Runs a statement over the rows. Under a parent, calls with the same `name` become one statement. */
+  async query<Found>(name: string, parent: Parent | undefined, statement: Statement): Promise<Found[]> {
+    if (!parent) return this.run(statement.forOne(this.source()));
+    const found = await this.context.loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
+      const families = this.#familiesOf(parent, ids);
+      if (ids.length === 1) {
+        const source = sql`${families.source} AND ${families.parentId} = ${ids[0]}`;
+        return new Map([[ids[0] as string, await this.run<Found>(statement.forOne(source))]]);
+      }
+      const rows = await this.run<Found & { parentId: string }>(statement.forMany(families));
       return groupBy(rows, (row) => row.parentId);
     });
     return found ?? [];
+  }
+
+  run<Found>(statement: Sql): Promise<Found[]> {
+    return fetchRows<Found>(this.context, reusable(statement));
+  }
+
+  /** The one place that knows how rows belong to a parent. */
+  #familiesOf({ column }: Parent, parentIds: string[]): Families {
+    const isSearched = this.#matches !== undefined;
+    return { kind: this.kind, parentIds, parentId: raw(`t.${column}`), source: this.source(), isSearched };
   }
 }

@@ -1,0 +1,121 @@
+// The two statements that lists are made of, each for one list and for the lists of many parents at once.
+import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
+import { type Kind, tableOf } from '../kind.js';
+import { BY_RANK } from '../search/search.js';
+import { type Direction, isByAge, orderClause, type SortKey } from './order.js';
+
+/** The rows of one nested list under several parents. */
+export interface Families {
+  kind: Kind;
+  parentIds: string[];
+  /** The id of a row's parent, wherever `source` is in scope. */
+  parentId: Sql;
+  /** A FROM and a WHERE clause, under the alias `t`, which do not yet pick any parents. */
+  source: Sql;
+  isSearched: boolean;
+}
+
+export interface Statement {
+  forOne(source: Sql): Sql;
+  /** Gives what `forOne` would for each parent that has rows, with the further column `parentId`. */
+  forMany(families: Families): Sql;
+}
+
+/** Aggregates over all the rows, or over each group of them. */
+export function summary(aggregates: Sql, group?: Sql): Statement {
+  return {
+    forOne: (source) => sql`SELECT ${aggregates} ${source} ${group ? sql`GROUP BY ${group}` : NOTHING}`,
+    forMany: (families) => sql`
+      SELECT ${families.parentId} AS "parentId", ${aggregates} ${underParents(families)}
+      GROUP BY ${commas([families.parentId, ...(group ? [group] : [])])}`,
+  };
+}
+
+export interface Page {
+  columns: Sql;
+  keys: readonly SortKey[];
+  direction: Direction;
+  /** A condition on the sort keys alone. */
+  within: Sql;
+  /** Checked integers. As literals they let PostgreSQL reuse a plan that suits a short page. */
+  limit: number;
+  offset: number;
+  /** Adds the column `listTotal`, which counts the rows outside `within` too. */
+  isCounted?: boolean;
+}
+
+/** A stretch of the rows, in order. */
+export function page(wanted: Page): Statement {
+  const { columns, keys, direction, within, isCounted } = wanted;
+  return {
+    forOne: (source) => sql`
+      SELECT ${columns}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "listTotal"` : NOTHING}
+      ${source} AND ${within} ORDER BY ${orderClause(keys, direction)} ${windowOf(wanted)}`,
+    forMany(families) {
+      const { kind, parentId, isSearched } = families;
+      const places = isByAge(keys) && !isSearched ? bySeeking(wanted, families) : bySorting(wanted, families);
+      // Only sort keys go through the steps, and whole rows are read at the end. A search is made once and kept.
+      return sql`
+        WITH matched AS ${raw(isSearched ? 'MATERIALIZED' : 'NOT MATERIALIZED')} (
+          SELECT ${parentId} AS parent_id, ${keyColumns(keys)} ${underParents(families)}
+        ), totals AS MATERIALIZED (SELECT parent_id, count(*)::int AS total FROM matched GROUP BY 1)
+        SELECT placed.parent_id AS "parentId", ${columns}${isCounted ? sql`, totals.total AS "listTotal"` : NOTHING}
+        FROM (${places}) placed ${isCounted ? sql`JOIN totals USING (parent_id)` : NOTHING}, LATERAL (
+          SELECT *${keys[0] === BY_RANK ? sql`, placed.search_rank` : NOTHING}
+          FROM ${tableOf(kind)} WHERE id = placed.id OFFSET 0
+        ) t ORDER BY ${orderClause(keys, direction)}`;
+    },
+  };
+}
+
+/**
+ * Finds each parent's page in an index on the parent and the age. With a plain `=`, PostgreSQL may walk
+ * the index on age alone, and read all of it for each parent that has no rows.
+ */
+function bySeeking(wanted: Page, { parentIds, parentId, source }: Families): Sql {
+  const { keys, direction, within } = wanted;
+  const byParent = { ...(keys[0] as SortKey), column: parentId };
+  return sql`
+    SELECT parent.id AS parent_id, own.id FROM unnest(${parentIds}::text[]) parent(id), LATERAL (
+      SELECT t.id ${source} AND ${parentId} = ANY(ARRAY[parent.id]) AND ${within}
+      ORDER BY ${orderClause([byParent, ...keys], direction)} ${windowOf(wanted)}
+    ) own`;
+}
+
+/** How many times the rows that all pages need are read first, in the hope that they fill the pages. */
+const HEAD_ROOM = 10;
+
+/**
+ * Finds all pages among `matched` together. The head of the common order, which an index may give at once,
+ * fills most of them. Only the parents that it leaves short have all their rows sorted.
+ */
+function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds }: Families): Sql {
+  const order = orderClause(keys, direction);
+  const end = raw(String(offset + limit));
+  const headSize = sql`${HEAD_ROOM * parentIds.length * (offset + limit)}::bigint`;
+  return sql`
+    WITH head AS (SELECT * FROM matched t WHERE ${within} ORDER BY ${order} LIMIT ${headSize}),
+    short AS (
+      SELECT unnest(${parentIds}::text[]) AS id WHERE (SELECT count(*) FROM head) = ${headSize}
+      EXCEPT SELECT parent_id FROM head GROUP BY 1 HAVING count(*) >= ${end}
+    )
+    SELECT * FROM (
+      SELECT *, row_number() OVER (PARTITION BY parent_id ORDER BY ${order}) AS place FROM (
+        SELECT * FROM head WHERE parent_id NOT IN (SELECT id FROM short)
+        UNION ALL SELECT * FROM matched t
+        WHERE EXISTS (SELECT FROM short) AND parent_id = ANY(ARRAY(SELECT id FROM short)) AND ${within}
+      ) t
+    ) numbered WHERE place > ${raw(String(offset))} AND place <= ${end}`;
+}
+
+function underParents({ source, parentId, parentIds }: Families): Sql {
+  return sql`${source} AND ${parentId} = ANY(${parentIds}::text[])`;
+}
+
+function keyColumns(keys: readonly SortKey[]): Sql {
+  return commas(keys.map((key) => key.column));
+}
+
+function windowOf({ limit, offset }: Page): Sql {
+  return raw(`LIMIT ${limit} OFFSET ${offset}`);
+}
