@@ -7,8 +7,8 @@ import { type FieldError, invalid } from '../field-errors.js';
 import { type Kind, tableOf } from '../kind.js';
 import { requireRead } from '../read.js';
 import { matchingRows, type Search } from '../search/search.js';
-import { parseFilter } from './odata.js';
-import { FilterSyntaxError } from './odata-tokens.js';
+import { parseFilter } from './odata/parser.js';
+import { FilterSyntaxError } from './odata/tokens.js';
 import type { Families, Statement } from './statements.js';
 import { compileWhere, type Where } from './where.js';
 

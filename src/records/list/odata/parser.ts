@@ -1,12 +1,12 @@
 // Our own parser: @odata/parser reads `not (a) and b` as `not (a and b)`, and lacks `in`.
-import { limitExceeded } from '../../graphql/errors.js';
-import { LIMITS } from '../../graphql/limits.js';
-import type { Field } from '../fields.js';
-import type { Relation, Table } from '../kind.js';
-import { BOOLEAN, FLOAT, INTEGER, TAGS, TEXT, type ValueType } from '../value-types.js';
-import { FilterSyntaxError, type Token, tokenize } from './odata-tokens.js';
-import { operatorsFor } from './operators.js';
-import type { Where } from './where.js';
+import { limitExceeded } from '../../../graphql/errors.js';
+import { LIMITS } from '../../../graphql/limits.js';
+import type { Field } from '../../fields.js';
+import type { Relation, Table } from '../../kind.js';
+import { BOOLEAN, FLOAT, INTEGER, TAGS, TEXT, type ValueType } from '../../value-types.js';
+import { operatorsFor } from '../operators.js';
+import type { Where } from '../where.js';
+import { FilterSyntaxError, type Token, tokenize } from './tokens.js';
 
 const COMPARISONS = new Map(
   Object.entries({ eq: 'eq', ne: 'ne', lt: 'lt', le: 'lte', gt: 'gt', ge: 'gte', in: 'in' }),
