@@ -9,6 +9,9 @@ export interface Operator {
   test(column: Sql, operand: Sql): Sql;
 }
 
+/** A condition that only `filter` can state, such as one on `length(Title)`. It stands in an operand's place, and is never NULL. */
+export type ColumnTest = (column: Sql) => Sql;
+
 const equals: Operator['test'] = (column, operand) => sql`${column} = ${operand}`;
 const isAmong: Operator['test'] = (column, operand) => sql`${column} = ANY(${operand})`;
 

@@ -7,7 +7,7 @@ import type { Field } from '../fields.js';
 import { columnOf, type Relation, type Table, tableOf } from '../kind.js';
 import { requireRead } from '../read.js';
 import { parameter, TEXT, type ValueType } from '../value-types.js';
-import { operandType, operatorsFor } from './operators.js';
+import { type ColumnTest, operandType, operatorsFor } from './operators.js';
 
 /** A `where` argument, which the schema has already shaped. */
 export type Where = Record<string, unknown>;
@@ -105,6 +105,7 @@ class WhereCompiler {
         throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
       }
       this.context.budget.spend('conditions', 1);
+      if (typeof given === 'function') return sql`(${(given as ColumnTest)(column)})`;
       const operator = operatorsFor(field.type)[operatorName];
       if (!operator) return given ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
       const operand = this.#operand(type, given, path);
