@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { closeSync, createWriteStream, openSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { nestedLists } from './nested.js';
 import { CLI, percentile, round, secondsFor } from './rig.js';
 
 const SYLLABLES = [
@@ -68,7 +69,7 @@ async function latency(name, request) {
   return { name, medianMs: round(percentile(warm, 0.5)), p95Ms: round(percentile(warm, 0.95)) };
 }
 
-export default async function scale(rig) {
+async function million(rig) {
   const [small, large] = [await transfer(rig, 100_000), await transfer(rig, 1_000_000)];
   const transfers = [...small.runs, ...large.runs];
   console.table(transfers);
@@ -96,4 +97,14 @@ export default async function scale(rig) {
   ];
   console.table(queries);
   return { transfers, queries };
+}
+
+export default async function scale(rig, only = 'million,nested') {
+  const parts = only.split(',');
+  const areKnown = parts.every((part) => ['million', 'nested'].includes(part));
+  assert.ok(areKnown, 'The parts of scale are million and nested.');
+  return {
+    ...(parts.includes('million') && (await million(rig))),
+    ...(parts.includes('nested') && { nested: await nestedLists(rig) }),
+  };
 }
