@@ -1,14 +1,11 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { identify } from '../../src/database/embedded/processes.js';
 import { movie } from '../support/client.js';
 import { setSessionDefault } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';
-import { marquee, newFolder, serve } from '../support/processes.js';
-
-const postgresPid = (folder) =>
-  Number.parseInt(readFileSync(join(folder, '.marquee/postgres/data/postmaster.pid'), 'utf8'), 10);
+import { marquee, newFolder, postgresPid, serve } from '../support/processes.js';
 
 test('the embedded database survives kill -9, serves commands beside it, and stops on Ctrl-C', async () => {
   const options = { cwd: newFolder(), env: { MARQUEE_ADMIN_KEY: '' } };
@@ -21,8 +18,8 @@ test('the embedded database survives kill -9, serves commands beside it, and sto
   expect(second.run.stdout).not.toContain('mq_');
   expect((await marquee(['keys', 'list'], options)).stdout).toContain('admin');
   await second.as(key).create('Movie', movie('two'));
-  process.kill(postgresPid(options.cwd), 'SIGKILL');
   await second.run.stop('SIGKILL');
+  process.kill(postgresPid(options.cwd), 'SIGKILL');
 
   const third = await serve(options);
   expect(await third.as(key).pluck('movies', 'title')).toEqual(['one', 'two']);

@@ -1,23 +1,21 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { useEmbeddedServer } from '../../src/database/embedded/server.js';
 import { creation, movie } from '../support/client.js';
 import { newDatabase } from '../support/gateway.js';
 import { newTwilio, withMessaging } from '../support/messaging.js';
-import { newFolder, serve } from '../support/processes.js';
+import { newPostgres, serve } from '../support/processes.js';
 import { CATALOG_CHANGED, eventsOf, expectSubscriptions, transports } from '../support/streams.js';
 
 const pair = (env) => Promise.all([serve({ env }), serve({ env })]);
 const readiness = async (api) => (await api.fetch('/readyz')).status;
 
-/** A fixed address in front of PostgreSQL, as a server has. It can be pointed elsewhere, or made to go silent. */
+/** Stands in front of PostgreSQL, as a network does, and can be made to go silent. */
 async function startRelay(url) {
-  const relay = { target: new URL(url), sockets: new Set(), isSilent: false };
+  const relay = { sockets: new Set(), isSilent: false };
   const server = createServer((near) => {
-    const far = connect(relay.target.port, '127.0.0.1');
+    const far = connect(new URL(url).port, '127.0.0.1');
     for (const [from, to] of [
       [near, far],
       [far, near],
@@ -57,14 +55,9 @@ test('two gateways that start together share writes, events and revocations', as
 });
 
 test('a crash of the database and of a gateway under load loses no acknowledged write', async () => {
-  const folder = `${newFolder()}/.marquee`;
-  const servers = [await useEmbeddedServer(folder)];
-  onTestFinished(async () => {
-    for (const server of servers) await server.release();
-  });
-  const relay = await startRelay(servers[0].url);
+  const postgres = await newPostgres();
   const twilio = await newTwilio();
-  const [a, b] = (await pair({ ...twilio.env, DATABASE_URL: relay.url })).map(withMessaging);
+  const [a, b] = (await pair({ ...twilio.env, DATABASE_URL: postgres.url })).map(withMessaging);
   const [acknowledged, codes] = [[], new Set()];
   let isLoading = true;
   const load = [a, a, b, b].map(async (api) => {
@@ -82,15 +75,11 @@ test('a crash of the database and of a gateway under load loses no acknowledged 
 
   await moreWrites();
   // SIGQUIT is PostgreSQL's immediate shutdown, after which it must recover from its log.
-  process.kill(
-    Number.parseInt(readFileSync(`${servers[0].location}/data/postmaster.pid`, 'utf8'), 10),
-    'SIGQUIT',
-  );
+  await postgres.end('SIGQUIT');
   await expect.poll(() => Promise.all([a, b].map(readiness))).toEqual([503, 503]);
   expect((await a.error('{ movies { totalCount } }')).code).toBe('UNAVAILABLE');
   await sleep(1000);
-  servers.push(await useEmbeddedServer(folder));
-  relay.target = new URL(servers[1].url);
+  await postgres.revive();
   await expect.poll(() => Promise.all([a, b].map(readiness))).toEqual([200, 200]);
   await moreWrites();
   await a.run.stop('SIGKILL');

@@ -1,7 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
+import { identify } from '../../src/database/embedded/processes.js';
+import { useEmbeddedServer } from '../../src/database/embedded/server.js';
 import { ADMIN_KEY, clientFor } from './client.js';
 import { makeFolder, removeFolder } from './folders.js';
 import { withDatabase } from './gateway.js';
@@ -12,6 +15,25 @@ export function newFolder() {
   const folder = makeFolder();
   onTestFinished(() => removeFolder(folder));
   return folder;
+}
+
+/** The process id of the embedded PostgreSQL of a program that runs in `cwd`. */
+export const postgresPid = (cwd) =>
+  Number.parseInt(readFileSync(`${cwd}/.marquee/postgres/data/postmaster.pid`, 'utf8'), 10);
+
+/** Signals that PostgreSQL and waits for its end. SIGINT stops it in good order, and SIGQUIT at once. */
+export async function endPostgres(cwd, signal) {
+  const pid = postgresPid(cwd);
+  process.kill(pid, signal);
+  await expect.poll(() => identify(pid), { interval: 10 }).toBeUndefined();
+}
+
+/** A PostgreSQL for this test alone, which stays down from `end` until `revive`, as an outside one would. */
+export async function newPostgres() {
+  const cwd = newFolder();
+  const server = await useEmbeddedServer(`${cwd}/.marquee`);
+  onTestFinished(() => server.release());
+  return { ...server, cwd, end: (signal) => endPostgres(cwd, signal) };
 }
 
 /** Starts the built program, or another `command`, with only the given environment. It is stopped when the test ends. */

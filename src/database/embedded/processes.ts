@@ -1,4 +1,5 @@
-import { linkSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { linkSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, Failure } from '../../failure.js';
 
@@ -32,6 +33,33 @@ export function identify(pid: number): string | undefined {
 /** Whether the process that `identify` gave this name, perhaps with a suffix, still runs. */
 export function isRunning(identity: string): boolean {
   return identify(Number.parseInt(identity, 10)) === identity.split('.')[0];
+}
+
+export function isSameFile(one: string, other: string): boolean {
+  const [a, b] = [one, other].map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return a !== undefined && a.dev === b?.dev && a.ino === b.ino;
+}
+
+/** Whether a process of `user` has `folder` for its working folder. It gives nothing where the system cannot tell. */
+export function worksIn(
+  pid: number,
+  folder: string,
+  user?: { uid: number; gid: number },
+): boolean | undefined {
+  if (process.platform !== 'linux') {
+    const { error, stdout } = spawnSync('lsof', ['-a', '-p', `${pid}`, '-d', 'cwd', '-Fn'], {
+      encoding: 'utf8',
+    });
+    return error ? undefined : isSameFile(/^n(.+)$/m.exec(stdout)?.[1] ?? '', folder);
+  }
+  const link = `/proc/${pid}/cwd`;
+  try {
+    return isSameFile(link, folder);
+  } catch (error) {
+    if (!['EACCES', 'EPERM', 'ESRCH'].includes(codeOf(error) ?? '')) throw error;
+    // In a container even root may not look at another user's process, but that user may.
+    return user !== undefined && spawnSync('test', [link, '-ef', folder], { ...user, cwd: '/' }).status === 0;
+  }
 }
 
 /** Runs `work` while no other process holds the lock file. A dead holder's lock is taken over. */
