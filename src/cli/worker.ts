@@ -14,7 +14,9 @@ export function work(args: string[]): Promise<void> {
         ...providerNotices(settings),
       ].join('\n'),
     );
-    await untilAborted(stop);
+    // With no /healthz to fail, its exit status is what tells a supervisor to act.
+    const failure = await Promise.race([untilAborted(stop), database.supervisor.firstFailure]);
     await worker.stop();
+    if (failure) throw failure;
   });
 }

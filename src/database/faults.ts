@@ -1,8 +1,9 @@
-import { codeOf } from '../failure.js';
+import { codeOf, lastLineOf } from '../failure.js';
+import type { Logger } from '../log.js';
 
 interface DriverFailure {
   meta?: { driverAdapterError?: DriverFailure };
-  cause?: { kind?: string; originalCode?: string };
+  cause?: { kind?: string; originalCode?: string; originalMessage?: string };
 }
 
 function driverCause(error: unknown): DriverFailure['cause'] {
@@ -32,10 +33,11 @@ export function isStatementTimeout(error: unknown): boolean {
 }
 
 const OUTAGE_KINDS = ['DatabaseNotReachable', 'ConnectionClosed', 'SocketTimeout', 'TooManyConnections'];
-const OUTAGE_STATES = /^(08...|53...|57P0.|55000|P2028|E(CONNREFUSED|CONNRESET|PIPE|TIMEDOUT|HOSTUNREACH))$/;
-// The driver gives these no code.
+const OUTAGE_STATES =
+  /^(08...|53...|57P0.|55000|P2028|E(CONNREFUSED|CONNRESET|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH|NOTFOUND|AI_AGAIN))$/;
+// The driver gives these no code, or for a missing Unix socket, that of any missing file.
 const OUTAGE_MESSAGES =
-  /Connection terminated|timeout exceeded when trying to connect|not queryable|Query read timeout/;
+  /Connection terminated|timeout exceeded when trying to connect|not queryable|Query read timeout|connect ENOENT/;
 
 /** Whether the database is down or too busy, so that the same call may work later. */
 export function isOutage(error: unknown): boolean {
@@ -44,4 +46,11 @@ export function isOutage(error: unknown): boolean {
     OUTAGE_STATES.test(sqlState(error)) ||
     (error instanceof Error && OUTAGE_MESSAGES.test(error.message))
   );
+}
+
+/** Names an outage's cause, which callers are not told. PostgreSQL's words for these hold no data. */
+export function logOutage(log: Logger, error: unknown, facts?: object): void {
+  const cause = driverCause(error)?.originalMessage ?? lastLineOf(error);
+  if (sqlState(error) === '53100') log.error({ ...facts, cause }, "The database's disk is full");
+  else log.warn({ ...facts, cause }, 'The database is unavailable');
 }

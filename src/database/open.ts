@@ -1,8 +1,10 @@
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
+import { Supervisor } from '../supervisor.js';
 import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
 import { migrate } from './migrations.js';
+import { Probe } from './probe.js';
 import { Statements } from './statements.js';
 
 export interface DatabaseServer {
@@ -17,24 +19,27 @@ export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   db: Database;
   statements: Statements;
   log: Logger;
+  /** Keeps the embedded server and the queues alive. */
+  supervisor: Supervisor;
+  probe: Probe;
   /** The migrations that opening it took. */
   migrated: string[];
   close(): Promise<void>;
 }
 
-export async function reachServer({
-  databaseUrl,
-  directDatabaseUrl,
-  dataDir,
-}: Settings): Promise<DatabaseServer> {
+export async function reachServer(
+  { databaseUrl, directDatabaseUrl, dataDir }: Settings,
+  supervisor?: Supervisor,
+): Promise<DatabaseServer> {
   return databaseUrl
     ? { url: directDatabaseUrl ?? databaseUrl, release: async () => {} }
-    : useEmbeddedServer(dataDir);
+    : useEmbeddedServer(dataDir, supervisor);
 }
 
 /** Reaches the database that the settings name, and brings it up to date. */
 export async function openDatabase(settings: Settings, log: Logger): Promise<OpenDatabase> {
-  const { url, location, release } = await reachServer(settings);
+  const supervisor = new Supervisor(log);
+  const { url, location, release } = await reachServer(settings, supervisor);
   try {
     const migrated = await migrate(url);
     const statements = new Statements(!settings.directDatabaseUrl);
@@ -43,7 +48,13 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Ope
       await db.$disconnect();
       throw error;
     });
-    return { db, statements, log, url, location, migrated, close: () => db.$disconnect().finally(release) };
+    const probe = new Probe(settings.databaseUrl ?? url);
+    const close = (): Promise<void> =>
+      probe
+        .close()
+        .then(() => db.$disconnect())
+        .finally(release);
+    return { db, statements, log, supervisor, probe, url, location, migrated, close };
   } catch (error) {
     await release();
     throw error;

@@ -59,7 +59,7 @@ export async function startGateway(
       ...graphqlRoutes(parts),
       ...transferRoutes(parts),
       ...webhookRoutes(services),
-      ...healthRoutes(parts),
+      ...healthRoutes(parts, database),
       ...consoleRoutes(),
     };
     if (worker) delivery = startWorker(database, settings);

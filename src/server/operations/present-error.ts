@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { KeysUnavailable } from '../../access/tokens.js';
-import { isOutage, isStatementTimeout } from '../../database/faults.js';
+import { isOutage, isStatementTimeout, logOutage } from '../../database/faults.js';
 import { databaseUnavailable, refusal } from '../../graphql/errors.js';
 import type { Logger } from '../../log.js';
 
@@ -22,7 +22,7 @@ function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
   if (isStatementTimeout(err))
     return refusal('LIMIT_EXCEEDED', 'This ran past the time limit on a statement. Ask for less.');
   if (isOutage(err)) {
-    log.warn({ requestId }, 'The database is unavailable');
+    logOutage(log, err, { requestId });
     return databaseUnavailable();
   }
   if (err instanceof KeysUnavailable) {

@@ -1,20 +1,25 @@
-import { within } from '../../deadline.js';
+import type { OpenDatabase } from '../../database/open.js';
 import { requireScope } from '../../graphql/context.js';
-import { databaseUnavailable } from '../../graphql/errors.js';
+import { databaseUnavailable, refusal } from '../../graphql/errors.js';
 import { send, sendJson } from '../http/exchange.js';
 import type { Routes } from '../http/router.js';
 import type { Parts } from '../parts.js';
 
-const READY_MS = 2000;
-
-export function healthRoutes({ services: { db }, admit, metrics: { registry } }: Parts): Routes {
+export function healthRoutes(
+  { admit, metrics: { registry } }: Parts,
+  { supervisor, probe }: OpenDatabase,
+): Routes {
   return {
-    '/healthz': { GET: ({ response }) => sendJson(response, 200, { status: 'ok' }) },
+    '/healthz': {
+      GET({ response }) {
+        const failing = [...supervisor.failing].join(' and ');
+        if (failing) throw refusal('UNAVAILABLE', `Cannot revive ${failing}. The log says why.`);
+        sendJson(response, 200, { status: 'ok' });
+      },
+    },
     '/readyz': {
       async GET({ response }) {
-        await within(READY_MS, db.$queryRaw`SELECT 1`, () => {
-          throw databaseUnavailable();
-        });
+        if (!(await probe.answers())) throw databaseUnavailable();
         sendJson(response, 200, { status: 'ok' });
       },
     },

@@ -1,0 +1,24 @@
+import pg from 'pg';
+import { expect, onTestFinished, test } from 'vitest';
+import { creation, movie } from '../support/client.js';
+import { startApi } from '../support/gateway.js';
+
+test('/readyz answers while callers hold every connection, and many probes share one', async () => {
+  const api = await startApi({ databaseConnections: 5 });
+  const blocker = new pg.Client(api.databaseUrl);
+  await blocker.connect();
+  onTestFinished(() => blocker.end());
+  await blocker.query('BEGIN; LOCK movie');
+  const sessions = async (condition) =>
+    (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition}`))
+      .length;
+  const writes = Array.from({ length: 8 }, () => api.ask(creation('Movie'), { input: movie('x') }));
+  await expect.poll(() => sessions(`wait_event_type = 'Lock'`)).toBe(5);
+
+  const before = await sessions(`application_name = 'marquee'`);
+  const probes = await Promise.all(Array.from({ length: 30 }, () => api.fetch('/readyz')));
+  expect(new Set(probes.map(({ status }) => status))).toEqual(new Set([200]));
+  expect(await sessions(`application_name = 'marquee'`)).toBe(before + 1);
+  await blocker.query('COMMIT');
+  await Promise.all(writes);
+});
