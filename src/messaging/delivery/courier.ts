@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../database/client.js';
+import { createPatience } from '../../database/patience.js';
 import type { Lane } from '../../database/queue.js';
 import type { Logger } from '../../log.js';
 import type { SendJob } from '../messages/outbox.js';
@@ -17,6 +18,7 @@ export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
 
 export function createCourier(db: Database, providers: Provider[], log: Logger, stop: AbortSignal): Deliver {
   const ledger = createLedger(db);
+  const patiently = createPatience(log, stop);
   const gates = providers.map((provider) => new Gate(provider, db, stop));
 
   /** Providers take turns of a few tries each, round and round until the message expires. */
@@ -68,10 +70,10 @@ export function createCourier(db: Database, providers: Provider[], log: Logger, 
     if (gate.isPaused && gates.some((other) => !other.isPaused)) gate.turnAway();
     logOutcome(log, job.id, provider, outcome);
 
-    // The outcome lives only here, so it is worth waiting out a short outage. Past that, it is UNKNOWN.
+    // The outcome lives only here, so it waits out any outage, and other faults for a while. Unrecorded, it is UNKNOWN.
     for (let tries = 1; ; tries += 1) {
       try {
-        return void (await record(job, gate, handover, outcome));
+        return void (await patiently(() => record(job, gate, handover, outcome)));
       } catch (error) {
         if (tries === RECORDING_TRIES || stop.aborted) throw error;
         await sleep(1000);

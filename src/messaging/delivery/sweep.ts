@@ -1,7 +1,10 @@
 import type { Database } from '../../database/client.js';
 import { freeAbandonedJobs } from '../../database/queue.js';
 
-/** No living worker holds a job this long: 3 s in its local queue, 10 at the gate, 15 with the provider. */
+/**
+ * No living worker holds a job this long: 3 s in its local queue, 10 at the gate, 15 with the provider. One that
+ * has waited out an outage may, and then its verdict takes the place of UNKNOWN.
+ */
 const ABANDONED_SECONDS = 35;
 
 /** Clears up after dead workers, and expires what has waited too long. Any number of workers may do it at once. */

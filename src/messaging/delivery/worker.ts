@@ -1,8 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { runTaskList, type TaskList, type WorkerPool } from 'graphile-worker';
 import type { OpenDatabase } from '../../database/open.js';
-import { createQueuePool, LANES, type Lane, queueLogger } from '../../database/queue.js';
+import { createPatience } from '../../database/patience.js';
+import { LANES, type Lane } from '../../database/queue.js';
+import { type Queue, runQueue } from '../../database/runner.js';
 import type { Settings } from '../../settings.js';
+import { pause } from '../../supervisor.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
 import { sendingProviders } from '../providers/index.js';
@@ -17,43 +18,42 @@ export interface Worker {
 const SWEEP_MS = 2000;
 const SINGLE_CONCURRENCY = 20;
 
-export function startWorker({ db, url, log }: OpenDatabase, settings: Settings): Worker {
+export function startWorker(database: OpenDatabase, settings: Settings): Worker {
+  const { db, log } = database;
   const stopping = new AbortController();
-  const deliver = createCourier(db, sendingProviders(settings), log, stopping.signal);
-  const pool = createQueuePool(url, 6);
+  const stop = stopping.signal;
+  // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
+  const patiently = createPatience(log, stop);
+  const deliver = createCourier(db, sendingProviders(settings), log, stop);
 
-  const run = (lane: Lane, concurrentJobs: number, otherTasks?: TaskList): WorkerPool => {
-    const worker = {
-      schema: LANES[lane],
-      logger: queueLogger(log),
-      concurrentJobs,
-      pollInterval: 500,
-      localQueue: { size: concurrentJobs + 1, ttl: 3000 },
-      completeJobBatchDelay: 20,
-      failJobBatchDelay: 20,
+  function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
+    const tasks: Queue['tasks'] = {
+      send: (job) => patiently(() => deliver(job as SendJob, lane)),
+      ...otherTasks,
     };
-    const tasks: TaskList = { send: (job) => deliver(job as SendJob, lane), ...otherTasks };
-    return runTaskList({ noHandleSignals: true, preset: { worker } }, tasks, pool);
-  };
-  const runners = [
-    run('single', SINGLE_CONCURRENCY, { fan_out: (job) => fanOut(db, settings, (job as { id: string }).id) }),
-    run('broadcast', settings.smsConcurrency),
-  ];
+    return runQueue(database, { name: `the ${lane} queue`, schema: LANES[lane], concurrency, tasks }, stop);
+  }
 
   async function keepSweeping(): Promise<void> {
-    while (!stopping.signal.aborted) {
-      await sweep(db).catch((err: unknown) => log.warn({ err }, 'Could not sweep the queue'));
-      await sleep(SWEEP_MS, undefined, { signal: stopping.signal }).catch(() => {});
-    }
+    do {
+      await patiently(() => sweep(db)).catch((err: unknown) =>
+        log.warn({ err }, 'Could not sweep the queue'),
+      );
+    } while (await pause(SWEEP_MS, stop));
   }
-  const sweeping = keepSweeping();
+
+  const running = [
+    runLane('single', SINGLE_CONCURRENCY, {
+      fan_out: (job) => patiently(() => fanOut(db, settings, (job as { id: string }).id)),
+    }),
+    runLane('broadcast', settings.smsConcurrency),
+    keepSweeping(),
+  ];
 
   return {
     async stop() {
-      const stopped = runners.map((runner) => runner.gracefulShutdown());
       stopping.abort();
-      await Promise.allSettled([...stopped, sweeping]);
-      await pool.end();
+      await Promise.all(running);
     },
   };
 }
