@@ -1,72 +1,84 @@
-import {
-  type ExecutionArgs,
-  type ExecutionResult,
-  GraphQLScalarType,
-  type GraphQLSchema,
-  getVariableValues,
-  execute as interpret,
-  parseType,
-  print,
-  visit,
-} from 'graphql';
-import { type CompiledQuery, compileQuery, isCompiledQuery } from 'graphql-jit';
+import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visit } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { isOutage, isStatementTimeout } from '../../database/faults.js';
 import { schema } from '../schema.js';
+import { type Compiled, compile } from './compile.js';
+import { withOrderedErrors } from './error-order.js';
 import type { Operation } from './prepare.js';
-import { type Selected, selectionsOf } from './selections.js';
+import { executeInWaves, withWaves } from './waves.js';
+
+withWaves(schema);
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */
-const RUNS_BEFORE_COMPILING = 10;
+export const RUNS_BEFORE_COMPILING = 10;
+const MOST_SHAPES = 16;
 
-const cleanRuns = new WeakMap<Operation, number>();
-const compiled = new LRUCache<Operation, CompiledQuery>({
+/** A query with one set of values for its `@skip` and `@include`. Each is compiled by itself. */
+interface Shape {
+  cleanRuns: number;
+}
+
+const known = new WeakMap<Operation, { conditions: string[]; shapes: Map<string, Shape> }>();
+const compiled = new LRUCache<Shape, Compiled>({
   maxSize: 10_000,
-  dispose: (_query, operation) => cleanRuns.delete(operation),
+  sizeCalculation: ({ size }) => size + 20,
+  dispose(_query, shape) {
+    shape.cleanRuns = 0;
+  },
 });
 
+/** How many runs each engine has made in this process. */
+export const runCounts = { compiled: 0, interpreted: 0 };
+
+/** Gives graphql's answer, by compiled code where that is sure to give the same. */
 export async function execute(args: ExecutionArgs, operation: Operation): Promise<ExecutionResult> {
-  const { definition } = operation;
-  const query = compiled.get(operation);
-  if (query) {
-    const { coerced } = getVariableValues(
-      schema,
-      definition.variableDefinitions ?? [],
-      args.variableValues ?? {},
-      { maxErrors: 1 },
-    );
-    if (coerced) return query.query(args.rootValue, args.contextValue, coerced);
+  const shape = operation.definition.operation === 'query' ? shapeOf(operation, args) : undefined;
+  const query = shape && compiled.get(shape);
+  const quick = query && (await query.run(args));
+  if (quick) {
+    runCounts.compiled += 1;
+    // The engines differ in which errors they list, so graphql runs a query that had any.
+    if (!quick.errors || quick.errors.some(isStrain)) return withOrderedErrors(quick, operation);
   }
-  const result = await interpret(args);
-  if (definition.operation === 'query' && !result.errors) {
-    const runs = (cleanRuns.get(operation) ?? 0) + 1;
-    cleanRuns.set(operation, runs);
-    if (runs === RUNS_BEFORE_COMPILING) compile(operation);
-  }
-  return result;
+
+  runCounts.interpreted += 1;
+  const result = await executeInWaves(args);
+  if (shape && !result.errors && ++shape.cleanRuns === RUNS_BEFORE_COMPILING)
+    compiled.set(shape, compile(operation, args));
+  return withOrderedErrors(result, operation);
 }
 
-// graphql-jit spells out every path through a variable's type, and on our recursive filters that takes
-// all memory. So graphql coerces the variables, and the compiled query sees a scalar that lets anything by.
-const COERCED = new GraphQLScalarType({ name: 'Coerced' });
-const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
-  getType: (name: string) => (name === COERCED.name ? COERCED : schema.getType(name)),
-});
+/** A second run would make the client wait twice, and add to the database's trouble. */
+function isStrain({ originalError, extensions }: GraphQLError): boolean {
+  return extensions.code === 'UNAVAILABLE' || isStatementTimeout(originalError) || isOutage(originalError);
+}
 
-function compile(operation: Operation): void {
-  const size = countFields(selectionsOf(operation));
-  // Introspection is not counted, and is seldom worth it.
-  if (size === 0 || /__(schema|type)\b/.test(operation.document.loc?.source.body ?? '')) return;
-  const document = visit(operation.document, {
-    // Booleans keep their type, which @skip and @include check.
-    VariableDefinition: (node) =>
-      /^Boolean!?$/.test(print(node.type))
-        ? node
-        : { ...node, type: parseType(COERCED.name), defaultValue: undefined },
+function shapeOf(operation: Operation, { variableValues }: ExecutionArgs): Shape | undefined {
+  let entry = known.get(operation);
+  if (!entry) {
+    entry = { conditions: conditionsOf(operation), shapes: new Map() };
+    known.set(operation, entry);
+  }
+  const { conditions, shapes } = entry;
+  const key = conditions.map((name) => letterFor(variableValues?.[name])).join('');
+  if (!shapes.has(key) && shapes.size < MOST_SHAPES) shapes.set(key, { cleanRuns: 0 });
+  return shapes.get(key);
+}
+
+function letterFor(condition: unknown): string {
+  if (typeof condition === 'boolean') return condition ? 't' : 'f';
+  return condition === null ? 'n' : '-';
+}
+
+/** The names of the variables that directives depend on. */
+function conditionsOf({ document }: Operation): string[] {
+  const names = new Set<string>();
+  visit(document, {
+    Argument: () => false,
+    Directive(directive) {
+      for (const { value } of directive.arguments ?? [])
+        if (value.kind === Kind.VARIABLE) names.add(value.name.value);
+    },
   });
-  const query = compileQuery(schemaWithCoerced, document, operation.definition.name?.value);
-  if (isCompiledQuery(query)) compiled.set(operation, query, { size: size + 20 });
-}
-
-function countFields(selections: Selected[]): number {
-  return selections.reduce((count, { children }) => count + 1 + countFields(children), 0);
+  return [...names];
 }

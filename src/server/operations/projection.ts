@@ -11,14 +11,16 @@ const projections = new WeakMap<Operation, Projection>();
 /**
  * For each kind, the stored fields that an operation can need. A kind is left out, and so read whole,
  * if the operation has a field of it that does not declare what it `reads`. Names are pooled across
- * the operation, which can only read too much.
+ * the operation, which can only read too much. With a custom field anywhere, all kinds are read whole.
  */
 export function projectionOf(operation: Operation): Projection {
   const known = projections.get(operation);
   if (known) return known;
-  const names = [...new Set(namesIn(selectionsOf(operation)))];
+  const selected = fieldsIn(selectionsOf(operation));
+  const names = [...new Set(selected.map(({ name }) => name))];
+  const kinds = selected.some(({ extensions }) => extensions.isCustom) ? [] : allKinds();
   const projection = new Map<string, ReadonlySet<string>>();
-  for (const kind of allKinds()) {
+  for (const kind of kinds) {
     const fields = (schema.getType(kind.name) as GraphQLObjectType).getFields();
     const needs = names
       .filter((name) => fields[name])
@@ -29,6 +31,6 @@ export function projectionOf(operation: Operation): Projection {
   return projection;
 }
 
-function namesIn(selections: Selected[]): string[] {
-  return selections.flatMap(({ field, children }) => [field.name, ...namesIn(children)]);
+function fieldsIn(selections: Selected[]): Selected['field'][] {
+  return selections.flatMap(({ field, children }) => [field, ...fieldsIn(children)]);
 }

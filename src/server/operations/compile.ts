@@ -1,0 +1,92 @@
+import {
+  type ExecutionArgs,
+  type ExecutionResult,
+  type FieldNode,
+  type GraphQLError,
+  GraphQLScalarType,
+  type GraphQLSchema,
+  getArgumentValues,
+  getVariableValues,
+  locatedError,
+} from 'graphql';
+import { compileQuery, isCompiledQuery } from 'graphql-jit';
+import type { Values } from '../../records/kind.js';
+import { schema } from '../schema.js';
+import { COERCED, type Flat, flatten, type Origin } from './flatten.js';
+import type { Operation } from './prepare.js';
+
+export interface Compiled {
+  size: number;
+  /** Gives nothing, and runs nothing, if a variable or an argument is bad. */
+  run(args: ExecutionArgs): Promise<ExecutionResult | undefined>;
+}
+
+const coerced = new GraphQLScalarType({ name: COERCED });
+const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
+  getType: (name: string) => (name === COERCED ? coerced : schema.getType(name)),
+});
+
+/** Compiles a query for the values that `args` gives to `@skip` and `@include`, if it is fit for that. */
+export function compile(operation: Operation, args: ExecutionArgs): Compiled | undefined {
+  const flat = attempt(() => flatten(operation, variablesOf(operation, args)));
+  if (!flat) return undefined;
+  const fragments = Object.fromEntries(operation.fragments);
+  const query = compileQuery(schemaWithCoerced, flat.document, undefined, {
+    // Resolvers see the document that the client wrote.
+    resolverInfoEnricher: ({ fieldNodes }) => ({
+      fieldNodes: flat.origins.get(fieldNodes[0] as FieldNode)?.nodes,
+      operation: operation.definition,
+      fragments,
+      schema,
+    }),
+  });
+  if (!isCompiledQuery(query)) return undefined;
+  const withArguments = [...flat.origins.values()].filter(({ carriers }) => carriers.length > 0);
+
+  return {
+    size: flat.size,
+    async run(args) {
+      const carried = attempt(() => carry(withArguments, variablesOf(operation, args)));
+      if (!carried) return undefined;
+      const { data, errors } = await query.query(args.rootValue, args.contextValue, carried);
+      return errors ? { errors: errors.map((error) => relocate(error, flat)), data } : { data };
+    },
+  };
+}
+
+/** What cannot be compiled is interpreted, and graphql then words any error. */
+function attempt<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+function variablesOf({ definition }: Operation, { variableValues }: ExecutionArgs): Values {
+  const definitions = definition.variableDefinitions ?? [];
+  const result = getVariableValues(schema, definitions, variableValues ?? {}, { maxErrors: 1 });
+  if (result.errors) throw result.errors[0];
+  return result.coerced;
+}
+
+/** The variables of the flat document: the client's, and each argument's value, as graphql works it out. */
+function carry(origins: Origin[], variables: Values): Values {
+  const carried: Values = Object.assign(Object.create(null), variables);
+  for (const { field, nodes, carriers } of origins) {
+    const values = getArgumentValues(field, nodes[0], variables);
+    for (const [argument, variable] of carriers)
+      if (values[argument] !== undefined) carried[variable] = values[argument];
+  }
+  return carried;
+}
+
+/** graphql-jit's errors have a line and a column, and graphql's have nodes. */
+function relocate(error: GraphQLError, { origins }: Flat): GraphQLError {
+  const [place] = error.locations ?? [];
+  for (const [{ loc }, { nodes }] of origins) {
+    if (loc?.startToken.line === place?.line && loc?.startToken.column === place?.column)
+      return locatedError(error.originalError ?? new Error(error.message), nodes, error.path);
+  }
+  return error;
+}

@@ -1,0 +1,154 @@
+// graphql-jit has its own rules for fragments, directives and variables, and they are not graphql's.
+// So graphql applies its rules here, and the document that is left to compile has none of the three to judge.
+import {
+  type ArgumentNode,
+  type DocumentNode,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  getNamedType,
+  isAbstractType,
+  isObjectType,
+  Kind,
+  type NamedTypeNode,
+  type NameNode,
+  OperationTypeNode,
+  type SelectionNode,
+  type SelectionSetNode,
+  TypeNameMetaFieldDef,
+  type VariableNode,
+} from 'graphql';
+import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
+import type { Values } from '../../records/kind.js';
+import { schema } from '../schema.js';
+import type { Operation } from './prepare.js';
+
+declare module 'graphql' {
+  interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
+    /** Its resolver is not Marquee's, so it may read any column and any part of `info`. */
+    isCustom?: boolean;
+  }
+}
+
+/** The type of every variable in a flat document: a scalar that lets anything by. */
+export const COERCED = 'Coerced';
+
+/** Compiling holds up every other request, and each interface multiplies the fields beneath it. */
+const MOST_FIELDS = 500;
+const MOST_VARIABLES = 500;
+/** graphql-jit builds identifiers by joining keys with `_`, so `a_b` can be taken for `b { a }`. `__proto__` is lost. */
+const SAFE_KEY = /^([a-z\d]{1,64}|__typename)$/i;
+
+/** What a field of the flat document stands for. */
+export interface Origin {
+  field: GraphQLField<unknown, unknown>;
+  nodes: readonly [FieldNode, ...FieldNode[]];
+  /** The field's arguments, each with the variable that carries its value. */
+  carriers: [argument: string, variable: string][];
+}
+
+export interface Flat {
+  document: DocumentNode;
+  origins: Map<FieldNode, Origin>;
+  /** Its fields and variables, which the memory of its compiled code grows with. */
+  size: number;
+}
+
+/** An operation as it runs with these values for `@skip` and `@include`. Throws if it is not fit to compile. */
+export function flatten(operation: Operation, variables: Values): Flat {
+  const fragments = Object.fromEntries(operation.fragments);
+  const origins = new Map<FieldNode, Origin>();
+  // The client's variables are kept only so that resolvers find them in `info`.
+  const variableNames = (operation.definition.variableDefinitions ?? []).map(
+    ({ variable }) => variable.name.value,
+  );
+  let fieldCount = 0;
+
+  function flattenFields(
+    type: GraphQLObjectType,
+    fields: Map<string, readonly FieldNode[]>,
+  ): SelectionSetNode {
+    return setOf([...fields].map(([key, nodes]) => flattenField(type, key, nodes as Origin['nodes'])));
+  }
+
+  function flattenField(type: GraphQLObjectType, key: string, nodes: Origin['nodes']): FieldNode {
+    const [{ name, loc, arguments: given }] = nodes;
+    const field = name.value === '__typename' ? TypeNameMetaFieldDef : type.getFields()[name.value];
+    fieldCount += nodes.length;
+    if (!field || field.extensions.isCustom || !SAFE_KEY.test(key) || fieldCount > MOST_FIELDS)
+      throw new Error(`${type.name}.${name.value} cannot be compiled.`);
+    const carriers = field.args
+      .filter(
+        (each) => each.defaultValue !== undefined || given?.some(({ name }) => name.value === each.name),
+      )
+      .map((each): [string, string] => [each.name, addCarrier()]);
+    const node: FieldNode = {
+      kind: Kind.FIELD,
+      loc,
+      name,
+      alias: nameOf(key),
+      arguments: carriers.map(argumentOf),
+      selectionSet: flattenBeneath(getNamedType(field.type), nodes),
+    };
+    origins.set(node, { field, nodes, carriers });
+    return node;
+  }
+
+  function flattenBeneath(type: GraphQLNamedType, nodes: readonly FieldNode[]): SelectionSetNode | undefined {
+    const asType = (concrete: GraphQLObjectType): SelectionSetNode =>
+      flattenFields(concrete, collectSubfields(schema, fragments, variables, concrete, nodes));
+    if (isObjectType(type)) return asType(type);
+    if (!isAbstractType(type)) return undefined;
+    return setOf(
+      schema.getPossibleTypes(type).map((concrete) => ({
+        kind: Kind.INLINE_FRAGMENT,
+        typeCondition: typeOf(concrete.name),
+        selectionSet: asType(concrete),
+      })),
+    );
+  }
+
+  function addCarrier(): string {
+    // No name of the client's can start with a digit.
+    const name = `${variableNames.length}v`;
+    variableNames.push(name);
+    return name;
+  }
+
+  const { rootType, definition } = operation;
+  const rootFields = collectFields(schema, fragments, variables, rootType, definition.selectionSet);
+  const selectionSet = flattenFields(rootType, rootFields);
+  if (variableNames.length > MOST_VARIABLES || variableNames.includes('__proto__'))
+    throw new Error('These variables cannot be compiled.');
+  const size = origins.size + variableNames.length;
+  return { document: queryOf(selectionSet, variableNames), origins, size };
+}
+
+function queryOf(selectionSet: SelectionSetNode, variables: string[]): DocumentNode {
+  const variableDefinitions = variables.map(
+    (name) =>
+      ({ kind: Kind.VARIABLE_DEFINITION, variable: variableOf(name), type: typeOf(COERCED) }) as const,
+  );
+  return {
+    kind: Kind.DOCUMENT,
+    definitions: [
+      {
+        kind: Kind.OPERATION_DEFINITION,
+        operation: OperationTypeNode.QUERY,
+        variableDefinitions,
+        selectionSet,
+      },
+    ],
+  };
+}
+
+const nameOf = (value: string): NameNode => ({ kind: Kind.NAME, value });
+const typeOf = (name: string): NamedTypeNode => ({ kind: Kind.NAMED_TYPE, name: nameOf(name) });
+const variableOf = (name: string): VariableNode => ({ kind: Kind.VARIABLE, name: nameOf(name) });
+const setOf = (selections: SelectionNode[]): SelectionSetNode => ({ kind: Kind.SELECTION_SET, selections });
+const argumentOf = ([name, variable]: [string, string]): ArgumentNode => ({
+  kind: Kind.ARGUMENT,
+  name: nameOf(name),
+  value: variableOf(variable),
+});

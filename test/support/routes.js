@@ -1,0 +1,89 @@
+// The ways in which a query can be asked. Each gives the answer's own bytes.
+import { once } from 'node:events';
+import { execute } from 'graphql';
+import { onTestFinished } from 'vitest';
+import WebSocket from 'ws';
+import { OPERATOR } from '../../src/access/scopes.js';
+import { openDatabase } from '../../src/database/open.js';
+import { createContext, createServices } from '../../src/graphql/context.js';
+import { createLogger } from '../../src/log.js';
+import { withOrderedErrors } from '../../src/server/operations/error-order.js';
+import { RUNS_BEFORE_COMPILING } from '../../src/server/operations/execute.js';
+import { prepare } from '../../src/server/operations/prepare.js';
+import { runOperation } from '../../src/server/operations/run.js';
+import { executeInWaves } from '../../src/server/operations/waves.js';
+import { checkSettings } from '../../src/settings.js';
+import { times } from './client.js';
+
+/** Runs queries with no server, and with no named statements. */
+export async function directRoutes(databaseUrl) {
+  const settings = checkSettings({ databaseUrl, directDatabaseUrl: databaseUrl });
+  const log = createLogger('error');
+  const database = await openDatabase(settings, log);
+  onTestFinished(() => database.close());
+  const services = createServices(database, settings);
+
+  async function run(caller, { query, variables = {} }, executor) {
+    const operation = prepare(query);
+    if (operation.errors) throw new Error(`${operation.errors[0].message}\n${query}`);
+    const trace = { requestId: 'direct', log };
+    return JSON.stringify(
+      await runOperation(operation, variables, createContext(services, caller), trace, executor),
+    );
+  }
+  const onWholeRows = (executor) => (args, operation) => {
+    args.contextValue.projection = undefined;
+    return executor(args, operation);
+  };
+  const inOrder = async (args, operation) => withOrderedErrors(await executeInWaves(args), operation);
+
+  return {
+    /** graphql-js alone. Its errors depend on the statement that ends first. */
+    plain: (caller, request) =>
+      run(
+        caller,
+        request,
+        onWholeRows((args) => execute(args)),
+      ),
+    /** graphql-js, with that chance taken out. */
+    ordered: (caller, request) => run(caller, request, onWholeRows(inOrder)),
+    /** Makes a query hot for every gateway in this process. */
+    warm: (request) => Promise.all(times(RUNS_BEFORE_COMPILING, () => run(OPERATOR, request))),
+  };
+}
+
+export async function byPost(api, request) {
+  const response = await api.post(request);
+  return { status: response.status, text: await response.text() };
+}
+
+export async function byGet(api, { query, variables = {} }) {
+  const response = await api.fetch(
+    `/graphql?${new URLSearchParams({ query, variables: JSON.stringify(variables) })}`,
+  );
+  return { status: response.status, text: await response.text() };
+}
+
+/** Opens a WebSocket, and gives a function that asks one query at a time on it. */
+export async function socketRoute(api) {
+  const socket = new WebSocket(`${api.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
+  onTestFinished(() => socket.terminate());
+  await once(socket, 'open');
+  const payload = api.key ? { authorization: `Bearer ${api.key}` } : {};
+  socket.send(JSON.stringify({ type: 'connection_init', payload }));
+  await once(socket, 'message');
+  let sent = 0;
+  return (request) =>
+    new Promise((resolve) => {
+      const id = String(sent++);
+      socket.on('message', function take(data) {
+        const message = JSON.parse(data);
+        if (message.id !== id) return;
+        socket.off('message', take);
+        resolve({
+          text: JSON.stringify(message.type === 'error' ? { errors: message.payload } : message.payload),
+        });
+      });
+      socket.send(JSON.stringify({ id, type: 'subscribe', payload: request }));
+    });
+}
