@@ -5,6 +5,7 @@ import {
   type GraphQLInputField,
   type GraphQLInputType,
   type GraphQLLeafType,
+  getNullableType,
   isEnumType,
   isInputObjectType,
   isListType,
@@ -73,9 +74,12 @@ export function coerceArguments(
     if (isAbsent) return given;
     if (isNonNullType(type)) return coerce(type.ofType, given, path);
     if (isListType(type)) {
-      return (Array.isArray(given) ? given : [given]).map((item, index) =>
-        coerce(type.ofType, item, [...path, index]),
-      );
+      // A bad item keeps its place, so that the others keep their paths. Further checks need an object there.
+      const standIn = isInputObjectType(getNullableType(type.ofType)) ? {} : undefined;
+      return (Array.isArray(given) ? given : [given]).map((item, index) => {
+        const value = coerce(type.ofType, item, [...path, index]);
+        return value === undefined ? standIn : value;
+      });
     }
     if (isInputObjectType(type)) {
       const isObject = typeof given === 'object' && !Array.isArray(given) && !(given instanceof Literal);
