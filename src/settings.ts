@@ -1,6 +1,7 @@
 import { type CountryCode, isSupportedCountry } from 'libphonenumber-js/max';
 import { z } from 'zod';
 import { SCOPES } from './access/scopes.js';
+import { parameterOf } from './database/connection.js';
 import { Failure } from './failure.js';
 
 const webAddress = z.url({ protocol: /^https?$/, error: 'must be an address such as https://example.com' });
@@ -45,12 +46,18 @@ const jwt = z.strictObject({
   scopesClaim: needed.default('scope'),
 });
 
+const schemaIn = (url: string): string => parameterOf(url, 'schema') ?? '';
+
 const databaseUrl = z
   .string()
   .regex(/^postgres(ql)?:\/\//, 'must look like postgresql://user:password@host/database')
   .refine(
     (url) => URL.canParse(url.replace('@/', '@localhost/')),
     'must be a valid address; percent-encode any special character in its password',
+  )
+  .refine(
+    (url) => /^[^"\0]*$/.test(schemaIn(url)) && Buffer.byteLength(schemaIn(url)) < 64,
+    'must name a schema of at most 63 bytes, with no double quote',
   )
   .optional();
 
@@ -126,11 +133,24 @@ export function checkSettings(
   const { data, error } = settingsSchema.safeParse(withChosenProviders(options));
   if (data?.directDatabaseUrl && !data.databaseUrl)
     throw new Failure(`${nameOf('directDatabaseUrl')} needs ${nameOf('databaseUrl')}.`);
-  if (data) return { ...data, publicUrl: data.publicUrl ?? addressOf(data.host, data.port) };
+  if (data) {
+    const publicUrl = data.publicUrl ?? addressOf(data.host, data.port);
+    return { ...data, publicUrl, directDatabaseUrl: directAddress(data) };
+  }
   const faults = error.issues.map(({ path, message }) =>
     `${nameOf(path.filter((step) => typeof step === 'string').join('.'))} ${message}`.trim(),
   );
   throw new Failure(`${[...new Set(faults)].join('; ')}.`);
+}
+
+// Tables are made through the direct address, so it takes the other's schema unless it names its own.
+function directAddress({
+  databaseUrl = '',
+  directDatabaseUrl: url,
+}: z.output<typeof settingsSchema>): string | undefined {
+  const schema = schemaIn(databaseUrl);
+  if (!url || !schema || schemaIn(url)) return url;
+  return `${url}${url.includes('?') ? '&' : '?'}${new URLSearchParams({ schema })}`;
 }
 
 // A provider that is chosen but has no settings at all gets an empty group, so that each is named.

@@ -1,9 +1,13 @@
-import { PrismaPg } from '@prisma/adapter-pg';
+import pg from 'pg';
 import { Failure, lastLineOf } from '../failure.js';
 import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
+import { SchemaFindingAdapter } from './adapter.js';
+import { connectionOptions, tlsAdvice } from './connection.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
+import { enterSchema, OCCUPIED_SCHEMAS } from './schemas.js';
+import { raw } from './sql.js';
 import type { Statements } from './statements.js';
 
 export type Database = PrismaClient;
@@ -19,18 +23,18 @@ export function createDatabase(
   log: Logger,
 ): Database {
   // Prisma reads every time as UTC. PostgreSQL's JIT spends longer compiling a filter than running it.
-  const options = `-c TimeZone=UTC -c DateStyle=ISO -c jit=off -c statement_timeout=${settings.statementTimeoutSeconds}s`;
-  const pool = new WatchedPool({
-    connectionString: url,
-    max: settings.databaseConnections,
-    connectionTimeoutMillis: 5000,
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 10_000,
-    application_name: 'marquee',
-    // A pooler refuses these, since its connections are shared.
-    options: settings.directDatabaseUrl ? undefined : options,
-  });
-  const adapter = new PrismaPg(pool, {
+  const session = {
+    TimeZone: 'UTC',
+    DateStyle: 'ISO',
+    jit: 'off',
+    statement_timeout: `${settings.statementTimeoutSeconds}s`,
+  };
+  // A pooler's sessions are shared, so they cannot be set up from here.
+  const options: pg.PoolConfig = settings.directDatabaseUrl
+    ? connectionOptions(url)
+    : { ...connectionOptions(url, session), onConnect: (client) => enterSchema(client, url) };
+  const pool = new WatchedPool({ ...options, max: settings.databaseConnections });
+  const adapter = new SchemaFindingAdapter(pool, settings.directDatabaseUrl ?? url, log, {
     disposeExternalPool: true,
     onPoolError: (err) => log.warn({ err }, 'An idle database connection closed'),
     statementNameGenerator: ({ sql }) => statements.nameFor(withoutMark(sql)) as string,
@@ -40,12 +44,18 @@ export function createDatabase(
 
 /** A pooler, or `options` in the address, can drop the settings above. Times would then be wrong with no error. */
 export async function checkSession(db: Database): Promise<void> {
-  const [session] = await db.$queryRaw<[{ zone: string; style: string }]>`
-    SELECT current_setting('TimeZone') AS zone, current_setting('DateStyle') AS style`.catch((error) => {
-    throw new Failure(`Cannot query the database (${lastLineOf(error)}). Check DATABASE_URL.`, {
-      cause: error,
-    });
+  const [session] = await db.$queryRaw<[{ zone: string; style: string; schema: string; occupied: string[] }]>`
+    SELECT current_setting('TimeZone') AS zone, current_setting('DateStyle') AS style,
+      current_schema()::text AS schema, ${raw(OCCUPIED_SCHEMAS)} AS occupied`.catch((error) => {
+    const advice = tlsAdvice(error) ?? 'Check DATABASE_URL.';
+    throw new Failure(`Cannot query the database (${lastLineOf(error)}). ${advice}`, { cause: error });
   });
+  const [home] = session.occupied;
+  if (!home) throw new Failure('DATABASE_URL and MARQUEE_DIRECT_DATABASE_URL lead to different databases.');
+  if (!session.occupied.includes(session.schema))
+    throw new Failure(
+      `DATABASE_URL gives sessions the schema ${session.schema}, but the data is in ${home}. Run: ALTER ROLE CURRENT_USER SET search_path = ${pg.escapeIdentifier(home)};`,
+    );
   if (/^(Etc\/)?(UTC|GMT)$/i.test(session.zone) && session.style.startsWith('ISO')) return;
   throw new Failure(
     `DATABASE_URL gives sessions the time zone ${session.zone} and the date style ${session.style}. Run: ALTER ROLE CURRENT_USER SET TimeZone = 'UTC'; ALTER ROLE CURRENT_USER SET DateStyle = 'ISO';`,

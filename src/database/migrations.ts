@@ -4,6 +4,7 @@ import type pg from 'pg';
 import { Failure, messageOf } from '../failure.js';
 import { connectDirectly } from './direct.js';
 import { migrateQueue } from './queue.js';
+import { claimSchema } from './schemas.js';
 
 const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
 // The lock and the table are those of `prisma migrate`, so that the two agree and exclude each other.
@@ -25,6 +26,7 @@ export async function migrate(url: string): Promise<string[]> {
   try {
     await lockMigrations(client);
     await client.query('BEGIN');
+    await claimSchema(client, url);
     const applied = await applyMigrations(client, await knownMigrations());
     await client.query('COMMIT');
     await migrateQueue(url);

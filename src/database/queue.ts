@@ -3,6 +3,7 @@ import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
 import type { Logger } from '../log.js';
 import type { Queryable } from './client.js';
+import { connectionOptions } from './connection.js';
 import { commas, raw, type Sql, sql } from './sql.js';
 
 /** Each lane is a queue in a schema of its own, so that single messages never wait behind a broadcast. */
@@ -10,14 +11,9 @@ export const LANES = { single: 'marquee_queue', broadcast: 'marquee_broadcast_qu
 export type Lane = keyof typeof LANES;
 
 export function createQueuePool(url: string, max: number): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString: url,
-    max,
-    connectionTimeoutMillis: 5000,
-    application_name: 'marquee',
-    // The queue fills and drains faster than its statistics follow, and the planner would sort all jobs for each fetch.
-    options: '-c enable_sort=off -c enable_seqscan=off -c enable_bitmapscan=off -c jit=off',
-  });
+  // The queue fills and drains faster than its statistics follow, and the planner would sort all jobs for each fetch.
+  const session = { enable_sort: 'off', enable_seqscan: 'off', enable_bitmapscan: 'off', jit: 'off' };
+  const pool = new pg.Pool({ ...connectionOptions(url, session), max });
   // The queue notices a lost connection by its failed queries, and reconnects.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}));
   return pool;

@@ -59,7 +59,8 @@ async function describeTables(client: pg.Client): Promise<Manifest['tables']> {
          WHERE attrelid = id AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,
        ARRAY(SELECT relname::text FROM pg_constraint JOIN pg_class ON pg_class.oid = confrelid
          WHERE conrelid = id AND confrelid <> id) AS parents
-     FROM unnest($1::text[]) name, to_regclass(quote_ident(name)) id WHERE id IS NOT NULL`,
+     FROM unnest($1::text[]) name, to_regclass(quote_ident(current_schema()) || '.' || quote_ident(name)) id
+     WHERE id IS NOT NULL`,
     [TABLES],
   );
   const depthOf = (name: string): number =>

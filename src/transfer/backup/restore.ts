@@ -9,6 +9,7 @@ import type { Queryable } from '../../database/client.js';
 import { connectDirectly } from '../../database/direct.js';
 import { applyMigrations, knownMigrations, lockMigrations, refuseNewer } from '../../database/migrations.js';
 import { migrateQueue } from '../../database/queue.js';
+import { claimSchema } from '../../database/schemas.js';
 import type { Sql } from '../../database/sql.js';
 import { Failure, messageOf } from '../../failure.js';
 import { queueFanOut } from '../../messaging/broadcasts/sending.js';
@@ -45,6 +46,7 @@ export async function restore(
     refuseNewer(manifest.migrations, known, 'backup');
     await lockMigrations(client);
     await client.query(`${PORTABLE}; BEGIN; SET CONSTRAINTS ALL IMMEDIATE`);
+    await claimSchema(client, url);
     await requireEmpty(client);
     // The rows go into the tables as they were then, and later migrations take them from there.
     await applyMigrations(client, manifest.migrations).catch((error: unknown) => {

@@ -1,0 +1,29 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import type pg from 'pg';
+import type { Logger } from '../log.js';
+import { parameterOf } from './connection.js';
+import { connectDirectly } from './direct.js';
+
+type Options = NonNullable<ConstructorParameters<typeof PrismaPg>[1]>;
+
+/** Prisma's model calls ignore the search path and name a schema, so this finds it for them before the first. */
+export class SchemaFindingAdapter extends PrismaPg {
+  constructor(
+    pool: pg.Pool,
+    private readonly directUrl: string,
+    private readonly log: Logger,
+    private readonly adapterOptions: Options,
+  ) {
+    super(pool, adapterOptions);
+  }
+
+  override async connect(): ReturnType<PrismaPg['connect']> {
+    const client = await connectDirectly(this.directUrl);
+    const { rows } = await client.query('SELECT current_schema() AS schema').finally(() => client.end());
+    const [schema, asked] = [rows[0].schema, parameterOf(this.directUrl, 'schema')];
+    if (asked && asked !== schema)
+      this.log.warn(`The address names the schema ${asked}, but the data is in ${schema}, and stays there`);
+    this.adapterOptions.schema = schema;
+    return super.connect();
+  }
+}
