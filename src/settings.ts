@@ -43,7 +43,9 @@ const jwt = z.strictObject({
   jwksUrl: webAddress,
   issuer: needed,
   audience: needed,
+  audienceClaim: needed.default('aud'),
   scopesClaim: needed.default('scope'),
+  scopePrefix: z.string().default(''),
 });
 
 const schemaIn = (url: string): string => parameterOf(url, 'schema') ?? '';

@@ -32,6 +32,8 @@ test('a token gives the scopes in its claim, and one that is not valid is refuse
     ...[
       { iss: 'other' },
       { aud: 'other' },
+      { aud: undefined, client_id: CLAIMS.aud },
+      { aud: ['other', 'marquee2'] },
       { exp: inSeconds(-1) },
       { exp: undefined },
       { nbf: inSeconds(60) },
@@ -53,6 +55,23 @@ test('scopes can come from a nested list, and a stream ends when its token does'
   );
   await expectSubscriptions(api, 2);
   await expect.poll(() => streams.map(({ end }) => end)).toEqual(['refused', 'refused']);
+});
+
+test('a token from a provider whose clock is ahead is taken', async () => {
+  const { holder } = await startWithProvider();
+  for (const ahead of [2, 29]) {
+    const client = await holder({ nbf: inSeconds(ahead), iat: inSeconds(ahead), aud: ['other', CLAIMS.aud] });
+    expect(await client.count('customers')).toBe(0);
+  }
+});
+
+test("Cognito's tokens are taken by their client, and only scopes with the prefix count", async () => {
+  const { holder } = await startWithProvider({ audienceClaim: 'client_id', scopePrefix: 'marquee/' });
+  const scope = 'openid admin billing/admin marquee/customers:read';
+  const client = await holder({ aud: undefined, client_id: CLAIMS.aud, token_use: 'access', scope });
+  expect((await client.get('{ viewer { scopes } }')).scopes).toEqual(['catalog:read', 'customers:read']);
+  for (const claims of [{ client_id: 'other' }, { client_id: undefined }])
+    expect((await (await holder({ ...claims, scope })).error(CUSTOMERS)).code).toBe('UNAUTHENTICATED');
 });
 
 test('a provider that is down does not sign anyone out', async () => {
