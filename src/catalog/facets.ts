@@ -1,7 +1,8 @@
 import { sql } from '../database/sql.js';
 import { builder } from '../graphql/builder.js';
 import { LIMITS } from '../graphql/limits.js';
-import { type FieldError, refuseIfAny } from '../records/field-errors.js';
+import type { FieldError } from '../model/problems.js';
+import { refuseIfAny } from '../records/field-errors.js';
 import type { Kind } from '../records/kind.js';
 import type { List } from '../records/list/list.js';
 import { readCount } from '../records/list/paging.js';

@@ -1,5 +1,5 @@
 import { builder } from '../graphql/builder.js';
-import { invalid } from '../records/field-errors.js';
+import { invalid } from '../model/problems.js';
 import type { Field } from '../records/fields.js';
 import { defineKind, money, Node, number, storedFields, text } from '../records/index.js';
 import { addToCatalog, CatalogItem, categoryId } from './catalog-item.js';

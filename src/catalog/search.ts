@@ -1,4 +1,3 @@
-import { snakeCase } from '../database/sql.js';
 import { builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind, Row } from '../records/kind.js';
@@ -6,6 +5,7 @@ import { type Connection, List } from '../records/list/list.js';
 import { type ListArguments, planList } from '../records/list/plan.js';
 import { defineConnection } from '../records/schema/connections.js';
 import { AFTER, FIRST, SEARCH } from '../records/schema/queries.js';
+import { snakeCase } from '../words.js';
 import { CatalogItem, catalogKinds } from './catalog-item.js';
 import { Facets } from './facets.js';
 

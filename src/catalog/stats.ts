@@ -1,7 +1,7 @@
 import { raw, sql } from '../database/sql.js';
 import { builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { readDecimal } from '../graphql/formats.js';
+import { readDecimal } from '../model/formats.js';
 import type { Field } from '../records/fields.js';
 import { columnOf, type Kind } from '../records/kind.js';
 import type { List } from '../records/list/list.js';

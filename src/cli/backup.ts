@@ -1,7 +1,7 @@
 import { reachServer } from '../database/open.js';
-import { grouped } from '../graphql/errors.js';
 import { backUp } from '../transfer/backup/backup.js';
 import { restore } from '../transfer/backup/restore.js';
+import { grouped } from '../words.js';
 import { readArguments, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
 

@@ -2,7 +2,7 @@ import { OPERATOR } from '../access/scopes.js';
 import { codeOf, Failure } from '../failure.js';
 import { createContext, createServices } from '../graphql/context.js';
 import { allKinds } from '../records/kind.js';
-import { exportRecords } from '../transfer/export.js';
+import { exportRecords } from '../transfer/export/export.js';
 import { readExportOptions } from '../transfer/options.js';
 import { asUsage, keepHeapSmall, pickKind, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';

@@ -3,13 +3,13 @@ import { access, constants, stat } from 'node:fs/promises';
 import { OPERATOR } from '../access/scopes.js';
 import { codeOf, Failure } from '../failure.js';
 import { createContext, createServices } from '../graphql/context.js';
-import { grouped } from '../graphql/errors.js';
 import { LIMITS } from '../graphql/limits.js';
-import { Columns } from '../transfer/columns.js';
-import { importFile, type Report } from '../transfer/import.js';
+import { Columns } from '../transfer/import/columns.js';
+import { importFile, type Report } from '../transfer/import/import.js';
+import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
-import { fileTooLarge, withSpooled } from '../transfer/spool.js';
+import { grouped } from '../words.js';
 import { asUsage, keepHeapSmall, pickKind, readArguments, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 

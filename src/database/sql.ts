@@ -23,7 +23,3 @@ export function anyOf(conditions: readonly Sql[]): Sql {
 export function plus(numbers: readonly Sql[]): Sql {
   return Prisma.join([sql`0`, ...numbers], ' + ', '(', ')');
 }
-
-export function snakeCase(name: string): string {
-  return name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
-}

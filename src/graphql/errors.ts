@@ -1,5 +1,6 @@
 import { GraphQLError } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
+import { grouped } from '../words.js';
 
 export type ErrorCode =
   | 'BAD_USER_INPUT'
@@ -42,8 +43,4 @@ export function wrongCredentials(): GraphQLError {
 
 export function databaseUnavailable(): GraphQLError {
   return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
-}
-
-export function grouped(number: number): string {
-  return number.toLocaleString('en-US');
 }

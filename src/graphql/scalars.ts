@@ -1,6 +1,6 @@
 import { GraphQLError, Kind, type ValueNode } from 'graphql';
+import { readDate, readDateTime, readDecimal } from '../model/formats.js';
 import { builder } from './builder.js';
-import { readDate, readDateTime, readDecimal } from './formats.js';
 
 /** What each scalar takes, in words that can follow "must be". */
 export const EXPECTED: Record<string, string> = {

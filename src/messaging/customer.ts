@@ -1,5 +1,5 @@
 import { builder } from '../graphql/builder.js';
-import { REQUIRED } from '../records/field-errors.js';
+import { REQUIRED } from '../model/problems.js';
 import {
   addMutations,
   addQueries,

@@ -1,8 +1,9 @@
 import type { Queryable } from '../database/client.js';
 import { builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { badInput, Problem } from '../records/field-errors.js';
-import { readPhone } from './phone.js';
+import { readPhone } from '../model/phone.js';
+import { Problem } from '../model/problems.js';
+import { badInput } from '../records/field-errors.js';
 
 export const OPTED_OUT = new Problem('OPTED_OUT', 'has opted out of messages');
 

@@ -1,64 +1,12 @@
 import type { GraphQLError } from 'graphql';
 import { builder } from '../graphql/builder.js';
 import { refusal } from '../graphql/errors.js';
-
-const CODES = {
-  REQUIRED: { description: 'The value is missing, null or empty.' },
-  TOO_LONG: { description: 'The text or list is longer than `params.max`.' },
-  TOO_SMALL: { description: 'The number is below `params.min`, or not above `params.above`.' },
-  TOO_BIG: { description: 'The number is above `params.max`.' },
-  INVALID: { description: 'The value has the wrong type or form.' },
-  DUPLICATE: { description: 'Another record has this value.' },
-  NOT_FOUND: { description: 'No record of the right kind has this id.' },
-  OPTED_OUT: { description: 'The recipient has asked for no more messages.' },
-};
+import { FIELD_ERROR_CODES, type FieldError } from '../model/problems.js';
 
 builder.enumType('FieldErrorCode', {
   description: "Why a field was refused: the `code` of each entry in an error's `extensions.fieldErrors`.",
-  values: CODES,
+  values: FIELD_ERROR_CODES,
 });
-
-export type FieldErrorCode = keyof typeof CODES;
-export type Path = readonly (string | number)[];
-
-export interface FieldError {
-  field: string;
-  path: Path;
-  code: FieldErrorCode;
-  message: string;
-  params?: Record<string, unknown>;
-}
-
-/** What is wrong with a value, before it is known which field holds it. */
-export class Problem {
-  constructor(
-    readonly code: FieldErrorCode,
-    /** Follows the field's name: "is required". */
-    readonly complaint: string,
-    readonly params?: Record<string, unknown>,
-  ) {}
-
-  at(path: Path, label: string = labelOf(path)): FieldError {
-    const { code, complaint, params } = this;
-    const isWithinInput = (path[0] === 'input' || path[0] === 'inputs') && path.length > 1;
-    const field = isWithinInput ? path.slice(1).join('.') : String(path[0]);
-    return { field, path, code, message: `${label} ${complaint}.`, ...(params && { params }) };
-  }
-}
-
-export const REQUIRED = new Problem('REQUIRED', 'is required');
-export const UNSTORABLE_TEXT = new Problem('INVALID', 'cannot contain a NUL or half of a surrogate pair');
-
-export function invalid(complaint: string, params?: Record<string, unknown>): Problem {
-  return new Problem('INVALID', complaint, params);
-}
-
-/** `releaseDate` reads as "Release date". */
-export function labelOf(path: Path): string {
-  const name = path.findLast((step) => typeof step === 'string') ?? 'value';
-  if (name === 'sku') return 'SKU';
-  return name.charAt(0).toUpperCase() + name.slice(1).replace(/[A-Z]/g, ' $&').toLowerCase();
-}
 
 const FIELDS_NAMED = 10;
 

@@ -1,9 +1,9 @@
 // A field is stated once, here. Its rule checks mutations and imports, and words its own description.
 import type { Scope } from '../access/scopes.js';
-import { grouped } from '../graphql/errors.js';
-import { isStorableText } from '../graphql/formats.js';
+import { isStorableText } from '../model/formats.js';
+import { invalid, Problem, UNSTORABLE_TEXT } from '../model/problems.js';
 import type { Settings } from '../settings.js';
-import { invalid, Problem, UNSTORABLE_TEXT } from './field-errors.js';
+import { grouped } from '../words.js';
 import type { Kind } from './kind.js';
 import { DATE, DECIMAL, FLOAT, ID, INTEGER, TAGS, TEXT, type ValueType } from './value-types.js';
 

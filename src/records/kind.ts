@@ -1,8 +1,9 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Scope } from '../access/scopes.js';
-import { commas, raw, type Sql, snakeCase } from '../database/sql.js';
+import { commas, raw, type Sql } from '../database/sql.js';
 import { builder, type SchemaTypes } from '../graphql/builder.js';
-import type { FieldError, Path } from './field-errors.js';
+import type { FieldError, Path } from '../model/problems.js';
+import { snakeCase } from '../words.js';
 import { type Field, type Fields, type RowOf, readOnly } from './fields.js';
 import { DATE_TIME, ID, INTEGER } from './value-types.js';
 

@@ -1,8 +1,8 @@
 import type { EnumRef } from '@pothos/core';
 import { raw, type Sql, sql } from '../database/sql.js';
 import { builder, type SchemaTypes } from '../graphql/builder.js';
-import { isStorableText, readDate, readDateTime, readDecimal } from '../graphql/formats.js';
 import { EXPECTED } from '../graphql/scalars.js';
+import { isStorableText, readDate, readDateTime, readDecimal } from '../model/formats.js';
 
 type ScalarName = keyof SchemaTypes['Scalars'];
 

@@ -1,6 +1,7 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
-import { badInput, invalid } from '../records/field-errors.js';
+import { invalid } from '../model/problems.js';
+import { badInput } from '../records/field-errors.js';
 
 const pairs = (form: string, split: RegExp) =>
   z

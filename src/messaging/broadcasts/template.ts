@@ -1,5 +1,5 @@
 import { displayName } from '../../catalog/catalog-item.js';
-import { type FieldError, invalid, type Problem, REQUIRED } from '../../records/field-errors.js';
+import { type FieldError, invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import { checkText, type Field } from '../../records/fields.js';
 import { kindOfId, type Row, type Values } from '../../records/kind.js';
 import { TEXT } from '../../records/value-types.js';

@@ -1,10 +1,10 @@
 import type { Database } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
+import { readPhone } from '../../model/phone.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
 import { messages } from '../messages/message.js';
 import { setOptedOut } from '../opt-outs.js';
-import { readPhone } from '../phone.js';
 import type { Inbound } from '../providers/provider.js';
 import { sizeOf } from '../segments.js';
 import { storable } from './reports.js';

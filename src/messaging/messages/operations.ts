@@ -1,5 +1,6 @@
 import { builder } from '../../graphql/builder.js';
-import { badInput, Problem } from '../../records/field-errors.js';
+import { Problem } from '../../model/problems.js';
+import { badInput } from '../../records/field-errors.js';
 import { checkText, readOnly } from '../../records/fields.js';
 import type { Values } from '../../records/kind.js';
 import { derivedInput } from '../../records/schema/filters.js';

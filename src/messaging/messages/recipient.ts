@@ -1,5 +1,5 @@
 import type { Queryable } from '../../database/client.js';
-import { invalid, type Problem, REQUIRED } from '../../records/field-errors.js';
+import { invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import type { Draft } from '../../records/write/rules.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 

@@ -1,4 +1,4 @@
-import { invalid, type Problem } from '../field-errors.js';
+import { invalid, type Problem } from '../../model/problems.js';
 import type { Values } from '../kind.js';
 import type { SortKey } from './order.js';
 

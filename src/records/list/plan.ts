@@ -1,7 +1,8 @@
 import { sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/fetching.js';
-import { type FieldError, Problem, refuseIfAny } from '../field-errors.js';
+import { type FieldError, Problem } from '../../model/problems.js';
+import { refuseIfAny } from '../field-errors.js';
 import { cleanText } from '../fields.js';
 import type { Kind } from '../kind.js';
 import { BY_RANK, countTerms, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';

@@ -3,7 +3,7 @@ import { reusable } from '../../database/statements.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
-import { type FieldError, invalid } from '../field-errors.js';
+import { type FieldError, invalid } from '../../model/problems.js';
 import { type Kind, tableOf } from '../kind.js';
 import { requireRead } from '../read.js';
 import { matchingRows, type Search } from '../search/search.js';

@@ -2,7 +2,7 @@ import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../field-errors.js';
+import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../model/problems.js';
 import type { Field } from '../fields.js';
 import { columnOf, type Relation, type Table, tableOf } from '../kind.js';
 import { requireRead } from '../read.js';

@@ -1,6 +1,6 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
-import { snakeCase } from '../../database/sql.js';
 import { builder, type SchemaTypes } from '../../graphql/builder.js';
+import { snakeCase } from '../../words.js';
 import type { Kind, Table } from '../kind.js';
 import { operandType, operatorsFor } from '../list/operators.js';
 import { isSortable, type Order } from '../list/order.js';

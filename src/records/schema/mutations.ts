@@ -1,7 +1,7 @@
 import type { InputFieldMap } from '@pothos/core';
 import { builder } from '../../graphql/builder.js';
-import { grouped } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
+import { grouped } from '../../words.js';
 import { describeInput, type Fields } from '../fields.js';
 import type { Kind, Parts, Values } from '../kind.js';
 import {

@@ -1,6 +1,6 @@
 import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
-import { type FieldError, Problem } from '../field-errors.js';
+import { type FieldError, Problem } from '../../model/problems.js';
 import type { Field } from '../fields.js';
 import { columnOf, type Kind, kindOfId, tableOf, writableFields } from '../kind.js';
 import type { Draft } from './rules.js';

@@ -1,5 +1,5 @@
+import { type FieldError, type Path, Problem, REQUIRED } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
-import { type FieldError, type Path, Problem, REQUIRED } from '../field-errors.js';
 import { type Fields, tooMany } from '../fields.js';
 import type { Kind, Values } from '../kind.js';
 

@@ -1,8 +1,9 @@
 // Rows travel as one JSON parameter, so a statement's text is the same for one row as for a thousand.
 import { typeidUnboxed } from 'typeid-js';
 import type { Queryable } from '../../database/client.js';
-import { commas, NOTHING, raw, type Sql, snakeCase, sql } from '../../database/sql.js';
+import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
+import { snakeCase } from '../../words.js';
 import {
   type Kind,
   ownerColumn,

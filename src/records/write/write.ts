@@ -4,7 +4,8 @@ import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../data
 import { sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { missingScope, refusal } from '../../graphql/errors.js';
-import { type Path, refuseIfAny } from '../field-errors.js';
+import type { Path } from '../../model/problems.js';
+import { refuseIfAny } from '../field-errors.js';
 import { type Kind, kindOfId, type Row, tableOf, type Values, writableFields } from '../kind.js';
 import { checkKeys } from './key-checks.js';
 import { applyRules, type Draft } from './rules.js';

@@ -1,6 +1,7 @@
 import { GraphQLError, locatedError } from 'graphql';
 import type { Context } from '../../graphql/context.js';
-import { badInput, type FieldError, type Path } from '../../records/field-errors.js';
+import type { FieldError, Path } from '../../model/problems.js';
+import { badInput } from '../../records/field-errors.js';
 import type { Values } from '../../records/kind.js';
 import { coerceArguments } from './coercion.js';
 import { FIELD_ERROR_BYTES } from './meter.js';

@@ -14,7 +14,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import { EXPECTED } from '../../graphql/scalars.js';
-import { type FieldError, invalid, type Path, REQUIRED } from '../../records/field-errors.js';
+import { type FieldError, invalid, type Path, REQUIRED } from '../../model/problems.js';
 import type { Values } from '../../records/kind.js';
 import type { Operation } from './prepare.js';
 import type { Selected } from './selections.js';

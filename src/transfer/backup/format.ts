@@ -3,7 +3,7 @@
 import pg from 'pg';
 import { z } from 'zod';
 import { Prisma } from '../../database/generated/client.js';
-import { snakeCase } from '../../database/sql.js';
+import { snakeCase } from '../../words.js';
 
 export const FORMAT = 1;
 export const END_OF_TABLE = '\\.';

@@ -1,6 +1,6 @@
 import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
-import { isGuarded } from '../formulas.js';
+import { isGuarded } from '../../formulas.js';
 import { FileFault, isBlank, type Reading, ScientificCell, type Source, type SourceRow } from './rows.js';
 import { HEADER_SEARCH, knownColumns, type Line, underHeader } from './table.js';
 

@@ -1,11 +1,12 @@
-import type { Caller } from '../access/scopes.js';
-import { categories } from '../catalog/category.js';
-import { requireScope } from '../graphql/context.js';
-import { badInput, invalid } from '../records/field-errors.js';
-import type { Field } from '../records/fields.js';
-import type { Kind, Parts } from '../records/kind.js';
-import { hasCategory } from './kinds.js';
-import type { ImportOptions } from './options.js';
+import type { Caller } from '../../access/scopes.js';
+import { categories } from '../../catalog/category.js';
+import { requireScope } from '../../graphql/context.js';
+import { invalid } from '../../model/problems.js';
+import { badInput } from '../../records/field-errors.js';
+import type { Field } from '../../records/fields.js';
+import type { Kind, Parts } from '../../records/kind.js';
+import { hasCategory } from '../kinds.js';
+import type { ImportOptions } from '../options.js';
 import { FileFault } from './read/rows.js';
 import { columnLetters } from './read/table.js';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { GraphQLError } from 'graphql';
-import { limitExceeded } from '../graphql/errors.js';
+import { limitExceeded } from '../../graphql/errors.js';
 
 export function fileTooLarge(limit: number): GraphQLError {
   return limitExceeded(

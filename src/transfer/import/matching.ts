@@ -1,15 +1,15 @@
 // Finds the stored record, if any, that each row of a file stands for.
-import type { Queryable } from '../database/client.js';
-import { allOf, raw, sql } from '../database/sql.js';
-import { groupBy } from '../graphql/loaders.js';
-import { Problem } from '../records/field-errors.js';
-import type { Field } from '../records/fields.js';
-import { columnOf, type Kind, type Row, tableOf, type Values } from '../records/kind.js';
-import { uniqueForm } from '../records/write/key-checks.js';
-import { givenRows } from '../records/write/statements.js';
-import type { Settings } from '../settings.js';
+import type { Queryable } from '../../database/client.js';
+import { allOf, raw, sql } from '../../database/sql.js';
+import { groupBy } from '../../graphql/loaders.js';
+import { Problem } from '../../model/problems.js';
+import type { Field } from '../../records/fields.js';
+import { columnOf, type Kind, type Row, tableOf, type Values } from '../../records/kind.js';
+import { uniqueForm } from '../../records/write/key-checks.js';
+import { givenRows } from '../../records/write/statements.js';
+import type { Settings } from '../../settings.js';
+import { wholeRecord } from '../kinds.js';
 import type { Entry } from './entries.js';
-import { wholeRecord } from './kinds.js';
 
 /** A stored record, and the row of this file that has already stood for it, if one has. */
 export type Match = Row & Values & { claimedBy: number | null };

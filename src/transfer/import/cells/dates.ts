@@ -1,4 +1,4 @@
-import { readDate } from '../../graphql/formats.js';
+import { readDate } from '../../../model/formats.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 

@@ -1,19 +1,20 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { NOTHING, sql } from '../database/sql.js';
-import { inBatches } from '../database/stream.js';
-import type { Context } from '../graphql/context.js';
-import { limitExceeded } from '../graphql/errors.js';
-import { badInput, invalid } from '../records/field-errors.js';
-import { type Kind, RECORD_FIELDS, type Values } from '../records/kind.js';
-import { isSortable, type Order, orderClause } from '../records/list/order.js';
-import { planList } from '../records/list/plan.js';
-import type { Selection } from '../records/list/selection.js';
-import { plainName } from './columns.js';
-import { hasCategory, wholeRecord } from './kinds.js';
-import type { ExportOptions } from './options.js';
-import { type Sheet, writeDelimited, writeJson, writeJsonLines } from './write/text.js';
-import { writeXlsx, XLSX_ROWS } from './write/xlsx.js';
+import { NOTHING, sql } from '../../database/sql.js';
+import { inBatches } from '../../database/stream.js';
+import type { Context } from '../../graphql/context.js';
+import { limitExceeded } from '../../graphql/errors.js';
+import { invalid } from '../../model/problems.js';
+import { badInput } from '../../records/field-errors.js';
+import { type Kind, RECORD_FIELDS, type Values } from '../../records/kind.js';
+import { isSortable, type Order, orderClause } from '../../records/list/order.js';
+import { planList } from '../../records/list/plan.js';
+import type { Selection } from '../../records/list/selection.js';
+import { plainName } from '../import/columns.js';
+import { hasCategory, wholeRecord } from '../kinds.js';
+import type { ExportOptions } from '../options.js';
+import { type Sheet, writeDelimited, writeJson, writeJsonLines } from './text.js';
+import { writeXlsx, XLSX_ROWS } from './xlsx.js';
 
 const FORMATS: Record<
   ExportOptions['format'],

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Queryable } from '../database/client.js';
-import { type Context, requireScope } from '../graphql/context.js';
-import { groupBy } from '../graphql/loaders.js';
-import type { Kind, Values } from '../records/kind.js';
-import { givenRows, insertStatement, updateRows, writableNames } from '../records/write/statements.js';
+import type { Queryable } from '../../database/client.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { groupBy } from '../../graphql/loaders.js';
+import type { Kind, Values } from '../../records/kind.js';
+import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
 import type { Change } from './judging.js';
 import { addClaims } from './matching.js';
 

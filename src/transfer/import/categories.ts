@@ -1,7 +1,7 @@
-import { categories } from '../catalog/category.js';
-import type { Queryable } from '../database/client.js';
-import { sql } from '../database/sql.js';
-import { newId } from '../records/write/statements.js';
+import { categories } from '../../catalog/category.js';
+import type { Queryable } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import { newId } from '../../records/write/statements.js';
 import type { Change } from './judging.js';
 
 /** Gives each change the id of the category that it names, whatever the case. Those that are missing are made. */

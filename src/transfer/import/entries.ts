@@ -1,6 +1,6 @@
-import { type FieldError, invalid, type Path, Problem } from '../records/field-errors.js';
-import { allKinds, type Kind, kindOfId, type Parts, type Values } from '../records/kind.js';
-import { ID } from '../records/value-types.js';
+import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
+import { allKinds, type Kind, kindOfId, type Parts, type Values } from '../../records/kind.js';
+import { ID } from '../../records/value-types.js';
 import { type CellReader, readList, textOf } from './cells/cells.js';
 import { type Columns, plainName, type Target } from './columns.js';
 import { isBlank, type SourceRow } from './read/rows.js';

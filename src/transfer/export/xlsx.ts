@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import yazl from 'yazl';
 import type { Field } from '../../records/fields.js';
 import { DATE, DECIMAL } from '../../records/value-types.js';
-import { columnLetters } from '../read/table.js';
+import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';
 
 export const XLSX_ROWS = 1_048_575;

@@ -1,12 +1,12 @@
 // Decides what each row of a batch would do, by the same rules as the mutations.
-import { categories } from '../catalog/category.js';
-import type { Queryable } from '../database/client.js';
-import { invalid, Problem } from '../records/field-errors.js';
-import type { Kind } from '../records/kind.js';
-import { checkKeys } from '../records/write/key-checks.js';
-import { applyRules, type Draft } from '../records/write/rules.js';
-import { newId } from '../records/write/statements.js';
-import type { Settings } from '../settings.js';
+import { categories } from '../../catalog/category.js';
+import type { Queryable } from '../../database/client.js';
+import { invalid, Problem } from '../../model/problems.js';
+import type { Kind } from '../../records/kind.js';
+import { checkKeys } from '../../records/write/key-checks.js';
+import { applyRules, type Draft } from '../../records/write/rules.js';
+import { newId } from '../../records/write/statements.js';
+import type { Settings } from '../../settings.js';
 import { type Entry, INPUT } from './entries.js';
 import { findMatches, type Key, keyText, type Match, naturalKey } from './matching.js';
 
