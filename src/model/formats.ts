@@ -26,3 +26,12 @@ export function readDecimal(text: string): string | undefined {
 export function isStorableText(text: string): boolean {
   return !text.includes('\0') && text.isWellFormed();
 }
+
+/** Compares two decimal numbers exactly. Below 0 means that the first is less. */
+export function compareDecimals(first: string, second: string): number {
+  const scaled = (text: string): bigint => {
+    const [whole = '', fraction = ''] = (readDecimal(text) ?? '0').split('.');
+    return BigInt(whole + fraction.padEnd(40, '0'));
+  };
+  return Math.sign(Number(scaled(first) - scaled(second)));
+}

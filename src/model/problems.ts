@@ -1,3 +1,4 @@
+import { capitalized, inWords } from '../words.js';
 export const FIELD_ERROR_CODES = {
   REQUIRED: { description: 'The value is missing, null or empty.' },
   TOO_LONG: { description: 'The text or list is longer than `params.max`.' },
@@ -48,5 +49,5 @@ export function invalid(complaint: string, params?: Record<string, unknown>): Pr
 export function labelOf(path: Path): string {
   const name = path.findLast((step) => typeof step === 'string') ?? 'value';
   if (name === 'sku') return 'SKU';
-  return name.charAt(0).toUpperCase() + name.slice(1).replace(/[A-Z]/g, ' $&').toLowerCase();
+  return capitalized(inWords(name));
 }

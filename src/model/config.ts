@@ -1,0 +1,54 @@
+// The part of a config that says what the records are.
+import type { Declaration } from './declarations.js';
+import type { Field } from './field.js';
+import type { Kind } from './kind.js';
+
+export interface KindConfig {
+  description?: string;
+  /** The name of its list, such as `people`. By default, the English plural of its name. */
+  plural?: string;
+  fields?: Record<string, Declaration>;
+  /** The field that names a record. By default, the first text field. */
+  displayName?: string;
+  /**
+   * What identifies a row of a file that has no id: the first of these lists of fields for which the row has
+   * a value. By default, each unique field.
+   */
+  naturalKeys?: readonly (readonly string[])[];
+  /** With scopes of its own, a kind is not in the catalog. */
+  scopes?: { read: string; write: string };
+  /** Its earlier name, whose data it takes over. */
+  renamedFrom?: string;
+  hooks?: object;
+}
+
+export interface ModelConfig {
+  /** Kinds by name: new ones, additions to built-in ones, or `false` to leave a built-in one out. */
+  kinds?: Record<string, KindConfig | false>;
+}
+
+/** A declaration, with what only Marquee's own code may add to it. */
+export type BuiltInField = (Declaration & { refine?: Partial<Field> }) | Field;
+
+/** A built-in kind is declared as a user's is. Its table comes from a migration, and it may have code of its own. */
+export interface BuiltInKind
+  extends Omit<KindConfig, 'fields'>,
+    Pick<Kind, 'prefix' | 'isManaged' | 'internalColumns' | 'check'> {
+  name: string;
+  fields: Record<string, BuiltInField>;
+  parts?: Record<string, PartsConfig>;
+}
+
+export interface PartsConfig {
+  name: string;
+  description: string;
+  listDescription: string;
+  max: number;
+  fields: Record<string, Declaration>;
+}
+
+/**
+ * Where the database keeps what the config added, by the names of kinds and fields. A renamed field stays in
+ * its column, so the names there can differ from those that it would get today.
+ */
+export type Layout = Record<string, { table?: string; prefix?: string; columns: Record<string, string> }>;

@@ -1,0 +1,98 @@
+import type { KindConfig } from './config.js';
+import type { Field, Fields } from './field.js';
+import type { FieldError, Path } from './problems.js';
+
+export type Values = Record<string, unknown>;
+export type Row = { id: string; version: number; createdAt: string; updatedAt: string };
+
+/** Rows that can be read and filtered: a kind of record, or the parts of one. */
+export interface Table {
+  /** The GraphQL type, such as `Movie`. */
+  name: string;
+  description: string;
+  tableName: string;
+  /** Its own table, and those that its computed fields read. */
+  sources: string[];
+  fields: Fields;
+  relations: Record<string, Relation>;
+  readScope: string;
+}
+
+/** Joins the column `from` of one table to the column `to` of its target. */
+export interface Relation<Target extends Table = Table> {
+  target: Target;
+  description: string;
+  many: boolean;
+  from: string;
+  to: string;
+  /** Which of the two columns holds a list of ids, if one does. */
+  listIn?: 'from' | 'to';
+  /** A scope that following it needs, in either direction. */
+  scope?: string;
+  /** The field that holds the target's ids, on the side that declared the relation. */
+  field?: string;
+}
+
+/** A list that belongs to its record and is written with it, such as a food's measures. */
+export interface Parts extends Table {
+  max: number;
+  listDescription: string;
+  /** The column that holds the record's id. */
+  ownerColumn: string;
+}
+
+export interface Kind<Shape extends Row = Row> extends Table, Pick<KindConfig, 'hooks' | 'renamedFrom'> {
+  /** The name of one record in queries and messages, such as `movie`. */
+  noun: string;
+  /** The name of its list in queries, commands and routes, such as `movies`. */
+  plural: string;
+  /** What its ids start with. */
+  prefix: string;
+  writeScope: string;
+  parts: Record<string, Parts>;
+  /** For each field that holds ids, the kinds that they may be of. */
+  references: Record<string, Kind[]>;
+  /** What identifies a row of a file that has no id: the first of these lists for which it has a value. */
+  naturalKeys: readonly (readonly string[])[];
+  /** The field that names a record. */
+  displayField?: string;
+  /** The fields that `search` looks in, with the one that counts as its name first. */
+  searchFields: string[];
+  isInCatalog: boolean;
+  /** Whether it comes from the user's config. */
+  isOwn: boolean;
+  /** Whether only mutations of its own write it, as with messages. */
+  isManaged?: boolean;
+  /** A select list of further columns, which resolvers use and filters do not know. */
+  internalColumns?: string;
+  /** A rule across fields. It sees the record as it would be after the write. */
+  check?(record: Values, path: Path): FieldError[];
+  /** Only for the type checker. */
+  holds?: Shape;
+}
+
+export function isKind(table: Table): table is Kind {
+  return 'prefix' in table;
+}
+
+/** What an id starts with, if it is well formed. */
+export function prefixOf(id: string): string | undefined {
+  return /^([a-z]+)_[0-9a-z]{26}$/.exec(id)?.[1];
+}
+
+export function isIdOf(kind: Kind, id: string): boolean {
+  return prefixOf(id) === kind.prefix;
+}
+
+export function writableFields({ fields }: Table): [string, Field][] {
+  return Object.entries(fields).filter(([, field]) => field.clean);
+}
+
+/** The fields that are read and filtered as values. A list of related ids is reached through its relation. */
+export function valueFields({ fields, relations }: Table): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !Object.hasOwn(relations, name)));
+}
+
+export function displayNameOf({ displayField }: Kind, row: Row): string {
+  return ((displayField && (row as Values)[displayField]) as string | null | undefined) ?? row.id;
+}

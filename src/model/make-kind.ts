@@ -1,0 +1,129 @@
+import { inWords, pluralOf, snakeCase, uncapitalized } from '../words.js';
+import type { BuiltInField, BuiltInKind, KindConfig, Layout, PartsConfig } from './config.js';
+import { type Declaration, relation } from './declarations.js';
+import { type Field, type Fields, readOnly } from './field.js';
+import { makeField, type Place, storedName } from './field-types.js';
+import type { Kind, Parts } from './kind.js';
+import { DATE_TIME, ID, INTEGER } from './value-types.js';
+
+export const CATALOG_SCOPES = { read: 'catalog:read', write: 'catalog:write' } as const;
+
+export const RECORD_FIELDS = {
+  id: readOnly<string>(ID, 'Opaque, and unique across all types.'),
+  version: readOnly<number>(INTEGER, 'Starts at 1 and grows with each change. Pass it as `ifVersion`.'),
+  createdAt: readOnly<string>(DATE_TIME, 'When the record was made.'),
+  updatedAt: readOnly<string>(DATE_TIME, 'When the record last changed.'),
+};
+
+/** What every kind in the catalog has. */
+export const CATALOG_FIELDS = {
+  category: relation('Category', { description: 'The category that the item is in.' }),
+};
+
+/** Makes a kind from what is built in of it, what the config says of it, or both. Its relations come later. */
+export function makeKind(
+  name: string,
+  builtIn: BuiltInKind | undefined,
+  own: KindConfig,
+  place?: Layout[string],
+): Kind {
+  const config = { ...builtIn, ...own };
+  const { read, write } = config.scopes ?? CATALOG_SCOPES;
+  const isInCatalog = !(builtIn ?? own).scopes;
+  const shared = isInCatalog ? CATALOG_FIELDS : {};
+  const ownFields = builtIn ? { ...own.fields } : { ...own.fields, ...shared, ...own.fields };
+  const declared: Record<string, BuiltInField> = {
+    ...(builtIn && { ...builtIn.fields, ...shared }),
+    ...ownFields,
+  };
+  const displayField =
+    config.displayName ?? Object.keys(declared).find((each) => isPublicText(declared[each]));
+
+  const fields: Fields = { ...RECORD_FIELDS };
+  for (const [fieldName, given] of Object.entries(declared)) {
+    const [key, field] = fieldFrom(given, {
+      kindName: name,
+      name: fieldName,
+      isDisplayName: fieldName === displayField,
+    });
+    const isOwn = Object.hasOwn(ownFields, fieldName);
+    fields[key] = { ...field, isOwn, column: (isOwn && place?.columns[fieldName]) || snakeCase(key) };
+  }
+
+  const tableName = place?.table ?? snakeCase(name);
+  const noun = uncapitalized(name);
+  const parts = Object.entries(builtIn?.parts ?? {}).map(([listName, each]) => [
+    listName,
+    makeParts(each, tableName, read),
+  ]);
+  return {
+    name,
+    noun,
+    plural: config.plural ?? pluralOf(noun),
+    description: config.description ?? `One ${inWords(name)}.`,
+    tableName,
+    sources: [tableName, ...Object.values(fields).flatMap(({ computed }) => computed?.from ?? [])],
+    prefix: builtIn?.prefix ?? place?.prefix ?? name.toLowerCase().replace(/[^a-z]/g, ''),
+    readScope: read,
+    writeScope: write,
+    fields,
+    parts: Object.fromEntries(parts),
+    relations: {},
+    references: {},
+    naturalKeys: naturalKeysOf(config.naturalKeys, fields),
+    displayField,
+    searchFields: Object.keys(fields)
+      .filter((each) => isSearched(fields[each]?.declared))
+      .sort((a, b) => Number(b === displayField) - Number(a === displayField)),
+    isInCatalog,
+    isOwn: !builtIn,
+    isManaged: builtIn?.isManaged,
+    internalColumns: builtIn?.internalColumns,
+    check: builtIn?.check,
+    hooks: own.hooks,
+    renamedFrom: own.renamedFrom,
+  };
+}
+
+function isDeclaration(field: BuiltInField | undefined): field is Declaration & { refine?: Partial<Field> } {
+  return typeof field?.type === 'string';
+}
+
+function isPublicText(field: BuiltInField | undefined): boolean {
+  return field?.type === 'text' && !field.scope;
+}
+
+function isSearched(declaration: Declaration | undefined): boolean {
+  return Boolean(declaration && 'search' in declaration && declaration.search);
+}
+
+function fieldFrom(given: BuiltInField, place: Place): [name: string, field: Field] {
+  if (!isDeclaration(given)) return [place.name, given];
+  const { refine, ...declaration } = given;
+  return [storedName(place.name, declaration), { ...makeField(declaration, place), ...refine }];
+}
+
+/** A key may name a relation, and then stands for its id. */
+function naturalKeysOf(given: KindConfig['naturalKeys'], fields: Fields): Kind['naturalKeys'] {
+  const names = Object.keys(fields);
+  const keys = given ?? names.filter((name) => fields[name]?.unique).map((name) => [name]);
+  return keys.map((key) =>
+    key.map((name) => names.find((each) => fields[each]?.declared?.name === name) ?? name),
+  );
+}
+
+function makeParts({ fields, ...config }: PartsConfig, ownerTable: string, readScope: string): Parts {
+  const made = Object.entries(fields).map(([name, given]) =>
+    fieldFrom(given, { kindName: config.name, name }),
+  );
+  const tableName = snakeCase(config.name);
+  return {
+    ...config,
+    tableName,
+    sources: [tableName],
+    ownerColumn: `${ownerTable}_id`,
+    fields: Object.fromEntries(made),
+    relations: {},
+    readScope,
+  };
+}

@@ -1,0 +1,99 @@
+import { inWords } from '../words.js';
+import type { BuiltInKind, Layout, ModelConfig } from './config.js';
+import type { Field } from './field.js';
+import { type Kind, prefixOf, type Row } from './kind.js';
+import { makeKind } from './make-kind.js';
+
+/** Stands, among a field's `references`, for every kind in the catalog. */
+export const ANY_CATALOG_KIND = 'CatalogItem';
+
+/** The kinds of record that one gateway serves. Its tables, schema, files and forms all follow from this. */
+export class Model {
+  readonly kinds: Kind[];
+  /** The kinds that are catalog items. */
+  readonly catalog: Kind[];
+  readonly #byName: Map<string, Kind>;
+  readonly #byPrefix: Map<string | undefined, Kind>;
+
+  constructor(builtIns: readonly BuiltInKind[], { kinds: configs = {} }: ModelConfig, layout: Layout = {}) {
+    const names = new Set([...builtIns.map(({ name }) => name), ...Object.keys(configs)]);
+    this.kinds = [...names].flatMap((name) => {
+      const config = configs[name] ?? {};
+      const builtIn = builtIns.find((each) => each.name === name);
+      return config === false ? [] : makeKind(name, builtIn, config, layout[name]);
+    });
+    this.catalog = this.kinds.filter((kind) => kind.isInCatalog);
+    this.#byName = new Map(this.kinds.map((kind) => [kind.name, kind]));
+    this.#byPrefix = new Map(this.kinds.map((kind) => [kind.prefix, kind]));
+    for (const kind of this.kinds) this.#relate(kind);
+  }
+
+  /** The scopes that its kinds and fields ask for. */
+  get scopes(): string[] {
+    const ofFields = (kind: Kind): string[] => Object.values(kind.fields).flatMap(({ scope }) => scope ?? []);
+    return [...new Set(this.kinds.flatMap((kind) => [kind.readScope, kind.writeScope, ...ofFields(kind)]))];
+  }
+
+  find(name: string): Kind | undefined {
+    return this.#byName.get(name);
+  }
+
+  /** A kind that is known to be in the model. */
+  kind<Shape extends Row = Row>(name: string): Kind<Shape> {
+    const kind = this.find(name);
+    if (!kind) throw new Error(`The model has no kind named ${name}.`);
+    return kind as Kind<Shape>;
+  }
+
+  /** The kind that an id belongs to, if it is well formed. */
+  kindOfId(id: string): Kind | undefined {
+    return this.#byPrefix.get(prefixOf(id));
+  }
+
+  #relate(kind: Kind): void {
+    for (const [name, target] of Object.entries(kind.parts)) {
+      kind.relations[name] = {
+        target,
+        description: target.listDescription,
+        many: true,
+        from: 'id',
+        to: target.ownerColumn,
+      };
+    }
+    for (const [name, field] of Object.entries(kind.fields)) {
+      if (!field.references) continue;
+      kind.references[name] = field.references.flatMap((each) =>
+        each === ANY_CATALOG_KIND ? this.catalog : this.kind(each),
+      );
+      this.#join(kind, name, field);
+    }
+  }
+
+  /** Gives a declared relation its two ends. */
+  #join(kind: Kind, field: string, { declared, scope, column = '' }: Field): void {
+    if (declared?.type !== 'relation') return;
+    const { name, many = false, back = kind.plural, description, backDescription } = declared;
+    const target = this.kind(declared.to);
+    kind.relations[name] = {
+      target,
+      description: description ?? `Its ${inWords(name)}.`,
+      many,
+      from: column,
+      to: 'id',
+      listIn: many ? 'from' : undefined,
+      scope,
+      field,
+    };
+    target.relations[back] = {
+      target: kind,
+      description:
+        backDescription ??
+        `The ${inWords(kind.plural)} that have it ${many ? 'among' : 'as'} their ${inWords(name)}.`,
+      many: true,
+      from: 'id',
+      to: column,
+      listIn: many ? 'to' : undefined,
+      scope,
+    };
+  }
+}
