@@ -3,7 +3,7 @@ import type { Database } from '../database/client.js';
 import { within } from '../deadline.js';
 import type { Settings } from '../settings.js';
 import { hashKey } from './keys.js';
-import { type Caller, grantedBy } from './scopes.js';
+import { type Caller, grantedBy, type Scope } from './scopes.js';
 import { createTokenReader } from './tokens.js';
 
 /** Finds the caller behind an `Authorization` header. Gives nothing when the credentials are wrong. */
@@ -14,8 +14,8 @@ const KEY_MEMORY_MS = 400;
 const LOOKUP_MS = 5000;
 const TOKEN_MEMORY_MS = 60_000;
 
-export function createAuthenticator(db: Database, settings: Settings): Authenticate {
-  const anonymous: Caller = { scopes: grantedBy(settings.publicScopes) };
+export function createAuthenticator(db: Database, settings: Settings, known: readonly Scope[]): Authenticate {
+  const anonymous: Caller = grantedBy(settings.publicScopes, known);
   const adminHash = settings.adminKey && hashKey(settings.adminKey);
   const readToken = settings.jwt && createTokenReader(settings.jwt);
   const lookups = new LRUCache<string, Promise<Caller | undefined>>({
@@ -28,7 +28,7 @@ export function createAuthenticator(db: Database, settings: Settings): Authentic
   // Credentials never give less than having none does.
   const callerWith = (id: string, scopes: string[]): Caller => ({
     id,
-    scopes: grantedBy([...scopes, ...settings.publicScopes]),
+    ...grantedBy([...scopes, ...settings.publicScopes], known),
   });
 
   async function lookUp(credential: string): Promise<Caller | undefined> {

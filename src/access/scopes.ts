@@ -1,3 +1,4 @@
+import type { Model } from '../model/model.js';
 export const SCOPES = [
   'catalog:read',
   'catalog:write',
@@ -10,7 +11,8 @@ export const SCOPES = [
   'admin',
 ] as const;
 
-export type Scope = (typeof SCOPES)[number];
+/** One of Marquee's scopes, or one that the config names. */
+export type Scope = (typeof SCOPES)[number] | (string & {});
 
 /** Who is asking, and what they may do. */
 export interface Caller {
@@ -19,20 +21,24 @@ export interface Caller {
   /** For a caller with neither, the network that it calls from. */
   address?: string;
   scopes: ReadonlySet<Scope>;
+  /** Whether it has this scope, or `admin`. */
+  can(scope: Scope): boolean;
   /** Its own SMS quota, in place of the one in the settings. */
   dailySegments?: number;
 }
 
 /** The person at the command line, who holds the database itself. */
-export const OPERATOR: Caller = { id: 'operator', scopes: new Set(SCOPES) };
+export const OPERATOR: Caller = { id: 'operator', scopes: new Set(SCOPES), can: () => true };
 
-export function isScope(name: string): name is Scope {
-  return (SCOPES as readonly string[]).includes(name);
+/** Marquee's scopes, and those that the model adds. */
+export function scopesOf(model: Model): Scope[] {
+  return [...new Set([...SCOPES, ...model.scopes])];
 }
 
-/** The known scopes among `names`, in a fixed order, with `admin` spelled out. */
-export function grantedBy(names: readonly string[]): ReadonlySet<Scope> {
-  return new Set(SCOPES.filter((scope) => names.includes(scope) || names.includes('admin')));
+/** What a caller with the scopes `names` may do. `scopes` lists the known ones in a fixed order, with `admin` spelled out. */
+export function grantedBy(names: readonly string[], known: readonly Scope[]): Pick<Caller, 'scopes' | 'can'> {
+  const can = (scope: Scope): boolean => names.includes(scope) || names.includes('admin');
+  return { scopes: new Set(known.filter(can)), can };
 }
 
 /**

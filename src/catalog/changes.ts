@@ -1,54 +1,63 @@
 import type { Change } from '../database/change-feed.js';
 import { ChangeStream } from '../database/change-stream.js';
-import { builder } from '../graphql/builder.js';
+import type { Builder } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
-import type { Kind } from '../records/kind.js';
+import type { Kind } from '../model/kind.js';
+import { CATALOG_SCOPES } from '../model/make-kind.js';
 import { findAnyRecord } from '../records/read.js';
-import { CatalogItem, catalogKinds } from './catalog-item.js';
-import { CATALOG_KIND } from './category.js';
-import { CatalogKind, kindsNamed } from './search.js';
+import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
 
-const ChangeAction = builder.enumType('ChangeAction', {
-  description: 'What happened.',
-  values: {
-    CREATED: { description: 'The item was made.' },
-    UPDATED: { description: 'The item was changed.' },
-    DELETED: { description: 'The item was deleted.' },
-    BULK: {
-      description: 'One transaction changed over 1,000 items of this kind. Fetch again what you show.',
+export function addCatalogChanges(builder: Builder): void {
+  const ChangeAction = builder.enumType('ChangeAction', {
+    description: 'What happened.',
+    values: {
+      CREATED: { description: 'The item was made.' },
+      UPDATED: { description: 'The item was changed.' },
+      DELETED: { description: 'The item was deleted.' },
+      BULK: {
+        description: 'One transaction changed over 1,000 items of this kind. Fetch again what you show.',
+      },
     },
-  },
-});
+  });
 
-const CatalogChange = builder.objectRef<Change>('CatalogChange').implement({
-  description: 'A committed change to the catalog.',
-  fields: (t) => ({
-    action: t.expose('action', { type: ChangeAction, description: 'What happened.' }),
-    kind: t.field({
-      type: CatalogKind,
-      description: 'To which kind of item.',
-      resolve: ({ table }) => (catalogKinds().find(({ tableName }) => tableName === table) as Kind).name,
+  const CatalogChange = builder.objectRef<Change>('CatalogChange').implement({
+    description: 'A committed change to the catalog.',
+    fields: (t) => ({
+      action: t.expose('action', { type: ChangeAction, description: 'What happened.' }),
+      kind: t.field({
+        type: catalogKindType(builder),
+        description: 'To which kind of item.',
+        resolve: ({ table }) =>
+          (builder.model.catalog.find(({ tableName }) => tableName === table) as Kind).name,
+      }),
+      id: t.exposeID('id', { nullable: true, description: "The item's id. Null for `BULK`." }),
+      item: t.field({
+        type: catalogItemType(builder),
+        nullable: true,
+        description: 'The item as it is now. Null if it is gone, and for `BULK`.',
+        resolve: ({ id }, _args, context) => findAnyRecord(context, id ?? null),
+      }),
     }),
-    id: t.exposeID('id', { nullable: true, description: "The item's id. Null for `BULK`." }),
-    item: t.field({
-      type: CatalogItem,
-      nullable: true,
-      description: 'The item as it is now. Null if it is gone, and for `BULK`.',
-      resolve: ({ id }, _args, context) => findAnyRecord(context, id ?? null),
-    }),
-  }),
-});
+  });
 
-builder.subscriptionField('catalogChanged', (t) =>
-  t.field({
-    type: CatalogChange,
-    description: 'Tells of each change to a catalog item, from any source. Needs the scope `catalog:read`.',
-    args: { kinds: t.arg({ type: [CatalogKind], description: 'The kinds to watch. By default, all.' }) },
-    subscribe(_root, { kinds }, context) {
-      requireScope(context, CATALOG_KIND.readScope);
-      const tables = kindsNamed(kinds).map(({ tableName }) => tableName);
-      return new ChangeStream(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
-    },
-    resolve: (change) => change,
-  }),
-);
+  builder.subscriptionField('catalogChanged', (t) =>
+    t.field({
+      type: CatalogChange,
+      description: 'Tells of each change to a catalog item, from any source. Needs the scope `catalog:read`.',
+      args: {
+        kinds: t.arg({
+          type: [catalogKindType(builder)],
+          description: 'The kinds to watch. By default, all.',
+        }),
+      },
+      subscribe(_root, { kinds }, context) {
+        requireScope(context, CATALOG_SCOPES.read);
+        const tables = kindsNamed(context.model, kinds).map(({ tableName }) => tableName);
+        return new ChangeStream(context.feed, (change) =>
+          tables.includes(change.table) ? change : undefined,
+        );
+      },
+      resolve: (change) => change,
+    }),
+  );
+}

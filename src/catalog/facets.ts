@@ -1,24 +1,29 @@
-import { sql } from '../database/sql.js';
-import { builder } from '../graphql/builder.js';
+import { raw, type Sql, sql } from '../database/sql.js';
+import { type Builder, onceEach } from '../graphql/builder.js';
 import { LIMITS } from '../graphql/limits.js';
+import type { Field } from '../model/field.js';
+import type { Kind, Row } from '../model/kind.js';
 import type { FieldError } from '../model/problems.js';
+import { columnOf } from '../records/columns.js';
 import { refuseIfAny } from '../records/field-errors.js';
-import type { Kind } from '../records/kind.js';
 import type { List } from '../records/list/list.js';
 import { readCount } from '../records/list/paging.js';
 import { summary } from '../records/list/statements.js';
 import { findRecord } from '../records/read.js';
 import { connectionType } from '../records/schema/connections.js';
-import { categories } from './category.js';
+import { recordType } from '../records/schema/objects.js';
+import { category } from './category.js';
 
 const DEFAULT_TOP = 100;
+
+const categoryOf = ({ fields }: Kind): Sql => raw(columnOf('categoryId', fields.categoryId as Field));
 
 async function countByCategory(lists: List[]): Promise<Map<string | null, number>> {
   const groups = await Promise.all(
     lists.map((list) =>
       list.query<{ id: string | null; count: number }>(
         'facets',
-        summary(sql`t.category_id AS id, count(*)::int AS count`, sql`t.category_id`),
+        summary(sql`${categoryOf(list.kind)} AS id, count(*)::int AS count`, categoryOf(list.kind)),
       ),
     ),
   );
@@ -27,54 +32,62 @@ async function countByCategory(lists: List[]): Promise<Map<string | null, number
   return counts;
 }
 
-const CategoryFacet = builder
-  .objectRef<{ category: typeof categories.ref.$inferType; count: number }>('CategoryFacet')
-  .implement({
+const categoryFacetType = onceEach((builder) =>
+  builder.objectRef<{ category: Row; count: number }>('CategoryFacet').implement({
     description: 'How many matching items are in one category.',
     fields: (t) => ({
-      category: t.expose('category', { type: categories.ref, description: 'The category.' }),
+      category: t.expose('category', {
+        type: recordType(builder, builder.model.kind(category.name)),
+        description: 'The category.',
+      }),
       count: t.exposeInt('count', { description: 'How many items.' }),
     }),
-  });
+  }),
+);
 
-export const Facets = builder.objectRef<List[]>('CatalogFacets').implement({
-  description: 'Counts of the items that match a filter and a search.',
-  fields: (t) => ({
-    categories: t.field({
-      type: [CategoryFacet],
-      description: 'The categories that have a match, largest count first.',
-      args: {
-        top: t.arg.int({
-          defaultValue: DEFAULT_TOP,
-          description: `How many to give: ${LIMITS.pageRows} at most.`,
-        }),
-      },
-      extensions: {
-        mostRows: ({ top }) => Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), LIMITS.pageRows),
-      },
-      async resolve(lists, args, context) {
-        const errors: FieldError[] = [];
-        const top = readCount('top', args.top, LIMITS.pageRows, errors) ?? DEFAULT_TOP;
-        refuseIfAny(errors);
-        const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
-          id === null ? [] : { id, count },
-        );
-        const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
-        const found = await Promise.all(largest.map(({ id }) => findRecord(context, categories, id)));
-        return largest.flatMap(({ count }, index) => (found[index] ? { count, category: found[index] } : []));
-      },
-    }),
-    uncategorized: t.int({
-      description: 'How many matching items have no category.',
-      resolve: async (lists) => (await countByCategory(lists)).get(null) ?? 0,
+export const catalogFacetsType = onceEach((builder) =>
+  builder.objectRef<List[]>('CatalogFacets').implement({
+    description: 'Counts of the items that match a filter and a search.',
+    fields: (t) => ({
+      categories: t.field({
+        type: [categoryFacetType(builder)],
+        description: 'The categories that have a match, largest count first.',
+        args: {
+          top: t.arg.int({
+            defaultValue: DEFAULT_TOP,
+            description: `How many to give: ${LIMITS.pageRows} at most.`,
+          }),
+        },
+        extensions: {
+          mostRows: ({ top }) => Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), LIMITS.pageRows),
+        },
+        async resolve(lists, args, context) {
+          const errors: FieldError[] = [];
+          const top = readCount('top', args.top, LIMITS.pageRows, errors) ?? DEFAULT_TOP;
+          refuseIfAny(errors);
+          const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
+            id === null ? [] : { id, count },
+          );
+          const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
+          const categories = context.model.kind(category.name);
+          const found = await Promise.all(largest.map(({ id }) => findRecord(context, categories, id)));
+          return largest.flatMap(({ count }, index) =>
+            found[index] ? { count, category: found[index] } : [],
+          );
+        },
+      }),
+      uncategorized: t.int({
+        description: 'How many matching items have no category.',
+        resolve: async (lists) => (await countByCategory(lists)).get(null) ?? 0,
+      }),
     }),
   }),
-});
+);
 
-export function addFacets(kind: Kind): void {
-  builder.objectField(connectionType(kind), 'facets', (t) =>
+export function addCatalogFacets(builder: Builder, kind: Kind): void {
+  builder.objectField(connectionType(builder, kind), 'facets', (t) =>
     t.field({
-      type: Facets,
+      type: catalogFacetsType(builder),
       description: 'How the matching rows on all pages divide up.',
       resolve: (list) => [list],
     }),

@@ -1,29 +1,16 @@
-import { builder } from '../graphql/builder.js';
-import { date, defineKind, Node, number, storedFields, text } from '../records/index.js';
-import { addToCatalog, CatalogItem, categoryId } from './catalog-item.js';
-import { CATALOG_KIND } from './category.js';
-
-export const movies = defineKind({
+import type { BuiltInKind } from '../model/config.js';
+import { date, number, text } from '../model/declarations.js';
+export const movie = {
   name: 'Movie',
-  plural: 'movies',
   prefix: 'mov',
-  ...CATALOG_KIND,
+  description: 'A movie in the catalog.',
   naturalKeys: [['title', 'director', 'releaseDate']],
   fields: {
-    title: text("The movie's title.", { required: true, max: 200 }),
-    director: text('Who directed it.', { required: true, max: 200 }),
-    releaseDate: date('The day of its first release.'),
-    runtimeMinutes: number('Its length in minutes.', { whole: true, min: 0, max: 1_000_000 }),
-    rating: number('How good it is, out of 10.', { min: 0, max: 10 }),
-    synopsis: text('What happens in it.', { max: 10_000 }),
-    categoryId,
+    title: text({ description: "The movie's title.", required: true, max: 200, search: true }),
+    director: text({ description: 'Who directed it.', required: true, max: 200, search: true }),
+    releaseDate: date({ description: 'The day of its first release.' }),
+    runtimeMinutes: number({ description: 'Its length in minutes.', whole: true, min: 0, max: 1_000_000 }),
+    rating: number({ description: 'How good it is, out of 10.', min: 0, max: 10 }),
+    synopsis: text({ description: 'What happens in it.', search: true }),
   },
-});
-
-builder.objectType(movies.ref, {
-  description: 'A movie in the catalog.',
-  interfaces: [Node, CatalogItem],
-  fields: (t) => storedFields(t, movies),
-});
-
-addToCatalog(movies, { displayName: 'title' });
+} satisfies BuiltInKind;

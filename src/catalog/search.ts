@@ -1,28 +1,12 @@
-import { builder } from '../graphql/builder.js';
+import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
-import type { Kind, Row } from '../records/kind.js';
+import type { Kind, Row } from '../model/kind.js';
 import { type Connection, List } from '../records/list/list.js';
 import { type ListArguments, planList } from '../records/list/plan.js';
 import { defineConnection } from '../records/schema/connections.js';
 import { AFTER, FIRST, SEARCH } from '../records/schema/queries.js';
-import { snakeCase } from '../words.js';
-import { CatalogItem, catalogKinds } from './catalog-item.js';
-import { Facets } from './facets.js';
-
-export const CatalogKind = builder.enumType('CatalogKind', {
-  description: 'A kind of catalog item.',
-  values: Object.fromEntries(
-    catalogKinds().map(({ name }) => [
-      snakeCase(name).toUpperCase(),
-      { value: name, description: `The type \`${name}\`.` },
-    ]),
-  ),
-});
-
-/** The kinds that a `kinds` argument names. None means all. */
-export function kindsNamed(names: readonly string[] | null | undefined): Kind[] {
-  return catalogKinds().filter(({ name }) => !names || names.includes(name));
-}
+import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
+import { catalogFacetsType } from './facets.js';
 
 type Ranked = Row & { searchRank: number };
 
@@ -63,33 +47,48 @@ class Merged implements Connection<Row> {
 
 async function searchCatalog(context: Context, wanted: Kind[], args: ListArguments): Promise<Merged> {
   // With no kind wanted, the arguments are still checked.
-  const plan = await planList(context, wanted.length > 0 ? wanted : catalogKinds(), args, 'search', 'text');
+  const plan = await planList(
+    context,
+    wanted.length > 0 ? wanted : context.model.catalog,
+    args,
+    'search',
+    'text',
+  );
   const selections = wanted.length > 0 && args.search?.trim() ? plan.selections : [];
   const lists = selections.map((selection) => new List(selection, plan));
   return new Merged(lists, plan.paging.size, (row) => plan.cursors.encode(row));
 }
 
-const Results = defineConnection<Merged>(CatalogItem);
+export function addSearch(builder: Builder): void {
+  const Results = defineConnection<Merged>(builder, catalogItemType(builder));
 
-builder.objectField(Results, 'facets', (t) =>
-  t.field({
-    type: Facets,
-    description: 'How the matches on all pages divide up.',
-    resolve: ({ lists }) => lists,
-  }),
-);
+  builder.objectField(Results, 'facets', (t) =>
+    t.field({
+      type: catalogFacetsType(builder),
+      description: 'How the matches on all pages divide up.',
+      resolve: ({ lists }) => lists,
+    }),
+  );
 
-builder.queryField('search', (t) =>
-  t.field({
-    type: Results,
-    description: 'Searches the whole catalog, best match first. Needs the scope `catalog:read`.',
-    args: {
-      text: t.arg.string({ required: true, description: `${SEARCH} Blank text finds nothing.` }),
-      kinds: t.arg({ type: [CatalogKind], description: 'The kinds to look in. By default, all.' }),
-      first: t.arg.int({ description: FIRST }),
-      after: t.arg.string({ description: AFTER }),
-    },
-    resolve: (_root, { text, kinds, first, after }, context) =>
-      searchCatalog(context, kindsNamed(kinds), { search: text, first, after }),
-  }),
-);
+  builder.queryField('search', (t) =>
+    t.field({
+      type: Results,
+      description: 'Searches the whole catalog, best match first. Needs the scope `catalog:read`.',
+      args: {
+        text: t.arg.string({ required: true, description: `${SEARCH} Blank text finds nothing.` }),
+        kinds: t.arg({
+          type: [catalogKindType(builder)],
+          description: 'The kinds to look in. By default, all.',
+        }),
+        first: t.arg.int({ description: FIRST }),
+        after: t.arg.string({ description: AFTER }),
+      },
+      resolve: (_root, { text, kinds, first, after }, context) =>
+        searchCatalog(
+          context,
+          kindsNamed(context.model, kinds).filter((kind) => kind.searchFields.length > 0),
+          { search: text, first, after },
+        ),
+    }),
+  );
+}

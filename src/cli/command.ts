@@ -4,8 +4,8 @@ import type { GraphQLError } from 'graphql';
 import { type OpenDatabase, openDatabase } from '../database/open.js';
 import { messageOf } from '../failure.js';
 import { createLogger } from '../log.js';
+import type { Kind } from '../model/kind.js';
 import type { FieldError } from '../model/problems.js';
-import type { Kind } from '../records/kind.js';
 import type { Settings } from '../settings.js';
 
 export type Command = (args: string[]) => Promise<void>;

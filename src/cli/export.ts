@@ -1,11 +1,10 @@
 import { OPERATOR } from '../access/scopes.js';
 import { codeOf, Failure } from '../failure.js';
-import { createContext, createServices } from '../graphql/context.js';
-import { allKinds } from '../records/kind.js';
+import { createContext } from '../graphql/context.js';
 import { exportRecords } from '../transfer/export/export.js';
 import { readExportOptions } from '../transfer/options.js';
-import { asUsage, keepHeapSmall, pickKind, readArguments, UsageError, withDatabase } from './command.js';
-import { readSettings } from './environment.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, UsageError } from './command.js';
+import { withServices } from './services.js';
 
 const TEXT = { type: 'string' } as const;
 
@@ -14,21 +13,14 @@ export async function exportCommand(args: string[]): Promise<void> {
     operands: [plural],
     flags,
   } = readArguments(args, ['KIND'], { format: TEXT, filter: TEXT, search: TEXT, 'order-by': TEXT });
-  const kind = pickKind(allKinds(), plural);
   const options = asUsage(() => readExportOptions(flags));
   if (options.format === 'xlsx' && process.stdout.isTTY)
     throw new UsageError(`Send xlsx to a file, as in > ${plural}.xlsx.`);
-  const settings = readSettings();
   keepHeapSmall();
-  await withDatabase(settings, async (database, stop) => {
+  await withServices(async (services, stop) => {
+    const kind = pickKind(services.model.kinds, plural);
     try {
-      await exportRecords(
-        createContext(createServices(database, settings), OPERATOR),
-        kind,
-        options,
-        () => process.stdout,
-        stop,
-      );
+      await exportRecords(createContext(services, OPERATOR), kind, options, () => process.stdout, stop);
     } catch (error) {
       if (stop.aborted) throw new Failure('Stopped. The export is incomplete.');
       // A reader such as `head` has had enough.

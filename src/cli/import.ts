@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { OPERATOR } from '../access/scopes.js';
 import { codeOf, Failure } from '../failure.js';
-import { createContext, createServices } from '../graphql/context.js';
+import { createContext } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import { Columns } from '../transfer/import/columns.js';
 import { importFile, type Report } from '../transfer/import/import.js';
@@ -10,8 +10,8 @@ import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
 import { grouped } from '../words.js';
-import { asUsage, keepHeapSmall, pickKind, readArguments, withDatabase } from './command.js';
-import { readSettings } from './environment.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments } from './command.js';
+import { withServices } from './services.js';
 
 const TEXT = { type: 'string' } as const;
 const FLAGS = {
@@ -33,15 +33,14 @@ export async function importCommand(args: string[]): Promise<void> {
     operands: [plural, file],
     flags: { json, ...flags },
   } = readArguments(args, ['KIND', 'FILE'], FLAGS);
-  const kind = pickKind(importableKinds(), plural);
   const options = asUsage(() => readImportOptions(flags));
-  asUsage(() => new Columns(OPERATOR, kind, options));
   const isPlainFile = file !== '-' && (await checkFile(file));
-  const settings = readSettings();
   keepHeapSmall();
 
-  await withDatabase(settings, async (database, stop) => {
-    const context = createContext(createServices(database, settings), OPERATOR);
+  await withServices(async (services, stop) => {
+    const kind = pickKind(importableKinds(services.model), plural);
+    asUsage(() => new Columns(OPERATOR, kind, options));
+    const context = createContext(services, OPERATOR);
     const progress = process.stderr.isTTY ? progressBar() : undefined;
     const load = (path: string): Promise<Report> =>
       importFile(context, { kind, path, options, stop, progress });

@@ -1,7 +1,8 @@
 import { createKey, listKeys, revokeKey } from '../access/keys.js';
-import { isScope, SCOPES } from '../access/scopes.js';
+import { scopesOf } from '../access/scopes.js';
 import { type Command, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
+import { withServices } from './services.js';
 
 const create: Command = (args) => {
   const {
@@ -10,18 +11,18 @@ const create: Command = (args) => {
   } = readArguments(args, ['NAME'], { scopes: { type: 'string' }, 'daily-segments': { type: 'string' } });
   if (!/^[^\p{C}]{1,100}$/u.test(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
   const scopes = [...new Set(flags.scopes?.split(/[\s,]+/).filter(Boolean))];
-  if (scopes.length === 0 || !scopes.every(isScope)) {
-    const unknown = scopes.find((scope) => !isScope(scope));
-    throw new UsageError(
-      `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${SCOPES.join(', ')}.`,
-    );
-  }
   const quota = flags['daily-segments'];
   if (quota !== undefined && !/^\d{1,9}$/.test(quota))
     throw new UsageError('--daily-segments takes a whole number.');
-  return withDatabase(readSettings(), async ({ db }) =>
-    console.log(await createKey(db, name, scopes, quota ? Number(quota) : undefined)),
-  );
+  return withServices(async ({ db, model }) => {
+    const known = scopesOf(model);
+    const unknown = scopes.find((scope) => !known.includes(scope));
+    if (scopes.length === 0 || unknown)
+      throw new UsageError(
+        `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${known.join(', ')}.`,
+      );
+    console.log(await createKey(db, name, scopes, quota ? Number(quota) : undefined));
+  });
 };
 
 const list: Command = (args) => {

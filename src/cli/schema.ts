@@ -1,7 +1,8 @@
-import { schemaText } from '../server/schema.js';
+import { schemaText } from '../config/schema.js';
 import { readArguments } from './command.js';
+import { loadConfig } from './config-file.js';
 
 export async function printSchema(args: string[]): Promise<void> {
   readArguments(args, [], {});
-  process.stdout.write(schemaText());
+  process.stdout.write(schemaText(await loadConfig()));
 }

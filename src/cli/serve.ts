@@ -1,6 +1,7 @@
 import { type Gateway, startGateway } from '../server/gateway.js';
 import { addressOf } from '../settings.js';
 import { readArguments, stopSignal, untilAborted } from './command.js';
+import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
 import { drain, listen } from './listener.js';
 
@@ -10,6 +11,7 @@ export async function serve(args: string[]): Promise<void> {
     'no-worker': { type: 'boolean' },
   });
   const settings = readSettings();
+  const config = await loadConfig();
   const stop = stopSignal();
   // The port comes first, so that a busy one fails before anything is made. Early requests wait.
   const { server, address } = await listen(settings);
@@ -17,7 +19,7 @@ export async function serve(args: string[]): Promise<void> {
   const publicUrl = settings.publicUrl === addressOf(settings.host, 0) ? address : settings.publicUrl;
   const starting = startGateway(
     { ...settings, publicUrl },
-    { sample: flags.sample, worker: !flags['no-worker'] },
+    { config, sample: flags.sample, worker: !flags['no-worker'] },
   );
   server.on('request', (request, response) =>
     starting.then(

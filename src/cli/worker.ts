@@ -1,13 +1,13 @@
 import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
-import { readArguments, untilAborted, withDatabase } from './command.js';
-import { readSettings } from './environment.js';
+import { readArguments, untilAborted } from './command.js';
+import { withServices } from './services.js';
 
 export function work(args: string[]): Promise<void> {
   readArguments(args, [], {});
-  const settings = readSettings();
-  return withDatabase(settings, async (database, stop) => {
-    const worker = startWorker(database, settings);
+  return withServices(async (services, stop, database) => {
+    const { settings } = services;
+    const worker = startWorker(database, services);
     console.log(
       [
         `The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`,

@@ -1,4 +1,5 @@
 import SchemaBuilder from '@pothos/core';
+import type { Model } from '../model/model.js';
 import type { Context } from './context.js';
 
 type Text = { Input: string; Output: string };
@@ -12,12 +13,29 @@ export interface Types {
 
 export type SchemaTypes = PothosSchemaTypes.ExtendDefaultTypes<Types>;
 export type FieldBuilder<Parent> = PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Parent>;
+/** Builds the schema of one model. */
+export type Builder = PothosSchemaTypes.SchemaBuilder<SchemaTypes> & { readonly model: Model };
 
-export const builder = new SchemaBuilder<Types>({ defaultFieldNullability: false });
+export function createBuilder(model: Model): Builder {
+  const builder = Object.assign(new SchemaBuilder<Types>({ defaultFieldNullability: false }), { model });
+  builder.queryType({ description: 'Reads records.' });
+  builder.mutationType({ description: 'Changes records. Each mutation succeeds or fails as a whole.' });
+  builder.subscriptionType({ description: 'Follows changes, over Server-Sent Events or a WebSocket.' });
+  return builder;
+}
 
-builder.queryType({ description: 'Reads records.' });
-builder.mutationType({ description: 'Changes records. Each mutation succeeds or fails as a whole.' });
-builder.subscriptionType({ description: 'Follows changes, over Server-Sent Events or a WebSocket.' });
+/** A type that is made once in each schema, and for each `key` if it takes one, however many fields refer to it. */
+export function onceEach<Made, Key extends [unknown?] = []>(
+  make: (builder: Builder, ...key: Key) => Made,
+): (builder: Builder, ...key: Key) => Made {
+  const byBuilder = new WeakMap<Builder, Map<unknown, Made>>();
+  return (builder, ...key) => {
+    const made = byBuilder.get(builder) ?? new Map<unknown, Made>();
+    byBuilder.set(builder, made);
+    if (!made.has(key[0])) made.set(key[0], make(builder, ...key));
+    return made.get(key[0]) as Made;
+  };
+}
 
 declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {

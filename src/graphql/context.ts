@@ -1,15 +1,19 @@
+import type { GraphQLSchema } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
-import { type Change, ChangeFeed } from '../database/change-feed.js';
+import type { Change, ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
-import type { OpenDatabase } from '../database/open.js';
+import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { Budget } from './budget.js';
 import { missingScope } from './errors.js';
-import { CallerTurns } from './fetching.js';
+import type { CallerTurns } from './fetching.js';
 import { Loaders } from './loaders.js';
 
 /** What lives as long as the gateway. */
 export interface Services {
+  model: Model;
+  /** Built when it is first needed, which for most commands is never. */
+  schema(): GraphQLSchema;
   db: Database;
   feed: ChangeFeed;
   settings: Settings;
@@ -31,26 +35,27 @@ export interface Context extends Services {
   event?: Change;
 }
 
-/** The feed is idle until it is started. */
-export function createServices({ db, url, log }: OpenDatabase, settings: Settings): Services {
-  return {
-    db,
-    feed: new ChangeFeed(url, log),
-    settings,
-    sharedLoaders: new Loaders({ batchScheduleFn: setImmediate, maxBatchSize: 500 }),
-    callerTurns: new CallerTurns(settings.databaseConnections),
-  };
-}
-
 export function createContext(
-  { db, feed, settings, sharedLoaders, callerTurns }: Services,
+  { model, schema, db, feed, settings, sharedLoaders, callerTurns }: Services,
   caller: Caller,
 ): Context {
   const budget = new Budget();
   const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
-  return { db, feed, settings, sharedLoaders, callerTurns, caller, budget, loaders, reads: new Set() };
+  return {
+    model,
+    schema,
+    db,
+    feed,
+    settings,
+    sharedLoaders,
+    callerTurns,
+    caller,
+    budget,
+    loaders,
+    reads: new Set(),
+  };
 }
 
 export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {
-  if (scope && !caller.scopes.has(scope)) throw missingScope(caller, scope);
+  if (scope && !caller.can(scope)) throw missingScope(caller, scope);
 }

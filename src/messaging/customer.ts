@@ -1,34 +1,27 @@
-import { builder } from '../graphql/builder.js';
+import type { BuiltInKind } from '../model/config.js';
+import { date, phone, tags, text } from '../model/declarations.js';
+import { readOnly } from '../model/field.js';
+import type { Kind } from '../model/kind.js';
+import type { Model } from '../model/model.js';
 import { REQUIRED } from '../model/problems.js';
-import {
-  addMutations,
-  addQueries,
-  date,
-  defineKind,
-  Node,
-  readOnly,
-  storedFields,
-  tags,
-  text,
-} from '../records/index.js';
-import { BOOLEAN } from '../records/value-types.js';
-import { phoneField } from './phone.js';
-
-export const customers = defineKind({
+import { BOOLEAN } from '../model/value-types.js';
+export const customer = {
   name: 'Customer',
-  plural: 'customers',
   prefix: 'cus',
-  readScope: 'customers:read',
-  writeScope: 'customers:write',
-  searchable: true,
+  description: 'A person or company that you can text.',
+  scopes: { read: 'customers:read', write: 'customers:write' },
   naturalKeys: [['phone'], ['company', 'firstName', 'lastName']],
   fields: {
-    company: text("The company's name. A customer needs this, a first name or a last name.", { max: 200 }),
-    firstName: text("The person's first name.", { max: 200 }),
-    lastName: text("The person's last name.", { max: 200 }),
-    phone: { ...phoneField('The number to text, in E.164 form.'), unique: true },
-    startDate: date('The day that they became a customer.'),
-    tags: tags('Labels for picking an audience.'),
+    company: text({
+      description: "The company's name. A customer needs this, a first name or a last name.",
+      max: 200,
+      search: true,
+    }),
+    firstName: text({ description: "The person's first name.", max: 200, search: true }),
+    lastName: text({ description: "The person's last name.", max: 200, search: true }),
+    phone: phone({ description: 'The number to text, in E.164 form.', unique: true, search: true }),
+    startDate: date({ description: 'The day that they became a customer.' }),
+    tags: tags({ description: 'Labels for picking an audience.', search: true }),
     optedOut: readOnly<boolean>(BOOLEAN, 'Whether their number has opted out of messages.', {
       computed: {
         from: 'opt_out',
@@ -40,13 +33,8 @@ export const customers = defineKind({
     company || firstName || lastName
       ? []
       : [REQUIRED.at([...path, 'company'], 'A company, first name or last name')],
-});
+} satisfies BuiltInKind;
 
-builder.objectType(customers.ref, {
-  description: 'A person or company that you can text.',
-  interfaces: [Node],
-  fields: (t) => storedFields(t, customers),
-});
-
-addQueries(customers);
-addMutations(customers);
+export function customersOf({ model }: { model: Model }): Kind {
+  return model.kind(customer.name);
+}

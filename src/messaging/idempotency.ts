@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
 import { refusal } from '../graphql/errors.js';
-import { checkText, type Field } from '../records/fields.js';
-import { type Kind, type Row, tableOf } from '../records/kind.js';
-import { TEXT } from '../records/value-types.js';
+import { checkText, type Field } from '../model/field.js';
+import type { Kind, Row } from '../model/kind.js';
+import { TEXT } from '../model/value-types.js';
+import { columnsOf, tableOf } from '../records/columns.js';
 
 const KEY_LENGTH = 255;
 
@@ -41,7 +42,7 @@ export async function claimKey<Shape extends Row>(
     throw refusal('CONFLICT', `This idempotency key was used for a ${kind.noun} with other content.`);
   }
   const [row] = await tx.$queryRaw<Shape[]>(
-    sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ${earlier.recordId}`,
+    sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ${earlier.recordId}`,
   );
   if (!row) throw refusal('CONFLICT', `The ${kind.noun} with this idempotency key has been deleted.`);
   return row;

@@ -1,5 +1,5 @@
 import type { Queryable } from '../database/client.js';
-import { builder } from '../graphql/builder.js';
+import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { readPhone } from '../model/phone.js';
 import { Problem } from '../model/problems.js';
@@ -24,15 +24,17 @@ async function choose(context: Context, typed: string, optedOut: boolean): Promi
   return true;
 }
 
-builder.mutationFields((t) => {
-  const choice = (optedOut: boolean, description: string) =>
-    t.boolean({
-      description: `${description} Answers true. Needs the scope \`messages:send\`.`,
-      args: { phone: t.arg.string({ required: true, description: "Any number, a customer's or not." }) },
-      resolve: (_root, { phone }, context) => choose(context, phone, optedOut),
-    });
-  return {
-    optOut: choice(true, 'Stops all messages to a number, those already queued too.'),
-    optIn: choice(false, 'Allows messages to a number again.'),
-  };
-});
+export function addOptOuts(builder: Builder): void {
+  builder.mutationFields((t) => {
+    const choice = (optedOut: boolean, description: string) =>
+      t.boolean({
+        description: `${description} Answers true. Needs the scope \`messages:send\`.`,
+        args: { phone: t.arg.string({ required: true, description: "Any number, a customer's or not." }) },
+        resolve: (_root, { phone }, context) => choose(context, phone, optedOut),
+      });
+    return {
+      optOut: choice(true, 'Stops all messages to a number, those already queued too.'),
+      optIn: choice(false, 'Allows messages to a number again.'),
+    };
+  });
+}

@@ -1,12 +1,6 @@
 import type { GraphQLError } from 'graphql';
-import { builder } from '../graphql/builder.js';
 import { refusal } from '../graphql/errors.js';
-import { FIELD_ERROR_CODES, type FieldError } from '../model/problems.js';
-
-builder.enumType('FieldErrorCode', {
-  description: "Why a field was refused: the `code` of each entry in an error's `extensions.fieldErrors`.",
-  values: FIELD_ERROR_CODES,
-});
+import type { FieldError } from '../model/problems.js';
 
 const FIELDS_NAMED = 10;
 

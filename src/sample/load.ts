@@ -1,24 +1,23 @@
-import { categories } from '../catalog/category.js';
-import { foods } from '../catalog/food.js';
-import { movies } from '../catalog/movie.js';
-import { products } from '../catalog/product.js';
-import { type Database, once, type Queryable } from '../database/client.js';
+import { once, type Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
-import { customers } from '../messaging/customer.js';
+import type { Services } from '../graphql/context.js';
+import { isRequired } from '../model/field.js';
+import type { Kind, Row, Values } from '../model/kind.js';
+import type { Model } from '../model/model.js';
+import { tableOf } from '../records/columns.js';
 import { refuseIfAny } from '../records/field-errors.js';
-import { allKinds, type Kind, type Row, tableOf, type Values } from '../records/kind.js';
 import { settleAfterLoad } from '../records/search/search.js';
 import { applyRules } from '../records/write/rules.js';
 import { insertRows, newId } from '../records/write/statements.js';
-import type { Settings } from '../settings.js';
 import { sampleMovies } from './movies.js';
 import { sampleCustomers, sampleProducts } from './shop.js';
 import { readUsdaFoods } from './usda.js';
 
 /** Fills a database with the sample, if it is empty and this is the first time of asking. */
-export async function loadSample(db: Database, settings: Settings): Promise<void> {
+export async function loadSample({ db, settings, model }: Services): Promise<void> {
+  const [categories, customers] = [model.kind('Category'), model.kind('Customer')];
   await once(db, 'sample', async (tx) => {
-    if (!(await isEmpty(tx))) return;
+    if (!(await isEmpty(tx, model)) || !fitsSample(categories)) return;
 
     const insert = (kind: Kind, inputs: Values[]): Promise<Row[]> => {
       const drafts = inputs.map((input, index) => applyRules(kind, input, [kind.plural, index], settings));
@@ -30,11 +29,15 @@ export async function loadSample(db: Database, settings: Settings): Promise<void
       );
     };
 
-    const catalog: [Kind, Values[]][] = [
-      [movies, sampleMovies],
-      [foods, await readUsdaFoods()],
-      [products, sampleProducts],
-    ];
+    const samples: Record<string, Values[]> = {
+      Movie: sampleMovies,
+      Food: await readUsdaFoods(),
+      Product: sampleProducts,
+    };
+    const catalog = model.catalog.flatMap((kind): [Kind, Values[]][] => {
+      const items = samples[kind.name];
+      return items && fitsSample(kind) ? [[kind, items]] : [];
+    });
     const names = [...new Set(catalog.flatMap(([, items]) => items.map((item) => item.category)))];
     const made = await insert(
       categories,
@@ -46,13 +49,19 @@ export async function loadSample(db: Database, settings: Settings): Promise<void
         items.map((item) => ({ ...item, categoryId: made[names.indexOf(item.category)]?.id })),
       );
     }
-    await insert(customers, sampleCustomers);
-    for (const kind of [categories, movies, foods, products, customers]) await settleAfterLoad(tx, kind);
+    if (fitsSample(customers)) await insert(customers, sampleCustomers);
+    for (const kind of [categories, customers, ...catalog.map(([each]) => each)])
+      await settleAfterLoad(tx, kind);
   });
 }
 
-async function isEmpty(tx: Queryable): Promise<boolean> {
-  for (const kind of allKinds()) {
+/** The sample has no values for a field that the config requires. */
+function fitsSample({ fields }: Kind): boolean {
+  return !Object.values(fields).some((field) => field.isOwn && isRequired(field));
+}
+
+async function isEmpty(tx: Queryable, model: Model): Promise<boolean> {
+  for (const kind of model.kinds) {
     const rows = await tx.$queryRaw<unknown[]>(sql`SELECT id FROM ${tableOf(kind)} LIMIT 1`);
     if (rows.length > 0) return false;
   }

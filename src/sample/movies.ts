@@ -1,4 +1,4 @@
-import type { Values } from '../records/kind.js';
+import type { Values } from '../model/kind.js';
 
 // The ratings are made up, to give filters and sorting something to work on.
 const MOVIES: [string, string, string, number, number, string, string][] = [

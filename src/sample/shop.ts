@@ -1,5 +1,5 @@
 // A made-up cinema shop. Phone numbers from 555-0100 to 555-0199 are set aside for fiction.
-import type { Values } from '../records/kind.js';
+import type { Values } from '../model/kind.js';
 
 const PRODUCTS: [string, string, string, string, number, string][] = [
   ['POP-S', 'Popcorn, small', '4.50', '0.62', 400, 'Concessions'],

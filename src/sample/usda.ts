@@ -3,7 +3,7 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import iconv from 'iconv-lite';
-import type { Values } from '../records/kind.js';
+import type { Values } from '../model/kind.js';
 
 // The package has each food's group number, but not the groups' names.
 const GROUPS: Record<number, string> = {

@@ -1,6 +1,6 @@
 import type { ExecutionResult } from 'graphql';
 import type { Context } from '../graphql/context.js';
-import type { Values } from '../records/kind.js';
+import type { Values } from '../model/kind.js';
 import type { Exchange } from './http/exchange.js';
 import type { Operation } from './operations/prepare.js';
 import { runOperation } from './operations/run.js';

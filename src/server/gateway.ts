@@ -1,7 +1,10 @@
+import type { GraphQLSchema } from 'graphql';
 import { createFirstAdminKey } from '../access/keys.js';
+import type { Config } from '../config/config.js';
+import { openServices } from '../config/services.js';
 import { openDatabase } from '../database/open.js';
 import { createLogger } from '../log.js';
-import { startWorker, type Worker } from '../messaging/delivery/worker.js';
+import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
@@ -19,6 +22,8 @@ export interface Gateway {
   handle: Handler;
   /** A listener for a server's `upgrade` event, for subscriptions over a WebSocket. */
   upgrade: UpgradeHandler;
+  /** The schema that it serves, for printing and for tools. */
+  schema: GraphQLSchema;
   /** Ends subscriptions so that their clients reconnect. A server cannot close while they are open. */
   endStreams(): void;
   /** The admin key, if this start made the database's first. It cannot be read again. */
@@ -32,6 +37,8 @@ export interface Gateway {
 }
 
 export interface StartOptions {
+  /** What `marquee.config.ts` would export. */
+  config?: Config;
   /** Fill a new database with sample records, once. */
   sample?: boolean;
   /** Deliver messages in this process too. On by default. */
@@ -40,20 +47,24 @@ export interface StartOptions {
 
 export async function startGateway(
   settings: Settings,
-  { sample, worker = true }: StartOptions,
+  { config, sample, worker = true }: StartOptions,
 ): Promise<Gateway> {
   const database = await openDatabase(settings, createLogger(settings.logLevel));
-  const parts = createParts(database, settings);
-  const { services, streams } = parts;
-  let delivery: Worker | undefined;
+  const stops: (() => unknown)[] = [];
   async function close(): Promise<void> {
-    streams.close();
-    await Promise.all([delivery?.stop(), services.feed.stop()]);
+    await Promise.all(stops.map((stop) => stop()));
     await database.close();
   }
 
   try {
-    if (sample) await loadSample(database.db, settings);
+    const services = await openServices(database, settings, config);
+    const parts = createParts(database, services);
+    const { streams } = parts;
+    stops.push(
+      () => streams.close(),
+      () => services.feed.stop(),
+    );
+    if (sample) await loadSample(services);
     await services.feed.start();
     const routes = {
       ...graphqlRoutes(parts),
@@ -62,10 +73,11 @@ export async function startGateway(
       ...healthRoutes(parts, database),
       ...consoleRoutes(),
     };
-    if (worker) delivery = startWorker(database, settings);
+    if (worker) stops.push(startWorker(database, services).stop);
     return {
       handle: createRouter(routes, parts),
       upgrade: createUpgradeHandler(parts),
+      schema: services.schema(),
       endStreams: () => streams.close(),
       close,
       dataLocation: database.location,

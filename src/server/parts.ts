@@ -1,18 +1,22 @@
 import { createAuthenticator } from '../access/authenticate.js';
+import { scopesOf } from '../access/scopes.js';
 import type { OpenDatabase } from '../database/open.js';
-import { createServices, type Services } from '../graphql/context.js';
+import type { Services } from '../graphql/context.js';
 import type { Logger } from '../log.js';
-import type { Settings } from '../settings.js';
 import { ResponseCache } from './cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
+import { metered } from './operations/meter.js';
+import { Operations } from './operations/prepare.js';
+import { withWaves } from './operations/waves.js';
 import { Events } from './streams/events.js';
 import { Streams } from './streams/streams.js';
 
 /** What the routes and transports of one gateway share. */
 export interface Parts {
   services: Services;
+  operations: Operations;
   log: Logger;
   admit: Admit;
   withCapacity: WithCapacity;
@@ -21,12 +25,13 @@ export interface Parts {
   metrics: Metrics;
 }
 
-export function createParts(database: OpenDatabase, settings: Settings): Parts {
-  const services = createServices(database, settings);
-  const authenticate = createAuthenticator(database.db, settings);
+export function createParts(database: OpenDatabase, services: Services): Parts {
+  const { settings, model } = services;
+  const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
   const cache = new ResponseCache(services.feed, settings);
   return {
     services,
+    operations: new Operations(withWaves(metered(services.schema()))),
     log: database.log,
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(services.feed, settings),

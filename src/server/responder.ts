@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import type { Values } from '../records/kind.js';
+import type { Values } from '../model/kind.js';
 import type { Call } from './call.js';
 import { Reply } from './http/reply.js';
-import { type Operation, recall } from './operations/prepare.js';
+import type { Operation, Operations } from './operations/prepare.js';
 import { createGraphqlServer } from './yoga.js';
 
 /** Answers a request to /graphql. `body` is absent for a GET. */
@@ -12,15 +12,15 @@ export type Respond = (call: Call, body: string | undefined) => Promise<Reply>;
  * Yoga reads requests and words answers. But a POST of a document that it has seen, with an `Accept` header
  * that it has seen, leaves it nothing to decide, and going round it then saves a tenth of the time.
  */
-export function createResponder(): Respond {
-  const yoga = createGraphqlServer();
+export function createResponder(operations: Operations): Respond {
+  const yoga = createGraphqlServer(operations);
   const typesByAccept = new LRUCache<string, string>({ max: 50 });
 
   return async (call, body) => {
     const { request, query } = call.exchange;
     const accept = request.headers.accept ?? '*/*';
     const knownType = typesByAccept.get(accept);
-    const known = knownType && body && readKnown(body);
+    const known = knownType && body && readKnown(operations, body);
     const result = known ? await call.run(known.operation, known.variables) : undefined;
     if (knownType && result && 'data' in result)
       return new Reply(200, knownType, Buffer.from(JSON.stringify(result)));
@@ -40,7 +40,10 @@ export function createResponder(): Respond {
 const isObject = (value: unknown): value is Values =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function readKnown(body: string): { operation: Operation; variables: Values } | undefined {
+function readKnown(
+  operations: Operations,
+  body: string,
+): { operation: Operation; variables: Values } | undefined {
   try {
     const { query, operationName = null, variables = {}, extensions = {}, ...others } = JSON.parse(body);
     const isPlain =
@@ -50,7 +53,7 @@ function readKnown(body: string): { operation: Operation; variables: Values } | 
       isObject(extensions) &&
       !extensions.persistedQuery &&
       Object.keys(others).length === 0;
-    const operation = isPlain ? recall(query, operationName) : undefined;
+    const operation = isPlain ? operations.recall(query, operationName) : undefined;
     return operation && operation.definition.operation !== 'subscription'
       ? { operation, variables }
       : undefined;

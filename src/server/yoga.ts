@@ -2,10 +2,9 @@ import { type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type GraphQLParams, type Plugin, type YogaServerInstance } from 'graphql-yoga';
 import { refusal } from '../graphql/errors.js';
 import type { Call } from './call.js';
-import { prepare } from './operations/prepare.js';
+import type { Operations } from './operations/prepare.js';
 import { presentError } from './operations/present-error.js';
 import { usePersistedQueries } from './persisted-queries.js';
-import { schema } from './schema.js';
 
 /** A result without `data` is a refused request: a 400, for a client that accepts one. */
 function withStatus(result: ExecutionResult): ExecutionResult {
@@ -24,10 +23,11 @@ function badRequest(message: string, status: number, headers?: Record<string, st
 async function answer(
   { query = '', operationName, variables }: GraphQLParams,
   call: Call,
+  operations: Operations,
 ): Promise<ExecutionResult> {
   const { method, headers } = call.exchange.request;
   if (typeof (operationName ?? '') !== 'string') return badRequest('operationName must be a string.', 400);
-  const operation = prepare(query, operationName);
+  const operation = operations.prepare(query, operationName);
   if ('errors' in operation) return withStatus(operation);
   const type = operation.definition.operation;
   if (type === 'mutation' && method !== 'POST')
@@ -38,21 +38,21 @@ async function answer(
   return withStatus(await call.run(operation, variables ?? {}));
 }
 
-const useOperations: Plugin<object, { call: Call }> = {
+const useOperations = (operations: Operations): Plugin<object, { call: Call }> => ({
   onParams({ context: { call }, setParamsHandler }) {
     setParamsHandler(({ params }) =>
-      answer(params, call).catch((error: unknown) =>
+      answer(params, call, operations).catch((error: unknown) =>
         withStatus({ errors: [presentError(error, call.exchange)] }),
       ),
     );
   },
-};
+});
 
 /** Speaks GraphQL over HTTP. Operations themselves run in `runOperation`, which every transport shares. */
-export function createGraphqlServer(): YogaServerInstance<{ call: Call }, object> {
+export function createGraphqlServer(operations: Operations): YogaServerInstance<{ call: Call }, object> {
   return createYoga<{ call: Call }>({
-    schema,
-    plugins: [usePersistedQueries(), useOperations],
+    schema: operations.schema,
+    plugins: [usePersistedQueries(), useOperations(operations)],
     cors: false,
     graphiql: false,
     landingPage: false,

@@ -1,11 +1,12 @@
 // What import and export know of a kind, beyond its fields.
-import '../catalog/index.js';
-import '../messaging/index.js';
-import { raw, type Sql, sql } from '../database/sql.js';
-import { allKinds, type Kind, ownerColumn, selectList, tableOf } from '../records/kind.js';
 
-export function importableKinds(): Kind[] {
-  return allKinds().filter((kind) => kind.naturalKeys);
+import { raw, type Sql, sql } from '../database/sql.js';
+import type { Kind } from '../model/kind.js';
+import type { Model } from '../model/model.js';
+import { columnsOf, selectList, tableOf } from '../records/columns.js';
+
+export function importableKinds({ kinds }: Model): Kind[] {
+  return kinds.filter((kind) => !kind.isManaged);
 }
 
 /** Whether its rows name a category. In a file, they do so by the category's name. */
@@ -18,8 +19,8 @@ export function wholeRecord(kind: Kind): Sql {
   return Object.entries(kind.parts).reduce(
     (columns, [name, parts]) => sql`${columns}, (
       SELECT coalesce(json_agg((SELECT part FROM (SELECT ${selectList(parts.fields, 'p')}) part) ORDER BY p.position), '[]')
-      FROM ${tableOf(parts)} p WHERE p.${raw(ownerColumn(kind))} = t.id
+      FROM ${tableOf(parts)} p WHERE p.${raw(parts.ownerColumn)} = t.id
     ) AS ${raw(`"${name}"`)}`,
-    kind.columns,
+    columnsOf(kind),
   );
 }

@@ -2,11 +2,11 @@
 import { getNamedType, isInputObjectType, isInterfaceType, isLeafType, isNonNullType } from 'graphql';
 import { expect, test } from 'vitest';
 import { SCOPES } from '../../src/access/scopes.js';
-import { schema } from '../../src/server/schema.js';
 import { movie, product } from '../support/client.js';
 import { withFiles } from '../support/files.js';
 import { startApi } from '../support/gateway.js';
 import { PHONE, TOMORROW, withMessaging } from '../support/messaging.js';
+import { schema } from '../support/schema.js';
 import { transports } from '../support/streams.js';
 
 /** The first pattern that a root field's name matches gives the scopes that it needs. */

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { getNamedType, isEnumType, isInputObjectType, isLeafType, isListType, isNonNullType } from 'graphql';
 import { expect, test } from 'vitest';
-import { schema } from '../../src/server/schema.js';
 import { movie, product } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
+import { schema } from '../support/schema.js';
 
 const TEXTS = [
   '',

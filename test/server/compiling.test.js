@@ -2,7 +2,6 @@ import { print } from 'graphql';
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { RUNS_BEFORE_COMPILING, runCounts } from '../../src/server/operations/execute.js';
-import { schema } from '../../src/server/schema.js';
 import { movie, product, times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 import { byPost } from '../support/routes.js';
@@ -27,12 +26,9 @@ async function runsOf(work) {
 const COMPILED = { compiled: 1, interpreted: 0 };
 const INTERPRETED = { compiled: 0, interpreted: 1 };
 
-/** Changes a field of the schema for the length of the test. */
-function patchField(type, name, changes) {
-  const field = schema.getType(type).getFields()[name];
-  const before = { ...field };
-  Object.assign(field, changes(before));
-  onTestFinished(() => void Object.assign(field, before));
+function patchField({ gateway }, type, name, changes) {
+  const field = gateway.schema.getType(type).getFields()[name];
+  Object.assign(field, changes({ ...field }));
 }
 
 test('a hot query drops a condition whose variable is left out', async () => {
@@ -82,7 +78,7 @@ test.each(['__proto__', 'constructor', 'then', 'toJSON'])(
 test('a resolver is told the same of its field, hot or cold', async () => {
   const api = await startWithMovie();
   const told = [];
-  patchField('Query', 'movies', ({ resolve }) => ({
+  patchField(api, 'Query', 'movies', ({ resolve }) => ({
     resolve(root, args, context, info) {
       const { fieldNodes, returnType, fragments, variableValues } = info;
       told.push(
@@ -100,7 +96,7 @@ test('a resolver is told the same of its field, hot or cold', async () => {
 
 test('a query with a custom field is never compiled, and the field gets whole rows', async () => {
   const api = await startWithMovie();
-  patchField('Movie', 'displayName', () => ({
+  patchField(api, 'Movie', 'displayName', () => ({
     extensions: { isCustom: true, reads: [] },
     resolve: (row) => row.director,
   }));

@@ -1,12 +1,12 @@
 // TEST_QUERIES=5000 tries more queries, and TEST_SEED other ones.
 import { expect, test } from 'vitest';
-import { grantedBy } from '../../src/access/scopes.js';
+import { grantedBy, SCOPES } from '../../src/access/scopes.js';
 import { runCounts } from '../../src/server/operations/execute.js';
-import { schema } from '../../src/server/schema.js';
 import { times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 import { generateQueries } from '../support/operations.js';
-import { byGet, byPost, directRoutes, socketRoute } from '../support/routes.js';
+import { byGet, byPost, directRoutes, socketRoute, warm } from '../support/routes.js';
+import { schema } from '../support/schema.js';
 import { metric } from '../support/streams.js';
 
 const count = Number(process.env.TEST_QUERIES ?? 200);
@@ -71,7 +71,7 @@ test('a generated query has one answer, whether cold, compiled or cached, and by
   const reader = await admin.withScopes('catalog:read', 'messages:read');
   const callers = [];
   for (const api of [admin, admin, reader]) {
-    const caller = { id: 'key', scopes: grantedBy((await api.get('{ viewer { scopes } }')).scopes) };
+    const caller = { id: 'key', ...grantedBy((await api.get('{ viewer { scopes } }')).scopes, SCOPES) };
     callers.push({ api, caller, cached: cachedAdmin.as(api.key), bySocket: await socketRoute(api) });
   }
   const seen = { queries: 0, answers: 0, clean: 0, failed: 0, compiled: 0, compiledOdd: 0 };
@@ -86,7 +86,7 @@ test('a generated query has one answer, whether cold, compiled or cached, and by
       expect(JSON.parse(expected).data, query).toEqual(JSON.parse(plain).data);
       const answers = { cold: await byPost(api, request) };
       // With all scopes and all variables, so that runs which fail meet the compiled query too.
-      if (variables === usual) await direct.warm(request);
+      if (variables === usual) await warm(admin, request);
       const compiledBefore = runCounts.compiled;
       [answers.post, answers.get, answers.socket] = await Promise.all([
         byPost(api, request),

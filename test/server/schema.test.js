@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Prisma } from '../../src/database/generated/client.js';
 import { openDatabase } from '../../src/database/open.js';
-import { schema } from '../../src/server/schema.js';
 import { checkSettings } from '../../src/settings.js';
 import { newDatabase } from '../support/gateway.js';
+import { schema } from '../support/schema.js';
 
 test('every type, field, argument and enum value has a description', () => {
   const types = Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith('__'));

@@ -3,28 +3,30 @@ import { once } from 'node:events';
 import { execute } from 'graphql';
 import { onTestFinished } from 'vitest';
 import WebSocket from 'ws';
-import { OPERATOR } from '../../src/access/scopes.js';
+import { openServices } from '../../src/config/services.js';
 import { openDatabase } from '../../src/database/open.js';
-import { createContext, createServices } from '../../src/graphql/context.js';
+import { createContext } from '../../src/graphql/context.js';
 import { createLogger } from '../../src/log.js';
 import { withOrderedErrors } from '../../src/server/operations/error-order.js';
 import { RUNS_BEFORE_COMPILING } from '../../src/server/operations/execute.js';
-import { prepare } from '../../src/server/operations/prepare.js';
+import { metered } from '../../src/server/operations/meter.js';
+import { Operations } from '../../src/server/operations/prepare.js';
 import { runOperation } from '../../src/server/operations/run.js';
-import { executeInWaves } from '../../src/server/operations/waves.js';
+import { executeInWaves, withWaves } from '../../src/server/operations/waves.js';
 import { checkSettings } from '../../src/settings.js';
 import { times } from './client.js';
 
 /** Runs queries with no server, and with no named statements. */
-export async function directRoutes(databaseUrl) {
+export async function directRoutes(databaseUrl, config) {
   const settings = checkSettings({ databaseUrl, directDatabaseUrl: databaseUrl });
   const log = createLogger('error');
   const database = await openDatabase(settings, log);
   onTestFinished(() => database.close());
-  const services = createServices(database, settings);
+  const services = await openServices(database, settings, config);
+  const operations = new Operations(withWaves(metered(services.schema())));
 
   async function run(caller, { query, variables = {} }, executor) {
-    const operation = prepare(query);
+    const operation = operations.prepare(query);
     if (operation.errors) throw new Error(`${operation.errors[0].message}\n${query}`);
     const trace = { requestId: 'direct', log };
     return JSON.stringify(
@@ -47,10 +49,11 @@ export async function directRoutes(databaseUrl) {
       ),
     /** graphql-js, with that chance taken out. */
     ordered: (caller, request) => run(caller, request, onWholeRows(inOrder)),
-    /** Makes a query hot for every gateway in this process. */
-    warm: (request) => Promise.all(times(RUNS_BEFORE_COMPILING, () => run(OPERATOR, request))),
   };
 }
+
+/** Makes a query hot in a gateway whose cache is off. */
+export const warm = (api, request) => Promise.all(times(RUNS_BEFORE_COMPILING, () => byPost(api, request)));
 
 export async function byPost(api, request) {
   const response = await api.post(request);

@@ -2,18 +2,19 @@ import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
+import type { Fields } from '../../model/field.js';
+import type { Values } from '../../model/kind.js';
+import { columnOf } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
-import type { Field, Fields } from '../../records/fields.js';
-import { columnOf, type Values } from '../../records/kind.js';
 import { compileWhere, type Where } from '../../records/list/where.js';
 import { findAnyRecord, requireRead } from '../../records/read.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
-import { customers } from '../customer.js';
+import { customer, customersOf } from '../customer.js';
 import { idempotencyKey } from '../idempotency.js';
 import { aboutId, BODY_LENGTH, sendAt } from '../messages/message.js';
 import { sizeOf } from '../segments.js';
-import { type Broadcast, broadcasts, type Skipped, type SkipReason } from './broadcast.js';
+import { type Broadcast, broadcastsOf, type Skipped, type SkipReason } from './broadcast.js';
 import { checkItemPlaceholders, renderer, template } from './template.js';
 
 export const BROADCAST_FIELDS: Fields = { template, aboutId, sendAt, idempotencyKey };
@@ -48,6 +49,7 @@ export const SAMPLES = 5;
 export const SKIPPED_NAMED = 20;
 
 export function draftBroadcast(context: Context, input: Values): BroadcastDraft {
+  const customers = customersOf(context);
   requireRead(context, customers);
   const draft = cleanFields(BROADCAST_FIELDS, input, ['input'], context.settings, true);
   const audience = compileWhere(
@@ -59,19 +61,23 @@ export function draftBroadcast(context: Context, input: Values): BroadcastDraft 
   );
   const content = draft.values as Partial<Content>;
   if (content.template && content.aboutId !== undefined)
-    draft.errors.push(...checkItemPlaceholders(content.template, content.aboutId));
+    draft.errors.push(...checkItemPlaceholders(context.model, content.template, content.aboutId));
   return { ...draft, audience };
 }
 
-export async function refuseFaults(db: Queryable, draft: BroadcastDraft): Promise<void> {
-  refuseIfAny([...draft.errors, ...(await checkKeys(db, broadcasts, [draft]))]);
+export async function refuseFaults(context: Context, db: Queryable, draft: BroadcastDraft): Promise<void> {
+  refuseIfAny([...draft.errors, ...(await checkKeys(db, broadcastsOf(context), [draft]))]);
 }
 
 export async function mailingFor(context: Context, { values, audience }: BroadcastDraft): Promise<Mailing> {
   const content = values as Partial<Content>;
   return {
     audience,
-    render: renderer(content.template ?? '', await findAnyRecord(context, content.aboutId ?? null)),
+    render: renderer(
+      context.model,
+      content.template ?? '',
+      await findAnyRecord(context, content.aboutId ?? null),
+    ),
   };
 }
 
@@ -97,7 +103,7 @@ export async function tally(
   const total: Tally = { recipients: 0, segments: 0, skipped: [], samples: [] };
   const members = sql`
     SELECT t.id, t.phone, t.company, t.first_name AS "firstName", t.last_name AS "lastName",
-      ${raw(columnOf('optedOut', customers.fields.optedOut as Field))} AS "optedOut"
+      ${raw(columnOf('optedOut', customer.fields.optedOut))} AS "optedOut"
     FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
 
   for await (const batch of inBatches<Member>(tx, members, BATCH_SIZE)) {

@@ -1,21 +1,10 @@
-import { sql } from '../../database/sql.js';
-import { builder } from '../../graphql/builder.js';
-import type { Context } from '../../graphql/context.js';
-import { fetchRows } from '../../graphql/fetching.js';
-import { groupBy } from '../../graphql/loaders.js';
-import { addQueries, addRelation, defineKind, Node, readOnly, storedFields } from '../../records/index.js';
-import type { Kind } from '../../records/kind.js';
-import { requireRead } from '../../records/read.js';
-import { DATE_TIME, enumeration, INTEGER } from '../../records/value-types.js';
-import {
-  aboutField,
-  aboutId,
-  MESSAGE_SCOPES,
-  messages,
-  STATUS,
-  type Status,
-  sendAt,
-} from '../messages/message.js';
+import type { BuiltInKind } from '../../model/config.js';
+import type { ValuesOf } from '../../model/declarations.js';
+import { readOnly } from '../../model/field.js';
+import type { Kind, Row } from '../../model/kind.js';
+import type { Model } from '../../model/model.js';
+import { DATE_TIME, enumeration, INTEGER } from '../../model/value-types.js';
+import { aboutId, MESSAGE_SCOPES, sendAt } from '../messages/message.js';
 import { template } from './template.js';
 
 const SKIP_REASONS = {
@@ -46,11 +35,12 @@ export const TOTAL_FIELDS = {
   segments: readOnly<number>(INTEGER, 'How many segments all those messages take.'),
 };
 
-const declared = defineKind({
+export const broadcast = {
   name: 'Broadcast',
-  plural: 'broadcasts',
   prefix: 'bct',
-  ...MESSAGE_SCOPES,
+  description: 'One template, sent to the customers that a filter picked.',
+  scopes: MESSAGE_SCOPES,
+  isManaged: true,
   fields: {
     template,
     aboutId,
@@ -59,70 +49,10 @@ const declared = defineKind({
     ...TOTAL_FIELDS,
   },
   internalColumns: 't.skipped',
-});
+} satisfies BuiltInKind;
 
-export type Broadcast = typeof declared.ref.$inferType & { skipped: Skipped[] };
-export const broadcasts = declared as unknown as Kind<Broadcast>;
+export type Broadcast = Row & ValuesOf<typeof broadcast.fields> & { skipped: Skipped[] };
 
-interface StatusCount {
-  status: Status;
-  count: number;
+export function broadcastsOf({ model }: { model: Model }): Kind<Broadcast> {
+  return model.kind(broadcast.name);
 }
-
-async function countByStatus(context: Context, id: string): Promise<StatusCount[]> {
-  requireRead(context, messages);
-  context.reads.add('clock');
-  const counts = await context.loaders.load('broadcast counts', id, async (ids) => {
-    // Recipients whose messages are yet to be made count under the status that those will get.
-    const rows = await fetchRows<StatusCount & { id: string }>(
-      context,
-      sql`
-      SELECT id, status, sum(count)::int AS count FROM (
-        SELECT broadcast_id AS id, status, count(*) FROM message WHERE broadcast_id = ANY(${ids}::text[]) GROUP BY 1, 2
-        UNION ALL
-        SELECT id, CASE WHEN in_doubt THEN 'UNKNOWN' WHEN canceled_at IS NOT NULL THEN 'CANCELED'
-          WHEN send_at > now() THEN 'SCHEDULED' ELSE 'QUEUED' END, size
-        FROM broadcast_batch JOIN broadcast ON id = broadcast_id WHERE id = ANY(${ids}::text[])
-      ) counted GROUP BY 1, 2 ORDER BY 2`,
-    );
-    return groupBy(rows, (row) => row.id);
-  });
-  return counts ?? [];
-}
-
-const StatusCountType = builder.objectRef<StatusCount>('MessageStatusCount').implement({
-  description: 'How many messages have one status.',
-  fields: (t) =>
-    storedFields(t, {
-      fields: { status: readOnly(STATUS, 'The status.'), count: readOnly(INTEGER, 'How many have it.') },
-    }),
-});
-
-const SkippedCount = builder.objectRef<Skipped>('SkippedCount').implement({
-  description: 'How many customers were skipped for one reason.',
-  fields: (t) => storedFields(t, { fields: SKIPPED_FIELDS }),
-});
-
-builder.objectType(broadcasts.ref, {
-  description: 'One template, sent to the customers that a filter picked.',
-  interfaces: [Node],
-  fields: (t) => ({
-    ...storedFields(t, broadcasts),
-    about: aboutField(t),
-    skipped: t.expose('skipped', {
-      type: [SkippedCount],
-      description: 'Who in the audience got no message, by reason.',
-    }),
-    counts: t.field({
-      type: [StatusCountType],
-      description: 'Its messages by status. A status that none has is left out.',
-      resolve: ({ id }, _args, context) => countByStatus(context, id),
-    }),
-  }),
-});
-
-addQueries(broadcasts);
-addRelation(messages, broadcasts, {
-  parent: 'The broadcast that it is part of.',
-  children: 'Its messages, as they are made.',
-});

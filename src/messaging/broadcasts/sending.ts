@@ -1,17 +1,17 @@
-import type { Database, Queryable } from '../../database/client.js';
+import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import { NOTHING, sql } from '../../database/sql.js';
-import type { Context } from '../../graphql/context.js';
+import type { Context, Services } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/fetching.js';
+import type { Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
+import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
-import type { Values } from '../../records/kind.js';
 import { newId } from '../../records/write/statements.js';
 import { asWriterSees, lockRecord, requireWrite, settlingRaces } from '../../records/write/write.js';
-import type { Settings } from '../../settings.js';
 import { grouped } from '../../words.js';
 import { claimKey } from '../idempotency.js';
-import { messages } from '../messages/message.js';
+import { message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
 import {
@@ -23,17 +23,17 @@ import {
   type Tally,
   tally,
 } from './audience.js';
-import { type Broadcast, broadcasts } from './broadcast.js';
+import { type Broadcast, broadcastsOf } from './broadcast.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
-  requireWrite(context, broadcasts);
-  await refuseFaults(context.db, draftBroadcast(context, input));
+  requireWrite(context, broadcastsOf(context));
+  await refuseFaults(context, context.db, draftBroadcast(context, input));
 }
 
 export async function previewBroadcast(context: Context, input: Values): Promise<Tally> {
-  requireWrite(context, broadcasts);
+  requireWrite(context, broadcastsOf(context));
   const draft = draftBroadcast(context, input);
-  await withConnection(context, () => refuseFaults(context.db, draft));
+  await withConnection(context, () => refuseFaults(context, context.db, draft));
   const mailing = await mailingFor(context, draft);
   return withConnection(context, () =>
     context.db.$transaction((tx) => tally(tx, mailing, async () => context.budget.throwIfStopped())),
@@ -46,12 +46,12 @@ export async function sendBroadcast(
   input: Values,
   maxRecipients: number,
 ): Promise<Broadcast> {
-  requireWrite(context, broadcasts);
+  requireWrite(context, broadcastsOf(context));
   const draft = draftBroadcast(context, input);
   if (maxRecipients < 0)
     draft.errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']));
   const mailing = await mailingFor(context, draft);
-  const id = newId(broadcasts);
+  const id = newId(broadcastsOf(context));
 
   const broadcast = await context.db.$transaction(async (tx) => {
     const identity = {
@@ -59,9 +59,9 @@ export async function sendBroadcast(
       audience: input.audience,
       idempotencyKey: draft.values.idempotencyKey,
     };
-    const earlier = draft.errors.length === 0 && (await claimKey(tx, broadcasts, id, identity));
+    const earlier = draft.errors.length === 0 && (await claimKey(tx, broadcastsOf(context), id, identity));
     if (earlier) return earlier;
-    await refuseFaults(tx, draft);
+    await refuseFaults(context, tx, draft);
 
     let position = 0;
     const { recipients, segments, skipped } = await tally(tx, mailing, async (letters) => {
@@ -79,12 +79,12 @@ export async function sendBroadcast(
     const [stored] = await tx.$queryRaw<[Broadcast]>(sql`
       INSERT INTO broadcast AS t (id, template, about_id, send_at, recipients, segments, skipped)
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
-      RETURNING ${broadcasts.columns}`);
+      RETURNING ${columnsOf(broadcastsOf(context))}`);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
     return stored;
   });
-  return asWriterSees(context, broadcasts, broadcast, [
+  return asWriterSees(context, broadcastsOf(context), broadcast, [
     'createdAt',
     'recipients',
     'segments',
@@ -104,16 +104,20 @@ export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
 }
 
 /** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
-export function fanOut(db: Database, settings: Settings, broadcastId: string): Promise<void> {
+export function fanOut(
+  context: Pick<Services, 'db' | 'settings' | 'model'>,
+  broadcastId: string,
+): Promise<void> {
+  const { db, settings } = context;
   return db.$transaction(async (tx) => {
     // The lock also makes a cancellation come wholly before this batch, or wholly after it.
-    const { aboutId, sendAt, canceledAt } = await lockRecord(tx, broadcasts, { id: broadcastId });
+    const { aboutId, sendAt, canceledAt } = await lockRecord(tx, broadcastsOf(context), { id: broadcastId });
     const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
     if (!batch) return;
     await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
     const outbound = (JSON.parse(batch.recipients) as Letter[]).map((letter) => ({
       ...letter,
-      id: newId(messages),
+      id: newId(message),
     }));
     await addToOutbox(tx, settings, outbound, {
       aboutId,
@@ -126,9 +130,9 @@ export function fanOut(db: Database, settings: Settings, broadcastId: string): P
 }
 
 export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
-  requireWrite(context, broadcasts);
+  requireWrite(context, broadcastsOf(context));
   const cancel = async (tx: Queryable): Promise<Broadcast> => {
-    await lockRecord(tx, broadcasts, { id });
+    await lockRecord(tx, broadcastsOf(context), { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
     await tx.$executeRaw`
@@ -136,9 +140,12 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
         SELECT id FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED') ORDER BY id FOR NO KEY UPDATE
       )`;
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
-    return lockRecord(tx, broadcasts, { id });
+    return lockRecord(tx, broadcastsOf(context), { id });
   };
-  return asWriterSees(context, broadcasts, await settlingRaces(() => context.db.$transaction(cancel)), [
-    'canceledAt',
-  ]);
+  return asWriterSees(
+    context,
+    broadcastsOf(context),
+    await settlingRaces(() => context.db.$transaction(cancel)),
+    ['canceledAt'],
+  );
 }

@@ -1,8 +1,8 @@
-import { displayName } from '../../catalog/catalog-item.js';
+import { checkText, type Field } from '../../model/field.js';
+import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
+import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Problem, REQUIRED } from '../../model/problems.js';
-import { checkText, type Field } from '../../records/fields.js';
-import { kindOfId, type Row, type Values } from '../../records/kind.js';
-import { TEXT } from '../../records/value-types.js';
+import { TEXT } from '../../model/value-types.js';
 import { BODY_LENGTH } from '../messages/message.js';
 
 // A fixed list, so that a template can never reach a value such as a cost.
@@ -48,13 +48,13 @@ export const template: Field<string> = {
 };
 
 /** Finds the template's item placeholders that the item with this id cannot fill. */
-export function checkItemPlaceholders(text: string, aboutId: string | null): FieldError[] {
+export function checkItemPlaceholders(model: Model, text: string, aboutId: string | null): FieldError[] {
   const wanted = namesIn(text).flatMap((name) =>
     name.startsWith('item.') ? name.slice('item.'.length) : [],
   );
   if (wanted.length === 0) return [];
   if (aboutId === null) return [REQUIRED.at(['input', 'aboutId'], "An item for the template's placeholders")];
-  const kind = kindOfId(aboutId);
+  const kind = model.kindOfId(aboutId);
   const lacking = kind && wanted.find((name) => name !== 'displayName' && !(name in kind.fields));
   return lacking
     ? [invalid(`uses {{item.${lacking}}}, which a ${kind.noun} does not have`).at(['input', 'template'])]
@@ -62,8 +62,10 @@ export function checkItemPlaceholders(text: string, aboutId: string | null): Fie
 }
 
 /** Fills a template in one pass, so a value that looks like a placeholder stays as it is. */
-export function renderer(text: string, about: Row | undefined): (customer: Values) => string {
-  const item: Values = about ? { ...about, displayName: displayName(about) } : {};
+export function renderer(model: Model, text: string, about: Row | undefined): (customer: Values) => string {
+  const item: Values = about
+    ? { ...about, displayName: displayNameOf(model.kindOfId(about.id) as Kind, about) }
+    : {};
   return (customer) =>
     text
       .replace(PLACEHOLDER, (_whole, name: string, fallback = '') => {

@@ -3,7 +3,7 @@ import { sql } from '../../database/sql.js';
 import { readPhone } from '../../model/phone.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { messages } from '../messages/message.js';
+import { message } from '../messages/message.js';
 import { setOptedOut } from '../opt-outs.js';
 import type { Inbound } from '../providers/provider.js';
 import { sizeOf } from '../segments.js';
@@ -24,7 +24,7 @@ function normalize(address: string, { phoneRegion }: Settings): string {
 
 /** Stores a text from a phone, and acts on STOP and START. A repeat of one does nothing. */
 export function receive(db: Database, settings: Settings, provider: string, inbound: Inbound): Promise<void> {
-  const id = newId(messages);
+  const id = newId(message);
   const [from, to] = [normalize(inbound.from, settings), normalize(inbound.to, settings)];
   const body = storable(inbound.body).trim();
   const key = inbound.providerMessageId ? storable(inbound.providerMessageId).slice(0, 200) : null;

@@ -2,7 +2,7 @@ import type { OpenDatabase } from '../../database/open.js';
 import { createPatience } from '../../database/patience.js';
 import { LANES, type Lane } from '../../database/queue.js';
 import { type Queue, runQueue } from '../../database/runner.js';
-import type { Settings } from '../../settings.js';
+import type { Services } from '../../graphql/context.js';
 import { pause } from '../../supervisor.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
@@ -18,7 +18,8 @@ export interface Worker {
 const SWEEP_MS = 2000;
 const SINGLE_CONCURRENCY = 20;
 
-export function startWorker(database: OpenDatabase, settings: Settings): Worker {
+export function startWorker(database: OpenDatabase, services: Services): Worker {
+  const { settings } = services;
   const { db, log } = database;
   const stopping = new AbortController();
   const stop = stopping.signal;
@@ -44,7 +45,7 @@ export function startWorker(database: OpenDatabase, settings: Settings): Worker 
 
   const running = [
     runLane('single', SINGLE_CONCURRENCY, {
-      fan_out: (job) => patiently(() => fanOut(db, settings, (job as { id: string }).id)),
+      fan_out: (job) => patiently(() => fanOut(services, (job as { id: string }).id)),
     }),
     runLane('broadcast', settings.smsConcurrency),
     keepSweeping(),

@@ -1,23 +1,14 @@
-import type { FieldMap } from '@pothos/core';
-import { CatalogItem, catalogKinds } from '../../catalog/catalog-item.js';
-import { builder, type FieldBuilder } from '../../graphql/builder.js';
-import { checkText, type Field } from '../../records/fields.js';
-import {
-  addQueries,
-  addRelation,
-  defineKind,
-  Node,
-  readOnly,
-  reference,
-  storedFields,
-} from '../../records/index.js';
-import type { Kind } from '../../records/kind.js';
-import { findAnyRecord, requireRead } from '../../records/read.js';
-import { DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../records/value-types.js';
-import { customers } from '../customer.js';
+import type { BuiltInKind } from '../../model/config.js';
+import { relation, type ValuesOf } from '../../model/declarations.js';
+import { checkText, type Field, readOnly } from '../../model/field.js';
+import { cleanId } from '../../model/field-types.js';
+import type { Kind, Row } from '../../model/kind.js';
+import { ANY_CATALOG_KIND, type Model } from '../../model/model.js';
+import { DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../model/value-types.js';
+import { customer } from '../customer.js';
 
 export const BODY_LENGTH = 1600;
-export const MESSAGE_SCOPES = { readScope: 'messages:read', writeScope: 'messages:send' } as const;
+export const MESSAGE_SCOPES = { read: 'messages:read', write: 'messages:send' } as const;
 
 const STATUSES = {
   SCHEDULED: 'Waiting for its `sendAt`.',
@@ -62,19 +53,26 @@ export const sendAt: Field<string | null> = {
   clean: (time) => time,
 };
 
-export const aboutId = reference('The id of the catalog item that it is about.', catalogKinds);
+export const aboutId: Field<string | null> = {
+  type: ID,
+  description: 'The id of the catalog item that it is about.',
+  nullable: true,
+  references: [ANY_CATALOG_KIND],
+  clean: cleanId,
+};
 
-interface Event {
+export interface MessageEvent {
   status: Status;
   at: string;
   detail: string | null;
 }
 
-const declared = defineKind({
+export const message = {
   name: 'Message',
-  plural: 'messages',
   prefix: 'msg',
-  ...MESSAGE_SCOPES,
+  description: 'A text message, to a phone or from one.',
+  scopes: MESSAGE_SCOPES,
+  isManaged: true,
   fields: {
     direction: readOnly<'OUTBOUND' | 'INBOUND'>(DIRECTION, 'Which way it goes.'),
     to: readOnly<string>(TEXT, 'The number that it goes to, in E.164 form.'),
@@ -90,83 +88,30 @@ const declared = defineKind({
       nullable: true,
     }),
     providerMessageId: readOnly<string | null>(TEXT, "The provider's own id for it.", { nullable: true }),
-    customerId: {
-      ...reference("The customer's id.", () => [customers]),
-      scope: customers.readScope,
-    } as Field<string | null>,
-    aboutId,
-    broadcastId: readOnly<string | null>(ID, 'The id of the broadcast that it is part of.', {
-      nullable: true,
+    customer: relation('Customer', {
+      description: 'The customer that it is to or from.',
+      backDescription: 'The conversation with this customer, in both directions.',
+      scope: customer.scopes.read,
     }),
+    aboutId,
+    broadcast: {
+      ...relation('Broadcast', {
+        description: 'The broadcast that it is part of.',
+        backDescription: 'Its messages, as they are made.',
+      }),
+      refine: { clean: undefined },
+    },
   },
   internalColumns: 't.failure_code AS "failureCode", t.detail, t.events',
-});
+} satisfies BuiltInKind;
 
-export type Message = typeof declared.ref.$inferType & {
-  failureCode: string | null;
-  detail: string | null;
-  events: Event[];
-};
-export const messages = declared as unknown as Kind<Message>;
+export type Message = Row &
+  ValuesOf<typeof message.fields> & {
+    failureCode: string | null;
+    detail: string | null;
+    events: MessageEvent[];
+  };
 
-const MessageFailure = builder.objectRef<Message>('MessageFailure').implement({
-  description: 'Why a message failed.',
-  fields: (t) => ({
-    code: t.string({
-      description: "`OPTED_OUT`, `EXPIRED`, or the provider's own code, such as Twilio's `21211`.",
-      resolve: (message) => message.failureCode ?? '',
-    }),
-    message: t.string({
-      description: 'The reason, and what to do about it.',
-      resolve: (message) => message.detail ?? '',
-    }),
-  }),
-});
-
-const MessageEvent = builder.objectRef<Event>('MessageEvent').implement({
-  description: "A step in a message's life.",
-  fields: (t) =>
-    storedFields(t, {
-      fields: {
-        status: readOnly(STATUS, 'The status that it reached.'),
-        at: readOnly(DATE_TIME, 'When it did.'),
-        detail: readOnly(TEXT, 'Why, if there is more to say.', { nullable: true }),
-      },
-    }),
-});
-
-export function aboutField<Shape extends { aboutId: string | null }>(
-  t: FieldBuilder<Shape>,
-): FieldMap[string] {
-  return t.field({
-    type: CatalogItem,
-    nullable: true,
-    description: 'The catalog item that it is about. Null once that is deleted.',
-    resolve: (row, _args, context) => findAnyRecord(context, row.aboutId),
-  });
+export function messagesOf({ model }: { model: Model }): Kind<Message> {
+  return model.kind(message.name);
 }
-
-builder.objectType(messages.ref, {
-  description: 'A text message, to a phone or from one.',
-  interfaces: [Node],
-  fields: (t) => ({
-    ...storedFields(t, messages),
-    about: aboutField(t),
-    failure: t.field({
-      type: MessageFailure,
-      nullable: true,
-      description: 'Why it failed. Null unless the status is `FAILED`.',
-      resolve(message, _args, context) {
-        requireRead(context, messages);
-        return message.status === 'FAILED' ? message : null;
-      },
-    }),
-    events: t.expose('events', { type: [MessageEvent], description: 'Its history, oldest first.' }),
-  }),
-});
-
-addQueries(messages);
-addRelation(messages, customers, {
-  parent: 'The customer that it is to or from.',
-  children: 'The conversation with this customer, in both directions.',
-});

@@ -1,14 +1,14 @@
-import { builder } from '../../graphql/builder.js';
+import type { Builder } from '../../graphql/builder.js';
+import { checkText, readOnly } from '../../model/field.js';
+import type { Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
+import { INTEGER } from '../../model/value-types.js';
 import { badInput } from '../../records/field-errors.js';
-import { checkText, readOnly } from '../../records/fields.js';
-import type { Values } from '../../records/kind.js';
 import { derivedInput } from '../../records/schema/filters.js';
 import { IF_VERSION, inputFields } from '../../records/schema/mutations.js';
-import { storedFields } from '../../records/schema/objects.js';
-import { INTEGER } from '../../records/value-types.js';
+import { recordType, storedFields } from '../../records/schema/objects.js';
 import { nonGsmCharacters, type Size, sizeOf } from '../segments.js';
-import { BODY_LENGTH, ENCODING, messages } from './message.js';
+import { BODY_LENGTH, ENCODING, messagesOf } from './message.js';
 import {
   CONTENT_FIELDS,
   cancelMessage,
@@ -22,82 +22,90 @@ import {
 
 export const NEEDS_SEND = 'Needs the scope `messages:send`.';
 
-export const MessagePreview = builder.objectRef<Size & { body: string }>('MessagePreview').implement({
-  description: 'How a text would travel.',
-  fields: (t) => ({
-    ...storedFields(t, {
-      fields: {
+function addPreview(builder: Builder): void {
+  const MessagePreview = builder.objectRef<Size & { body: string }>('MessagePreview').implement({
+    description: 'How a text would travel.',
+    fields: (t) => ({
+      ...storedFields(builder, t, {
         encoding: readOnly(ENCODING, 'Its encoding.'),
         segments: readOnly(INTEGER, 'How many parts it takes.'),
-      },
+      }),
+      nonGsmCharacters: t.stringList({
+        description: 'The characters that force `UCS2`, each once.',
+        resolve: ({ body }) => nonGsmCharacters(body),
+      }),
     }),
-    nonGsmCharacters: t.stringList({
-      description: 'The characters that force `UCS2`, each once.',
-      resolve: ({ body }) => nonGsmCharacters(body),
-    }),
-  }),
-});
+  });
 
-builder.queryField('previewMessage', (t) =>
-  t.field({
-    type: MessagePreview,
-    description: 'Measures a text without sending it. Needs no scope.',
-    args: {
-      body: t.arg.string({ required: true, description: 'The text. An empty one takes no segments.' }),
-    },
-    resolve(_root, args) {
-      const body = checkText(args.body.trim(), BODY_LENGTH) ?? '';
-      if (body instanceof Problem) throw badInput([body.at(['body'])]);
-      return { body, ...sizeOf(body) };
-    },
-  }),
-);
-
-const SendInput = derivedInput('SendMessageInput', 'A message to send.', (t) =>
-  inputFields(t, SEND_FIELDS, true),
-);
-const UpdateInput = derivedInput('UpdateMessageInput', 'Changes to a message. A field left out stays.', (t) =>
-  inputFields(t, CONTENT_FIELDS, false),
-);
-
-builder.mutationFields((t) => {
-  const result = { type: messages.ref, nullable: true } as const;
-  const id = () => t.arg.id({ required: true, description: "The message's id." });
-  return {
-    sendMessage: t.field({
-      ...result,
-      description: `Stores a message and queues it. ${NEEDS_SEND}`,
-      args: { input: t.arg({ type: SendInput, required: true, description: 'What to send, and to whom.' }) },
-      extensions: { checkArguments: ({ input }, context) => checkSend(context, (input ?? {}) as Values) },
-      resolve: (_root, { input }, context) => sendMessage(context, input),
-    }),
-    updateMessage: t.field({
-      ...result,
-      description: `Changes a message that is \`SCHEDULED\` or \`QUEUED\`. ${NEEDS_SEND}`,
+  builder.queryField('previewMessage', (t) =>
+    t.field({
+      type: MessagePreview,
+      description: 'Measures a text without sending it. Needs no scope.',
       args: {
-        id: id(),
-        input: t.arg({ type: UpdateInput, required: true, description: 'The fields to change.' }),
-        ifVersion: t.arg.int({ description: IF_VERSION }),
+        body: t.arg.string({ required: true, description: 'The text. An empty one takes no segments.' }),
       },
-      resolve: (_root, args, context) => updateMessage(context, args, args.input),
+      resolve(_root, args) {
+        const body = checkText(args.body.trim(), BODY_LENGTH) ?? '';
+        if (body instanceof Problem) throw badInput([body.at(['body'])]);
+        return { body, ...sizeOf(body) };
+      },
     }),
-    cancelMessage: t.field({
-      ...result,
-      description: `Stops a message that is \`SCHEDULED\` or \`QUEUED\`. ${NEEDS_SEND}`,
-      args: { id: id() },
-      resolve: (_root, args, context) => cancelMessage(context, args.id),
-    }),
-    retryMessage: t.field({
-      ...result,
-      description: `Queues a \`FAILED\` or \`UNKNOWN\` message again. An unknown one may then arrive twice. ${NEEDS_SEND}`,
-      args: { id: id() },
-      resolve: (_root, args, context) => retryMessage(context, args.id),
-    }),
-    deleteMessage: t.id({
-      nullable: true,
-      description: `Deletes a message, unless it is \`SENDING\`. An unsent one is never sent. ${NEEDS_SEND}`,
-      args: { id: id() },
-      resolve: (_root, args, context) => deleteMessage(context, args.id),
-    }),
-  };
-});
+  );
+}
+
+export function addMessageOperations(builder: Builder): void {
+  addPreview(builder);
+  const SendInput = derivedInput(builder, 'SendMessageInput', 'A message to send.', (t) =>
+    inputFields(builder, t, SEND_FIELDS, true),
+  );
+  const UpdateInput = derivedInput(
+    builder,
+    'UpdateMessageInput',
+    'Changes to a message. A field left out stays.',
+    (t) => inputFields(builder, t, CONTENT_FIELDS, false),
+  );
+
+  builder.mutationFields((t) => {
+    const result = { type: recordType(builder, messagesOf(builder)), nullable: true } as const;
+    const id = () => t.arg.id({ required: true, description: "The message's id." });
+    return {
+      sendMessage: t.field({
+        ...result,
+        description: `Stores a message and queues it. ${NEEDS_SEND}`,
+        args: {
+          input: t.arg({ type: SendInput, required: true, description: 'What to send, and to whom.' }),
+        },
+        extensions: { checkArguments: ({ input }, context) => checkSend(context, (input ?? {}) as Values) },
+        resolve: (_root, { input }, context) => sendMessage(context, input),
+      }),
+      updateMessage: t.field({
+        ...result,
+        description: `Changes a message that is \`SCHEDULED\` or \`QUEUED\`. ${NEEDS_SEND}`,
+        args: {
+          id: id(),
+          input: t.arg({ type: UpdateInput, required: true, description: 'The fields to change.' }),
+          ifVersion: t.arg.int({ description: IF_VERSION }),
+        },
+        resolve: (_root, args, context) => updateMessage(context, args, args.input),
+      }),
+      cancelMessage: t.field({
+        ...result,
+        description: `Stops a message that is \`SCHEDULED\` or \`QUEUED\`. ${NEEDS_SEND}`,
+        args: { id: id() },
+        resolve: (_root, args, context) => cancelMessage(context, args.id),
+      }),
+      retryMessage: t.field({
+        ...result,
+        description: `Queues a \`FAILED\` or \`UNKNOWN\` message again. An unknown one may then arrive twice. ${NEEDS_SEND}`,
+        args: { id: id() },
+        resolve: (_root, args, context) => retryMessage(context, args.id),
+      }),
+      deleteMessage: t.id({
+        nullable: true,
+        description: `Deletes a message, unless it is \`SENDING\`. An unsent one is never sent. ${NEEDS_SEND}`,
+        args: { id: id() },
+        resolve: (_root, args, context) => deleteMessage(context, args.id),
+      }),
+    };
+  });
+}

@@ -2,9 +2,13 @@ import type { Queryable } from '../../database/client.js';
 import { type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
+import { phone } from '../../model/declarations.js';
+import type { Fields } from '../../model/field.js';
+import { cleanId, makeField } from '../../model/field-types.js';
+import type { Values } from '../../model/kind.js';
+import { ID } from '../../model/value-types.js';
+import { columnsOf } from '../../records/columns.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
-import type { Fields } from '../../records/fields.js';
-import type { Values } from '../../records/kind.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
@@ -17,7 +21,6 @@ import {
 } from '../../records/write/write.js';
 import { claimKey, idempotencyKey } from '../idempotency.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
-import { phoneField } from '../phone.js';
 import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
 import {
@@ -25,7 +28,8 @@ import {
   aboutId,
   body,
   type Message,
-  messages,
+  message,
+  messagesOf,
   type Status,
   sendAt,
   WAITING,
@@ -34,11 +38,16 @@ import { addToOutbox, queueMessages, timing } from './outbox.js';
 import { findRecipient, type Recipient } from './recipient.js';
 
 export const CONTENT_FIELDS: Fields = {
-  to: phoneField('The number to text. Give this or `customerId`.'),
+  to: makeField(phone({ description: 'The number to text. Give this or `customerId`.' }), {
+    kindName: message.name,
+    name: 'to',
+  }),
   customerId: {
-    ...messages.fields.customerId,
+    type: ID,
     description: 'The customer to text. Needs the scope `customers:read`.',
-  } as Fields[string],
+    nullable: true,
+    clean: cleanId,
+  },
   body,
   aboutId,
   sendAt,
@@ -48,42 +57,47 @@ export const SEND_FIELDS: Fields = { ...CONTENT_FIELDS, idempotencyKey };
 type Content = Pick<Message, 'body' | 'aboutId' | 'sendAt'>;
 
 function draftOf(context: Context, fields: Fields, input: Values, isNew: boolean): Draft {
-  requireWrite(context, messages);
+  requireWrite(context, messagesOf(context));
   // The message would show the customer's number.
   if (input.customerId) requireScope(context, 'customers:read');
   return cleanFields(fields, input, ['input'], context.settings, isNew);
 }
 
-async function checkDraft(tx: Queryable, draft: Draft, current?: Recipient): Promise<Recipient> {
+async function checkDraft(
+  context: Context,
+  tx: Queryable,
+  draft: Draft,
+  current?: Recipient,
+): Promise<Recipient> {
   const recipient = current ?? (await findRecipient(tx, draft));
-  refuseIfAny([...draft.errors, ...(await checkKeys(tx, messages, [draft]))]);
+  refuseIfAny([...draft.errors, ...(await checkKeys(tx, messagesOf(context), [draft]))]);
   return recipient as Recipient;
 }
 
 export async function checkSend(context: Context, input: Values): Promise<void> {
-  await checkDraft(context.db, draftOf(context, SEND_FIELDS, input, true));
+  await checkDraft(context, context.db, draftOf(context, SEND_FIELDS, input, true));
 }
 
 export async function sendMessage(context: Context, input: Values): Promise<Message> {
   const draft = draftOf(context, SEND_FIELDS, input, true);
-  const id = newId(messages);
-  const message = await context.db.$transaction(async (tx) => {
+  const id = newId(message);
+  const result = await context.db.$transaction(async (tx) => {
     // Before the other checks: a repeat gets its message even if the recipient has opted out since.
-    const earlier = draft.errors.length === 0 && (await claimKey(tx, messages, id, draft.values));
+    const earlier = draft.errors.length === 0 && (await claimKey(tx, messagesOf(context), id, draft.values));
     if (earlier) return earlier;
     const content = draft.values as Content;
     await addToOutbox(
       tx,
       context.settings,
-      [{ id, body: content.body, ...(await checkDraft(tx, draft)) }],
+      [{ id, body: content.body, ...(await checkDraft(context, tx, draft)) }],
       content,
     );
-    const stored = await lockRecord(tx, messages, { id });
+    const stored = await lockRecord(tx, messagesOf(context), { id });
     await spendSegments(tx, context, stored.segments);
     return stored;
   });
   const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
-  return asWriterSees(context, messages, message, known);
+  return asWriterSees(context, messagesOf(context), result, known);
 }
 
 /**
@@ -96,22 +110,22 @@ async function changeMessage(
   { statuses, verb }: { statuses: Status[]; verb: string },
   change: (tx: Queryable, current: Message) => Promise<Message>,
 ): Promise<Message> {
-  requireWrite(context, messages);
-  const message = await settlingRaces(() =>
+  requireWrite(context, messagesOf(context));
+  const result = await settlingRaces(() =>
     context.db.$transaction(async (tx) => {
-      const current = await lockRecord(tx, messages, target);
+      const current = await lockRecord(tx, messagesOf(context), target);
       if (statuses.includes(current.status)) return change(tx, current);
       throw refusal('CONFLICT', `This message is ${current.status}, so it cannot be ${verb}.`, {
         status: current.status,
       });
     }),
   );
-  return asWriterSees(context, messages, message, ['status']);
+  return asWriterSees(context, messagesOf(context), result, ['status']);
 }
 
-async function assign(tx: Queryable, id: string, assignments: Sql): Promise<Message> {
+async function assign(context: Context, tx: Queryable, id: string, assignments: Sql): Promise<Message> {
   const [row] = await tx.$queryRaw<[Message]>(
-    sql`UPDATE message t SET ${assignments} WHERE id = ${id} RETURNING ${messages.columns}`,
+    sql`UPDATE message t SET ${assignments} WHERE id = ${id} RETURNING ${columnsOf(messagesOf(context))}`,
   );
   return row;
 }
@@ -126,11 +140,12 @@ export function updateMessage(context: Context, target: Target, input: Values): 
     const draft = draftOf(context, CONTENT_FIELDS, input, false);
     const keepsRecipient = input.to === undefined && input.customerId === undefined;
     // Sending it elsewhere would be a way to read it.
-    if (!keepsRecipient) requireScope(context, messages.readScope);
-    const { to, customerId } = await checkDraft(tx, draft, keepsRecipient ? current : undefined);
+    if (!keepsRecipient) requireScope(context, messagesOf(context).readScope);
+    const { to, customerId } = await checkDraft(context, tx, draft, keepsRecipient ? current : undefined);
     const content: Content = { ...current, ...draft.values };
     const { encoding, segments } = sizeOf(content.body);
     const changed = await assign(
+      context,
       tx,
       current.id,
       sql`
@@ -146,7 +161,7 @@ export function updateMessage(context: Context, target: Target, input: Values): 
 
 export function cancelMessage(context: Context, id: string): Promise<Message> {
   return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (tx) =>
-    assign(tx, id, sql`status = 'CANCELED', detail = NULL`),
+    assign(context, tx, id, sql`status = 'CANCELED', detail = NULL`),
   );
 }
 
@@ -159,6 +174,7 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
       if (await isOptedOut(tx, current.to)) throw badInput([OPTED_OUT.at(['id'], 'The recipient')]);
       // An unknown attempt stays open: if word comes in time that it went out, the retry is called off.
       const retried = await assign(
+        context,
         tx,
         id,
         sql`

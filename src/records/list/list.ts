@@ -1,6 +1,7 @@
 import { allOf, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { type Kind, type Row, selectList } from '../kind.js';
+import type { Kind, Row } from '../../model/kind.js';
+import { columnsOf, selectList } from '../columns.js';
 import { BY_RANK } from '../search/search.js';
 import { beyond } from './order.js';
 import { type ListArguments, type Plan, planList } from './plan.js';
@@ -45,7 +46,7 @@ function sharedPlan(context: Context, kind: Kind, args: ListArguments, name: str
 /** One page of a kind's rows, at the top level or under a parent. */
 export class List<Shape extends Row = Row> implements Connection<Shape> {
   readonly #results = new Map<string, Promise<unknown[]>>();
-  #page?: Promise<(Shape & { listTotal?: number })[]>;
+  #page?: Promise<(Shape & { _total?: number })[]>;
   #isCounted = false;
 
   constructor(
@@ -53,6 +54,10 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     private readonly plan: Plan,
     private readonly parent?: Parent & { listName: string },
   ) {}
+
+  get kind(): Kind {
+    return this.selection.kind;
+  }
 
   get pageSize(): number {
     return this.plan.paging.size;
@@ -88,7 +93,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     this.#isCounted = true;
     await SIBLINGS;
     const rows = await this.#page;
-    if (rows?.[0]?.listTotal !== undefined) return rows[0].listTotal;
+    if (rows?.[0]?._total !== undefined) return rows[0]._total;
     const { after, before, skip } = this.plan.paging;
     if (rows?.length === 0 && !after && !before && skip === 0) return 0;
     const [total] = await this.query<{ count: number }>('count', summary(sql`count(*)::int AS count`));
@@ -124,7 +129,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
       Object.entries(kind.fields).filter(
         ([name]) => wanted.has(name) || keys.some((key) => key.name === name),
       );
-    const columns = needed ? selectList(Object.fromEntries(needed)) : kind.columns;
+    const columns = needed ? selectList(Object.fromEntries(needed)) : columnsOf(kind);
     return keys[0] === BY_RANK ? sql`${columns}, ${BY_RANK.column} AS "searchRank"` : columns;
   }
 

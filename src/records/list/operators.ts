@@ -1,5 +1,5 @@
 import { type Sql, sql } from '../../database/sql.js';
-import { BOOLEAN, TAGS, TEXT, type ValueType } from '../value-types.js';
+import { BOOLEAN, TAGS, TEXT, type ValueType } from '../../model/value-types.js';
 
 export interface Operator {
   description: string;
@@ -71,7 +71,7 @@ const TAG_MATCHING: Record<string, Operator> = {
 /** A type's operators. Every type but tags also has `isNull`. */
 export function operatorsFor(type: ValueType): Record<string, Operator> {
   if (type === TAGS) return TAG_MATCHING;
-  if (type === BOOLEAN || typeof type.graphql !== 'string') return EQUALITY;
+  if (type === BOOLEAN || type.choices) return EQUALITY;
   return { ...EQUALITY, ...ORDERING, ...(type === TEXT && TEXT_MATCHING) };
 }
 

@@ -1,8 +1,9 @@
 import { allOf, anyOf, commas, raw, type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Field } from '../fields.js';
-import { columnOf, type Kind } from '../kind.js';
-import { ID, parameter, TAGS, type ValueType } from '../value-types.js';
+import type { Field } from '../../model/field.js';
+import type { Kind } from '../../model/kind.js';
+import { ID, type ValueType } from '../../model/value-types.js';
+import { columnOf, parameter } from '../columns.js';
 
 export interface Order {
   field: string;
@@ -21,7 +22,7 @@ export interface SortKey {
 export type Direction = 'forward' | 'backward';
 
 export function isSortable(name: string, { type, computed }: Field): boolean {
-  return type !== TAGS && (type !== ID || name === 'id') && !computed;
+  return !type.entry && (type !== ID || name === 'id') && !computed;
 }
 
 /** The keys that order a list fully: the given ones, then the id. */

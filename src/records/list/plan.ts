@@ -1,10 +1,10 @@
 import { sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/fetching.js';
+import { cleanText } from '../../model/field.js';
+import type { Kind } from '../../model/kind.js';
 import { type FieldError, Problem } from '../../model/problems.js';
 import { refuseIfAny } from '../field-errors.js';
-import { cleanText } from '../fields.js';
-import type { Kind } from '../kind.js';
 import { BY_RANK, countTerms, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';
 import { Cursors, forgaveTypos } from './cursor.js';
 import { type Order, type SortKey, sortKeys } from './order.js';

@@ -1,10 +1,11 @@
-import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
+import type { Kind, Relation } from '../../model/kind.js';
 import { type FieldError, invalid } from '../../model/problems.js';
-import { type Kind, tableOf } from '../kind.js';
+import { tableOf } from '../columns.js';
 import { requireRead } from '../read.js';
 import { matchingRows, type Search } from '../search/search.js';
 import { parseFilter } from './odata/parser.js';
@@ -17,10 +18,11 @@ export interface FilterArguments {
   filter?: string | null;
 }
 
-/** The record that a nested list hangs from, and the column of the list's rows that holds its id. */
+/** The record that a nested list hangs from, and the relation that leads from it to the list's rows. */
 export interface Parent {
   id: string;
-  column: string;
+  kind: Kind;
+  relation: Relation;
 }
 
 /** The rows of a kind that a filter picks, for any statement to be run over. */
@@ -51,22 +53,26 @@ export class Selection {
   }
 
   /** A FROM and a WHERE clause for the rows, under the alias `t`. More conditions can follow with AND. */
-  source(): Sql {
-    return sql`FROM ${this.#matches ?? tableOf(this.kind)} t WHERE ${allOf(this.#conditions)}`;
+  source(join = NOTHING): Sql {
+    return sql`FROM ${this.#matches ?? tableOf(this.kind)} t ${join} WHERE ${allOf(this.#conditions)}`;
   }
 
   /** Runs a statement over the rows. Under a parent, calls with the same `name` become one statement. */
   async query<Found>(name: string, parent: Parent | undefined, statement: Statement): Promise<Found[]> {
     if (!parent) return this.run(statement.forOne(this.source()));
-    const found = await this.context.loaders.load(`${parent.column} ${name}`, parent.id, async (ids) => {
-      const families = this.#familiesOf(parent, ids);
-      if (ids.length === 1) {
-        const source = sql`${families.source} AND ${families.parentId} = ${ids[0]}`;
-        return new Map([[ids[0] as string, await this.run<Found>(statement.forOne(source))]]);
-      }
-      const rows = await this.run<Found & { parentId: string }>(statement.forMany(families));
-      return groupBy(rows, (row) => row.parentId);
-    });
+    const found = await this.context.loaders.load(
+      `${parent.kind.name} ${parent.relation.from} ${parent.relation.to} ${name}`,
+      parent.id,
+      async (ids) => {
+        const families = this.#familiesOf(parent, ids);
+        if (ids.length === 1) {
+          const source = sql`${families.source} AND ${families.parentId} = ${ids[0]}`;
+          return new Map([[ids[0] as string, await this.run<Found>(statement.forOne(source))]]);
+        }
+        const rows = await this.run<Found & { _parentId: string }>(statement.forMany(families));
+        return groupBy(rows, (row) => row._parentId);
+      },
+    );
     return found ?? [];
   }
 
@@ -75,8 +81,21 @@ export class Selection {
   }
 
   /** The one place that knows how rows belong to a parent. */
-  #familiesOf({ column }: Parent, parentIds: string[]): Families {
-    const isSearched = this.#matches !== undefined;
-    return { kind: this.kind, parentIds, parentId: raw(`t.${column}`), source: this.source(), isSearched };
+  #familiesOf({ kind, relation: { from, to, listIn } }: Parent, parentIds: string[]): Families {
+    const common = {
+      kind: this.kind,
+      parentIds,
+      isSearched: this.#matches !== undefined,
+      isIndexed: !listIn,
+    };
+    if (!listIn) return { ...common, parentId: raw(`t."${to}"`), source: this.source() };
+    const ids = sql`${parentIds}::text[]`;
+    const source =
+      listIn === 'to'
+        ? sql`${this.source(raw(`CROSS JOIN unnest(t."${to}") link(_parent)`))} AND ${raw(`t."${to}"`)} && ${ids}`
+        : this.source(sql`JOIN (
+            SELECT id AS _parent, unnest(${raw(`"${from}"`)}) AS _child FROM ${tableOf(kind)} WHERE id = ANY(${ids})
+          ) link ON link._child = t.id`);
+    return { ...common, parentId: sql`link._parent`, source };
   }
 }

@@ -1,6 +1,8 @@
 // The two statements that lists are made of, each for one list and for the lists of many parents at once.
+// Columns of their own start with an underscore, as no field's can.
 import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
-import { type Kind, tableOf } from '../kind.js';
+import type { Kind } from '../../model/kind.js';
+import { tableOf } from '../columns.js';
 import { BY_RANK } from '../search/search.js';
 import { type Direction, isByAge, orderClause, type SortKey } from './order.js';
 
@@ -13,11 +15,13 @@ export interface Families {
   /** A FROM and a WHERE clause, under the alias `t`, which do not yet pick any parents. */
   source: Sql;
   isSearched: boolean;
+  /** Whether an index has each parent's rows in the order of their age. */
+  isIndexed: boolean;
 }
 
 export interface Statement {
   forOne(source: Sql): Sql;
-  /** Gives what `forOne` would for each parent that has rows, with the further column `parentId`. */
+  /** Gives what `forOne` would for each parent that has rows, with the further column `_parentId`. */
   forMany(families: Families): Sql;
 }
 
@@ -26,7 +30,7 @@ export function summary(aggregates: Sql, group?: Sql): Statement {
   return {
     forOne: (source) => sql`SELECT ${aggregates} ${source} ${group ? sql`GROUP BY ${group}` : NOTHING}`,
     forMany: (families) => sql`
-      SELECT ${families.parentId} AS "parentId", ${aggregates} ${underParents(families)}
+      SELECT ${families.parentId} AS "_parentId", ${aggregates} ${underParents(families)}
       GROUP BY ${commas([families.parentId, ...(group ? [group] : [])])}`,
   };
 }
@@ -40,7 +44,7 @@ export interface Page {
   /** Checked integers. As literals they let PostgreSQL reuse a plan that suits a short page. */
   limit: number;
   offset: number;
-  /** Adds the column `listTotal`, which counts the rows outside `within` too. */
+  /** Adds the column `_total`, which counts the rows outside `within` too. */
   isCounted?: boolean;
 }
 
@@ -49,18 +53,19 @@ export function page(wanted: Page): Statement {
   const { columns, keys, direction, within, isCounted } = wanted;
   return {
     forOne: (source) => sql`
-      SELECT ${columns}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "listTotal"` : NOTHING}
+      SELECT ${columns}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "_total"` : NOTHING}
       ${source} AND ${within} ORDER BY ${orderClause(keys, direction)} ${windowOf(wanted)}`,
     forMany(families) {
-      const { kind, parentId, isSearched } = families;
-      const places = isByAge(keys) && !isSearched ? bySeeking(wanted, families) : bySorting(wanted, families);
+      const { kind, parentId, isSearched, isIndexed } = families;
+      const places =
+        isByAge(keys) && isIndexed && !isSearched ? bySeeking(wanted, families) : bySorting(wanted, families);
       // Only sort keys go through the steps, and whole rows are read at the end. A search is made once and kept.
       return sql`
         WITH matched AS ${raw(isSearched ? 'MATERIALIZED' : 'NOT MATERIALIZED')} (
-          SELECT ${parentId} AS parent_id, ${keyColumns(keys)} ${underParents(families)}
-        ), totals AS MATERIALIZED (SELECT parent_id, count(*)::int AS total FROM matched GROUP BY 1)
-        SELECT placed.parent_id AS "parentId", ${columns}${isCounted ? sql`, totals.total AS "listTotal"` : NOTHING}
-        FROM (${places}) placed ${isCounted ? sql`JOIN totals USING (parent_id)` : NOTHING}, LATERAL (
+          SELECT ${parentId} AS _parent, ${keyColumns(keys)} ${underParents(families)}
+        ), totals AS MATERIALIZED (SELECT _parent, count(*)::int AS total FROM matched GROUP BY 1)
+        SELECT placed._parent AS "_parentId", ${columns}${isCounted ? sql`, totals.total AS "_total"` : NOTHING}
+        FROM (${places}) placed ${isCounted ? sql`JOIN totals USING (_parent)` : NOTHING}, LATERAL (
           SELECT *${keys[0] === BY_RANK ? sql`, placed.search_rank` : NOTHING}
           FROM ${tableOf(kind)} WHERE id = placed.id OFFSET 0
         ) t ORDER BY ${orderClause(keys, direction)}`;
@@ -76,7 +81,7 @@ function bySeeking(wanted: Page, { parentIds, parentId, source }: Families): Sql
   const { keys, direction, within } = wanted;
   const byParent = { ...(keys[0] as SortKey), column: parentId };
   return sql`
-    SELECT parent.id AS parent_id, own.id FROM unnest(${parentIds}::text[]) parent(id), LATERAL (
+    SELECT parent.id AS _parent, own.id FROM unnest(${parentIds}::text[]) parent(id), LATERAL (
       SELECT t.id ${source} AND ${parentId} = ANY(ARRAY[parent.id]) AND ${within}
       ORDER BY ${orderClause([byParent, ...keys], direction)} ${windowOf(wanted)}
     ) own`;
@@ -97,15 +102,15 @@ function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds
     WITH head AS (SELECT * FROM matched t WHERE ${within} ORDER BY ${order} LIMIT ${headSize}),
     short AS (
       SELECT unnest(${parentIds}::text[]) AS id WHERE (SELECT count(*) FROM head) = ${headSize}
-      EXCEPT SELECT parent_id FROM head GROUP BY 1 HAVING count(*) >= ${end}
+      EXCEPT SELECT _parent FROM head GROUP BY 1 HAVING count(*) >= ${end}
     )
     SELECT * FROM (
-      SELECT *, row_number() OVER (PARTITION BY parent_id ORDER BY ${order}) AS place FROM (
-        SELECT * FROM head WHERE parent_id NOT IN (SELECT id FROM short)
+      SELECT *, row_number() OVER (PARTITION BY _parent ORDER BY ${order}) AS _place FROM (
+        SELECT * FROM head WHERE _parent NOT IN (SELECT id FROM short)
         UNION ALL SELECT * FROM matched t
-        WHERE EXISTS (SELECT FROM short) AND parent_id = ANY(ARRAY(SELECT id FROM short)) AND ${within}
+        WHERE EXISTS (SELECT FROM short) AND _parent = ANY(ARRAY(SELECT id FROM short)) AND ${within}
       ) t
-    ) numbered WHERE place > ${raw(String(offset))} AND place <= ${end}`;
+    ) numbered WHERE _place > ${raw(String(offset))} AND _place <= ${end}`;
 }
 
 function underParents({ source, parentId, parentIds }: Families): Sql {

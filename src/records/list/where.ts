@@ -2,11 +2,12 @@ import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
+import type { Field } from '../../model/field.js';
+import type { Relation, Table } from '../../model/kind.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../model/problems.js';
-import type { Field } from '../fields.js';
-import { columnOf, type Relation, type Table, tableOf } from '../kind.js';
+import { TEXT, type ValueType } from '../../model/value-types.js';
+import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
 import { requireRead } from '../read.js';
-import { parameter, TEXT, type ValueType } from '../value-types.js';
 import { type ColumnTest, operandType, operatorsFor } from './operators.js';
 
 /** A `where` argument, which the schema has already shaped. */
@@ -79,6 +80,7 @@ class WhereCompiler {
   }
 
   #relation(relation: Relation, filter: Where, place: Place): Sql {
+    requireScope(this.context, relation.scope);
     requireRead(this.context, relation.target);
     if (!relation.many) return this.#exists(relation, filter, place);
     return this.#each(filter, place, (quantifier, where, at) => {
@@ -87,13 +89,14 @@ class WhereCompiler {
     });
   }
 
-  #exists({ target, from, to }: Relation, where: Where, place: Place, isComplement = false): Sql {
+  #exists(relation: Relation, where: Where, place: Place, isComplement = false): Sql {
     if (++this.#relations > LIMITS.filterRelations)
       throw limitExceeded('A filter', LIMITS.filterRelations, 'relations');
+    const { target } = relation;
     const alias = `t${this.#relations}`;
     const condition = this.where(where, { ...place, table: target, alias });
     return sql`EXISTS (SELECT FROM ${tableOf(target)} ${raw(alias)}
-      WHERE ${raw(`${alias}.${to} = ${place.alias}.${from}`)} AND ${isComplement ? complement(condition) : condition})`;
+      WHERE ${joinOf(relation, place.alias, alias)} AND ${isComplement ? complement(condition) : condition})`;
   }
 
   #field(name: string, field: Field, filter: Where, place: Place): Sql {

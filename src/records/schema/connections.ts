@@ -1,40 +1,43 @@
 import type { InterfaceRef, ObjectRef } from '@pothos/core';
-import { builder, type SchemaTypes } from '../../graphql/builder.js';
-import type { Kind, Row } from '../kind.js';
+import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import type { Kind, Row } from '../../model/kind.js';
 import type { Connection, List } from '../list/list.js';
-import { memoize } from './memoize.js';
+import { recordType } from './objects.js';
 
 async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
   const row = (await connection.rows()).at(index);
   return row && connection.cursorOf(row);
 }
 
-const PageInfo = builder.objectRef<Connection<Row>>('PageInfo').implement({
-  description: 'Where a page stands in its list.',
-  fields: (t) => ({
-    hasNextPage: t.boolean({
-      description: 'Whether rows follow this page.',
-      resolve: (page) => page.hasNextPage(),
-    }),
-    hasPreviousPage: t.boolean({
-      description: 'Whether rows come before this page.',
-      resolve: (page) => page.hasPreviousPage(),
-    }),
-    startCursor: t.string({
-      nullable: true,
-      description: "The first row's cursor. Pass it as `before` for the previous page.",
-      resolve: (page) => cursorAt(page, 0),
-    }),
-    endCursor: t.string({
-      nullable: true,
-      description: "The last row's cursor. Pass it as `after` for the next page.",
-      resolve: (page) => cursorAt(page, -1),
+const pageInfoType = onceEach((builder) =>
+  builder.objectRef<Connection<Row>>('PageInfo').implement({
+    description: 'Where a page stands in its list.',
+    fields: (t) => ({
+      hasNextPage: t.boolean({
+        description: 'Whether rows follow this page.',
+        resolve: (page) => page.hasNextPage(),
+      }),
+      hasPreviousPage: t.boolean({
+        description: 'Whether rows come before this page.',
+        resolve: (page) => page.hasPreviousPage(),
+      }),
+      startCursor: t.string({
+        nullable: true,
+        description: "The first row's cursor. Pass it as `before` for the previous page.",
+        resolve: (page) => cursorAt(page, 0),
+      }),
+      endCursor: t.string({
+        nullable: true,
+        description: "The last row's cursor. Pass it as `after` for the next page.",
+        resolve: (page) => cursorAt(page, -1),
+      }),
     }),
   }),
-});
+);
 
 /** The types `…Connection` and `…Edge` for pages of `node`. */
 export function defineConnection<Source extends Connection<Row>>(
+  builder: Builder,
   node: ObjectRef<SchemaTypes, Row> | InterfaceRef<SchemaTypes, Row>,
 ): ObjectRef<SchemaTypes, Source> {
   const Edge = builder.objectRef<{ node: Row; page: Source }>(`${node.name}Edge`).implement({
@@ -58,7 +61,7 @@ export function defineConnection<Source extends Connection<Row>>(
         resolve: async (page) => (await page.rows()).map((row) => ({ node: row, page: page as Source })),
       }),
       pageInfo: t.field({
-        type: PageInfo,
+        type: pageInfoType(builder),
         description: 'How to get the pages beside this one.',
         resolve: (page) => page,
       }),
@@ -76,4 +79,6 @@ export function defineConnection<Source extends Connection<Row>>(
   return ref;
 }
 
-export const connectionType = memoize((kind: Kind) => defineConnection<List>(kind.ref));
+export const connectionType = onceEach((builder, kind: Kind) =>
+  defineConnection<List>(builder, recordType(builder, kind)),
+);

@@ -1,18 +1,20 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
-import { builder, type SchemaTypes } from '../../graphql/builder.js';
+import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import type { Kind, Table } from '../../model/kind.js';
+import { valueFields } from '../../model/kind.js';
+import { TAGS, type ValueType } from '../../model/value-types.js';
 import { snakeCase } from '../../words.js';
-import type { Kind, Table } from '../kind.js';
 import { operandType, operatorsFor } from '../list/operators.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';
-import { TAGS, type ValueType } from '../value-types.js';
-import { memoize } from './memoize.js';
+import { graphqlType } from './values.js';
 
 type WhereRef = InputObjectRef<SchemaTypes, Where>;
 export type InputBuilder = PothosSchemaTypes.InputFieldBuilder<SchemaTypes, 'InputObject'>;
 
 /** An input type whose fields are worked out from a kind, and so have no static shape. */
 export function derivedInput(
+  builder: Builder,
   name: string,
   description: string,
   fields: (t: InputBuilder) => InputFieldMap,
@@ -22,13 +24,14 @@ export function derivedInput(
   return ref;
 }
 
-const filterType = memoize(
-  (type: ValueType): WhereRef =>
+const filterType = onceEach(
+  (builder, type: ValueType): WhereRef =>
     derivedInput(
+      builder,
       `${type.name}Filter`,
       `Conditions on a ${type.name} field. All that are given must hold.`,
       (t) => {
-        const operand = operandType(type).graphql as 'String';
+        const operand = graphqlType(builder, operandType(type));
         const fields: InputFieldMap = {};
         for (const [name, { description, takesList }] of Object.entries(operatorsFor(type))) {
           fields[name] = t.field({ type: takesList ? [operand] : operand, description });
@@ -40,54 +43,58 @@ const filterType = memoize(
     ),
 );
 
-const listFilterType = memoize(
-  (type: WhereRef): WhereRef =>
-    derivedInput(type.name.replace(/Where$/, 'ListFilter'), 'Conditions on a list of related rows.', (t) => ({
-      some: t.field({ type, description: 'At least one matches.' }),
-      every: t.field({ type, description: 'All match, or the list is empty.' }),
-      none: t.field({ type, description: 'None matches.' }),
-    })),
+const listFilterType = onceEach(
+  (builder, type: WhereRef): WhereRef =>
+    derivedInput(
+      builder,
+      type.name.replace(/Where$/, 'ListFilter'),
+      'Conditions on a list of related rows.',
+      (t) => ({
+        some: t.field({ type, description: 'At least one matches.' }),
+        every: t.field({ type, description: 'All match, or the list is empty.' }),
+        none: t.field({ type, description: 'None matches.' }),
+      }),
+    ),
 );
 
-const whereTypes = new Map<Table, WhereRef>();
+export const whereType = onceEach(
+  (builder, { name }: Table): WhereRef => builder.inputRef<Where>(`${name}Where`),
+);
 
-export function whereType(table: Table): WhereRef {
-  const known = whereTypes.get(table);
-  if (known) return known;
-  // Remembered before its fields are made, because they lead back to it.
-  const self = builder.inputRef<Where>(`${table.name}Where`);
-  whereTypes.set(table, self);
-  builder.inputType(self, {
+export function addWhereType(builder: Builder, table: Table): void {
+  builder.inputType(whereType(builder, table), {
     description: `Picks ${table.name} rows. All conditions that are given must hold.`,
-    fields: (t) => whereFields(t, table, self) as never,
+    fields: (t) => whereFields(builder, t, table) as never,
   });
-  return self;
 }
 
-function whereFields(t: InputBuilder, table: Table, self: WhereRef): InputFieldMap {
+function whereFields(builder: Builder, t: InputBuilder, table: Table): InputFieldMap {
+  const self = whereType(builder, table);
   const fields: InputFieldMap = {
     and: t.field({ type: [self], description: 'All of these hold. An empty list matches everything.' }),
     or: t.field({ type: [self], description: 'At least one of these holds. An empty list matches nothing.' }),
     not: t.field({ type: self, description: 'Exactly the rows that this does not match, nulls included.' }),
   };
-  for (const [name, { type, description }] of Object.entries(table.fields)) {
-    fields[name] = t.field({ type: filterType(type), description });
+  for (const [name, { type, description }] of Object.entries(valueFields(table))) {
+    fields[name] = t.field({ type: filterType(builder, type), description });
   }
   for (const [name, { target, many }] of Object.entries(table.relations)) {
-    const type = whereType(target);
+    const type = whereType(builder, target);
     fields[name] = many
-      ? t.field({ type: listFilterType(type), description: `Conditions on its ${name}.` })
+      ? t.field({ type: listFilterType(builder, type), description: `Conditions on its ${name}.` })
       : t.field({ type, description: `It has a ${name}, which matches this.` });
   }
   return fields;
 }
 
-const OrderDirection = builder.enumType('OrderDirection', {
-  description: 'Which way to sort. Nulls come last either way.',
-  values: { ASC: { description: 'Lowest first.' }, DESC: { description: 'Highest first.' } },
-});
+const directionType = onceEach((builder) =>
+  builder.enumType('OrderDirection', {
+    description: 'Which way to sort. Nulls come last either way.',
+    values: { ASC: { description: 'Lowest first.' }, DESC: { description: 'Highest first.' } },
+  }),
+);
 
-export const orderType = memoize((kind: Kind): InputObjectRef<SchemaTypes, Order> => {
+export const orderType = onceEach((builder, kind: Kind): InputObjectRef<SchemaTypes, Order> => {
   const sortable = Object.entries(kind.fields).filter(([name, field]) => isSortable(name, field));
   const OrderField = builder.enumType(`${kind.name}OrderField`, {
     description: `What ${kind.plural} can be sorted by.`,
@@ -99,7 +106,11 @@ export const orderType = memoize((kind: Kind): InputObjectRef<SchemaTypes, Order
     description: `One key to sort ${kind.plural} by.`,
     fields: (t) => ({
       field: t.field({ type: OrderField, required: true, description: 'The field to sort by.' }),
-      direction: t.field({ type: OrderDirection, defaultValue: 'ASC', description: 'Which way to sort.' }),
+      direction: t.field({
+        type: directionType(builder),
+        defaultValue: 'ASC',
+        description: 'Which way to sort.',
+      }),
     }),
   });
 });

@@ -1,9 +1,9 @@
 import type { InputFieldMap } from '@pothos/core';
-import { builder } from '../../graphql/builder.js';
+import { type Builder, onceEach } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { grouped } from '../../words.js';
-import { describeInput, type Fields } from '../fields.js';
-import type { Kind, Parts, Values } from '../kind.js';
+import { describeInput, type Fields, isRequired } from '../../model/field.js';
+import type { Kind, Parts, Values } from '../../model/kind.js';
+import { capitalized, grouped } from '../../words.js';
 import {
   checkCreate,
   checkUpdate,
@@ -13,36 +13,42 @@ import {
   updateRecord,
 } from '../write/write.js';
 import { derivedInput, type InputBuilder } from './filters.js';
-import { memoize } from './memoize.js';
+import { recordType } from './objects.js';
+import { graphqlType } from './values.js';
 
 export const IF_VERSION =
   'Go ahead only if the record is still at this version; otherwise answer `CONFLICT`.';
 
 /** The GraphQL input fields for what can be written. In a change, none is required. */
-export function inputFields(t: InputBuilder, fields: Fields, isNew: boolean): InputFieldMap {
+export function inputFields(
+  builder: Builder,
+  t: InputBuilder,
+  fields: Fields,
+  isNew: boolean,
+): InputFieldMap {
   const writable = Object.entries(fields).filter(([, field]) => field.clean);
   return Object.fromEntries(
     writable.map(([name, field]) => {
-      const required = isNew && !field.nullable && field.default === undefined;
+      const required = isNew && isRequired(field);
       return [
         name,
-        t.field({ type: field.type.graphql as 'String', required, description: describeInput(field) }),
+        t.field({ type: graphqlType(builder, field.type), required, description: describeInput(field) }),
       ];
     }),
   );
 }
 
-const partInput = memoize((parts: Parts) =>
-  derivedInput(`${parts.name}Input`, `The fields of a ${parts.name}.`, (t) =>
-    inputFields(t, parts.fields, true),
+const partInput = onceEach((builder, parts: Parts) =>
+  derivedInput(builder, `${parts.name}Input`, `The fields of a ${parts.name}.`, (t) =>
+    inputFields(builder, t, parts.fields, true),
   ),
 );
 
-function recordFields(t: InputBuilder, kind: Kind, isNew: boolean): InputFieldMap {
-  const fields = inputFields(t, kind.fields, isNew);
+function recordFields(builder: Builder, t: InputBuilder, kind: Kind, isNew: boolean): InputFieldMap {
+  const fields = inputFields(builder, t, kind.fields, isNew);
   for (const [name, parts] of Object.entries(kind.parts)) {
-    const description = `${parts.description} Up to ${parts.max}.${isNew ? '' : ' A given list replaces the old one.'}`;
-    fields[name] = t.field({ type: [partInput(parts)], description });
+    const description = `${parts.listDescription} Up to ${parts.max}.${isNew ? '' : ' A given list replaces the old one.'}`;
+    fields[name] = t.field({ type: [partInput(builder, parts)], description });
   }
   return fields;
 }
@@ -59,23 +65,25 @@ function batch({ inputs }: Values): Input[] {
 }
 
 /** Adds a kind's create, update and delete mutations. */
-export function addMutations(kind: Kind): void {
+export function addMutations(builder: Builder, kind: Kind): void {
   const { name, noun, plural } = kind;
-  const pluralName = plural.charAt(0).toUpperCase() + plural.slice(1);
+  const pluralName = capitalized(plural);
+  const type = recordType(builder, kind);
   const needs = `Needs the scope \`${kind.writeScope}\`.`;
   const id = { required: true, description: `The ${noun}'s id.` } as const;
-  const CreateInput = derivedInput(`Create${name}Input`, `A new ${noun}.`, (t) =>
-    recordFields(t, kind, true),
+  const CreateInput = derivedInput(builder, `Create${name}Input`, `A new ${noun}.`, (t) =>
+    recordFields(builder, t, kind, true),
   );
   const UpdateInput = derivedInput(
+    builder,
     `Update${name}Input`,
     `Changes to a ${noun}. A field left out stays; null clears it.`,
-    (t) => recordFields(t, kind, false),
+    (t) => recordFields(builder, t, kind, false),
   );
 
   builder.mutationFields((t) => ({
     [`create${name}`]: t.field({
-      type: kind.ref,
+      type,
       nullable: true,
       description: `Creates a ${noun}. ${needs}`,
       args: { input: t.arg({ type: CreateInput, required: true, description: `The new ${noun}.` }) },
@@ -83,7 +91,7 @@ export function addMutations(kind: Kind): void {
       resolve: async (_root, args, context) => (await createRecords(context, kind, single(args)))[0],
     }),
     [`create${pluralName}`]: t.field({
-      type: [kind.ref],
+      type: [type],
       nullable: true,
       description: `Creates all of these ${plural}, or none. ${needs}`,
       args: {
@@ -100,7 +108,7 @@ export function addMutations(kind: Kind): void {
       resolve: (_root, args, context) => createRecords(context, kind, batch(args)),
     }),
     [`update${name}`]: t.field({
-      type: kind.ref,
+      type,
       nullable: true,
       description: `Changes a ${noun}. ${needs}`,
       args: {

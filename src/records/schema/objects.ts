@@ -1,20 +1,39 @@
-import type { FieldMap } from '@pothos/core';
-import { builder, type FieldBuilder } from '../../graphql/builder.js';
-import { requireScope } from '../../graphql/context.js';
-import type { Fields } from '../fields.js';
-import { kindOfId, RECORD_FIELDS, type Row, type Values } from '../kind.js';
-import { findAnyRecord } from '../read.js';
+import type { FieldMap, ObjectRef } from '@pothos/core';
+import { type Builder, type FieldBuilder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import type { Fields } from '../../model/field.js';
+import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
+import { RECORD_FIELDS } from '../../model/make-kind.js';
+import { findParts } from '../read.js';
+import { graphqlType } from './values.js';
 
-/** The GraphQL fields for what a table stores. */
-export function storedFields<Shape>(typed: FieldBuilder<Shape>, { fields }: { fields: Fields }): FieldMap {
+const tableType = onceEach((builder, { name }: Table) => builder.objectRef<unknown>(name));
+
+export function recordType<Shape extends Row>(
+  builder: Builder,
+  kind: Kind<Shape>,
+): ObjectRef<SchemaTypes, Shape> {
+  return tableType(builder, kind) as ObjectRef<SchemaTypes, Shape>;
+}
+
+export function partType<Shape>(
+  builder: Builder,
+  parts: Parts,
+): ObjectRef<SchemaTypes, Shape & { owner: Values }> {
+  return tableType(builder, parts) as ObjectRef<SchemaTypes, Shape & { owner: Values }>;
+}
+
+/** The GraphQL fields for values that a row holds under the same names. */
+export function storedFields<Shape>(builder: Builder, typed: FieldBuilder<Shape>, fields: Fields): FieldMap {
   const t = typed as unknown as FieldBuilder<Values>;
   return Object.fromEntries(
-    Object.entries(fields).map(([name, { type, description, nullable, scope }]) => {
-      // The field's own declaration ties its value to its type, which Pothos cannot see from here.
-      const options = { type: type.graphql as 'String', nullable: nullable as true };
-      if (!scope) return [name, t.expose(name as never, { ...options, description })];
+    Object.entries(fields).map(([name, { type: valueType, description, nullable, scope }]) => {
+      const type = graphqlType(builder, valueType);
+      if (!scope) return [name, t.expose(name as never, { type, nullable: nullable as true, description })];
       const guarded = t.field({
-        ...options,
+        type,
+        // So that a missing scope does not take the rest of the record with it.
+        nullable: true,
         description: `${description} Needs the scope \`${scope}\`.`,
         resolve(row, _args, context) {
           requireScope(context, scope);
@@ -26,22 +45,39 @@ export function storedFields<Shape>(typed: FieldBuilder<Shape>, { fields }: { fi
   );
 }
 
-export function typeOfRecord(row: Row): string | undefined {
-  return kindOfId(row.id)?.name;
+export function typeOfRecord(row: Row, { model }: Context): string | undefined {
+  return model.kindOfId(row.id)?.name;
 }
 
-export const Node = builder.interfaceRef<Row>('Node').implement({
-  description: 'A record that `node` can fetch by its id.',
-  resolveType: typeOfRecord,
-  fields: (t) => storedFields(t as unknown as FieldBuilder<Row>, { fields: RECORD_FIELDS }),
-});
-
-builder.queryField('node', (t) =>
-  t.field({
-    type: Node,
-    nullable: true,
-    description: 'The record with this id, of any kind. Null for an unknown or malformed id.',
-    args: { id: t.arg.id({ required: true, description: "The record's id." }) },
-    resolve: (_root, { id }, context) => findAnyRecord(context, id),
+export const nodeType = onceEach((builder) =>
+  builder.interfaceRef<Row>('Node').implement({
+    description: 'A record that `node` can fetch by its id.',
+    resolveType: typeOfRecord,
+    fields: (t) => storedFields(builder, t as unknown as FieldBuilder<Row>, RECORD_FIELDS),
   }),
 );
+
+/** Adds a kind's type, with its values and its parts. */
+export function addRecordType(builder: Builder, kind: Kind): void {
+  const type = recordType(builder, kind);
+  builder.objectType(type, {
+    description: kind.description,
+    interfaces: [nodeType(builder)],
+    fields: (t) => storedFields(builder, t, valueFields(kind)),
+  });
+  for (const [name, parts] of Object.entries(kind.parts)) {
+    builder.objectType(partType(builder, parts), {
+      description: parts.description,
+      fields: (t) => storedFields(builder, t, parts.fields),
+    });
+    builder.objectField(type, name, (t) =>
+      t.field({
+        type: [partType(builder, parts)],
+        description: parts.listDescription,
+        // What a part works out from its record has the name of the record's field, so asking for one loads the other.
+        extensions: { reads: [] },
+        resolve: (row, _args, context) => findParts(context, parts, row),
+      }),
+    );
+  }
+}

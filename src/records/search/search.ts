@@ -1,9 +1,10 @@
 // Searches the column `search_text`, which the migrations' `marquee_search_text` fills and describes.
 import type { Queryable } from '../../database/client.js';
 import { allOf, anyOf, plus, type Sql, sql } from '../../database/sql.js';
-import { type Kind, tableOf } from '../kind.js';
+import type { Kind } from '../../model/kind.js';
+import { INTEGER } from '../../model/value-types.js';
+import { tableOf } from '../columns.js';
 import type { SortKey } from '../list/order.js';
-import { INTEGER } from '../value-types.js';
 import { correctionsOf, mayHaveTypo } from './typos.js';
 
 export const SEARCH_LENGTH = 200;
@@ -117,7 +118,8 @@ function rank({ phrases }: Search, terms: Term[]): Sql {
 
 /** Makes a table that has just been filled quick to search and to plan for. */
 export async function settleAfterLoad(db: Queryable, kind: Kind): Promise<void> {
-  await db.$executeRaw(sql`SELECT gin_clean_pending_list(${`${kind.tableName}_search_idx`}::regclass)`);
+  if (kind.searchFields.length > 0)
+    await db.$executeRaw(sql`SELECT gin_clean_pending_list(${`${kind.tableName}_search_idx`}::regclass)`);
   for (const table of [kind, ...Object.values(kind.parts)])
     await db.$executeRaw(sql`ANALYZE ${tableOf(table)}`);
 }

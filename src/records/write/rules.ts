@@ -1,7 +1,7 @@
+import { type Fields, tooMany } from '../../model/field.js';
+import type { Kind, Values } from '../../model/kind.js';
 import { type FieldError, type Path, Problem, REQUIRED } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
-import { type Fields, tooMany } from '../fields.js';
-import type { Kind, Values } from '../kind.js';
 
 /** An input after its rules ran: the values that passed, and the errors of those that did not. */
 export interface Draft {

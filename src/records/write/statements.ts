@@ -1,30 +1,29 @@
 // Rows travel as one JSON parameter, so a statement's text is the same for one row as for a thousand.
+
 import { typeidUnboxed } from 'typeid-js';
 import type { Queryable } from '../../database/client.js';
 import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
-import { snakeCase } from '../../words.js';
 import {
   type Kind,
-  ownerColumn,
   type Parts,
   type Row,
   type Table,
-  tableOf,
   type Values,
   writableFields,
-} from '../kind.js';
+} from '../../model/kind.js';
+import { columnName, columnsOf, tableOf } from '../columns.js';
 
-export function newId(kind: Kind): string {
-  return typeidUnboxed(kind.prefix);
+export function newId({ prefix }: Pick<Kind, 'prefix'>): string {
+  return typeidUnboxed(prefix);
 }
 
 export function writableNames(table: Table): string[] {
   return writableFields(table).map(([name]) => name);
 }
 
-function columnList(names: string[]): Sql {
-  return raw(names.map((name) => `"${snakeCase(name)}"`).join(', '));
+function columnList({ fields }: Table, names: string[]): Sql {
+  return raw(names.map((name) => columnName(name, fields[name])).join(', '));
 }
 
 function givenList(names: string[]): Sql {
@@ -46,7 +45,7 @@ export function insertParts(kind: Kind, listName: string, owners: Sql): Sql {
   const parts = kind.parts[listName] as Parts;
   const names = writableNames(parts);
   return sql`
-    INSERT INTO ${tableOf(parts)} (${raw(ownerColumn(kind))}, ${columnList(names)}, position)
+    INSERT INTO ${tableOf(parts)} (${raw(parts.ownerColumn)}, ${columnList(parts, names)}, position)
     SELECT given.id, part.* FROM ${owners},
       ROWS FROM (jsonb_to_recordset(${givenList([listName])}) AS (${typedColumns(parts, names)})) WITH ORDINALITY part`;
 }
@@ -58,7 +57,7 @@ export function insertStatement(kind: Kind, names: string[], source: Sql): Sql {
   );
   return sql`
     ${withParts.length > 0 ? sql`WITH ${commas(withParts)}` : NOTHING}
-    INSERT INTO ${tableOf(kind)} AS t (${columnList(names)}) SELECT ${givenList(names)} FROM ${source}`;
+    INSERT INTO ${tableOf(kind)} AS t (${columnList(kind, names)}) SELECT ${givenList(names)} FROM ${source}`;
 }
 
 /** Stores new records, each with an `id`, and returns them in the same order. */
@@ -70,7 +69,7 @@ export function insertRows<Shape extends Row>(
   const names = ['id', ...writableNames(kind)];
   const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
   return db.$queryRaw<Shape[]>(
-    reusable(sql`${insertStatement(kind, names, source)} RETURNING ${kind.columns}`),
+    reusable(sql`${insertStatement(kind, names, source)} RETURNING ${columnsOf(kind)}`),
   );
 }
 
@@ -86,11 +85,11 @@ export async function updateRows<Shape extends Row>(
   // Setting the id to itself moves the version on, also when only parts change.
   const columns = ['id', ...names.filter((name) => name in kind.fields)];
   const changed = await tx.$queryRaw<Shape[]>(sql`
-    UPDATE ${tableOf(kind)} t SET (${columnList(columns)}) = ROW(${givenList(columns)})
-    FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${kind.columns}`);
+    UPDATE ${tableOf(kind)} t SET (${columnList(kind, columns)}) = ROW(${givenList(columns)})
+    FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${columnsOf(kind)}`);
   for (const [listName, parts] of Object.entries(kind.parts)) {
     if (!names.includes(listName)) continue;
-    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(ownerColumn(kind))} = ${ids}`);
+    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(parts.ownerColumn)} = ${ids}`);
     await tx.$executeRaw(insertParts(kind, listName, given));
   }
   return changed;

@@ -4,9 +4,10 @@ import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../data
 import { sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { missingScope, refusal } from '../../graphql/errors.js';
+import { isIdOf, type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import type { Path } from '../../model/problems.js';
+import { columnsOf, tableOf } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
-import { type Kind, kindOfId, type Row, tableOf, type Values, writableFields } from '../kind.js';
 import { checkKeys } from './key-checks.js';
 import { applyRules, type Draft } from './rules.js';
 import { insertRows, newId, updateRows } from './statements.js';
@@ -93,9 +94,9 @@ export async function lockRecord<Shape extends Row>(
   kind: Kind<Shape>,
   { id, ifVersion }: Target,
 ): Promise<Shape> {
-  if (kindOfId(id) !== kind) throw noSuchRecord(kind, id);
+  if (!isIdOf(kind, id)) throw noSuchRecord(kind, id);
   const [row] = await tx.$queryRaw<Shape[]>(
-    sql`SELECT ${kind.columns} FROM ${tableOf(kind)} t WHERE t.id = ${id} FOR NO KEY UPDATE`,
+    sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ${id} FOR NO KEY UPDATE`,
   );
   if (!row) throw noSuchRecord(kind, id);
   if ((ifVersion ?? row.version) === row.version) return row;
@@ -156,7 +157,7 @@ export function asWriterSees<Shape extends Row>(
   row: Shape,
   given: string[],
 ): Shape {
-  if (caller.scopes.has(kind.readScope)) return row;
+  if (caller.can(kind.readScope)) return row;
   const shown = ['id', 'version', 'updatedAt', ...given];
   const hidden = Object.keys(row).filter((name) => !shown.includes(name));
   return {
@@ -175,7 +176,7 @@ export async function deleteRecords(
   requireWrite(context, kind);
   const remove = async (tx: Queryable): Promise<void> => {
     if (typeof ifVersion === 'number') await lockRecord(tx, kind, { id: ids[0] as string, ifVersion });
-    const wellFormed = ids.filter((id) => kindOfId(id) === kind);
+    const wellFormed = ids.filter((id) => isIdOf(kind, id));
     const rows = await tx.$queryRaw<{ id: string }[]>(
       sql`DELETE FROM ${tableOf(kind)} WHERE id = ANY(${wellFormed}::text[]) RETURNING id`,
     );

@@ -1,8 +1,8 @@
 import { GraphQLError, locatedError } from 'graphql';
 import type { Context } from '../../graphql/context.js';
+import type { Values } from '../../model/kind.js';
 import type { FieldError, Path } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
-import type { Values } from '../../records/kind.js';
 import { coerceArguments } from './coercion.js';
 import { FIELD_ERROR_BYTES } from './meter.js';
 import type { Operation } from './prepare.js';

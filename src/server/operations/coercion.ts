@@ -13,9 +13,9 @@ import {
   Kind,
   type ValueNode,
 } from 'graphql';
-import { EXPECTED } from '../../graphql/scalars.js';
+import type { Values } from '../../model/kind.js';
 import { type FieldError, invalid, type Path, REQUIRED } from '../../model/problems.js';
-import type { Values } from '../../records/kind.js';
+import { EXPECTED } from '../../model/value-types.js';
 import type { Operation } from './prepare.js';
 import type { Selected } from './selections.js';
 

@@ -10,8 +10,7 @@ import {
   locatedError,
 } from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
-import type { Values } from '../../records/kind.js';
-import { schema } from '../schema.js';
+import type { Values } from '../../model/kind.js';
 import { COERCED, type Flat, flatten, type Origin } from './flatten.js';
 import type { Operation } from './prepare.js';
 
@@ -22,14 +21,15 @@ export interface Compiled {
 }
 
 const coerced = new GraphQLScalarType({ name: COERCED });
-const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
-  getType: (name: string) => (name === COERCED ? coerced : schema.getType(name)),
-});
 
 /** Compiles a query for the values that `args` gives to `@skip` and `@include`, if it is fit for that. */
 export function compile(operation: Operation, args: ExecutionArgs): Compiled | undefined {
   const flat = attempt(() => flatten(operation, variablesOf(operation, args)));
   if (!flat) return undefined;
+  const { schema } = operation;
+  const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
+    getType: (name: string) => (name === COERCED ? coerced : schema.getType(name)),
+  });
   const fragments = Object.fromEntries(operation.fragments);
   const query = compileQuery(schemaWithCoerced, flat.document, undefined, {
     // Resolvers see the document that the client wrote.
@@ -63,7 +63,7 @@ function attempt<Result>(work: () => Result): Result | undefined {
   }
 }
 
-function variablesOf({ definition }: Operation, { variableValues }: ExecutionArgs): Values {
+function variablesOf({ schema, definition }: Operation, { variableValues }: ExecutionArgs): Values {
   const definitions = definition.variableDefinitions ?? [];
   const result = getVariableValues(schema, definitions, variableValues ?? {}, { maxErrors: 1 });
   if (result.errors) throw result.errors[0];

@@ -1,7 +1,7 @@
 import { valueFromASTUntyped } from 'graphql';
 import { limitExceeded } from '../../graphql/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
-import type { Values } from '../../records/kind.js';
+import type { Values } from '../../model/kind.js';
 import type { Operation } from './prepare.js';
 import { type Selected, selectionsOf } from './selections.js';
 

@@ -1,5 +1,5 @@
 import type { ExecutionResult, GraphQLError } from 'graphql';
-import type { Values } from '../../records/kind.js';
+import type { Values } from '../../model/kind.js';
 import type { Operation } from './prepare.js';
 
 type Path = readonly (string | number)[];

@@ -1,13 +1,10 @@
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visit } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { isOutage, isStatementTimeout } from '../../database/faults.js';
-import { schema } from '../schema.js';
 import { type Compiled, compile } from './compile.js';
 import { withOrderedErrors } from './error-order.js';
 import type { Operation } from './prepare.js';
-import { executeInWaves, withWaves } from './waves.js';
-
-withWaves(schema);
+import { executeInWaves } from './waves.js';
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */
 export const RUNS_BEFORE_COMPILING = 10;

@@ -20,8 +20,7 @@ import {
   type VariableNode,
 } from 'graphql';
 import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
-import type { Values } from '../../records/kind.js';
-import { schema } from '../schema.js';
+import type { Values } from '../../model/kind.js';
 import type { Operation } from './prepare.js';
 
 declare module 'graphql' {
@@ -57,6 +56,7 @@ export interface Flat {
 
 /** An operation as it runs with these values for `@skip` and `@include`. Throws if it is not fit to compile. */
 export function flatten(operation: Operation, variables: Values): Flat {
+  const { schema } = operation;
   const fragments = Object.fromEntries(operation.fragments);
   const origins = new Map<FieldNode, Origin>();
   // The client's variables are kept only so that resolvers find them in `info`.

@@ -12,8 +12,7 @@ import {
 } from 'graphql';
 import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Budget } from '../../graphql/budget.js';
-import type { Values } from '../../records/kind.js';
-import { schema } from '../schema.js';
+import type { Values } from '../../model/kind.js';
 import { BYTES_PER_VALUE } from './meter.js';
 import type { Operation } from './prepare.js';
 
@@ -26,7 +25,7 @@ const META_FIELDS: Record<string, GraphQLField<unknown, unknown> | undefined> = 
 
 /** Introspection's resolvers belong to every schema in the process and cannot be metered, so its answer is counted in a trial run. */
 export function meterIntrospection(operation: Operation, given: Values, budget: Budget): void {
-  const { definition, rootType, valueErrors, mayIntrospect } = operation;
+  const { schema, definition, rootType, valueErrors, mayIntrospect } = operation;
   if (!mayIntrospect || valueErrors.length > 0) return;
   const { coerced } = getVariableValues(schema, definition.variableDefinitions ?? [], given);
   if (!coerced) return;

@@ -18,7 +18,7 @@ import {
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
-import type { Values } from '../../records/kind.js';
+import type { Values } from '../../model/kind.js';
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;
 

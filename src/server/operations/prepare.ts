@@ -3,6 +3,7 @@ import {
   type FragmentDefinitionNode,
   GraphQLError,
   type GraphQLObjectType,
+  type GraphQLSchema,
   getOperationAST,
   Kind,
   Lexer,
@@ -19,10 +20,10 @@ import {
 import { LRUCache } from 'lru-cache';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { schema } from '../schema.js';
 
 /** An operation that is parsed and valid, but for the values of its arguments. */
 export interface Operation {
+  schema: GraphQLSchema;
   document: DocumentNode;
   definition: OperationDefinitionNode;
   rootType: GraphQLObjectType;
@@ -37,38 +38,42 @@ export type Prepared = Operation | { errors: readonly GraphQLError[] };
 const VALUE_RULES = [ValuesOfCorrectTypeRule, ProvidedRequiredArgumentsRule];
 const SHAPE_RULES = specifiedRules.filter((rule) => !VALUE_RULES.includes(rule));
 
-// Sized by source text; a parsed document takes some fifty times as much memory.
-const operations = new LRUCache<string, Operation>({
-  max: 1000,
-  maxSize: 1_000_000,
-  maxEntrySize: 50_000,
-  sizeCalculation: (_operation, key) => key.length,
-});
+/** Prepares operations for one schema, and remembers those that keep coming. */
+export class Operations {
+  // Sized by source text; a parsed document takes some fifty times as much memory.
+  readonly #known = new LRUCache<string, Operation>({
+    max: 1000,
+    maxSize: 1_000_000,
+    maxEntrySize: 50_000,
+    sizeCalculation: (_operation, key) => key.length,
+  });
+
+  constructor(readonly schema: GraphQLSchema) {}
+
+  /** An operation that has been prepared before, if it is still remembered. */
+  recall(query: string, operationName?: string | null): Operation | undefined {
+    return this.#known.get(keyOf(query, operationName));
+  }
+
+  prepare(query: string, operationName?: string | null): Prepared {
+    const known = this.recall(query, operationName);
+    if (known) return known;
+    try {
+      const prepared = analyze(this.schema, query, operationName);
+      if ('document' in prepared) this.#known.set(keyOf(query, operationName), prepared);
+      return prepared;
+    } catch (error) {
+      if (!(error instanceof GraphQLError)) throw error;
+      return { errors: coded([error], 'GRAPHQL_PARSE_FAILED') };
+    }
+  }
+}
 
 function keyOf(query: string, operationName?: string | null): string {
   return operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
 }
 
-/** An operation that has been prepared before, if it is still remembered. */
-export function recall(query: string, operationName?: string | null): Operation | undefined {
-  return operations.get(keyOf(query, operationName));
-}
-
-export function prepare(query: string, operationName?: string | null): Prepared {
-  const key = keyOf(query, operationName);
-  const known = operations.get(key);
-  if (known) return known;
-  try {
-    const prepared = analyze(query, operationName);
-    if ('document' in prepared) operations.set(key, prepared);
-    return prepared;
-  } catch (error) {
-    if (!(error instanceof GraphQLError)) throw error;
-    return { errors: coded([error], 'GRAPHQL_PARSE_FAILED') };
-  }
-}
-
-function analyze(query: string, operationName?: string | null): Prepared {
+function analyze(schema: GraphQLSchema, query: string, operationName?: string | null): Prepared {
   checkTokens(query);
   const document = parse(query);
   checkSize(document);
@@ -83,6 +88,7 @@ function analyze(query: string, operationName?: string | null): Prepared {
   }
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
   return {
+    schema,
     document,
     definition,
     rootType,

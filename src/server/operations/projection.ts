@@ -1,6 +1,5 @@
 import type { GraphQLObjectType } from 'graphql';
-import { allKinds } from '../../records/kind.js';
-import { schema } from '../schema.js';
+import type { Model } from '../../model/model.js';
 import type { Operation } from './prepare.js';
 import { type Selected, selectionsOf } from './selections.js';
 
@@ -13,15 +12,15 @@ const projections = new WeakMap<Operation, Projection>();
  * if the operation has a field of it that does not declare what it `reads`. Names are pooled across
  * the operation, which can only read too much. With a custom field anywhere, all kinds are read whole.
  */
-export function projectionOf(operation: Operation): Projection {
+export function projectionOf(operation: Operation, model: Model): Projection {
   const known = projections.get(operation);
   if (known) return known;
   const selected = fieldsIn(selectionsOf(operation));
   const names = [...new Set(selected.map(({ name }) => name))];
-  const kinds = selected.some(({ extensions }) => extensions.isCustom) ? [] : allKinds();
+  const kinds = selected.some(({ extensions }) => extensions.isCustom) ? [] : model.kinds;
   const projection = new Map<string, ReadonlySet<string>>();
   for (const kind of kinds) {
-    const fields = (schema.getType(kind.name) as GraphQLObjectType).getFields();
+    const fields = (operation.schema.getType(kind.name) as GraphQLObjectType).getFields();
     const needs = names
       .filter((name) => fields[name])
       .map((name) => (name in kind.fields ? [name] : fields[name]?.extensions.reads));

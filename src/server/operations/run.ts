@@ -2,8 +2,7 @@ import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import type { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
-import type { Values } from '../../records/kind.js';
-import { schema } from '../schema.js';
+import type { Values } from '../../model/kind.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
 import { execute } from './execute.js';
@@ -24,7 +23,7 @@ export async function runOperation(
 ): Promise<ExecutionResult> {
   try {
     checkCost(operation, variables);
-    context.projection = projectionOf(operation);
+    context.projection = projectionOf(operation, context.model);
     const result = await context.budget.enforce(operation.definition.operation !== 'mutation', () => {
       meterIntrospection(operation, variables, context.budget);
       return executeChecked(operation, variables, context, executor);
@@ -52,7 +51,7 @@ async function executeChecked(
   context: Context,
   executor: Execute,
 ): Promise<ExecutionResult> {
-  const { document, definition, valueErrors } = operation;
+  const { schema, document, definition, valueErrors } = operation;
   const args = {
     schema,
     document,

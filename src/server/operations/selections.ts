@@ -10,7 +10,6 @@ import {
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { schema } from '../schema.js';
 import type { Operation } from './prepare.js';
 
 /** A field of an operation, with its fragments spelled out. */
@@ -29,7 +28,7 @@ export function selectionsOf(operation: Operation): Selected[] {
   return tree;
 }
 
-function expand({ definition, rootType, fragments }: Operation): Selected[] {
+function expand({ schema, definition, rootType, fragments }: Operation): Selected[] {
   let count = 0;
 
   // Within introspection there is no `parent`: its fields count toward the width, and are not kept.

@@ -11,8 +11,8 @@ import { createResponder } from '../responder.js';
 import { sendEvents } from '../streams/sse.js';
 import { sendGraphiql } from './graphiql.js';
 
-export function graphqlRoutes({ services, admit, withCapacity, cache, streams }: Parts): Routes {
-  const respond = createResponder();
+export function graphqlRoutes({ services, operations, admit, withCapacity, cache, streams }: Parts): Routes {
+  const respond = createResponder(operations);
 
   async function compute(call: Call, body: string | undefined): Promise<Computed> {
     const reply = await respond(call, body);

@@ -1,7 +1,7 @@
 import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { allKinds, type Kind } from '../../records/kind.js';
+import type { Kind } from '../../model/kind.js';
 import { requireWrite } from '../../records/write/write.js';
 import { exportRecords } from '../../transfer/export/export.js';
 import { importFile } from '../../transfer/import/import.js';
@@ -79,11 +79,11 @@ export function transferRoutes({ services, admit }: Parts): Routes {
   }
 
   return Object.fromEntries([
-    ...importableKinds().map((kind) => [
+    ...importableKinds(services.model).map((kind) => [
       `/import/${kind.plural}`,
       { POST: (exchange: Exchange) => upload(exchange, kind) },
     ]),
-    ...allKinds().map((kind) => [
+    ...services.model.kinds.map((kind) => [
       `/export/${kind.plural}`,
       { GET: (exchange: Exchange) => download(exchange, kind) },
     ]),

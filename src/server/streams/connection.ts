@@ -6,11 +6,10 @@ import type { Budget } from '../../graphql/budget.js';
 import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { requestIdOf } from '../http/router.js';
-import { prepare } from '../operations/prepare.js';
+import type { Operation } from '../operations/prepare.js';
 import { presentError, type Trace } from '../operations/present-error.js';
 import { runOperation } from '../operations/run.js';
 import type { Parts } from '../parts.js';
-import { schema } from '../schema.js';
 import { Backlog } from './backlog.js';
 import type { Delivery } from './events.js';
 import { subscribe } from './subscription.js';
@@ -114,21 +113,21 @@ export class Connection {
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     const { services, admit, withCapacity, streams } = this.parts;
     const caller = await admit({ request: this.request }, this.#authorization);
-    const operation = prepare(query, operationName);
+    const operation = this.parts.operations.prepare(query, operationName);
     if ('errors' in operation) return operation.errors;
     const type = operation.definition.operation;
     if (type !== 'mutation' && !this.#wire.isOpen) throw refusal('UNAVAILABLE', 'The connection is closed.');
     // What has not begun by now could not be answered. Its client sends it again when it reconnects.
     if (this.#isEnding || (type === 'subscription' && !services.feed.isLive))
-      return this.#interrupt().then(() => passing({}));
+      return this.#interrupt().then(() => passing(operation, {}));
 
     const run = type === 'subscription' ? subscribe : runOperation;
     const context = createContext(services, caller);
     const running = withCapacity(() => run(operation, variables ?? {}, context, this.#trace));
     this.#underWay.set(running, { id, budget: context.budget });
     const outcome = await running.finally(() => this.#underWay.delete(running));
-    if ('changes' in outcome) return passing(this.#follow(id, streams.events.accept(outcome)));
-    return 'data' in outcome ? passing(outcome) : (outcome.errors ?? []);
+    if ('changes' in outcome) return passing(operation, this.#follow(id, streams.events.accept(outcome)));
+    return 'data' in outcome ? passing(operation, outcome) : (outcome.errors ?? []);
   }
 
   /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */
@@ -165,6 +164,6 @@ export class Connection {
   }
 }
 
-function passing(rootValue: Outcome): ExecutionArgs {
+function passing({ schema }: Operation, rootValue: Outcome): ExecutionArgs {
   return { schema, document: PLACEHOLDER, rootValue };
 }

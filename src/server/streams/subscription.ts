@@ -3,7 +3,7 @@ import type { Caller } from '../../access/scopes.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import type { Context } from '../../graphql/context.js';
 import { databaseUnavailable } from '../../graphql/errors.js';
-import type { Values } from '../../records/kind.js';
+import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/prepare.js';
 import type { Trace } from '../operations/present-error.js';
 import { runOperation } from '../operations/run.js';

@@ -4,9 +4,10 @@ import { NOTHING, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
+import type { Kind, Values } from '../../model/kind.js';
+import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { invalid } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
-import { type Kind, RECORD_FIELDS, type Values } from '../../records/kind.js';
 import { isSortable, type Order, orderClause } from '../../records/list/order.js';
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
@@ -35,7 +36,7 @@ export async function exportRecords(
   open: (type: string) => Writable,
   signal?: AbortSignal,
 ): Promise<void> {
-  if (options.search && !kind.searchable)
+  if (options.search && kind.searchFields.length === 0)
     throw badInput([invalid(`is not offered for ${kind.plural}`).at(['search'])]);
   const { selections, keys } = await planList(
     context,
@@ -74,7 +75,7 @@ export async function exportRecords(
 
 function columnsFor({ caller }: Context, kind: Kind): Sheet['columns'] {
   const fields = Object.entries(kind.fields)
-    .filter(([, { scope }]) => !scope || caller.scopes.has(scope))
+    .filter(([, { scope }]) => !scope || caller.can(scope))
     .map(([name, field]) => (name === 'categoryId' ? { name: 'category' } : { name, field }));
   const isHistory = ({ name }: { name: string }): boolean => name !== 'id' && name in RECORD_FIELDS;
   return [

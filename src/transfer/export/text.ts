@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Field } from '../../records/fields.js';
-import type { Values } from '../../records/kind.js';
+import type { Field } from '../../model/field.js';
+import type { Values } from '../../model/kind.js';
 import { guard } from '../formulas.js';
 
 export interface Sheet {

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import yazl from 'yazl';
-import type { Field } from '../../records/fields.js';
-import { DATE, DECIMAL } from '../../records/value-types.js';
+import type { Field } from '../../model/field.js';
+import { DATE, DECIMAL } from '../../model/value-types.js';
 import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';
 

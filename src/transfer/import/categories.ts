@@ -1,4 +1,4 @@
-import { categories } from '../../catalog/category.js';
+import { category } from '../../catalog/category.js';
 import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
 import { newId } from '../../records/write/statements.js';
@@ -9,7 +9,7 @@ export async function fillCategoryIds(tx: Queryable, changes: Change[]): Promise
   const distinct = [...new Set(changes.flatMap((change) => change.category ?? []))];
   if (distinct.length === 0) return;
   await tx.$executeRaw(sql`
-    INSERT INTO category (id, name) SELECT * FROM unnest(${distinct.map(() => newId(categories))}::text[], ${distinct}::text[])
+    INSERT INTO category (id, name) SELECT * FROM unnest(${distinct.map(() => newId(category))}::text[], ${distinct}::text[])
     ON CONFLICT DO NOTHING`);
   const rows = await tx.$queryRaw<{ name: string; id: string }[]>(sql`
     SELECT given.name, id FROM unnest(${distinct}::text[]) given(name)

@@ -1,10 +1,9 @@
 import type { Caller } from '../../access/scopes.js';
-import { categories } from '../../catalog/category.js';
 import { requireScope } from '../../graphql/context.js';
+import type { Field } from '../../model/field.js';
+import type { Kind, Parts } from '../../model/kind.js';
 import { invalid } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
-import type { Field } from '../../records/fields.js';
-import type { Kind, Parts } from '../../records/kind.js';
 import { hasCategory } from '../kinds.js';
 import type { ImportOptions } from '../options.js';
 import { FileFault } from './read/rows.js';
@@ -49,7 +48,12 @@ export class Columns {
       ...Object.entries(kind.fields).map(([name, field]) => ({ name, field })),
       ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
       ...(hasCategory(kind)
-        ? [{ name: 'category', field: { ...(categories.fields.name as Field), unique: undefined } }]
+        ? [
+            {
+              name: 'category',
+              field: { ...(kind.relations.category?.target.fields.name as Field), unique: undefined },
+            },
+          ]
         : []),
     ];
     this.#targets = new Map(targets.map((target) => [plainName(target.name), target]));

@@ -1,6 +1,7 @@
+import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
+import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
-import { allKinds, type Kind, kindOfId, type Parts, type Values } from '../../records/kind.js';
-import { ID } from '../../records/value-types.js';
+import { ID, TEXT } from '../../model/value-types.js';
 import { type CellReader, readList, textOf } from './cells/cells.js';
 import { type Columns, plainName, type Target } from './columns.js';
 import { isBlank, type SourceRow } from './read/rows.js';
@@ -23,13 +24,13 @@ const STRAY_QUOTE = invalid(
 );
 
 /** An `id` or `categoryID` column that holds no id of Marquee's comes from another system. */
-export function leaveOutForeignIds(sample: SourceRow[], columns: Columns): void {
+export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], columns: Columns): void {
   const isOurs = new Map<string, boolean>();
   for (const row of sample) {
     for (const { name, field, index } of columns.bind(row.columns)) {
       if (field?.type !== ID || isBlank(row.cells[index])) continue;
       const text = textOf(row.cells[index])?.trim();
-      isOurs.set(name, isOurs.get(name) || allKinds().some(({ prefix }) => text?.startsWith(`${prefix}_`)));
+      isOurs.set(name, isOurs.get(name) || kinds.some(({ prefix }) => text?.startsWith(`${prefix}_`)));
     }
   }
   for (const [name, ours] of isOurs) if (!ours) columns.leaveOut(name);
@@ -67,7 +68,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     if (cell === undefined) continue;
     present.add(name);
     if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
-    if (row.swallowing === index && (field?.maxLength ?? 0) <= LONGEST_LINE)
+    if (row.swallowing === index && Number((field?.type === TEXT && field.max) || 0) <= LONGEST_LINE)
       entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
     // A GraphQL answer has the category as an object.
     else
@@ -82,7 +83,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);
 
   const id = (entry.input.id as string | null | undefined)?.trim();
-  entry.input.id = id && kindOfId(id) === kind ? id : undefined;
+  entry.input.id = id && isIdOf(kind, id) ? id : undefined;
   if (id && !entry.input.id)
     entry.errors.push(invalid(`is not the id of a ${kind.noun}`).at([...INPUT, 'id']));
   return entry;

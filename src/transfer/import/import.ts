@@ -1,7 +1,7 @@
 import type { Queryable } from '../../database/client.js';
 import type { Context } from '../../graphql/context.js';
+import type { Kind } from '../../model/kind.js';
 import type { FieldError, FieldErrorCode } from '../../model/problems.js';
-import type { Kind } from '../../records/kind.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { requireWrite, settlingRaces } from '../../records/write/write.js';
 import type { ImportOptions } from '../options.js';
@@ -144,7 +144,7 @@ class Import {
       notice,
       isKnownColumn: (name) => columns.isKnown(name),
     });
-    leaveOutForeignIds(await sampleOf(open(), columns), columns);
+    leaveOutForeignIds(this.context.model, await sampleOf(open(), columns), columns);
     const source = open({ progress });
     const cells = new CellReader(options, source.hasSemicolons ?? false, notice);
 

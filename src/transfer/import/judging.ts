@@ -1,8 +1,7 @@
 // Decides what each row of a batch would do, by the same rules as the mutations.
-import { categories } from '../../catalog/category.js';
 import type { Queryable } from '../../database/client.js';
+import type { Kind } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
-import type { Kind } from '../../records/kind.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
@@ -105,7 +104,9 @@ function draft(kind: Kind, settings: Settings, entry: Entry, current?: Match): C
     ];
   }
   const category =
-    typeof input.category === 'string' ? categories.fields.name?.clean?.(input.category, settings) : null;
+    typeof input.category === 'string'
+      ? kind.relations.category?.target.fields.name?.clean?.(input.category, settings)
+      : null;
   if (category instanceof Problem) change.errors.push(category.at([...INPUT, 'category']));
   else if (category) Object.assign(change, { category }).values.categoryId = null;
   else if (input.category === null) change.values.categoryId ??= null;

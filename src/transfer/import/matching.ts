@@ -2,9 +2,10 @@
 import type { Queryable } from '../../database/client.js';
 import { allOf, raw, sql } from '../../database/sql.js';
 import { groupBy } from '../../graphql/loaders.js';
+import type { Field } from '../../model/field.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
-import type { Field } from '../../records/fields.js';
-import { columnOf, type Kind, type Row, tableOf, type Values } from '../../records/kind.js';
+import { columnOf, tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';
 import { givenRows } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
@@ -26,7 +27,7 @@ export interface Key {
  */
 export function naturalKey(kind: Kind, { input, fallbacks }: Entry, settings: Settings): Key | undefined {
   const values: Values = {};
-  for (const names of kind.naturalKeys ?? []) {
+  for (const names of kind.naturalKeys) {
     for (const name of names) {
       const given = name in input ? input[name] : fallbacks[name];
       const value = given && kind.fields[name]?.clean?.(given, settings);

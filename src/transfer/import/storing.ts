@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Queryable } from '../../database/client.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
-import type { Kind, Values } from '../../records/kind.js';
+import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
 import type { Change } from './judging.js';
 import { addClaims } from './matching.js';
@@ -35,7 +35,7 @@ export async function store(
     }
     // For a caller who may not read, "unchanged" would confirm a guess.
     const differs = ([name, value]: [string, unknown]): boolean =>
-      !context.caller.scopes.has(kind.readScope) || !isDeepStrictEqual(value, current[name]);
+      !context.caller.can(kind.readScope) || !isDeepStrictEqual(value, current[name]);
     const changed = Object.entries(values).filter(differs);
     if (changed.length > 0) updates.push({ id, ...Object.fromEntries(changed) });
   }

@@ -1,6 +1,6 @@
 // Reads the smallest conditions: comparisons, and the functions that look for text.
 import { type Sql, sql } from '../../../database/sql.js';
-import { BOOLEAN, FLOAT, INTEGER, TEXT } from '../../value-types.js';
+import { BOOLEAN, FLOAT, INTEGER, TEXT } from '../../../model/value-types.js';
 import { operatorsFor } from '../operators.js';
 import type { Where } from '../where.js';
 import { comparison, condition, type Subject } from './conditions.js';

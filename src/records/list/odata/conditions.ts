@@ -1,6 +1,7 @@
 // The conditions that an expression's parts stand for.
 import { type Sql, sql } from '../../../database/sql.js';
-import { parameter, type ValueType } from '../../value-types.js';
+import type { ValueType } from '../../../model/value-types.js';
+import { parameter } from '../../columns.js';
 import { type ColumnTest, type Operator, operatorsFor } from '../operators.js';
 import type { Where } from '../where.js';
 import type { Literal } from './literals.js';

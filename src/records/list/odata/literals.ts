@@ -9,7 +9,7 @@ import {
   INTEGER,
   TEXT,
   type ValueType,
-} from '../../value-types.js';
+} from '../../../model/value-types.js';
 import type { Reader } from './reader.js';
 import { TEXT_FUNCTION_NAMES, TEXT_FUNCTIONS } from './text-functions.js';
 import type { Token } from './tokens.js';

@@ -1,6 +1,6 @@
 // Our own parser: @odata/parser reads `not (a) and b` as `not (a and b)`, and lacks `in`.
-import type { Relation, Table } from '../../kind.js';
-import { TAGS, TEXT } from '../../value-types.js';
+import type { Relation, Table } from '../../../model/kind.js';
+import { TAGS, TEXT } from '../../../model/value-types.js';
 import type { Where } from '../where.js';
 import { readCall, readComparison, readVerdict } from './comparisons.js';
 import { type Subject, someTag } from './conditions.js';

@@ -1,7 +1,7 @@
+import type { Field } from '../../../model/field.js';
 import { readDecimal } from '../../../model/formats.js';
 import { invalid, Problem } from '../../../model/problems.js';
-import type { Field } from '../../../records/fields.js';
-import { BOOLEAN, DATE, DATE_TIME, DECIMAL, INTEGER, TAGS } from '../../../records/value-types.js';
+import { BOOLEAN, DATE, DATE_TIME, DECIMAL, INTEGER, TAGS } from '../../../model/value-types.js';
 import type { ImportOptions } from '../../options.js';
 import { BrokenCell, isBlank, NumberCell, ScientificCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';

@@ -1,18 +1,20 @@
-import { raw, sql } from '../database/sql.js';
-import { builder } from '../graphql/builder.js';
-import { type Context, requireScope } from '../graphql/context.js';
-import { readDecimal } from '../model/formats.js';
-import type { Field } from '../records/fields.js';
-import { columnOf, type Kind } from '../records/kind.js';
-import type { List } from '../records/list/list.js';
-import { summary } from '../records/list/statements.js';
-import { connectionType } from '../records/schema/connections.js';
-import { DECIMAL, FLOAT, INTEGER } from '../records/value-types.js';
+import { raw, sql } from '../../database/sql.js';
+import { type Builder, onceEach } from '../../graphql/builder.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import type { Field } from '../../model/field.js';
+import { readDecimal } from '../../model/formats.js';
+import type { Kind } from '../../model/kind.js';
+import { DECIMAL, FLOAT, INTEGER } from '../../model/value-types.js';
+import { columnOf } from '../columns.js';
+import type { List } from '../list/list.js';
+import { summary } from '../list/statements.js';
+import { connectionType } from '../schema/connections.js';
 
 const MEASURES = { min: 'The lowest.', max: 'The highest.', avg: 'The mean.', sum: 'The total.' };
 type Stats = Record<keyof typeof MEASURES, string | null>;
 
-function statsType(type: 'Float' | 'Decimal', read: (text: string) => unknown) {
+const statsType = onceEach((builder, type: 'Float' | 'Decimal') => {
+  const read = type === 'Float' ? Number : readDecimal;
   return builder.objectRef<Stats>(`${type}Stats`).implement({
     description: 'A summary of one field over the rows that have a value. If none has, all four are null.',
     fields: (t) =>
@@ -23,10 +25,7 @@ function statsType(type: 'Float' | 'Decimal', read: (text: string) => unknown) {
         }),
       ),
   });
-}
-
-const FloatStats = statsType('Float', Number);
-const DecimalStats = statsType('Decimal', readDecimal);
+});
 
 async function summarize(context: Context, list: List, name: string, field: Field): Promise<Stats> {
   requireScope(context, field.scope);
@@ -42,7 +41,7 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
 }
 
 /** Gives a kind's connection `stats`, with an entry for each of its numbers. */
-export function addStats(kind: Kind): void {
+export function addStats(builder: Builder, kind: Kind): void {
   const numbers = Object.entries(kind.fields).filter(
     ([, { type, clean }]) => clean && [INTEGER, FLOAT, DECIMAL].includes(type),
   );
@@ -54,7 +53,7 @@ export function addStats(kind: Kind): void {
         numbers.map(([name, field]) => [
           name,
           t.field({
-            type: field.type === DECIMAL ? DecimalStats : FloatStats,
+            type: statsType(builder, field.type === DECIMAL ? 'Decimal' : 'Float'),
             // So that a missing scope does not take the rest of the answer with it.
             nullable: Boolean(field.scope),
             description: field.description + (field.scope ? ` Needs the scope \`${field.scope}\`.` : ''),
@@ -63,7 +62,7 @@ export function addStats(kind: Kind): void {
         ]),
       ),
   });
-  builder.objectField(connectionType(kind), 'stats', (t) =>
+  builder.objectField(connectionType(builder, kind), 'stats', (t) =>
     t.field({
       type: KindStats,
       description: 'Summaries of the matching rows on all pages.',

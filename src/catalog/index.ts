@@ -1,4 +1,0 @@
-import './kinds.js';
-// After the kinds, because an enum lists them.
-import './search.js';
-import './changes.js';

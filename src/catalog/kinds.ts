@@ -1,4 +1,0 @@
-// Importing a kind's file registers it.
-import './movie.js';
-import './food.js';
-import './product.js';

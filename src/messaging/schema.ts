@@ -1,0 +1,16 @@
+import type { Builder } from '../graphql/builder.js';
+import { addBroadcastFields } from './broadcasts/fields.js';
+import { addBroadcastOperations } from './broadcasts/operations.js';
+import { addMessageChanges } from './messages/changes.js';
+import { addMessageFields } from './messages/fields.js';
+import { addMessageOperations } from './messages/operations.js';
+import { addOptOuts } from './opt-outs.js';
+/** Adds what customers, messages and broadcasts have beyond other records. */
+export function addMessaging(builder: Builder): void {
+  addOptOuts(builder);
+  addMessageFields(builder);
+  addMessageOperations(builder);
+  addMessageChanges(builder);
+  addBroadcastFields(builder);
+  addBroadcastOperations(builder);
+}

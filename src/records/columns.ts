@@ -1,0 +1,48 @@
+// How a kind and its fields are written in SQL.
+import { commas, raw, type Sql, sql } from '../database/sql.js';
+import type { Field, Fields } from '../model/field.js';
+import type { Kind, Relation, Table } from '../model/kind.js';
+import type { ValueType } from '../model/value-types.js';
+import { snakeCase } from '../words.js';
+
+export function tableOf({ tableName }: Table): Sql {
+  return raw(`"${tableName}"`);
+}
+
+export function columnName(name: string, field: Field | undefined): string {
+  return `"${field?.column ?? snakeCase(name)}"`;
+}
+
+export function columnOf(name: string, field: Field, alias = 't'): string {
+  return field.computed ? `(${field.computed.sql(alias)})` : `${alias}.${columnName(name, field)}`;
+}
+
+export function selectList(fields: Fields, alias = 't'): Sql {
+  const columns = Object.entries(fields).map(
+    ([name, field]) => `${field.type.select(columnOf(name, field, alias))} AS "${name}"`,
+  );
+  return raw(columns.join(', '));
+}
+
+const wholeRows = new WeakMap<Kind, Sql>();
+
+/** Selects a whole row from the alias `t`. */
+export function columnsOf(kind: Kind): Sql {
+  const { fields, internalColumns } = kind;
+  if (!wholeRows.has(kind))
+    wholeRows.set(kind, commas([selectList(fields), ...(internalColumns ? [raw(internalColumns)] : [])]));
+  return wholeRows.get(kind) as Sql;
+}
+
+/** Holds for the rows `source` and `target` if the relation leads from the one to the other. */
+export function joinOf({ from, to, listIn }: Relation, source: string, target: string): Sql {
+  const [near, far] = [`${source}."${from}"`, `${target}."${to}"`];
+  if (!listIn) return raw(`${far} = ${near}`);
+  const [list, id] = listIn === 'from' ? [near, far] : [far, near];
+  // Said both ways, so that PostgreSQL can start from either side's index.
+  return raw(`${id} = ANY(${list}) AND ${list} @> ARRAY[${id}]`);
+}
+
+export function parameter(type: ValueType, value: unknown): Sql {
+  return sql`${value}::${raw(type.postgres)}${raw(Array.isArray(value) && !type.entry ? '[]' : '')}`;
+}

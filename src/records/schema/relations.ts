@@ -1,0 +1,43 @@
+import type { Builder } from '../../graphql/builder.js';
+import { requireScope } from '../../graphql/context.js';
+import { isKind, type Kind, type Values } from '../../model/kind.js';
+import { openList } from '../list/list.js';
+import type { ListArguments } from '../list/plan.js';
+import { findRecord } from '../read.js';
+import { connectionType } from './connections.js';
+import { recordType } from './objects.js';
+import { type ArgumentBuilder, listArguments } from './queries.js';
+/** Gives a kind's type a field for each of its relations to other kinds. */
+export function addRelations(builder: Builder, kind: Kind): void {
+  for (const [name, relation] of Object.entries(kind.relations)) {
+    const { target, description, scope, field = '' } = relation;
+    if (!isKind(target)) continue;
+
+    builder.objectField(recordType(builder, kind), name, (t) =>
+      relation.many
+        ? t.field({
+            type: connectionType(builder, target),
+            description,
+            extensions: { reads: [] },
+            args: listArguments(builder, t.arg as unknown as ArgumentBuilder, target),
+            resolve(row, args, context) {
+              requireScope(context, scope);
+              return openList(context, target, args as ListArguments, { id: row.id, kind, relation });
+            },
+          })
+        : t.field({
+            type: recordType(builder, target),
+            nullable: true,
+            description,
+            extensions: { reads: [field] },
+            resolve(row, _args, context) {
+              requireScope(context, scope);
+              const id = (row as Values)[field];
+              // A caller who may write but not read holds the refusal in place of the id.
+              if (id instanceof Error) throw id;
+              return findRecord(context, target, id as string | null);
+            },
+          }),
+    );
+  }
+}
