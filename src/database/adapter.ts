@@ -8,6 +8,8 @@ type Options = NonNullable<ConstructorParameters<typeof PrismaPg>[1]>;
 
 /** Prisma's model calls ignore the search path and name a schema, so this finds it for them before the first. */
 export class SchemaFindingAdapter extends PrismaPg {
+  #connected?: ReturnType<PrismaPg['connect']>;
+
   constructor(
     pool: pg.Pool,
     private readonly directUrl: string,
@@ -18,12 +20,15 @@ export class SchemaFindingAdapter extends PrismaPg {
   }
 
   override async connect(): ReturnType<PrismaPg['connect']> {
+    // Prisma connects again for a query that comes after the end, and would open a pool that nothing closes.
+    if (this.#connected) return this.#connected;
     const client = await connectDirectly(this.directUrl);
     const { rows } = await client.query('SELECT current_schema() AS schema').finally(() => client.end());
     const [schema, asked] = [rows[0].schema, parameterOf(this.directUrl, 'schema')];
     if (asked && asked !== schema)
       this.log.warn(`The address names the schema ${asked}, but the data is in ${schema}, and stays there`);
     this.adapterOptions.schema = schema;
-    return super.connect();
+    this.#connected = super.connect();
+    return this.#connected;
   }
 }
