@@ -82,10 +82,14 @@ export async function updateRows<Shape extends Row>(
 ): Promise<Shape[]> {
   const given = givenRows(kind, ['id', ...names], rows);
   const ids = sql`ANY(${rows.map((row) => row.id)}::text[])`;
-  // Setting the id to itself moves the version on, also when only parts change.
-  const columns = ['id', ...names.filter((name) => name in kind.fields)];
+  // Naming the version moves it on, also when only parts change. Naming the id would lock out records that refer to it.
+  const columns = names.filter((name) => name in kind.fields);
+  const assignments =
+    columns.length > 0
+      ? sql`(${columnList(kind, columns)}) = ROW(${givenList(columns)})`
+      : sql`version = t.version`;
   const changed = await tx.$queryRaw<Shape[]>(sql`
-    UPDATE ${tableOf(kind)} t SET (${columnList(kind, columns)}) = ROW(${givenList(columns)})
+    UPDATE ${tableOf(kind)} t SET ${assignments}
     FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${columnsOf(kind)}`);
   for (const [listName, parts] of Object.entries(kind.parts)) {
     if (!names.includes(listName)) continue;
