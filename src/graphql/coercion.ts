@@ -1,0 +1,88 @@
+// GraphQL stops at a value of the wrong type, and words its error for a programmer. This goes through
+// the same arguments, notes each bad value as a field error, and keeps the good ones for further checks.
+import {
+  type GraphQLArgument,
+  type GraphQLInputField,
+  type GraphQLInputType,
+  type GraphQLLeafType,
+  getNullableType,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+  type ValueNode,
+} from 'graphql';
+import type { Values } from '../model/kind.js';
+import { type FieldError, invalid, type Path, REQUIRED } from '../model/problems.js';
+import { EXPECTED } from '../model/value-types.js';
+
+/** A scalar written in the document, which coerces by other rules than one in JSON. */
+export class Literal {
+  constructor(readonly node: ValueNode) {}
+}
+
+/** Stands for a required variable that has no value. */
+export const MISSING = Symbol('missing');
+
+export interface Coerced {
+  args: Values;
+  errors: FieldError[];
+}
+
+export function coerceValues(members: readonly GraphQLArgument[], given: Values): Coerced {
+  const errors: FieldError[] = [];
+
+  function coerceMembers(
+    members: readonly (GraphQLArgument | GraphQLInputField)[],
+    given: Values,
+    path: Path,
+  ): Values {
+    const values = members.map(({ name, type, defaultValue }) => [
+      name,
+      given[name] === undefined && defaultValue !== undefined
+        ? defaultValue
+        : coerce(type, given[name], [...path, name]),
+    ]);
+    for (const name of Object.keys(given)) {
+      if (members.some((member) => member.name === name)) continue;
+      errors.push(invalid('is not a known field').at([...path, name], JSON.stringify(name.slice(0, 60))));
+    }
+    return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+  }
+
+  function coerce(type: GraphQLInputType, given: unknown, path: Path): unknown {
+    const isAbsent = given === undefined || given === null;
+    if (given === MISSING || (isAbsent && isNonNullType(type))) return void errors.push(REQUIRED.at(path));
+    if (isAbsent) return given;
+    if (isNonNullType(type)) return coerce(type.ofType, given, path);
+    if (isListType(type)) {
+      // A bad item keeps its place, so that the others keep their paths. Further checks need an object there.
+      const standIn = isInputObjectType(getNullableType(type.ofType)) ? {} : undefined;
+      return (Array.isArray(given) ? given : [given]).map((item, index) => {
+        const value = coerce(type.ofType, item, [...path, index]);
+        return value === undefined ? standIn : value;
+      });
+    }
+    if (isInputObjectType(type)) {
+      const isObject = typeof given === 'object' && !Array.isArray(given) && !(given instanceof Literal);
+      if (isObject) return coerceMembers(Object.values(type.getFields()), given as Values, path);
+      return void errors.push(invalid('must be an object').at(path));
+    }
+    try {
+      return given instanceof Literal ? type.parseLiteral(given.node, {}) : type.parseValue(given);
+    } catch {
+      return void errors.push(invalid(`must be ${expectedFor(type)}`).at(path));
+    }
+  }
+
+  return { args: coerceMembers(members, given, []), errors };
+}
+
+function expectedFor(type: GraphQLLeafType): string {
+  return isEnumType(type)
+    ? `one of ${type
+        .getValues()
+        .map(({ name }) => name)
+        .join(', ')}`
+    : (EXPECTED[type.name] ?? type.name);
+}
