@@ -1,6 +1,8 @@
 import { type GraphQLSchema, printSchema } from 'graphql';
 import { addCatalog } from '../catalog/schema.js';
-import { createBuilder } from '../graphql/builder.js';
+import { adoptCustomFields } from '../extensions/resolvers.js';
+import { typesOf } from '../extensions/types.js';
+import { type Builder, createBuilder } from '../graphql/builder.js';
 import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addMessaging } from '../messaging/schema.js';
@@ -9,18 +11,28 @@ import { addRecords } from '../records/schema/records.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
 
-/** Builds a model's schema, with a builder of its own. */
-export function buildSchema(model: Model): GraphQLSchema {
+/** Builds a model's schema, with what the config's `schema` adds to it. */
+export function buildSchema(model: Model, config: Config = {}): GraphQLSchema {
+  const plain = builderFor(model).toSchema();
+  if (!config.schema) return plain;
+  const builder = builderFor(model);
+  config.schema({ builder, types: typesOf(builder) });
+  const schema = builder.toSchema();
+  adoptCustomFields(schema, plain);
+  return schema;
+}
+
+function builderFor(model: Model): Builder {
   const builder = createBuilder(model);
   addScalars(builder);
   addViewer(builder);
   addRecords(builder);
   addCatalog(builder);
   addMessaging(builder);
-  return builder.toSchema();
+  return builder;
 }
 
 /** With no config, this is the content of `schema.graphql`. */
 export function schemaText(config: Config = {}): string {
-  return `${printSchema(buildSchema(createModel(config)))}\n`;
+  return `${printSchema(buildSchema(createModel(config), config))}\n`;
 }

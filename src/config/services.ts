@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { ChangeFeed } from '../database/change-feed.js';
 import type { OpenDatabase } from '../database/open.js';
+import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
 import { CallerTurns } from '../graphql/fetching.js';
 import { Loaders } from '../graphql/loaders.js';
@@ -20,12 +21,13 @@ export async function openServices(
   return {
     model,
     settings,
+    extend: createTools,
     db: database.db,
     feed: new ChangeFeed(database.url, database.log),
     sharedLoaders: new Loaders({ batchScheduleFn: setImmediate, maxBatchSize: 500 }),
     callerTurns: new CallerTurns(settings.databaseConnections),
     schema() {
-      schema ??= buildSchema(model);
+      schema ??= buildSchema(model, config);
       return schema;
     },
   };

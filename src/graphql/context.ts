@@ -4,6 +4,7 @@ import type { Change, ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
+import type { Turns } from '../turns.js';
 import { Budget } from './budget.js';
 import { missingScope } from './errors.js';
 import type { CallerTurns } from './fetching.js';
@@ -14,6 +15,8 @@ export interface Services {
   model: Model;
   /** Built when it is first needed, which for most commands is never. */
   schema(): GraphQLSchema;
+  /** Makes what the config's hooks are given to work with. */
+  extend(context: Context): object;
   db: Database;
   feed: ChangeFeed;
   settings: Settings;
@@ -33,27 +36,22 @@ export interface Context extends Services {
   projection?: ReadonlyMap<string, ReadonlySet<string>>;
   /** In a subscription, the change that is being answered. */
   event?: Change;
+  /** Set while `db` is a transaction. */
+  transaction?: Transaction;
 }
 
-export function createContext(
-  { model, schema, db, feed, settings, sharedLoaders, callerTurns }: Services,
-  caller: Caller,
-): Context {
+export interface Transaction {
+  /** How many transactions and savepoints it lies within, itself included. */
+  depth: number;
+  /** The calls of the user's code take turns, since savepoints cannot overlap. */
+  calls: Turns;
+  isOver: boolean;
+}
+
+export function createContext(services: Services, caller: Caller): Context {
   const budget = new Budget();
   const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
-  return {
-    model,
-    schema,
-    db,
-    feed,
-    settings,
-    sharedLoaders,
-    callerTurns,
-    caller,
-    budget,
-    loaders,
-    reads: new Set(),
-  };
+  return { ...services, caller, budget, loaders, reads: new Set() };
 }
 
 export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {

@@ -44,3 +44,13 @@ export function wrongCredentials(): GraphQLError {
 export function databaseUnavailable(): GraphQLError {
   return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
 }
+
+/** A GraphQLError from the user's code is meant for the client, as in any Yoga server. Other errors stay masked. */
+export function meantForClient(error: unknown): unknown {
+  // Told by its name, since the config may have loaded a graphql of its own.
+  if (!(error instanceof Error) || error.name !== 'GraphQLError') return error;
+  const { message, extensions } = error as GraphQLError;
+  return error instanceof GraphQLError && extensions.code
+    ? error
+    : refusal('BAD_REQUEST', message, extensions);
+}

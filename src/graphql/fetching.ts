@@ -28,7 +28,8 @@ export class CallerTurns {
 
 /** Runs work that holds a connection, once the operation and its caller may have another. */
 export function withConnection<Result>(context: Context, work: () => PromiseLike<Result>): Promise<Result> {
-  const { budget, caller, callerTurns } = context;
+  const { budget, caller, callerTurns, transaction } = context;
+  if (transaction) return Promise.resolve(work());
   return budget.connections.run(() =>
     callerTurns.run(caller.id ?? caller.address ?? '', () => {
       requireTimeLeft(context);
@@ -48,6 +49,7 @@ function requireTimeLeft({ budget, settings }: Context): void {
 }
 
 export function fetchRows<Found>(context: Context, statement: Sql): Promise<Found[]> {
+  if (context.transaction) return context.db.$queryRaw<Found[]>(statement);
   return withConnection(context, () => queryWatched<Found>(context.db, statement, context.budget));
 }
 
@@ -66,7 +68,8 @@ export function lookUp<Found, Value>(
 ): Promise<Value | undefined> {
   const { db, loaders, sharedLoaders } = context;
   return loaders.load(name, key, async (keys) => {
-    if (keys.length > MOST_SHARED_KEYS) return byKey(await fetchRows(context, statement(keys)));
+    if (context.transaction || keys.length > MOST_SHARED_KEYS)
+      return byKey(await fetchRows(context, statement(keys)));
     return sharedLoaders.loadAll(name, keys, async (all) => byKey(await db.$queryRaw(statement(all))));
   });
 }

@@ -1,7 +1,31 @@
 // The part of a config that says what the records are.
+
 import type { Declaration } from './declarations.js';
 import type { Field } from './field.js';
-import type { Kind } from './kind.js';
+import type { Kind, Values } from './kind.js';
+import type { FieldErrorCode } from './problems.js';
+
+export type Action = 'create' | 'update' | 'delete';
+
+/** What `validate` finds wrong with a field. */
+export interface Complaint {
+  field: string;
+  message: string;
+  /** `INVALID` by default. */
+  code?: FieldErrorCode;
+}
+
+type Eventually<Value> = Value | Promise<Value>;
+
+/** Code that runs in the transaction of each write, whether by a mutation or an import. */
+export interface Hooks<Shape = Values, Tools = object> {
+  /** Gets the values that are about to be written, and returns those to write. */
+  beforeWrite?(values: Partial<Shape>, tools: Tools): Eventually<Partial<Shape> | undefined>;
+  /** Gets the record as it would be, and returns what is wrong with it. */
+  validate?(record: Shape, tools: Tools): Eventually<readonly Complaint[] | undefined>;
+  /** Gets the record as it was stored or deleted. If this throws, the write is undone. */
+  afterWrite?(record: Shape, tools: Tools): unknown;
+}
 
 export interface KindConfig {
   description?: string;
@@ -19,7 +43,7 @@ export interface KindConfig {
   scopes?: { read: string; write: string };
   /** Its earlier name, whose data it takes over. */
   renamedFrom?: string;
-  hooks?: object;
+  hooks?: Hooks;
 }
 
 export interface ModelConfig {

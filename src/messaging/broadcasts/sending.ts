@@ -8,7 +8,8 @@ import { Problem } from '../../model/problems.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
 import { newId } from '../../records/write/statements.js';
-import { asWriterSees, lockRecord, requireWrite, settlingRaces } from '../../records/write/write.js';
+import { settlingRaces } from '../../records/write/transaction.js';
+import { asWriterSees, lockRecord, requireWrite } from '../../records/write/write.js';
 import { grouped } from '../../words.js';
 import { claimKey } from '../idempotency.js';
 import { message } from '../messages/message.js';
@@ -145,7 +146,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
   return asWriterSees(
     context,
     broadcastsOf(context),
-    await settlingRaces(() => context.db.$transaction(cancel)),
+    await settlingRaces(context, () => context.db.$transaction(cancel)),
     ['canceledAt'],
   );
 }

@@ -12,13 +12,8 @@ import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
-import {
-  asWriterSees,
-  lockRecord,
-  requireWrite,
-  settlingRaces,
-  type Target,
-} from '../../records/write/write.js';
+import { settlingRaces } from '../../records/write/transaction.js';
+import { asWriterSees, lockRecord, requireWrite, type Target } from '../../records/write/write.js';
 import { claimKey, idempotencyKey } from '../idempotency.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 import { spendSegments } from '../quota.js';
@@ -111,7 +106,7 @@ async function changeMessage(
   change: (tx: Queryable, current: Message) => Promise<Message>,
 ): Promise<Message> {
   requireWrite(context, messagesOf(context));
-  const result = await settlingRaces(() =>
+  const result = await settlingRaces(context, () =>
     context.db.$transaction(async (tx) => {
       const current = await lockRecord(tx, messagesOf(context), target);
       if (statuses.includes(current.status)) return change(tx, current);

@@ -1,6 +1,6 @@
 import type { GraphQLError } from 'graphql';
 import type { Queryable } from '../../database/client.js';
-import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { isForeignKeyViolation } from '../../database/faults.js';
 import { sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { missingScope, refusal } from '../../graphql/errors.js';
@@ -8,9 +8,11 @@ import { isIdOf, type Kind, type Row, type Values, writableFields } from '../../
 import type { Path } from '../../model/problems.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
+import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
-import { applyRules, type Draft } from './rules.js';
+import type { Draft } from './rules.js';
 import { insertRows, newId, updateRows } from './statements.js';
+import { inTransaction, rolledBack, settlingRaces } from './transaction.js';
 
 /** One input, and where it stands among the arguments. */
 export interface Input {
@@ -23,8 +25,6 @@ export interface Target {
   ifVersion?: number | null;
 }
 
-const ATTEMPTS = 4;
-
 export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
   requireScope(context, kind.writeScope);
   for (const [name, { scope }] of writableFields(kind)) {
@@ -32,37 +32,26 @@ export function requireWrite(context: Context, kind: Kind, inputs: readonly Valu
   }
 }
 
-function draftNew(context: Context, kind: Kind, inputs: Input[]): Draft[] {
-  requireWrite(
-    context,
-    kind,
-    inputs.map((input) => input.values),
-  );
-  return inputs.map(({ values, path }) => applyRules(kind, values, path, context.settings));
+async function draftNew(context: Context, kind: Kind, inputs: Input[]): Promise<Draft[]> {
+  const drafts: Draft[] = [];
+  for (const { values, path } of inputs) drafts.push(await draftWithHooks(context, kind, values, path));
+  return drafts;
 }
 
 async function refuseFaults(db: Queryable, kind: Kind, drafts: Draft[]): Promise<void> {
   refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(db, kind, drafts))]);
 }
 
-/**
- * Only the database can settle a race for a unique value. When it refuses a write, the write runs
- * again, and this time its checks see the winner and name the field.
- */
-export async function settlingRaces<Result>(write: (isRetry: boolean) => Promise<Result>): Promise<Result> {
-  for (let attempt = 1; attempt <= ATTEMPTS; attempt += 1) {
-    try {
-      return await write(attempt > 1);
-    } catch (error) {
-      if (!isUniqueViolation(error) && !isForeignKeyViolation(error) && !isDeadlock(error)) throw error;
-    }
-  }
-  throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
-}
-
 /** Throws the field errors that creating these records would give. */
 export function checkCreate(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
-  return refuseFaults(context.db, kind, draftNew(context, kind, inputs));
+  requireWrite(
+    context,
+    kind,
+    inputs.map(({ values }) => values),
+  );
+  return rolledBack(context, async (trial) =>
+    refuseFaults(trial.db, kind, await draftNew(trial, kind, inputs)),
+  );
 }
 
 /** Creates all of the records, or none. */
@@ -71,17 +60,28 @@ export function createRecords<Shape extends Row>(
   kind: Kind<Shape>,
   inputs: Input[],
 ): Promise<Shape[]> {
-  const drafts = draftNew(context, kind, inputs);
-  const breaksRules = drafts.some((draft) => draft.errors.length > 0);
-  return settlingRaces(async (isRetry) => {
+  requireWrite(
+    context,
+    kind,
+    inputs.map(({ values }) => values),
+  );
+  async function create(inner: Context, isRetry: boolean): Promise<Shape[]> {
+    const drafts = await draftNew(inner, kind, inputs);
     // Good input takes one statement: keys are looked up only once something is known to be wrong.
-    if (breaksRules || isRetry) await refuseFaults(context.db, kind, drafts);
-    return insertRows(
-      context.db,
+    if (isRetry || drafts.some((draft) => draft.errors.length > 0))
+      await refuseFaults(inner.db, kind, drafts);
+    const rows = await insertRows(
+      inner.db,
       kind,
       drafts.map(({ values }) => ({ ...values, id: newId(kind) })),
     );
-  });
+    await runAfterWrite(inner, kind, 'create', rows);
+    return rows;
+  }
+  const isOneStatement = !kind.hooks && !context.transaction;
+  return settlingRaces(context, (isRetry) =>
+    isOneStatement ? create(context, isRetry) : inTransaction(context, (inner) => create(inner, isRetry)),
+  );
 }
 
 export function noSuchRecord(kind: Kind, id: string): GraphQLError {
@@ -111,21 +111,20 @@ export async function lockRecord<Shape extends Row>(
 
 async function draftChange<Shape extends Row>(
   context: Context,
-  tx: Queryable,
   kind: Kind<Shape>,
   target: Target,
   input: Values,
 ): Promise<{ current: Shape; values: Values }> {
-  const current = await lockRecord(tx, kind, target);
-  const draft = applyRules(kind, input, ['input'], context.settings, current);
-  await refuseFaults(tx, kind, [draft]);
+  const current = await lockRecord(context.db, kind, target);
+  const draft = await draftWithHooks(context, kind, input, ['input'], current);
+  await refuseFaults(context.db, kind, [draft]);
   return { current, values: draft.values };
 }
 
 /** Throws the field errors that this change would give. */
 export async function checkUpdate(context: Context, kind: Kind, id: string, input: Values): Promise<void> {
   requireWrite(context, kind, [input]);
-  await draftChange(context, context.db, kind, { id }, input);
+  await rolledBack(context, (trial) => draftChange(trial, kind, { id }, input));
 }
 
 export async function updateRecord<Shape extends Row>(
@@ -135,13 +134,14 @@ export async function updateRecord<Shape extends Row>(
   input: Values,
 ): Promise<Shape> {
   requireWrite(context, kind, [input]);
-  const row = await settlingRaces(() =>
-    context.db.$transaction(async (tx) => {
-      const { current, values } = await draftChange(context, tx, kind, target, input);
+  const row = await settlingRaces(context, () =>
+    inTransaction(context, async (inner) => {
+      const { current, values } = await draftChange(inner, kind, target, input);
       const names = Object.keys(values);
-      const [changed] =
-        names.length > 0 ? await updateRows(tx, kind, names, [{ ...values, id: current.id }]) : [];
-      return changed ?? current;
+      if (names.length === 0) return current;
+      const changed = await updateRows(inner.db, kind, names, [{ ...values, id: current.id }]);
+      await runAfterWrite(inner, kind, 'update', changed, [current]);
+      return changed[0] as Shape;
     }),
   );
   return asWriterSees(context, kind, row, Object.keys(input));
@@ -174,23 +174,24 @@ export async function deleteRecords(
   ifVersion?: number | null,
 ): Promise<void> {
   requireWrite(context, kind);
-  const remove = async (tx: Queryable): Promise<void> => {
-    if (typeof ifVersion === 'number') await lockRecord(tx, kind, { id: ids[0] as string, ifVersion });
+  const remove = async (inner: Context): Promise<void> => {
+    if (typeof ifVersion === 'number') await lockRecord(inner.db, kind, { id: ids[0] as string, ifVersion });
     const wellFormed = ids.filter((id) => isIdOf(kind, id));
-    const rows = await tx.$queryRaw<{ id: string }[]>(
-      sql`DELETE FROM ${tableOf(kind)} WHERE id = ANY(${wellFormed}::text[]) RETURNING id`,
-    );
+    const rows = await inner.db
+      .$queryRaw<Row[]>(
+        sql`DELETE FROM ${tableOf(kind)} t WHERE t.id = ANY(${wellFormed}::text[]) RETURNING ${columnsOf(kind)}`,
+      )
+      .catch((error: unknown) => {
+        if (!isForeignKeyViolation(error)) throw error;
+        throw refusal(
+          'CONFLICT',
+          `This ${kind.noun} is in use. Move or delete the records that refer to it first.`,
+        );
+      });
     const deleted = new Set(rows.map((row) => row.id));
     const missing = ids.find((id) => !deleted.has(id));
     if (missing !== undefined) throw noSuchRecord(kind, missing);
+    await runAfterWrite(inner, kind, 'delete', rows);
   };
-  await settlingRaces(() =>
-    context.db.$transaction(remove).catch((error: unknown) => {
-      if (!isForeignKeyViolation(error)) throw error;
-      throw refusal(
-        'CONFLICT',
-        `This ${kind.noun} is in use. Move or delete the records that refer to it first.`,
-      );
-    }),
-  );
+  await settlingRaces(context, () => inTransaction(context, remove));
 }

@@ -3,7 +3,8 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import type { FieldError, FieldErrorCode } from '../../model/problems.js';
 import { settleAfterLoad } from '../../records/search/search.js';
-import { requireWrite, settlingRaces } from '../../records/write/write.js';
+import { settlingRaces } from '../../records/write/transaction.js';
+import { requireWrite } from '../../records/write/write.js';
 import type { ImportOptions } from '../options.js';
 import { fillCategoryIds } from './categories.js';
 import { CellReader, NeedsEvidence } from './cells/cells.js';
@@ -52,7 +53,7 @@ class Rollback extends Error {}
 /** Imports a file in one transaction. A fault in the file is reported, not thrown. */
 export function importFile(context: Context, job: ImportJob): Promise<Report> {
   requireWrite(context, job.kind);
-  return settlingRaces(() => new Import(context, job).run());
+  return settlingRaces(context, () => new Import(context, job).run());
 }
 
 class Import {

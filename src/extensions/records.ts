@@ -1,0 +1,90 @@
+import type { Context } from '../graphql/context.js';
+import type { Kind, Row, Values } from '../model/kind.js';
+import { type List, openList } from '../records/list/list.js';
+import type { ListArguments } from '../records/list/plan.js';
+import { findRecord } from '../records/read.js';
+import { createRecords, deleteRecords, type Target, updateRecord } from '../records/write/write.js';
+import { capitalized } from '../words.js';
+import { argumentsFor } from './arguments.js';
+/** Reads and writes one kind, with the caller's rights. Each method takes what the GraphQL field of that job takes. */
+export interface Records<Shape = Row & Values, Input = Values> {
+  get(id: string | null | { id: string }): Promise<Shape | null>;
+  list(args?: ListArguments): Promise<Shape[]>;
+  count(args?: Pick<ListArguments, 'where' | 'filter' | 'search'>): Promise<number>;
+  create(input: Input | { input: Input }): Promise<Shape>;
+  update(id: string, input: Partial<Input>, options?: { ifVersion?: number }): Promise<Shape>;
+  update(args: { id: string; input: Partial<Input>; ifVersion?: number }): Promise<Shape>;
+  delete(id: string | { id: string; ifVersion?: number }, options?: { ifVersion?: number }): Promise<string>;
+}
+
+type Call = <Result>(work: (context: Context) => Promise<Result>) => Promise<Result>;
+
+/** `read` and `write` run a call where it belongs, such as in a hook's transaction. */
+export function recordsOf(kind: Kind, read: Call, write: Call): Records {
+  const { name, noun, plural } = kind;
+  const byId = (id: unknown, more?: Values): Values =>
+    typeof id === 'object' && id ? (id as Values) : { id, ...more };
+  const list = (context: Context, args: object): Promise<List> =>
+    openList(context, kind, argumentsFor(context, plural, args as Values));
+  const change: Call = (work) =>
+    kind.isManaged
+      ? Promise.reject(
+          new Error(`${capitalized(plural)} cannot be written through records. Use sendMessage.`),
+        )
+      : write(work);
+
+  return {
+    get: (id) =>
+      read(async (context) => {
+        const row =
+          id === null || id === undefined
+            ? undefined
+            : await findRecord(context, kind, argumentsFor(context, noun, byId(id)).id as string);
+        return row ? asCallerSees(context, kind, row) : null;
+      }),
+    list: (args = {}) =>
+      read(async (context) =>
+        (await (await list(context, args)).rows()).map((row) => asCallerSees(context, kind, row)),
+      ),
+    count: (args = {}) => read(async (context) => (await list(context, args)).totalCount()),
+    create: (given) =>
+      change(async (context) => {
+        const { input } = argumentsFor(context, `create${name}`, withInput(kind, given));
+        const [row] = await createRecords(context, kind, [{ values: input as Values, path: ['input'] }]);
+        return asCallerSees(context, kind, row as Row);
+      }),
+    update: (id: unknown, input?: Values, options?: Values) =>
+      change(async (context) => {
+        const args = argumentsFor(context, `update${name}`, byId(id, { input, ...options }));
+        return asCallerSees(
+          context,
+          kind,
+          await updateRecord(context, kind, args as unknown as Target, args.input as Values),
+        );
+      }),
+    delete: (id, options) =>
+      change(async (context) => {
+        const target = argumentsFor(context, `delete${name}`, byId(id, options)) as unknown as Target;
+        await deleteRecords(context, kind, [target.id], target.ifVersion);
+        return target.id;
+      }),
+  };
+}
+
+/** An input may come by itself, or as the argument `input`. */
+export function withInput({ fields }: Kind, given: Values): Values {
+  return given?.input && !Object.hasOwn(fields, 'input') ? given : { input: given };
+}
+
+/** A record without the values that the caller may not read. */
+export function asCallerSees<Shape extends Row>(
+  { caller }: Context,
+  { fields }: Kind,
+  row: Shape,
+): Shape & Values {
+  const isShown = ([name, value]: [string, unknown]): boolean => {
+    const scope = fields[name]?.scope;
+    return !(value instanceof Error) && (!scope || caller.can(scope));
+  };
+  return Object.fromEntries(Object.entries(row).filter(isShown)) as Shape & Values;
+}

@@ -1,0 +1,66 @@
+import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
+import type { Database } from '../database/client.js';
+import type { Context } from '../graphql/context.js';
+import { type Message, messagesOf } from '../messaging/messages/message.js';
+import { sendMessage } from '../messaging/messages/sending.js';
+import type { Values } from '../model/kind.js';
+import { argumentsFor } from './arguments.js';
+import { asCallerSees, type Records, recordsOf, withInput } from './records.js';
+/** What hooks and resolvers are given to work with. */
+export interface Tools<AllRecords = Record<string, Records>> {
+  caller: Caller;
+  records: AllRecords;
+  sendMessage(input: MessageInput): Promise<Message>;
+  /** The same tools, with all rights. */
+  asAdmin(): Tools<AllRecords>;
+  /** The Prisma client. In a hook or a mutation, it is that of the transaction. No scopes or rules apply to it. */
+  db: Database;
+}
+
+export interface MessageInput {
+  to?: string | null;
+  customerId?: string | null;
+  body: string;
+  aboutId?: string | null;
+  sendAt?: string | null;
+  idempotencyKey?: string | null;
+}
+
+export function createTools(context: Context): Tools {
+  const { model, caller, transaction, feed, reads } = context;
+  // The operation's projection lists what its client asked for, and code needs whole records.
+  const whole = { ...context, projection: undefined };
+
+  async function read<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
+    if (transaction?.isOver)
+      throw new Error('This call came after its transaction had ended. Await it in the hook.');
+    return transaction ? transaction.calls.run(() => work(whole)) : work(whole);
+  }
+
+  function write<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
+    reads.add('clock');
+    return transaction ? read(work) : work(whole).finally(() => feed.noteOwnWrite());
+  }
+
+  const records = {};
+  for (const kind of model.kinds)
+    Object.defineProperty(records, kind.name, { enumerable: true, get: () => recordsOf(kind, read, write) });
+
+  return {
+    caller,
+    records,
+    sendMessage: (given) =>
+      write(async (inner) => {
+        const messages = messagesOf(inner);
+        const { input } = argumentsFor(inner, 'sendMessage', withInput(messages, given as unknown as Values));
+        return asCallerSees(inner, messages, await sendMessage(inner, input as Values));
+      }),
+    asAdmin: () =>
+      createTools({ ...context, caller: { ...caller, ...grantedBy(['admin'], scopesOf(model)) } }),
+    get db() {
+      // The cache cannot tell what is read this way.
+      reads.add('clock');
+      return context.db;
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import type { Database } from '../../database/client.js';
+import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { Budget } from '../../graphql/budget.js';
+import type { Context } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { Loaders } from '../../graphql/loaders.js';
+import { Turns } from '../../turns.js';
+
+/** Hooks that write to each other's kinds this many times over are taken to be in a loop. */
+const DEEPEST = 16;
+const ATTEMPTS = 4;
+
+/**
+ * Runs work in a transaction, with a context whose reads and writes all go through it. Within a transaction
+ * it takes a savepoint, so a hook can catch a refused write and go on.
+ */
+export function inTransaction<Result>(
+  context: Context,
+  work: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  const outer = context.transaction;
+  const depth = (outer?.depth ?? 0) + 1;
+  if (depth > DEEPEST) {
+    const message = `Hooks are in a loop: their writes set each other off ${DEEPEST} times over. Nothing was saved.`;
+    return Promise.reject(refusal('LIMIT_EXCEEDED', message, { limit: DEEPEST }));
+  }
+  return context.db.$transaction(async (tx) => {
+    const transaction = { depth, calls: new Turns(1), isOver: false };
+    try {
+      // The operation's limits are on its answer, and not on what hooks read.
+      return await work({
+        ...context,
+        db: tx as Database,
+        loaders: new Loaders({}),
+        budget: new Budget(),
+        transaction,
+      });
+    } finally {
+      // A write that a hook did not wait for still belongs to this transaction.
+      while (!transaction.calls.isIdle) await transaction.calls.run(async () => {});
+      transaction.isOver = true;
+    }
+  });
+}
+
+const ROLL_BACK = new Error('This transaction was only a trial.');
+
+/** Runs work for the errors that it throws, and keeps nothing that it writes. */
+export async function rolledBack(
+  context: Context,
+  work: (context: Context) => Promise<unknown>,
+): Promise<void> {
+  await inTransaction(context, (trial) => work(trial).then(() => Promise.reject(ROLL_BACK))).catch(
+    (error: unknown) => error === ROLL_BACK || Promise.reject(error),
+  );
+}
+
+/**
+ * Only the database can settle a race for a unique value. When it refuses a write, the write runs
+ * again, and this time its checks see the winner and name the field.
+ */
+export async function settlingRaces<Result>(
+  { transaction }: Context,
+  write: (isRetry: boolean) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt += 1) {
+    try {
+      return await write(attempt > 1);
+    } catch (error) {
+      // Only the outermost write can let go of the locks that a deadlock is about.
+      const mayPass =
+        isUniqueViolation(error) || isForeignKeyViolation(error) || (isDeadlock(error) && !transaction);
+      if (!mayPass) throw error;
+    }
+  }
+  throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
+}
