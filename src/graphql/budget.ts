@@ -37,7 +37,7 @@ export class Budget implements Watcher {
   refusal?: GraphQLError;
   /** The names in the answer of the mutations that have been carried out. */
   readonly carriedOut: string[] = [];
-  readonly #spent: Partial<Record<Resource, number>> = {};
+  #spent: Partial<Record<Resource, number>> = {};
   readonly #interrupts = new Set<() => void>();
   /** A batch of a subscription's events runs under one budget. */
   #running = 0;
@@ -73,6 +73,15 @@ export class Budget implements Watcher {
   spend(resource: Resource, amount: number): void {
     this.count(resource, amount);
     this.throwIfStopped();
+  }
+
+  /** Returns the function that takes back all that is counted from now on, for a run that is made again. */
+  checkpoint(): () => void {
+    const [spent, memory] = [{ ...this.#spent }, this.#memory];
+    return () => {
+      this.#spent = spent;
+      this.#holdMemory(memory);
+    };
   }
 
   throwIfStopped(): void {

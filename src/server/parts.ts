@@ -31,7 +31,7 @@ export function createParts(database: OpenDatabase, services: Services): Parts {
   const cache = new ResponseCache(services.feed, settings);
   return {
     services,
-    operations: new Operations(withWaves(metered(services.schema()))),
+    operations: new Operations(metered(withWaves(services.schema()))),
     log: database.log,
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(services.feed, settings),

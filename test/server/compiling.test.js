@@ -162,3 +162,12 @@ test('of two faults that null the same part, the same one is named whichever tab
   expect(answers[0]).toContain('BAD_USER_INPUT');
   expect(answers[1]).toBe(answers[0]);
 });
+
+test('a hot query that is run again for its errors is counted against the limits once', async () => {
+  const api = await startWithMovie();
+  await api.sql('INSERT INTO product (sku, name, price) SELECT n, n, 1 FROM generate_series(1, 500) n');
+  const query = `{ products(first: 500) { nodes { ${times(12, (n) => `c${n}: actualCost`)} } } }`;
+  await warm(api, query);
+  const runs = await runsOf(async () => expect((await api.as(null).ask(query)).errors).toHaveLength(6000));
+  expect(runs).toEqual({ compiled: 1, interpreted: 1 });
+});

@@ -23,7 +23,7 @@ export async function directRoutes(databaseUrl, config) {
   const database = await openDatabase(settings, log);
   onTestFinished(() => database.close());
   const services = await openServices(database, settings, config);
-  const operations = new Operations(withWaves(metered(services.schema())));
+  const operations = new Operations(metered(withWaves(services.schema())));
 
   async function run(caller, { query, variables = {} }, executor) {
     const operation = operations.prepare(query);

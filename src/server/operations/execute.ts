@@ -1,6 +1,7 @@
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visit } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { isOutage, isStatementTimeout } from '../../database/faults.js';
+import type { Context } from '../../graphql/context.js';
 import { type Compiled, compile } from './compile.js';
 import { withOrderedErrors } from './error-order.js';
 import type { Operation } from './prepare.js';
@@ -31,11 +32,13 @@ export const runCounts = { compiled: 0, interpreted: 0 };
 export async function execute(args: ExecutionArgs, operation: Operation): Promise<ExecutionResult> {
   const shape = operation.definition.operation === 'query' ? shapeOf(operation, args) : undefined;
   const query = shape && compiled.get(shape);
+  const takeBack = query && (args.contextValue as Context).budget.checkpoint();
   const quick = query && (await query.run(args));
   if (quick) {
     runCounts.compiled += 1;
     // The engines differ in which errors they list, so graphql runs a query that had any.
     if (!quick.errors || quick.errors.some(isStrain)) return withOrderedErrors(quick, operation);
+    takeBack?.();
   }
 
   runCounts.interpreted += 1;
