@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import { ChangeFeed } from '../database/change-feed.js';
+import { changeModel } from '../database/model/change.js';
 import type { OpenDatabase } from '../database/open.js';
 import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
@@ -17,6 +18,7 @@ export async function openServices(
   config?: Config,
 ): Promise<Services> {
   const model = createModel(config);
+  if (config) await changeModel(database.url, model);
   let schema: GraphQLSchema | undefined;
   return {
     model,
