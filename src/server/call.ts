@@ -1,7 +1,7 @@
 import type { ExecutionResult } from 'graphql';
 import type { Context } from '../graphql/context.js';
 import type { Values } from '../model/kind.js';
-import type { Exchange } from './http/exchange.js';
+import type { RoutedRequest } from './http/route.js';
 import type { Operation } from './operations/prepare.js';
 import { runOperation } from './operations/run.js';
 import { type Subscription, subscribe } from './streams/subscription.js';
@@ -17,7 +17,7 @@ export class Call {
   #result?: Promise<ExecutionResult>;
 
   constructor(
-    readonly exchange: Exchange,
+    readonly routed: RoutedRequest,
     readonly context: Context,
   ) {}
 
@@ -28,16 +28,16 @@ export class Call {
   }
 
   async #run(operation: Operation, variables: Values): Promise<ExecutionResult> {
-    const { exchange, context } = this;
+    const { routed, context } = this;
     const { name, operation: type } = operation.definition;
-    exchange.operation = name?.value;
+    routed.operation = name?.value;
     if (type !== 'query') this.standDown?.();
     if (type !== 'subscription') {
-      const result = await runOperation(operation, variables, context, exchange);
+      const result = await runOperation(operation, variables, context, routed);
       this.isCleanQuery = type === 'query' && !result.errors;
       return result;
     }
-    const started = await subscribe(operation, variables, context, exchange);
+    const started = await subscribe(operation, variables, context, routed);
     if (!('changes' in started)) return started;
     this.subscription = started;
     return { data: null };

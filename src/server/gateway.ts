@@ -9,12 +9,12 @@ import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
 import { createRouter, type Handler } from './http/router.js';
-import { createParts } from './parts.js';
 import { consoleRoutes } from './routes/console.js';
 import { graphqlRoutes } from './routes/graphql.js';
 import { healthRoutes } from './routes/health.js';
 import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
+import { createServerServices } from './services.js';
 import { createUpgradeHandler, type UpgradeHandler } from './streams/websocket.js';
 
 export interface Gateway {
@@ -58,8 +58,8 @@ export async function startGateway(
 
   try {
     const services = await openServices(database, settings, config);
-    const parts = createParts(database, services);
-    const { streams } = parts;
+    const server = createServerServices(database, services);
+    const { streams } = server;
     stops.push(
       () => streams.close(),
       () => services.feed.stop(),
@@ -67,16 +67,16 @@ export async function startGateway(
     if (sample) await loadSample(services);
     await services.feed.start();
     const routes = {
-      ...graphqlRoutes(parts),
-      ...transferRoutes(parts),
+      ...graphqlRoutes(server),
+      ...transferRoutes(server),
       ...webhookRoutes(services),
-      ...healthRoutes(parts, database),
+      ...healthRoutes(server, database),
       ...consoleRoutes(),
     };
     if (worker) stops.push(startWorker(database, services).stop);
     return {
-      handle: createRouter(routes, parts),
-      upgrade: createUpgradeHandler(parts),
+      handle: createRouter(routes, server),
+      upgrade: createUpgradeHandler(server),
       schema: services.schema(),
       endStreams: () => streams.close(),
       close,

@@ -17,7 +17,7 @@ export function createResponder(operations: Operations): Respond {
   const typesByAccept = new LRUCache<string, string>({ max: 50 });
 
   return async (call, body) => {
-    const { request, query } = call.exchange;
+    const { request, query } = call.routed;
     const accept = request.headers.accept ?? '*/*';
     const knownType = typesByAccept.get(accept);
     const known = knownType && body && readKnown(operations, body);

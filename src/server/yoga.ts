@@ -4,7 +4,7 @@ import { refusal } from '../graphql/errors.js';
 import type { Call } from './call.js';
 import type { Operations } from './operations/prepare.js';
 import { presentError } from './operations/present-error.js';
-import { usePersistedQueries } from './persisted-queries.js';
+import { usePersistedQueries } from './pipeline/persisted-queries.js';
 
 /** A result without `data` is a refused request: a 400, for a client that accepts one. */
 function withStatus(result: ExecutionResult): ExecutionResult {
@@ -25,7 +25,7 @@ async function answer(
   call: Call,
   operations: Operations,
 ): Promise<ExecutionResult> {
-  const { method, headers } = call.exchange.request;
+  const { method, headers } = call.routed.request;
   if (typeof (operationName ?? '') !== 'string') return badRequest('operationName must be a string.', 400);
   const operation = operations.prepare(query, operationName);
   if ('errors' in operation) return withStatus(operation);
@@ -42,7 +42,7 @@ const useOperations = (operations: Operations): Plugin<object, { call: Call }> =
   onParams({ context: { call }, setParamsHandler }) {
     setParamsHandler(({ params }) =>
       answer(params, call, operations).catch((error: unknown) =>
-        withStatus({ errors: [presentError(error, call.exchange)] }),
+        withStatus({ errors: [presentError(error, call.routed)] }),
       ),
     );
   },

@@ -9,7 +9,7 @@ import { grouped } from '../../words.js';
 
 /** Finds out who is calling and counts the request, or refuses it. A WebSocket brings its own `authorization`. */
 export type Admit = (
-  exchange: { request: IncomingMessage; response?: ServerResponse },
+  routed: { request: IncomingMessage; response?: ServerResponse },
   authorization?: string,
 ) => Promise<Caller>;
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { refusal } from '../../graphql/errors.js';
 import type { Settings } from '../../settings.js';
-import type { Exchange } from './exchange.js';
+import type { RoutedRequest } from './route.js';
 
 export function isAllowedOrigin({ headers }: IncomingMessage, { corsOrigins, publicUrl }: Settings): boolean {
   const { origin, host } = headers;
@@ -11,7 +11,7 @@ export function isAllowedOrigin({ headers }: IncomingMessage, { corsOrigins, pub
 }
 
 /** Refuses a page on an unlisted origin, and lets a listed one read. Returns whether this was a preflight. */
-export function applyCors({ request, response }: Exchange, settings: Settings): boolean {
+export function applyCors({ request, response }: RoutedRequest, settings: Settings): boolean {
   const { origin, 'access-control-request-headers': wantedHeaders } = request.headers;
   if (!isAllowedOrigin(request, settings)) {
     throw refusal('FORBIDDEN', 'Pages on this origin are not allowed. Add it to MARQUEE_CORS_ORIGINS.');

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { Exchange } from './exchange.js';
+import type { RoutedRequest } from './route.js';
 
 const compress = promisify(gzip);
 /** Anything smaller fits in a few packets as it is. */
@@ -24,7 +24,7 @@ export class Reply {
   ) {}
 
   /** With a `cacheControl`, the client may keep the answer and ask whether it still holds. */
-  send({ request, response }: Exchange, cacheControl?: string): void | Promise<void> {
+  send({ request, response }: RoutedRequest, cacheControl?: string): void | Promise<void> {
     const headers: OutgoingHttpHeaders = {
       'cache-control': cacheControl ?? 'no-store',
       vary: VARY,

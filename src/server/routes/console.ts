@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
-import type { Route } from '../http/exchange.js';
 import { Reply } from '../http/reply.js';
+import type { Route } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 
 // The same folder from src/ and from dist/.
@@ -24,9 +24,9 @@ const HEADERS = {
 function file(name: string, type: string): { GET: Route } {
   let reply: Reply | undefined;
   return {
-    async GET(exchange) {
+    async GET(routed) {
       reply ??= new Reply(200, `${type}; charset=utf-8`, await readFile(new URL(name, BUNDLE)), HEADERS);
-      return reply.send(exchange, 'public, no-cache');
+      return reply.send(routed, 'public, no-cache');
     },
   };
 }

@@ -1,4 +1,4 @@
-import { type Exchange, send } from '../http/exchange.js';
+import { type RoutedRequest, send } from '../http/route.js';
 
 export const EXAMPLES = [
   `# Press the run button, or Ctrl+Enter. The other tabs hold more examples.
@@ -31,7 +31,7 @@ mutation AddMovie {
 `,
 ];
 
-export async function sendGraphiql({ response }: Exchange): Promise<void> {
+export async function sendGraphiql({ response }: RoutedRequest): Promise<void> {
   // The page holds all its scripts, so it needs no internet. That is megabytes, so it loads on first use.
   const { renderGraphiQL } = await import('@graphql-yoga/render-graphiql');
   const page = renderGraphiQL({

@@ -1,12 +1,12 @@
 import type { OpenDatabase } from '../../database/open.js';
 import { requireScope } from '../../graphql/context.js';
 import { databaseUnavailable, refusal } from '../../graphql/errors.js';
-import { send, sendJson } from '../http/exchange.js';
+import { send, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import type { Parts } from '../parts.js';
+import type { ServerServices } from '../services.js';
 
 export function healthRoutes(
-  { admit, metrics: { registry } }: Parts,
+  { admit, metrics: { registry } }: ServerServices,
   { supervisor, probe }: OpenDatabase,
 ): Routes {
   return {
@@ -24,9 +24,9 @@ export function healthRoutes(
       },
     },
     '/metrics': {
-      async GET(exchange) {
-        requireScope({ caller: await admit(exchange) }, 'metrics:read');
-        send(exchange.response, 200, registry.contentType, await registry.metrics(), {
+      async GET(routed) {
+        requireScope({ caller: await admit(routed) }, 'metrics:read');
+        send(routed.response, 200, registry.contentType, await registry.metrics(), {
           'cache-control': 'no-store',
         });
       },

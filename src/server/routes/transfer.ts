@@ -8,10 +8,10 @@ import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
-import { type Exchange, sendError, sendJson } from '../http/exchange.js';
+import { type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import { Slots } from '../http/slots.js';
-import type { Parts } from '../parts.js';
+import type { ServerServices } from '../services.js';
 
 // Each holds a database connection for as long as it runs, and queries need the rest.
 const IMPORTS_AT_ONCE = { inAll: 2, each: 2 };
@@ -19,7 +19,7 @@ const IMPORTS_AT_ONCE = { inAll: 2, each: 2 };
 const EXPORTS_AT_ONCE = { inAll: 2, each: 1 };
 const IDLE_MS = 30_000;
 
-function whenLeft({ response }: Exchange): AbortSignal {
+function whenLeft({ response }: RoutedRequest): AbortSignal {
   const left = new AbortController();
   response.on('close', () => left.abort());
   return left.signal;
@@ -35,15 +35,15 @@ function optionsIn(query: string): Record<string, unknown> {
   return Object.fromEntries([...parameters].map(([name, value]) => [name, read(name, value)]));
 }
 
-export function transferRoutes({ services, admit }: Parts): Routes {
+export function transferRoutes({ services, admit }: ServerServices): Routes {
   const [uploads, downloads] = [new Slots(IMPORTS_AT_ONCE), new Slots(EXPORTS_AT_ONCE)];
 
-  async function upload(exchange: Exchange, kind: Kind): Promise<void> {
-    const { request, response } = exchange;
-    const left = whenLeft(exchange);
-    const context = createContext(services, await admit(exchange));
+  async function upload(routed: RoutedRequest, kind: Kind): Promise<void> {
+    const { request, response } = routed;
+    const left = whenLeft(routed);
+    const context = createContext(services, await admit(routed));
     requireWrite(context, kind);
-    const options = readImportOptions(optionsIn(exchange.query));
+    const options = readImportOptions(optionsIn(routed.query));
     if (request.headers['content-type']?.startsWith('multipart/')) {
       return sendError(
         response,
@@ -63,13 +63,13 @@ export function transferRoutes({ services, admit }: Parts): Routes {
     sendJson(response, report.accepted ? 200 : 422, report);
   }
 
-  async function download(exchange: Exchange, kind: Kind): Promise<void> {
-    const left = whenLeft(exchange);
-    const context = createContext(services, await admit(exchange));
-    const options = readExportOptions(optionsIn(exchange.query));
+  async function download(routed: RoutedRequest, kind: Kind): Promise<void> {
+    const left = whenLeft(routed);
+    const context = createContext(services, await admit(routed));
+    const options = readExportOptions(optionsIn(routed.query));
     await downloads.run(context.caller, left, () =>
       exportRecords(context, kind, options, (type) =>
-        exchange.response.setTimeout(IDLE_MS).writeHead(200, {
+        routed.response.setTimeout(IDLE_MS).writeHead(200, {
           'content-type': type,
           'content-disposition': `attachment; filename="${kind.plural}.${options.format}"`,
           'cache-control': 'no-store',
@@ -81,11 +81,11 @@ export function transferRoutes({ services, admit }: Parts): Routes {
   return Object.fromEntries([
     ...importableKinds(services.model).map((kind) => [
       `/import/${kind.plural}`,
-      { POST: (exchange: Exchange) => upload(exchange, kind) },
+      { POST: (routed: RoutedRequest) => upload(routed, kind) },
     ]),
     ...services.model.kinds.map((kind) => [
       `/export/${kind.plural}`,
-      { GET: (exchange: Exchange) => download(exchange, kind) },
+      { GET: (routed: RoutedRequest) => download(routed, kind) },
     ]),
   ]);
 }

@@ -7,7 +7,7 @@ import { receive } from '../../messaging/delivery/inbound.js';
 import { applyReport } from '../../messaging/delivery/reports.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
 import type { Callback, Webhooks } from '../../messaging/providers/provider.js';
-import { type Route, readBody, send } from '../http/exchange.js';
+import { type Route, readBody, send } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 
 export function webhookRoutes({ db, feed, settings }: Services): Routes {

@@ -9,7 +9,7 @@ import { requestIdOf } from '../http/router.js';
 import type { Operation } from '../operations/prepare.js';
 import { presentError, type Trace } from '../operations/present-error.js';
 import { runOperation } from '../operations/run.js';
-import type { Parts } from '../parts.js';
+import type { ServerServices } from '../services.js';
 import { Backlog } from './backlog.js';
 import type { Delivery } from './events.js';
 import { subscribe } from './subscription.js';
@@ -35,9 +35,9 @@ export class Connection {
   constructor(
     private readonly socket: WebSocket,
     private readonly request: IncomingMessage,
-    private readonly parts: Parts,
+    private readonly server: ServerServices,
   ) {
-    this.#trace = { requestId: requestIdOf(request), log: parts.log };
+    this.#trace = { requestId: requestIdOf(request), log: server.log };
     this.#wire = new Wire(socket);
   }
 
@@ -90,14 +90,14 @@ export class Connection {
     const authorization = typeof given === 'string' ? given : this.request.headers.authorization;
     this.#authorization = authorization;
     try {
-      const caller = await this.parts.withCapacity(() =>
-        this.parts.admit({ request: this.request }, authorization),
+      const caller = await this.server.withCapacity(() =>
+        this.server.admit({ request: this.request }, authorization),
       );
       if (!this.#wire.isOpen) return false;
       const revoke = (): void => this.socket.close(CloseCode.Forbidden, 'Forbidden');
       this.socket.on(
         'close',
-        this.parts.streams.add({ authorization, caller, revoke, interrupt: () => void this.#interrupt() }),
+        this.server.streams.add({ authorization, caller, revoke, interrupt: () => void this.#interrupt() }),
       );
       return true;
     } catch (error) {
@@ -111,9 +111,9 @@ export class Connection {
     id: string,
     { query, operationName, variables }: SubscribePayload,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
-    const { services, admit, withCapacity, streams } = this.parts;
+    const { services, admit, withCapacity, streams } = this.server;
     const caller = await admit({ request: this.request }, this.#authorization);
-    const operation = this.parts.operations.prepare(query, operationName);
+    const operation = this.server.operations.prepare(query, operationName);
     if ('errors' in operation) return operation.errors;
     const type = operation.definition.operation;
     if (type !== 'mutation' && !this.#wire.isOpen) throw refusal('UNAVAILABLE', 'The connection is closed.');

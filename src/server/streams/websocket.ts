@@ -5,7 +5,7 @@ import { WebSocketServer } from 'ws';
 import { LIMITS } from '../../graphql/limits.js';
 import { isAllowedOrigin } from '../http/cors.js';
 import { splitTarget } from '../http/router.js';
-import type { Parts } from '../parts.js';
+import type { ServerServices } from '../services.js';
 import { Connection } from './connection.js';
 
 /** Takes over a request to upgrade. One for a path that is not Marquee's goes to `next`, if there is one. */
@@ -16,7 +16,7 @@ export type UpgradeHandler = (
   next?: () => void,
 ) => void;
 
-export function createUpgradeHandler(parts: Parts): UpgradeHandler {
+export function createUpgradeHandler(server: ServerServices): UpgradeHandler {
   const sockets = new WebSocketServer({
     noServer: true,
     clientTracking: false,
@@ -25,7 +25,7 @@ export function createUpgradeHandler(parts: Parts): UpgradeHandler {
     // One message in each turn of the event loop, so that a flood of them holds up nobody else.
     allowSynchronousEvents: false,
   });
-  const publicPath = new URL(`${parts.services.settings.publicUrl}/graphql`).pathname;
+  const publicPath = new URL(`${server.services.settings.publicUrl}/graphql`).pathname;
   return (request, socket, head, next) => {
     const { path } = splitTarget(request);
     // An upgrade goes round the host's router, so its path still has the prefix that `handle` is mounted under.
@@ -33,9 +33,9 @@ export function createUpgradeHandler(parts: Parts): UpgradeHandler {
     const isOurs = next ? path === '/graphql' || path === publicPath : path.endsWith('/graphql');
     if (!isOurs && next) return next();
     // Browsers apply no CORS to a WebSocket.
-    if (isOurs && isAllowedOrigin(request, parts.services.settings)) {
+    if (isOurs && isAllowedOrigin(request, server.services.settings)) {
       return sockets.handleUpgrade(request, socket, head, (webSocket) =>
-        new Connection(webSocket, request, parts).serve(),
+        new Connection(webSocket, request, server).serve(),
       );
     }
     socket

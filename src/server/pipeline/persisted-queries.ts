@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { GraphQLError } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
-import { refusal } from '../graphql/errors.js';
+import { refusal } from '../../graphql/errors.js';
 
 export function usePersistedQueries(): Plugin {
   const queries = new LRUCache<string, string>({

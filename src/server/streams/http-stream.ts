@@ -1,7 +1,7 @@
 // GraphQL over Server-Sent Events, with one connection for each subscription.
 import type { Caller } from '../../access/scopes.js';
 import { wrongCredentials } from '../../graphql/errors.js';
-import type { Exchange } from '../http/exchange.js';
+import type { RoutedRequest } from '../http/route.js';
 import { wrap } from './outbox.js';
 import { KEEP_ALIVE_MS, type Streams } from './streams.js';
 import type { Subscription } from './subscription.js';
@@ -10,14 +10,14 @@ const NEXT = 'event: next\ndata: ';
 const COMPLETE = 'event: complete\ndata:\n\n';
 
 export async function sendEvents(
-  exchange: Exchange,
+  routed: RoutedRequest,
   caller: Caller,
   subscription: Subscription,
   streams: Streams,
 ): Promise<void> {
-  const { request, response } = exchange;
+  const { request, response } = routed;
   const delivery = streams.events.accept(subscription);
-  exchange.isStream = true;
+  routed.isStream = true;
   if (response.destroyed) return delivery.stop();
   const end = (lastWords?: string): void => {
     delivery.stop();

@@ -14,7 +14,7 @@ import { Events } from './streams/events.js';
 import { Streams } from './streams/streams.js';
 
 /** What the routes and transports of one gateway share. */
-export interface Parts {
+export interface ServerServices {
   services: Services;
   operations: Operations;
   log: Logger;
@@ -25,7 +25,7 @@ export interface Parts {
   metrics: Metrics;
 }
 
-export function createParts(database: OpenDatabase, services: Services): Parts {
+export function createServerServices(database: OpenDatabase, services: Services): ServerServices {
   const { settings, model } = services;
   const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
   const cache = new ResponseCache(services.feed, settings);

@@ -3,8 +3,8 @@ import type { GraphQLError } from 'graphql';
 import { type ErrorCode, limitExceeded } from '../../graphql/errors.js';
 import type { Trace } from '../operations/present-error.js';
 
-/** One HTTP request and its answer. */
-export interface Exchange extends Trace {
+/** An HTTP request that the router has taken on, with its answer and what the log will say of it. */
+export interface RoutedRequest extends Trace {
   request: IncomingMessage;
   response: ServerResponse;
   path: string;
@@ -16,7 +16,7 @@ export interface Exchange extends Trace {
   isStream?: boolean;
 }
 
-export type Route = (exchange: Exchange) => Promise<void> | void;
+export type Route = (routed: RoutedRequest) => Promise<void> | void;
 
 const STATUSES: Record<ErrorCode, number> = {
   BAD_USER_INPUT: 400,
