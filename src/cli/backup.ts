@@ -1,6 +1,7 @@
+import { backUp } from '../database/backup/backup.js';
+import { restore } from '../database/backup/restore.js';
 import { reachServer } from '../database/open.js';
-import { backUp } from '../transfer/backup/backup.js';
-import { restore } from '../transfer/backup/restore.js';
+import { requeue } from '../messaging/requeue.js';
 import { grouped } from '../words.js';
 import { readArguments, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
@@ -27,7 +28,12 @@ export function restoreCommand(args: string[]): Promise<void> {
     flags,
   } = readArguments(args, ['FILE'], { resume: { type: 'boolean' } });
   return withServer(async (url, stop) => {
-    const { takenAt, inDoubt } = await restore(url, file, flags.resume ?? false, stop);
+    const { takenAt, inDoubt } = await restore(
+      url,
+      file,
+      (client) => requeue(client, flags.resume ?? false),
+      stop,
+    );
     console.log(`Restored the backup of ${takenAt}.`);
     if (inDoubt > 0)
       console.log(

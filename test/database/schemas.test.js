@@ -2,9 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import pg from 'pg';
 import { expect, inject, onTestFinished, test } from 'vitest';
+import { backUp } from '../../src/database/backup/backup.js';
+import { restore } from '../../src/database/backup/restore.js';
 import { migrate } from '../../src/database/migrations.js';
-import { backUp } from '../../src/transfer/backup/backup.js';
-import { restore } from '../../src/transfer/backup/restore.js';
+import { requeue } from '../../src/messaging/requeue.js';
 import { copyInto, tablesIn } from '../support/backups.js';
 import { movie } from '../support/client.js';
 import { runSql, setSessionDefault } from '../support/databases.js';
@@ -111,7 +112,7 @@ test('a backup moves from one schema to another, whole', async () => {
   const files = ['public', 'shop'].map((schema) => ({ schema, file: join(newFolder(), 'copy') }));
   for (const { schema, file } of files) {
     const url = inSchema(await newDatabase(null), schema);
-    await restore(url, RELEASED, true, signal);
+    await restore(url, RELEASED, (client) => requeue(client, true), signal);
     expect(await schemasWithMessages(url)).toEqual([schema]);
     await backUp(url, file, signal);
   }
@@ -120,7 +121,7 @@ test('a backup moves from one schema to another, whole', async () => {
 
 test("every table can be loaded and changed with no search path, as pg_dump's scripts have", async () => {
   const [source, target, file] = [await newDatabase(null), await newDatabase(), join(newFolder(), 'copy')];
-  await restore(source, RELEASED, true, signal);
+  await restore(source, RELEASED, (client) => requeue(client, true), signal);
   await backUp(source, file, signal);
   const tables = tablesIn(file);
   const client = new pg.Client(target);

@@ -2,8 +2,8 @@
 // the lines of PostgreSQL's COPY followed by the line END_OF_TABLE.
 import pg from 'pg';
 import { z } from 'zod';
-import { Prisma } from '../../database/generated/client.js';
 import { snakeCase } from '../../words.js';
+import { Prisma } from '../generated/client.js';
 
 export const FORMAT = 1;
 export const END_OF_TABLE = '\\.';

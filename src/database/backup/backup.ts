@@ -4,9 +4,9 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
-import { connectDirectly } from '../../database/direct.js';
-import { appliedMigrations, knownMigrations, refuseNewer } from '../../database/migrations.js';
 import { Failure, messageOf } from '../../failure.js';
+import { connectDirectly } from '../direct.js';
+import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, PORTABLE, TABLES } from './format.js';
 
 /** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */

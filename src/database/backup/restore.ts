@@ -4,17 +4,12 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { CHANNEL } from '../../database/change-feed.js';
-import type { Queryable } from '../../database/client.js';
-import { connectDirectly } from '../../database/direct.js';
-import { applyMigrations, knownMigrations, lockMigrations, refuseNewer } from '../../database/migrations.js';
-import { migrateQueue } from '../../database/queue.js';
-import { claimSchema } from '../../database/schemas.js';
-import type { Sql } from '../../database/sql.js';
 import { Failure, messageOf } from '../../failure.js';
-import { queueFanOut } from '../../messaging/broadcasts/sending.js';
-import { RESTORED } from '../../messaging/messages/message.js';
-import { queueMessages } from '../../messaging/messages/outbox.js';
+import { CHANNEL } from '../change-feed.js';
+import { connectDirectly } from '../direct.js';
+import { applyMigrations, knownMigrations, lockMigrations, refuseNewer } from '../migrations.js';
+import { migrateQueue } from '../queue.js';
+import { claimSchema } from '../schemas.js';
 import {
   copyTarget,
   END_OF_TABLE,
@@ -24,6 +19,7 @@ import {
   PORTABLE,
   TABLES,
 } from './format.js';
+import { Text } from './text.js';
 
 export interface Restored {
   takenAt: string;
@@ -31,11 +27,11 @@ export interface Restored {
   inDoubt: number;
 }
 
-/** Fills an empty database from a backup, in one transaction. `resume` says that nothing has been sent since the backup. */
+/** Fills an empty database from a backup, in one transaction. `requeue` makes the jobs, which no backup holds. */
 export async function restore(
   url: string,
   file: string,
-  resume: boolean,
+  requeue: (client: pg.Client) => Promise<number>,
   signal: AbortSignal,
 ): Promise<Restored> {
   const client = await connectDirectly(url);
@@ -68,7 +64,7 @@ export async function restore(
     await text.finish();
     await applyMigrations(client, known);
     await migrateQueue(url);
-    const inDoubt = await requeue(client, resume);
+    const inDoubt = await requeue(client);
     await client.query('COMMIT');
     return { takenAt: manifest.takenAt, inDoubt };
   } catch (error) {
@@ -103,65 +99,5 @@ async function requireEmpty(client: pg.Client): Promise<void> {
     throw new Failure(
       `The database is not empty: ${name} has rows. Restore into a new one, by DATABASE_URL or MARQUEE_DATA_DIR.`,
     );
-  }
-}
-
-/** Jobs are not in a backup: they are made again for what is certainly unsent. */
-async function requeue(client: pg.Client, resume: boolean): Promise<number> {
-  const messages = await client.query(
-    `UPDATE message SET status = 'UNKNOWN', detail = $1
-     WHERE status = 'SENDING' OR (NOT $2 AND (status = 'QUEUED' OR (status = 'SCHEDULED' AND due_at <= now())))`,
-    [RESTORED, resume],
-  );
-  const batches = await client.query<{ size: number }>(
-    `UPDATE broadcast_batch SET in_doubt = true FROM broadcast
-     WHERE id = broadcast_id AND NOT $1 AND canceled_at IS NULL AND coalesce(send_at <= now(), true) RETURNING size`,
-    [resume],
-  );
-  const tx = { $queryRaw: ({ text, values }: Sql) => client.query(text, values) } as unknown as Queryable;
-  await queueMessages(tx);
-  await queueFanOut(tx);
-  return batches.rows.reduce((sum, { size }) => sum + size, messages.rowCount ?? 0);
-}
-
-/** Reads a stream of text by lines and by sections. */
-class Text {
-  readonly #pieces: AsyncIterator<string>;
-  #held = '';
-
-  constructor(pieces: AsyncIterable<string>) {
-    this.#pieces = pieces[Symbol.asyncIterator]();
-  }
-
-  async line(): Promise<string> {
-    while (!this.#held.includes('\n')) await this.#readMore();
-    return this.#take(this.#held.indexOf('\n') + 1);
-  }
-
-  /** Gives whole lines up to the one that is `last`. */
-  async *until(last: string): AsyncGenerator<string> {
-    for (;;) {
-      const end = `\n${this.#held}`.indexOf(`\n${last}\n`);
-      yield this.#take(end === -1 ? this.#held.lastIndexOf('\n') + 1 : end);
-      if (end !== -1) return void this.#take(last.length + 1);
-      await this.#readMore();
-    }
-  }
-
-  /** Reads to the end, which is where gzip checks its sum. */
-  async finish(): Promise<void> {
-    while (!(await this.#pieces.next()).done);
-  }
-
-  #take(length: number): string {
-    const taken = this.#held.slice(0, length);
-    this.#held = this.#held.slice(length);
-    return taken;
-  }
-
-  async #readMore(): Promise<void> {
-    const { done, value } = await this.#pieces.next();
-    if (done) throw new Error('the file is cut short');
-    this.#held += value;
   }
 }
