@@ -4,6 +4,7 @@ import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
+import { isStaleStatement } from './faults.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
 import { enterSchema, OCCUPIED_SCHEMAS } from './schemas.js';
@@ -34,6 +35,12 @@ export function createDatabase(
     ? connectionOptions(url)
     : { ...connectionOptions(url, session), onConnect: (client) => enterSchema(client, url) };
   const pool = new WatchedPool({ ...options, max: settings.databaseConnections });
+  // Heard on the connection, since statements within a transaction do not pass through the pool.
+  pool.on('connect', (client) =>
+    (client as unknown as pg.Client).connection.on('errorMessage', (error) => {
+      if (isStaleStatement(error)) statements.forgetNames();
+    }),
+  );
   const adapter = new SchemaFindingAdapter(pool, settings.directDatabaseUrl ?? url, log, {
     disposeExternalPool: true,
     onPoolError: (err) => log.warn({ err }, 'An idle database connection closed'),

@@ -32,6 +32,20 @@ export function isStatementTimeout(error: unknown): boolean {
   return sqlState(error) === '57014';
 }
 
+/** Whether a prepared statement was refused because a column that it returns has changed its type. */
+export function isStaleStatement(error: unknown): boolean {
+  return sqlState(error) === '0A000';
+}
+
+/** What a refused write lacked, if the rule is one that only a newer model than this process's has. */
+export function newerRuleBroken(error: unknown): string | undefined {
+  // This process checks its own model's rules before it writes.
+  const names = driverCause(error)?.originalMessage?.match(/(?<=")\w+(?=")/g) ?? [];
+  if (sqlState(error) === '23502') return `a value in the column ${names[0]}`;
+  const constraint = sqlState(error) === '23514' && names.find((name) => name.startsWith('marquee_'));
+  return constraint ? `a value that passes the check ${constraint}` : undefined;
+}
+
 const OUTAGE_KINDS = ['DatabaseNotReachable', 'ConnectionClosed', 'SocketTimeout', 'TooManyConnections'];
 const OUTAGE_STATES =
   /^(08...|53...|57P0.|55000|P2028|E(CONNREFUSED|CONNRESET|PIPE|TIMEDOUT|HOSTUNREACH|NETUNREACH|NOTFOUND|AI_AGAIN))$/;

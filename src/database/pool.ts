@@ -1,7 +1,9 @@
 // Prisma can neither stop a statement nor tell how much it is bringing in. The pool beneath it can, and
 // finds out whose statement it has from a comment at the end of the text.
+
 import pg from 'pg';
 import type { Queryable } from './client.js';
+import { isStaleStatement } from './faults.js';
 import { raw, type Sql, sql } from './sql.js';
 
 export interface Watcher {
@@ -36,6 +38,12 @@ export function withoutMark(text: string): string {
 export class WatchedPool extends pg.Pool {
   // biome-ignore lint/suspicious/noExplicitAny: Prisma uses one of the method's many forms.
   override query(config: any): any {
+    return this.#run(config).catch((error: unknown) =>
+      isStaleStatement(error) ? this.#run({ ...config, name: undefined }) : Promise.reject(error),
+    );
+  }
+
+  #run(config: pg.QueryConfig): Promise<unknown> {
     const text = withoutMark(config.text);
     const watcher = watchers.get(config.text.slice(text.length));
     if (!watcher) return super.query(config);

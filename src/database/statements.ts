@@ -15,6 +15,7 @@ export function reusable(statement: Sql): Sql {
 /** Sees every statement on its way to the database: counts it, and names it if it is to be prepared. */
 export class Statements {
   count = 0;
+  #named = 0;
   readonly #names = new Map<string, string>();
   readonly #uses = new LRUCache<string, number>({ max: 1000 });
 
@@ -27,7 +28,12 @@ export class Statements {
     if (name || this.#names.size >= MOST_NAMED) return name;
     const uses = (this.#uses.get(text) ?? 0) + 1;
     this.#uses.set(text, uses);
-    if (uses >= USES_BEFORE_NAMING) this.#names.set(text, `marquee_${this.#names.size}`);
+    if (uses >= USES_BEFORE_NAMING) this.#names.set(text, `marquee_${this.#named++}`);
     return undefined;
+  }
+
+  /** Leaves behind all that has been prepared, since a column of another type spoils a statement for good. */
+  forgetNames(): void {
+    this.#names.clear();
   }
 }

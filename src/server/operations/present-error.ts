@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { KeysUnavailable } from '../../access/tokens.js';
-import { isOutage, isStatementTimeout, logOutage } from '../../database/faults.js';
+import { isOutage, isStatementTimeout, logOutage, newerRuleBroken } from '../../database/faults.js';
 import { databaseUnavailable, refusal } from '../../graphql/errors.js';
 import type { Logger } from '../../log.js';
 
@@ -24,6 +24,12 @@ function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
   if (isOutage(err)) {
     logOutage(log, err, { requestId });
     return databaseUnavailable();
+  }
+  const lack = newerRuleBroken(err);
+  if (lack) {
+    const message = `The database needs ${lack}, which this instance's model does not know of. Restart it with the current config.`;
+    log.warn({ requestId }, message);
+    return refusal('UNAVAILABLE', message);
   }
   if (err instanceof KeysUnavailable) {
     log.warn({ requestId }, 'Cannot fetch the keys at MARQUEE_JWT_JWKS_URL');
