@@ -8,7 +8,8 @@ const USAGE = `Usage: marquee COMMAND
 
   serve [--sample] [--no-worker]   Run the gateway. --sample fills a new database, once
   worker                           Deliver messages only
-  migrate                          Bring the database up to date
+  migrate                          Bring the database up to date, and give it the config's model
+      [--dry-run] [--drop-unused]
   keys create NAME --scopes A,B    Make an API key, and print it
       [--daily-segments N]
   keys list                        List the keys

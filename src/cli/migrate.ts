@@ -1,10 +1,34 @@
-import { readArguments } from './command.js';
-import { withServices } from './services.js';
+import { migrateModel } from '../config/services.js';
+import { reachServer } from '../database/open.js';
+import { Failure } from '../failure.js';
+import { createLogger } from '../log.js';
+import { readArguments, withDatabase } from './command.js';
+import { loadConfig } from './config-file.js';
+import { readSettings } from './environment.js';
 
-export function migrate(args: string[]): Promise<void> {
-  readArguments(args, [], {});
-  return withServices(async (_services, _stop, { migrated }) => {
-    for (const name of migrated) console.log(`Applied ${name}`);
-    console.log('The database is up to date.');
+const FLAGS = { 'dry-run': { type: 'boolean' }, 'drop-unused': { type: 'boolean' } } as const;
+
+export async function migrate(args: string[]): Promise<void> {
+  const { 'dry-run': dryRun, 'drop-unused': dropUnused } = readArguments(args, [], FLAGS).flags;
+  const settings = readSettings();
+  const config = await loadConfig();
+  if (dropUnused && !config)
+    throw new Failure(
+      '--drop-unused needs the config, to tell what is unused. Run it in its folder, or set MARQUEE_CONFIG.',
+    );
+
+  if (dryRun) {
+    // Opening the database would migrate it.
+    const { url, release } = await reachServer(settings);
+    const log = createLogger(settings.logLevel);
+    const { plan } = await migrateModel({ url, log }, config, { dryRun, dropUnused }).finally(release);
+    return console.log(
+      [...plan, plan.length > 0 ? 'Dry run: nothing was changed.' : 'The database is up to date.'].join('\n'),
+    );
+  }
+  await withDatabase(settings, async (database) => {
+    for (const name of database.migrated) console.log(`Applied ${name}`);
+    const { plan } = await migrateModel(database, config, { dropUnused });
+    console.log([...plan, 'The database is up to date.'].join('\n'));
   });
 }

@@ -11,6 +11,6 @@ export async function withServices(
   const settings = readSettings();
   const config = await loadConfig();
   await withDatabase(settings, async (database, stop) =>
-    work(await openServices(database, settings, config), stop, database),
+    work(await openServices(database, settings, config, 'command'), stop, database),
   );
 }

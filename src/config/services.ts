@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import { ChangeFeed } from '../database/change-feed.js';
-import { changeModel } from '../database/model/change.js';
+import { type ChangeOptions, changeModel, type ModelChange } from '../database/model/change.js';
+import { layoutOf } from '../database/model/memory.js';
 import type { OpenDatabase } from '../database/open.js';
 import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
@@ -9,19 +10,38 @@ import { Loaders } from '../graphql/loaders.js';
 import type { Settings } from '../settings.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
+import { noticesWithoutConfig, rememberedConfig } from './remembered.js';
 import { buildSchema } from './schema.js';
 
-/** Sets up what a gateway or a command works with. The feed is idle until it is started. */
+/** Gives the database the model of a config. With none, it keeps the one that it has. */
+export function migrateModel(
+  { url, log }: Pick<OpenDatabase, 'url' | 'log'>,
+  config: Config | undefined,
+  options?: Pick<ChangeOptions, 'dryRun' | 'dropUnused'>,
+): Promise<ModelChange> {
+  return changeModel(url, { config, createModel, log, ...options });
+}
+
+/**
+ * Sets up what a gateway or a command works with. The feed is idle until it is started. Without a config,
+ * a command works with the remembered model. A gateway cannot, since it would serve it with none of its rules.
+ */
 export async function openServices(
   database: OpenDatabase,
   settings: Settings,
   config?: Config,
-): Promise<Services> {
-  const model = createModel(config);
-  if (config) await changeModel(database.url, model);
+  user: 'gateway' | 'command' = 'gateway',
+): Promise<Services & { notices: string[] }> {
+  const { memory } = await migrateModel(database, config);
+  const isBuiltInOnly = !config && user === 'gateway';
+  const notices = isBuiltInOnly ? noticesWithoutConfig(memory.declared) : [];
+  const model = isBuiltInOnly
+    ? createModel()
+    : createModel(config ?? rememberedConfig(memory.declared), layoutOf(memory));
   let schema: GraphQLSchema | undefined;
   return {
     model,
+    notices,
     settings,
     extend: createTools,
     db: database.db,

@@ -56,3 +56,7 @@ const TLS_ADVICE: [fault: RegExp, advice: string][] = [
 export function tlsAdvice(error: unknown): string | undefined {
   return TLS_ADVICE.find(([fault]) => fault.test(messageOf(error)))?.[1];
 }
+
+/** Settings under which values are written and read alike on every server. */
+export const PORTABLE =
+  "SET statement_timeout = 0; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 3";

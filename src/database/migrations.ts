@@ -50,6 +50,17 @@ export async function lockMigrations(client: pg.Client): Promise<void> {
   await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
 }
 
+/** Runs work while no other process is migrating. */
+export async function betweenMigrations<Result>(
+  client: pg.Client,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  await client.query('SELECT pg_advisory_lock_shared($1)', [PRISMA_MIGRATE_LOCK]);
+  const result = await work();
+  await client.query('SELECT pg_advisory_unlock_shared($1)', [PRISMA_MIGRATE_LOCK]);
+  return result;
+}
+
 export function refuseNewer(applied: string[], known: string[], subject = 'database'): void {
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown)

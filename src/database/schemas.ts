@@ -33,10 +33,11 @@ function chooseSchema(asked: string | undefined, path: string[], occupied: strin
   return candidates[0] ?? 'public';
 }
 
-/** Enters the schema, and makes it if it is missing. The caller holds the migration lock. */
-export async function claimSchema(client: pg.Client, url: string): Promise<void> {
+/** Enters the schema, makes it if it is missing, and returns its name. The caller holds the migration lock. */
+export async function claimSchema(client: pg.Client, url: string): Promise<string> {
   const schema = await enterSchema(client, url);
   // IF NOT EXISTS would need the right to create one even when it is there.
   const { rowCount } = await client.query('SELECT FROM pg_namespace WHERE nspname = $1', [schema]);
   if (rowCount === 0) await client.query(`CREATE SCHEMA ${pg.escapeIdentifier(schema)}`);
+  return schema;
 }

@@ -81,7 +81,7 @@ export async function startGateway(
       endStreams: () => streams.close(),
       close,
       dataLocation: database.location,
-      notices: providerNotices(settings),
+      notices: [...services.notices, ...providerNotices(settings)],
       // Last, so that no failure can come between making the key and showing it.
       newAdminKey: settings.adminKey ? undefined : await createFirstAdminKey(database.db),
     };

@@ -2,12 +2,14 @@ import { createWriteStream } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import type pg from 'pg';
+import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../failure.js';
+import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
-import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
-import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, PORTABLE, TABLES } from './format.js';
+import { appliedMigrations, betweenMigrations, knownMigrations, refuseNewer } from '../migrations.js';
+import { readMemory } from '../model/memory.js';
+import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, TABLES } from './format.js';
 
 /** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */
 export async function backUp(url: string, file: string, signal: AbortSignal): Promise<void> {
@@ -15,8 +17,8 @@ export async function backUp(url: string, file: string, signal: AbortSignal): Pr
   // Renamed at the end, so that a failure spoils no earlier backup of the same name.
   const draft = `${file}.${process.pid}.partial`;
   try {
-    await client.query(`${PORTABLE}; BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`);
-    const tables = await describeTables(client);
+    await client.query(PORTABLE);
+    const { tables, model } = await betweenMigrations(client, () => beginSnapshot(client));
     if (tables.length === 0)
       throw new Failure('This database has no Marquee tables. Check DATABASE_URL and MARQUEE_DATA_DIR.');
     const migrations = await appliedMigrations(client);
@@ -26,6 +28,7 @@ export async function backUp(url: string, file: string, signal: AbortSignal): Pr
       takenAt: new Date().toISOString(),
       migrations,
       tables,
+      model,
     };
 
     async function* content(): AsyncGenerator<string | Buffer> {
@@ -52,16 +55,27 @@ export async function backUp(url: string, file: string, signal: AbortSignal): Pr
   }
 }
 
-async function describeTables(client: pg.Client): Promise<Manifest['tables']> {
+/** A table that is rewritten looks empty to an earlier snapshot, so all are held against that from the start. */
+async function beginSnapshot(client: pg.Client): Promise<Pick<Manifest, 'tables' | 'model'>> {
+  await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+  const { declared, kinds } = await readMemory(client);
+  const ownTables = kinds.filter(({ isOwn }) => isOwn).map(({ table }) => table);
+  const tables = await describeTables(client, [...TABLES, ...ownTables]);
+  for (const { name } of tables) await client.query(`LOCK ${pg.escapeIdentifier(name)} IN ACCESS SHARE MODE`);
+  return { tables, model: kinds.length > 0 ? { declared, kinds } : undefined };
+}
+
+/** A config's foreign keys may form a circle. They have no say in the order, since a restore adds them last. */
+async function describeTables(client: pg.Client, names: string[]): Promise<Manifest['tables']> {
   const { rows } = await client.query<{ name: string; columns: string[]; parents: string[] }>(
     `SELECT name,
        ARRAY(SELECT attname::text FROM pg_attribute
          WHERE attrelid = id AND attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum) AS columns,
        ARRAY(SELECT relname::text FROM pg_constraint JOIN pg_class ON pg_class.oid = confrelid
-         WHERE conrelid = id AND confrelid <> id) AS parents
+         WHERE conrelid = id AND confrelid <> id AND NOT starts_with(conname, 'marquee_')) AS parents
      FROM unnest($1::text[]) name, to_regclass(quote_ident(current_schema()) || '.' || quote_ident(name)) id
      WHERE id IS NOT NULL`,
-    [TABLES],
+    [names],
   );
   const depthOf = (name: string): number =>
     1 + Math.max(0, ...(rows.find((row) => row.name === name)?.parents.map(depthOf) ?? []));

@@ -4,6 +4,7 @@ import pg from 'pg';
 import { z } from 'zod';
 import { snakeCase } from '../../words.js';
 import { Prisma } from '../generated/client.js';
+import type { SavedModel } from '../model/rebuild.js';
 
 export const FORMAT = 1;
 export const END_OF_TABLE = '\\.';
@@ -13,15 +14,13 @@ export const manifestSchema = z.object({
   marqueeBackup: z.number(),
   takenAt: z.string(),
   migrations: z.array(z.string()).min(1),
-  /** In an order that puts each table after those that it refers to. */
+  /** In an order that puts each built-in table after those that it refers to. */
   tables: z.array(z.object({ name: z.string(), columns: z.array(z.string()) })),
+  /** The kinds and fields of a config, with their tables and columns. */
+  model: z.custom<SavedModel>((model) => Array.isArray((model as SavedModel | null)?.kinds)).optional(),
 });
 export type Manifest = z.output<typeof manifestSchema>;
 
 export function copyTarget({ name, columns }: Manifest['tables'][number]): string {
   return `${pg.escapeIdentifier(name)} (${columns.map((column) => pg.escapeIdentifier(column)).join(', ')})`;
 }
-
-/** Settings under which values are written and read alike on every server. */
-export const PORTABLE =
-  "SET statement_timeout = 0; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 3";

@@ -6,19 +6,14 @@ import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../failure.js';
 import { CHANNEL } from '../change-feed.js';
+import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
 import { applyMigrations, knownMigrations, lockMigrations, refuseNewer } from '../migrations.js';
+import { MEMORY_TABLE, readMemory } from '../model/memory.js';
+import { buildTables, clearModel, fitTables } from '../model/rebuild.js';
 import { migrateQueue } from '../queue.js';
 import { claimSchema } from '../schemas.js';
-import {
-  copyTarget,
-  END_OF_TABLE,
-  FORMAT,
-  type Manifest,
-  manifestSchema,
-  PORTABLE,
-  TABLES,
-} from './format.js';
+import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
 import { Text } from './text.js';
 
 export interface Restored {
@@ -42,14 +37,16 @@ export async function restore(
     refuseNewer(manifest.migrations, known, 'backup');
     await lockMigrations(client);
     await client.query(`${PORTABLE}; BEGIN; SET CONSTRAINTS ALL IMMEDIATE`);
-    await claimSchema(client, url);
+    const schema = await claimSchema(client, url);
     await requireEmpty(client);
+    await clearModel(client, schema);
     // The rows go into the tables as they were then, and later migrations take them from there.
     await applyMigrations(client, manifest.migrations).catch((error: unknown) => {
       throw error instanceof Failure
         ? new Failure('This backup is older than the tables here. Restore it into a new database.')
         : error;
     });
+    if (manifest.model) await buildTables(client, manifest.model);
     for (const table of manifest.tables) {
       const name = pg.escapeIdentifier(table.name);
       await client.query(`ALTER TABLE ${name} DISABLE TRIGGER USER`);
@@ -63,6 +60,7 @@ export async function restore(
     }
     await text.finish();
     await applyMigrations(client, known);
+    if (manifest.model) await fitTables(client, manifest.model, schema);
     await migrateQueue(url);
     const inDoubt = await requeue(client);
     await client.query('COMMIT');
@@ -90,11 +88,13 @@ async function readManifest(text: Text, file: string): Promise<Manifest> {
 
 async function requireEmpty(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ name: string }>(
-    "SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> '_prisma_migrations'",
+    'SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> ALL($1)',
+    [['_prisma_migrations', MEMORY_TABLE]],
   );
+  const ours = [...TABLES, ...(await readMemory(client)).kinds.map(({ table }) => table)];
   for (const { name } of rows) {
     const table = pg.escapeIdentifier(name);
-    if (TABLES.includes(name)) await client.query(`LOCK ${table} IN EXCLUSIVE MODE`);
+    if (ours.includes(name)) await client.query(`LOCK ${table} IN EXCLUSIVE MODE`);
     if ((await client.query(`SELECT FROM ${table} LIMIT 1`)).rowCount === 0) continue;
     throw new Failure(
       `The database is not empty: ${name} has rows. Restore into a new one, by DATABASE_URL or MARQUEE_DATA_DIR.`,

@@ -1,0 +1,44 @@
+// A change of model, in the words of the config.
+import { fieldIn, kindIn, type Named, type StoredField, type StoredKind } from './memory.js';
+
+export function describeChange(before: StoredKind[], after: StoredKind[]): string[] {
+  const lines = after.flatMap((kind) => {
+    // A built-in kind is there before anything is remembered of it.
+    const was =
+      kindIn(before, kind.table) ?? (kind.isOwn ? undefined : { ...kind, isInUse: true, fields: [] });
+    const ofKind = describeOne('', was, kind, `the table ${kind.table}`);
+    return was && kind.isInUse ? [...ofKind, ...describeFields(was, kind)] : ofKind;
+  });
+  const deletions = before.flatMap((was) => {
+    const kind = kindIn(after, was.table);
+    if (was.isOwn && !kind) return `Delete ${was.name} and its data`;
+    const gone = was.fields.filter(({ column }) => !fieldIn(kind, column));
+    return gone.map(({ name }) => `Delete ${was.name}.${name} and its data`);
+  });
+  return [...lines, ...deletions];
+}
+
+function describeFields(before: StoredKind, after: StoredKind): string[] {
+  return after.fields.flatMap((field) => {
+    const was = fieldIn(before, field.column);
+    const isChanged = was && optionsOf(was) !== optionsOf(field);
+    // The fields of a kind that is put back come with it.
+    const lines =
+      was && !before.isInUse && was.name === field.name
+        ? []
+        : describeOne(`${after.name}.`, was, field, `the column ${field.column}`);
+    return isChanged ? [...lines, `Change ${after.name}.${field.name}`] : lines;
+  });
+}
+
+function optionsOf({ declared, target }: StoredField): string {
+  return JSON.stringify({ ...declared, name: undefined, renamedFrom: undefined, to: target });
+}
+
+function describeOne(owner: string, before: Named | undefined, after: Named, place: string): string[] {
+  if (!before) return [`Add ${owner}${after.name}, in ${place}`];
+  const subject = owner + before.name;
+  if (!after.isInUse) return before.isInUse ? [`Take out ${subject}, and keep its data`] : [];
+  if (before.name !== after.name) return [`Rename ${subject} to ${after.name}`];
+  return before.isInUse ? [] : [`Put back ${subject}`];
+}

@@ -1,0 +1,31 @@
+// Makes a remembered model's tables anew, around the rows of a backup.
+
+import type pg from 'pg';
+import { fittingsOf } from './fittings.js';
+import { BLANK, type Memory, readMemory, writeMemory } from './memory.js';
+import { releaseSearchColumn } from './search-text.js';
+import { additions, stepsBetween } from './steps.js';
+
+/** What a backup holds of the model. Fittings name the schema, so they are worked out again. */
+export type SavedModel = Omit<Memory, 'fittings'>;
+
+/** Removes whatever a config has added to a database that has no rows. */
+export async function clearModel(client: pg.Client, schema: string): Promise<void> {
+  const memory = await readMemory(client);
+  if (memory === BLANK) return;
+  for (const { sql } of stepsBetween(memory, BLANK, schema)) await client.query(sql);
+  for (const kind of memory.kinds)
+    if (!kind.isOwn && kind.search) await client.query(releaseSearchColumn(kind, schema));
+  await writeMemory(client, BLANK);
+}
+
+/** Tables and columns only. Nothing ties one to another yet, so rows can come in any order. */
+export async function buildTables(client: pg.Client, { kinds }: SavedModel): Promise<void> {
+  for (const sql of kinds.flatMap((kind) => additions(undefined, kind))) await client.query(sql);
+}
+
+export async function fitTables(client: pg.Client, model: SavedModel, schema: string): Promise<void> {
+  const fittings = fittingsOf(model.kinds, schema);
+  for (const { make } of fittings) await client.query(make);
+  await writeMemory(client, { ...model, fittings });
+}

@@ -1,0 +1,118 @@
+// Works out what the database should remember once it has a new model.
+import { Failure } from '../../failure.js';
+import { isRequired } from '../../model/field.js';
+import type { Kind } from '../../model/kind.js';
+import type { Model } from '../../model/model.js';
+import { kindIn, type StoredField, type StoredKind } from './memory.js';
+import type { Names } from './names.js';
+import { inUseAs, matchNames, retired } from './renames.js';
+
+/** Gives each of a model's kinds and own fields its place, and keeps the places of those that it no longer has. */
+export function revise(before: StoredKind[], model: Model, builtIns: Model, names: Names): StoredKind[] {
+  for (const kind of model.kinds) refuseTakingBuiltIn(kind, builtIns);
+  const ownKinds = model.kinds.filter((kind) => kind.isOwn);
+  const earlier = matchNames(
+    ownKinds,
+    before.filter((kind) => kind.isOwn),
+  );
+  const tables = new Map(
+    model.kinds.map((kind) => [
+      kind.name,
+      kind.isOwn ? (earlier.get(kind)?.table ?? names.table(kind.name)) : kind.tableName,
+    ]),
+  );
+
+  const inUse = model.kinds.map((kind): StoredKind => {
+    const table = tables.get(kind.name) as string;
+    const was = kindIn(before, table);
+    const fields = reviseFields(kind, was?.fields ?? [], tables, (key) => names.column(table, key));
+    const search = searchedColumns(kind, fields);
+    const builtIn = builtIns.find(kind.name);
+    const builtInSearch = builtIn && searchedColumns(builtIn, []);
+    const isSearchAsBuilt = builtIn && !was?.search && `${search}` === `${builtInSearch}`;
+    return {
+      ...inUseAs(kind, was),
+      table,
+      prefix: kind.isOwn ? (was?.prefix ?? names.prefix(kind.name)) : kind.prefix,
+      isOwn: kind.isOwn,
+      fields,
+      search: isSearchAsBuilt ? undefined : search,
+      builtInSearch,
+    };
+  });
+  const leftOut = builtIns.kinds
+    .filter(({ name }) => !model.find(name))
+    .map((kind) => leaveOut(kind, kindIn(before, kind.tableName)));
+  const takenOut = before.filter(({ isOwn, table }) => isOwn && !kindIn(inUse, table));
+  const unused = [...leftOut, ...takenOut].map((kind) => ({
+    ...retired(kind, ownKinds),
+    fields: kind.fields.map((field) => retired(field, [])),
+  }));
+  return [...inUse, ...unused];
+}
+
+function reviseFields(
+  kind: Kind,
+  before: StoredField[],
+  tables: Map<string, string>,
+  newColumn: (key: string) => string,
+): StoredField[] {
+  const wanted = Object.entries(kind.fields).flatMap(([key, { isOwn, declared }]) =>
+    isOwn && declared ? { key, declared, name: declared.name, renamedFrom: declared.renamedFrom } : [],
+  );
+  const earlier = matchNames(wanted, before);
+  const inUse = wanted.map((given): StoredField => {
+    const { key, declared } = given;
+    return {
+      ...inUseAs(given, earlier.get(given)),
+      column: earlier.get(given)?.column ?? newColumn(key),
+      declared,
+      isDisplayName: key === kind.displayField,
+      target: declared.type === 'relation' ? tables.get(declared.to) : undefined,
+    };
+  });
+  const unused = before.filter(({ column }) => !inUse.some((field) => field.column === column));
+  return [...inUse, ...unused.map((field) => retired(field, wanted))];
+}
+
+function searchedColumns({ searchFields, fields }: Kind, own: StoredField[]): string[] {
+  return searchFields.flatMap(
+    (key) => own.find(({ name }) => name === key)?.column ?? fields[key]?.column ?? [],
+  );
+}
+
+function leaveOut({ name, tableName, prefix, isInCatalog, relations }: Kind, was?: StoredKind): StoredKind {
+  const idleKeys = Object.values(relations).flatMap(({ many, from, target }) =>
+    isInCatalog && !many ? { column: from, target: target.tableName } : [],
+  );
+  const { fields = [], search, builtInSearch } = was ?? {};
+  return {
+    name,
+    formerNames: [],
+    isInUse: false,
+    table: tableName,
+    prefix,
+    isOwn: false,
+    fields,
+    search,
+    builtInSearch,
+    idleKeys,
+  };
+}
+
+/** Built-in tables and columns belong to the migrations, so nothing of a config's can take them over. */
+function refuseTakingBuiltIn({ name, renamedFrom, fields }: Kind, builtIns: Model): void {
+  const builtIn = builtIns.find(name);
+  if (renamedFrom && (builtIn || builtIns.find(renamedFrom)))
+    throw new Failure(`${name} cannot be renamed from ${renamedFrom}: built-in kinds keep their names.`);
+  for (const [key, field] of Object.entries(builtIn?.fields ?? {})) {
+    const builtInName = field.declared?.name ?? key;
+    const taker = Object.values(fields).find(({ declared }) => declared?.renamedFrom === builtInName);
+    if (fields[key]?.isOwn && isRequired(field))
+      throw new Failure(`${name}.${key} is built in and required. Give your field another name.`);
+    if (taker && !fields[key]?.isOwn)
+      throw new Failure(
+        `${name}.${taker.declared?.name} cannot be renamed from ${builtInName}: built-in fields keep their names.`,
+      );
+  }
+}
