@@ -9,16 +9,26 @@ export function importableKinds({ kinds }: Model): Kind[] {
   return kinds.filter((kind) => !kind.isManaged);
 }
 
-/** Whether its rows name a category. In a file, they do so by the category's name. */
-export function hasCategory(kind: Kind): boolean {
-  return 'categoryId' in kind.fields;
+/** A relation that a kind's own records hold. In a file, its column has the relation's name. */
+export interface Link {
+  name: string;
+  /** The field that holds its ids, such as `editorId`. */
+  field: string;
+  target: Kind;
+  many: boolean;
+}
+
+export function linksOf({ relations }: Kind): Link[] {
+  return Object.entries(relations).flatMap(([name, { field, target, many }]) =>
+    field ? { name, field, target: target as Kind, many } : [],
+  );
 }
 
 /** Selects a record from the alias `t`, with its parts as lists. */
 export function wholeRecord(kind: Kind): Sql {
   return Object.entries(kind.parts).reduce(
     (columns, [name, parts]) => sql`${columns}, (
-      SELECT coalesce(json_agg((SELECT part FROM (SELECT ${selectList(parts.fields, 'p')}) part) ORDER BY p.position), '[]')
+      SELECT coalesce(json_agg((SELECT _part FROM (SELECT ${selectList(parts.fields, 'p')}) _part) ORDER BY p.position), '[]')
       FROM ${tableOf(parts)} p WHERE p.${raw(parts.ownerColumn)} = t.id
     ) AS ${raw(`"${name}"`)}`,
     columnsOf(kind),

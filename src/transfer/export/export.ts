@@ -1,6 +1,7 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { NOTHING, sql } from '../../database/sql.js';
+import type { Database } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
@@ -12,8 +13,9 @@ import { isSortable, type Order, orderClause } from '../../records/list/order.js
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
 import { plainName } from '../import/columns.js';
-import { hasCategory, wholeRecord } from '../kinds.js';
+import { type Link, linksOf, wholeRecord } from '../kinds.js';
 import type { ExportOptions } from '../options.js';
+import { withNames } from './relations.js';
 import { type Sheet, writeDelimited, writeJson, writeJsonLines } from './text.js';
 import { writeXlsx, XLSX_ROWS } from './xlsx.js';
 
@@ -45,9 +47,7 @@ export async function exportRecords(
     kind.prefix,
   );
   const source = (selections[0] as Selection).source();
-  const category = hasCategory(kind)
-    ? sql`, (SELECT name FROM category WHERE id = t.category_id) AS category`
-    : NOTHING;
+  const links = namedLinks(context, kind);
   const format = FORMATS[options.format];
   await context.db.$transaction(
     async (tx) => {
@@ -58,13 +58,14 @@ export async function exportRecords(
         );
         if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
       }
-      const batches = inBatches<Values>(
+      const records = inBatches<Values>(
         tx,
-        sql`SELECT ${wholeRecord(kind)}${category} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
+        sql`SELECT ${wholeRecord(kind)} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
         1000,
       );
+      const batches = withNames({ ...context, db: tx as Database }, links, records);
       await pipeline(
-        format.write({ name: kind.plural, columns: columnsFor(context, kind), batches }),
+        format.write({ name: kind.plural, columns: columnsFor(context, kind, links), batches }),
         open(format.type),
         { signal },
       );
@@ -73,11 +74,24 @@ export async function exportRecords(
   );
 }
 
-function columnsFor({ caller }: Context, kind: Kind): Sheet['columns'] {
-  const fields = Object.entries(kind.fields)
-    .filter(([, { scope }]) => !scope || caller.can(scope))
-    .map(([name, field]) => (name === 'categoryId' ? { name: 'category' } : { name, field }));
-  const isHistory = ({ name }: { name: string }): boolean => name !== 'id' && name in RECORD_FIELDS;
+/** The relations that are shown by name. What cannot be imported, or whose kind the caller may not read, keeps its ids. */
+function namedLinks({ caller }: Context, kind: Kind): Link[] {
+  if (kind.isManaged) return [];
+  return linksOf(kind).filter(({ field, target }) =>
+    [kind.fields[field]?.scope, target.readScope].every((scope) => !scope || caller.can(scope)),
+  );
+}
+
+function columnsFor({ caller }: Context, kind: Kind, links: Link[]): Sheet['columns'] {
+  const fields = Object.entries(kind.fields).flatMap(([name, field]): Sheet['columns'] => {
+    const link = links.find((each) => each.field === name);
+    if (link) return [{ name: link.name }];
+    // As in GraphQL, a list of ids is reached only through its relation.
+    const isHidden = Object.hasOwn(kind.relations, name) || (field.scope && !caller.can(field.scope));
+    return isHidden ? [] : [{ name, field }];
+  });
+  const isHistory = ({ name }: { name: string }): boolean =>
+    name !== 'id' && Object.hasOwn(RECORD_FIELDS, name);
   return [
     ...fields.filter((column) => !isHistory(column)),
     ...Object.keys(kind.parts).map((name) => ({ name })),

@@ -1,21 +1,30 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Field } from '../../model/field.js';
 import type { Values } from '../../model/kind.js';
+import { DECIMAL } from '../../model/value-types.js';
 import { guard } from '../formulas.js';
 
 export interface Sheet {
   name: string;
-  /** A list of parts, and a category's name, have no field. */
+  /** A list of parts, and a relation, have no field. */
   columns: { name: string; field?: Field }[];
   batches: AsyncIterable<Values[]>;
 }
 
 /** A value as one cell. Tags are joined by commas where that reads back the same, and other lists are JSON. */
-export function cellText(value: unknown): string {
+export function cellText(value: unknown, field?: Field): string {
   if (!Array.isArray(value)) return String(value ?? '');
+  // An empty cell would read back as the default.
+  if (value.length === 0 && (field?.default as unknown[] | undefined)?.length) return '[]';
   return value.every((each) => typeof each === 'string' && !/[,;|\n]|^\[/.test(each))
     ? value.join(', ')
     : JSON.stringify(value);
+}
+
+/** A negative number is no formula, and stays a number. */
+function delimitedCell(value: unknown, field?: Field): string {
+  const text = cellText(value, field);
+  return typeof value === 'number' || field?.type === DECIMAL ? text : guard(text);
 }
 
 export async function* writeDelimited(
@@ -28,7 +37,7 @@ export async function* writeDelimited(
   yield `\ufeff${stringify([columns.map(({ name }) => name)], options)}`;
   for await (const rows of batches) {
     yield stringify(
-      rows.map((row) => columns.map(({ name }) => guard(cellText(row[name])))),
+      rows.map((row) => columns.map(({ name, field }) => delimitedCell(row[name], field))),
       options,
     );
   }

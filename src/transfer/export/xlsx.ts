@@ -6,6 +6,7 @@ import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';
 
 export const XLSX_ROWS = 1_048_575;
+const LONGEST_SHEET_NAME = 31;
 const SCHEMAS = 'http://schemas.openxmlformats.org';
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
 const RELATIONS = `${SCHEMAS}/officeDocument/2006/relationships`;
@@ -29,7 +30,7 @@ function fixedParts(name: string): Record<string, string> {
       <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>${types.join('')}</Types>`,
     '_rels/.rels': relationships({ officeDocument: 'xl/workbook.xml' }),
     'xl/_rels/workbook.xml.rels': relationships(PARTS),
-    'xl/workbook.xml': `<workbook ${MAIN} xmlns:r="${RELATIONS}"><sheets><sheet name="${name}" sheetId="1" r:id="rId1"/></sheets></workbook>`,
+    'xl/workbook.xml': `<workbook ${MAIN} xmlns:r="${RELATIONS}"><sheets><sheet name="${name.slice(0, LONGEST_SHEET_NAME)}" sheetId="1" r:id="rId1"/></sheets></workbook>`,
     'xl/styles.xml': `<styleSheet ${MAIN}><numFmts><numFmt numFmtId="164" formatCode="yyyy-mm-dd"/></numFmts>
       <fonts><font><sz val="11"/></font></fonts><fills><fill/></fills><borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>
       <cellXfs><xf numFmtId="0"/><xf numFmtId="164" applyNumberFormat="1"/></cellXfs></styleSheet>`,
@@ -47,7 +48,7 @@ function escaped(text: string): string {
 
 /** Text is an inline string, which no spreadsheet runs. So is a number or a date that Excel would alter. */
 function cell(place: string, value: unknown, field?: Field): string {
-  const text = cellText(value);
+  const text = cellText(value, field);
   if (text === '') return '';
   if (typeof value === 'number' || (field?.type === DECIMAL && text.length <= 16))
     return `<c r="${place}"><v>${text}</v></c>`;

@@ -4,7 +4,8 @@ import type { Field } from '../../model/field.js';
 import type { Kind, Parts } from '../../model/kind.js';
 import { invalid } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
-import { hasCategory } from '../kinds.js';
+import { pluralOf } from '../../words.js';
+import { type Link, linksOf } from '../kinds.js';
 import type { ImportOptions } from '../options.js';
 import { FileFault } from './read/rows.js';
 import { columnLetters } from './read/table.js';
@@ -14,6 +15,8 @@ export interface Target {
   name: string;
   field?: Field;
   parts?: Parts;
+  /** Set if the field holds the ids of related records. */
+  link?: Link;
 }
 
 export type Binding = Target & { index: number };
@@ -28,11 +31,39 @@ export function plainName(name: string): string {
   );
 }
 
+function targetsOf(kind: Kind): Target[] {
+  const links = linksOf(kind);
+  return [
+    ...Object.entries(kind.fields).map(([name, field]) => ({
+      name,
+      field,
+      link: links.find((each) => each.field === name),
+    })),
+    ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
+    ...links
+      .filter(({ many }) => !many)
+      .map((link) => ({ name: link.name, field: kind.fields[link.field], link })),
+  ];
+}
+
+/** Other headers that a column may have. A relation of one's own goes by its singular and its plural. */
+function aliasesOf({ name, field, link }: Target): readonly string[] {
+  if (field?.declared?.name !== name) return [];
+  const forms = link?.many
+    ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(
+        (each) => pluralOf(each) === name,
+      )
+    : [pluralOf(name)];
+  return [...(link && field.isOwn ? forms : []), ...(field.declared.aliases ?? [])];
+}
+
 /** Matches a file's columns to a kind's fields. */
 export class Columns {
   readonly ignored = new Set<string>();
   readonly defaults: (Target & { cell: string })[];
   readonly #targets: Map<string, Target>;
+  /** Tells apart fields such as `username` and `userName`. */
+  readonly #byExactName: Map<string, Target>;
   readonly #mapped: Map<string, Target | undefined>;
   readonly #unusedMaps: Map<string, string>;
   /** Fields whose columns hold another system's ids. */
@@ -44,21 +75,14 @@ export class Columns {
     kind: Kind,
     options: ImportOptions,
   ) {
-    const targets: Target[] = [
-      ...Object.entries(kind.fields).map(([name, field]) => ({ name, field })),
-      ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
-      ...(hasCategory(kind)
-        ? [
-            {
-              name: 'category',
-              field: { ...(kind.relations.category?.target.fields.name as Field), unique: undefined },
-            },
-          ]
-        : []),
-    ];
-    this.#targets = new Map(targets.map((target) => [plainName(target.name), target]));
+    const targets = targetsOf(kind);
+    this.#targets = new Map([
+      ...targets.flatMap((target) => aliasesOf(target).map((alias) => [plainName(alias), target] as const)),
+      ...targets.map((target) => [plainName(target.name), target] as const),
+    ]);
+    this.#byExactName = new Map(targets.map((target) => [target.name, target]));
     const named = (option: string, name: string): Target => {
-      const target = this.#targets.get(plainName(name));
+      const target = this.#find(name);
       requireScope({ caller }, target?.field?.scope);
       if (target) return target;
       const complaint = `names ${JSON.stringify(name)}, which is not a field. A ${kind.noun} has ${targets.map((each) => each.name).join(', ')}`;
@@ -91,15 +115,23 @@ export class Columns {
     return bindings;
   }
 
+  #find(name: string): Target | undefined {
+    return this.#byExactName.get(name) ?? this.#targets.get(plainName(name));
+  }
+
   #match(columns: readonly string[]): Binding[] {
     const claimed = new Set(this.#mapped.values());
+    const unmapped = new Set(columns.map(plainName).filter((name) => !this.#mapped.has(name)));
     const bindings: Binding[] = [];
     columns.forEach((column, index) => {
       const name = plainName(column);
-      const byName = this.#targets.get(name);
+      const byName = this.#find(column);
+      // A field's own name goes before an alias.
+      const ownName = plainName(byName?.name ?? column);
+      const isOutranked = ownName !== name && unmapped.has(ownName);
       const target = this.#mapped.has(name)
         ? this.#mapped.get(name)
-        : claimed.has(byName)
+        : claimed.has(byName) || isOutranked
           ? undefined
           : byName;
       this.#unusedMaps.delete(name);

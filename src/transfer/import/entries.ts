@@ -2,7 +2,9 @@ import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js'
 import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
 import { ID, TEXT } from '../../model/value-types.js';
+import type { Link } from '../kinds.js';
 import { type CellReader, readList, textOf } from './cells/cells.js';
+import { type Names, readNames } from './cells/names.js';
 import { type Columns, plainName, type Target } from './columns.js';
 import { isBlank, type SourceRow } from './read/rows.js';
 
@@ -14,6 +16,24 @@ export interface Entry {
   fallbacks: Values;
   /** The faults of cells that could not be read. Those are left out of `input`. */
   errors: FieldError[];
+  mentions: Mention[];
+  /** The id that other rows of the file expect its new record to have. */
+  newId?: string;
+}
+
+/** A cell that names related records, whose ids have yet to be looked up. */
+export interface Mention extends Names {
+  entry: Entry;
+  /** Where the ids go: the entry's input or its fallbacks. */
+  into: Values;
+  link: Link;
+  /** What its errors name: `editor`, or `editorId`, which takes no names. */
+  column: string;
+  takesIdsOnly: boolean;
+}
+
+export function inputForNew({ input, fallbacks }: Entry): Values {
+  return { ...fallbacks, ...input };
 }
 
 export const INPUT: Path = ['input'];
@@ -27,8 +47,8 @@ const STRAY_QUOTE = invalid(
 export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], columns: Columns): void {
   const isOurs = new Map<string, boolean>();
   for (const row of sample) {
-    for (const { name, field, index } of columns.bind(row.columns)) {
-      if (field?.type !== ID || isBlank(row.cells[index])) continue;
+    for (const { name, field, link, index } of columns.bind(row.columns)) {
+      if (field?.type !== ID || name === link?.name || isBlank(row.cells[index])) continue;
       const text = textOf(row.cells[index])?.trim();
       isOurs.set(name, isOurs.get(name) || kinds.some(({ prefix }) => text?.startsWith(`${prefix}_`)));
     }
@@ -37,9 +57,31 @@ export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], column
 }
 
 export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: CellReader): Entry {
-  const entry: Entry = { row: row.number, input: {}, fallbacks: {}, errors: [] };
+  const entry: Entry = { row: row.number, input: {}, fallbacks: {}, errors: [], mentions: [] };
 
-  function read(into: Values, { name, field, parts }: Target, cell: unknown, path: Path): void {
+  function mention(into: Values, column: string, link: Link, cell: unknown): void {
+    const given = readNames(link, cell);
+    if (given instanceof Problem) entry.errors.push(given.at([...INPUT, column]));
+    else if (given.names.length === 0) into[link.field] = null;
+    else {
+      const takesIdsOnly = column !== link.name;
+      // Where a row has both a name and an id, the name comes last, and counts.
+      entry.mentions[takesIdsOnly ? 'unshift' : 'push']({
+        ...given,
+        entry,
+        into,
+        link,
+        column,
+        takesIdsOnly,
+      });
+    }
+  }
+
+  function read(into: Values, { name, field, parts, link }: Target, cell: unknown, path: Path): void {
+    if (link) {
+      mention(into, name, link, cell);
+      return;
+    }
     const value = field ? cells.read(cell, name, field) : readParts(parts as Parts, cell, [...path, name]);
     if (value instanceof Problem) entry.errors.push(value.at([...path, name]));
     // A field that starts with a value cannot be cleared, so an empty cell says nothing about it.
@@ -70,14 +112,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
     if (row.swallowing === index && Number((field?.type === TEXT && field.max) || 0) <= LONGEST_LINE)
       entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
-    // A GraphQL answer has the category as an object.
-    else
-      read(
-        entry.input,
-        binding,
-        name === 'category' ? ((cell as Values | undefined)?.name ?? cell) : cell,
-        INPUT,
-      );
+    else read(entry.input, binding, cell, INPUT);
   }
   for (const target of columns.defaults)
     if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);

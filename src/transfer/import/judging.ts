@@ -1,69 +1,75 @@
-// Decides what each row of a batch would do, by the same rules as the mutations.
+// Decides what each row of a batch would do, by the same rules and hooks as the mutations.
 import type { Queryable } from '../../database/client.js';
-import type { Kind } from '../../model/kind.js';
+import type { Context } from '../../graphql/context.js';
+import { type Kind, type Values, writableFields } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
 import { checkKeys } from '../../records/write/key-checks.js';
+import { type Key, keyText, naturalKey } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { type Entry, INPUT } from './entries.js';
-import { findMatches, type Key, keyText, type Match, naturalKey } from './matching.js';
+import { linksOf } from '../kinds.js';
+import { type Match, matchRows, mayShareKey } from './claims.js';
+import { type Entry, INPUT, inputForNew } from './entries.js';
+import { draftRow, hasDraftHooks } from './hooks.js';
 
 export interface Change extends Draft {
   entry: Entry;
+  key?: Key;
   /** The id that its record has, or will get. */
   id: string;
   /** The record that it changes. Without one, it makes a new record. */
   current?: Match;
-  /** The name of its category, which may have yet to be made. */
-  category?: string;
 }
 
-/** All that can be known of a row without the database, so that it can be worked out while the database is busy. */
+/** What can be known of a row without the database. */
 export interface Candidate {
   entry: Entry;
+  id?: string;
   key?: Key;
   text?: string;
-  /** What it does if it matches no record. */
-  creation: Change;
+  /** What it does if it matches no record, unless hooks have a say in that. */
+  creation?: Draft & { id: string };
+}
+
+/** Whether candidates can be worked out before their related records are looked up, while the database is busy. */
+export function needsNoLinks(kind: Kind): boolean {
+  const inKeys = kind.naturalKeys.flat();
+  return linksOf(kind).every(({ field }) => kind.fields[field]?.nullable && !inKeys.includes(field));
 }
 
 export function candidateFor(kind: Kind, settings: Settings, entry: Entry): Candidate {
-  const key = naturalKey(kind, entry, settings);
-  return { entry, key, text: key && keyText(kind, key), creation: draft(kind, settings, entry) };
+  const input = inputForNew(entry);
+  const id = input.id as string | undefined;
+  const key = naturalKey(kind, input, settings);
+  const creation = hasDraftHooks(kind)
+    ? undefined
+    : Object.assign(applyRules(kind, input, INPUT, settings), { id: id ?? newId(kind) });
+  return { entry, id, key, text: key && keyText(kind, key), creation };
 }
 
-export async function judge(
-  tx: Queryable,
-  kind: Kind,
-  settings: Settings,
-  candidates: Candidate[],
-): Promise<Change[]> {
-  const byId = await findMatches(
-    tx,
-    kind,
-    candidates.map(({ entry: { input } }) => (input.id ? { id: input.id } : undefined)),
-  );
-  const byKey = await findMatches(
-    tx,
-    kind,
-    candidates.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values)),
-  );
+export async function judge(context: Context, kind: Kind, candidates: Candidate[]): Promise<Change[]> {
+  const matches = await matchRows(context.db, kind, candidates);
   /** The rows of this batch that have taken each id and key. */
   const taken = new Map<string, number>();
+  const changes: Change[] = [];
 
-  const changes = candidates.map(({ entry, key, text, creation }, index): Change => {
-    const { id } = entry.input as { id?: string };
-    const isUnique = key && kind.fields[key.field]?.unique;
-    // Rows with different ids may share a natural key that is not unique: they are different records.
-    const isFree = (match: Match): boolean =>
-      !id || Boolean(isUnique) || (match.claimedBy === null && !taken.has(match.id));
-    const [current, rival] = [...(byId[index] ?? []), ...(byKey[index] ?? []).filter(isFree)];
-    const change = current ? draft(kind, settings, entry, current) : creation;
+  for (const [index, candidate] of candidates.entries()) {
+    const { entry, id, key, text, creation } = candidate;
+    const sharesKey = mayShareKey(kind, candidate);
+    const [current, rival] = (matches[index] as Match[]).filter(
+      (match) => match.id === id || !sharesKey || (match._claimedBy === null && !taken.has(match.id)),
+    );
+    const draft = creation
+      ? plainDraft(kind, context.settings, entry, creation, current)
+      : await hookedDraft(context, kind, entry, current);
+    const ownId = current?.id ?? id ?? entry.newId ?? creation?.id ?? newId(kind);
+    const change: Change = Object.assign(draft, { entry, key, id: ownId, current });
+    addCellErrors(kind, change);
 
     const rowWith = (name: string | undefined): number | undefined => taken.get(name ?? '');
-    const sameRecord = current?.claimedBy ?? rowWith(current?.id) ?? rowWith(id);
-    const earlier = sameRecord ?? (!id || isUnique ? rowWith(text) : undefined);
+    const sameRecord = current?._claimedBy ?? rowWith(current?.id) ?? rowWith(id);
+    const earlier = sameRecord ?? (sharesKey ? undefined : rowWith(text));
     const isById = !key || (sameRecord !== undefined && id !== undefined && id === (current?.id ?? id));
     const fault = (problem: Problem): number =>
       change.errors.push(problem.at([...INPUT, isById ? 'id' : (key as Key).field]));
@@ -73,42 +79,68 @@ export async function judge(
       fault(invalid(`matches more than one ${kind.noun}. Give the row an id, or the rest of its key`));
     if (change.errors.length === 0)
       for (const name of [current?.id, id, text]) if (name) taken.set(name, entry.row);
-    return change;
-  });
-
-  // A row without ids has had its only unique value looked up as its key.
-  const doubtful = changes.filter(
-    ({ entry, values, errors }) =>
-      (entry.input.id || values.categoryId) && !errors.some(({ code }) => code === 'DUPLICATE'),
-  );
-  const numbered = doubtful.map((change, index) => ({ ...change, path: ['inputs', index] }));
-  for (const error of await checkKeys(tx, kind, numbered)) {
-    doubtful[error.path[1] as number]?.errors.push({ ...error, field: String(error.path[2]) });
+    changes.push(change);
   }
+  await addKeyErrors(context.db, kind, changes);
   return changes;
 }
 
-function draft(kind: Kind, settings: Settings, entry: Entry, current?: Match): Change {
-  const id = current?.id ?? (entry.input.id as string | undefined) ?? newId(kind);
-  const input = current ? entry.input : { ...entry.fallbacks, ...entry.input };
-  const change: Change = Object.assign(applyRules(kind, input, INPUT, settings, current), {
-    entry,
-    id,
-    current,
-  });
-  // A cell that could not be read must not be reported as missing too.
-  if (entry.errors.length > 0) {
-    change.errors = [
-      ...entry.errors,
-      ...change.errors.filter(({ field }) => !entry.errors.some((error) => error.field === field)),
-    ];
+function plainDraft(kind: Kind, settings: Settings, entry: Entry, creation: Draft, current?: Match): Draft {
+  if (current) return applyRules(kind, entry.input, INPUT, settings, current);
+  // These may have been looked up since.
+  for (const { link } of entry.mentions) {
+    const ids = linkedIds(entry, link.field);
+    if (ids) creation.values[link.field] = ids;
   }
-  const category =
-    typeof input.category === 'string'
-      ? kind.relations.category?.target.fields.name?.clean?.(input.category, settings)
-      : null;
-  if (category instanceof Problem) change.errors.push(category.at([...INPUT, 'category']));
-  else if (category) Object.assign(change, { category }).values.categoryId = null;
-  else if (input.category === null) change.values.categoryId ??= null;
-  return change;
+  return creation;
+}
+
+function linkedIds({ input, fallbacks }: Entry, field: string): unknown {
+  return input[field] === undefined ? fallbacks[field] : input[field];
+}
+
+function hookedDraft(context: Context, kind: Kind, entry: Entry, current?: Match): Promise<Draft> {
+  const input = current ? entry.input : inputForNew(entry);
+  // A hook may stumble over the gap that an unreadable cell left. That cell's error says more.
+  return draftRow(context, kind, input, current).catch((error: unknown) =>
+    entry.errors.length > 0 && error instanceof TypeError
+      ? applyRules(kind, input, INPUT, context.settings, current)
+      : Promise.reject(error),
+  );
+}
+
+/** A cell that could not be read must not be reported as missing too. */
+function addCellErrors(kind: Kind, change: Change): void {
+  const { errors } = change.entry;
+  if (errors.length === 0) return;
+  const unread = errors.map(({ field }) => kind.relations[field]?.field ?? field);
+  change.errors = [...errors, ...change.errors.filter(({ field }) => !unread.includes(field))];
+}
+
+/** Checks the unique values and the ids that have not been looked up already. */
+async function addKeyErrors(tx: Queryable, kind: Kind, changes: Change[]): Promise<void> {
+  const fields = writableFields(kind).filter(([, field]) => field.unique || field.references);
+  const isLinked = ({ entry }: Change, name: string, id: unknown): boolean =>
+    [linkedIds(entry, name)].flat().includes(id);
+  const drafts = changes.flatMap((change, index) => {
+    const { entry, key, errors } = change;
+    let values: Values | undefined;
+    for (const [name, { unique }] of fields) {
+      const value = change.values[name] ?? null;
+      if (value === null) continue;
+      const isKey = !entry.input.id && key?.values[name] === value && Object.keys(key.values).length === 1;
+      // A hook can give another row this row's key, so then all are compared.
+      const isKnown = unique ? isKey && !hasDraftHooks(kind) : value === linkedIds(entry, name);
+      if (!isKnown) values = { ...values, [name]: value };
+    }
+    if (!values || errors.some(({ code }) => code === 'DUPLICATE')) return [];
+    return { ...change, values, path: ['inputs', index] };
+  });
+  for (const error of await checkKeys(tx, kind, drafts)) {
+    const [, index, field, place = 0] = error.path as [string, number, string, number?];
+    const change = changes[index] as Change;
+    // A linked record may have yet to be stored.
+    if (error.code === 'NOT_FOUND' && isLinked(change, field, [change.values[field]].flat()[place])) continue;
+    change.errors.push({ ...error, field });
+  }
 }

@@ -4,8 +4,11 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
+import { addClaims } from './claims.js';
+import { afterWrites } from './hooks.js';
 import type { Change } from './judging.js';
-import { addClaims } from './matching.js';
+import type { LateLinks } from './late-links.js';
+import type { Refusals } from './refusals.js';
 
 export interface Counts {
   created: number;
@@ -16,44 +19,58 @@ export interface Counts {
 /** An exported record keeps these, so that a copy of a catalog lists in the same order. */
 const HISTORY = ['version', 'createdAt', 'updatedAt'];
 
-/** Writes the changes, none of which has an error, and adds them to `counts`. */
+/** Writes the changes, none of which has an error. Each is then counted, unless `afterWrite` refuses it. */
 export async function store(
-  tx: Queryable,
   context: Context,
   kind: Kind,
   changes: Change[],
   counts: Counts,
+  refusals: Refusals,
+  lateLinks?: LateLinks,
 ): Promise<void> {
+  const { db } = context;
+  const held = await lateLinks?.holdBack(changes);
   const claims = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
-  for (const { entry, id, values, current } of changes) {
+  const written: Change[] = [];
+  for (const change of changes) {
+    const { entry, id, values, current } = change;
     claims.set(id, entry.row);
-    if (!current) {
+    if (current) {
+      // For a caller who may not read, "unchanged" would confirm a guess.
+      const differs = ([name, value]: [string, unknown]): boolean =>
+        !context.caller.can(kind.readScope) || !isDeepStrictEqual(value, current[name]);
+      const changed = Object.entries(values).filter(differs);
+      if (changed.length === 0 && !held?.has(change)) continue;
+      updates.push({ id, ...Object.fromEntries(changed) });
+    } else {
       if (entry.input.id) for (const name of HISTORY) if (entry.input[name]) values[name] = entry.input[name];
       inserts.push(Object.assign(values, { id }));
-      continue;
     }
-    // For a caller who may not read, "unchanged" would confirm a guess.
-    const differs = ([name, value]: [string, unknown]): boolean =>
-      !context.caller.can(kind.readScope) || !isDeepStrictEqual(value, current[name]);
-    const changed = Object.entries(values).filter(differs);
-    if (changed.length > 0) updates.push({ id, ...Object.fromEntries(changed) });
+    written.push(change);
   }
 
-  for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values()) {
-    await updateRows(tx, kind, Object.keys(rows[0] as Values).slice(1), rows);
-  }
   for (const [history, rows] of groupBy(inserts, (row) => HISTORY.filter((name) => name in row).join())) {
     const names = ['id', ...writableNames(kind), ...history.split(',').filter(Boolean)];
-    await tx.$executeRaw(
+    await db.$executeRaw(
       insertStatement(kind, names, givenRows(kind, [...names, ...Object.keys(kind.parts)], rows)),
     );
   }
-  await addClaims(tx, claims);
-  await keepOptOuts(tx, context, changes);
-  counts.created += inserts.length;
-  counts.updated += updates.length;
-  counts.unchanged += changes.length - inserts.length - updates.length;
+  for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values()) {
+    await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
+  }
+  await addClaims(db, claims);
+  if (kind.fields.optedOut?.computed) await keepOptOuts(db, context, changes);
+  const whole = written.filter((change) => !held?.has(change));
+  await afterWrites(
+    context,
+    kind,
+    whole.map(({ id, entry, current }) => ({ id, row: entry.row, before: current })),
+    refusals,
+  );
+  for (const { entry, current } of written)
+    if (!refusals.has(entry.row)) counts[current ? 'updated' : 'created'] += 1;
+  counts.unchanged += changes.length - written.length;
 }
 
 /** A file can opt a number out, so that moving customers loses no opt-out. It never opts one in. */

@@ -1,11 +1,20 @@
 import type { Field } from '../../../model/field.js';
 import { readDecimal } from '../../../model/formats.js';
 import { invalid, Problem } from '../../../model/problems.js';
-import { BOOLEAN, DATE, DATE_TIME, DECIMAL, INTEGER, TAGS } from '../../../model/value-types.js';
+import {
+  BOOLEAN,
+  DATE,
+  DATE_TIME,
+  DECIMAL,
+  INTEGER,
+  TAGS,
+  type ValueType,
+} from '../../../model/value-types.js';
 import type { ImportOptions } from '../../options.js';
 import { BrokenCell, isBlank, NumberCell, ScientificCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
 import { type DateOrder, dateReadings } from './dates.js';
+import { splitMoment } from './moments.js';
 import { type DecimalMark, numberReadings } from './numbers.js';
 
 const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;
@@ -18,7 +27,7 @@ const PRECISION = 15;
 /** Thrown for a value that has two readings, until `evidence` is set. */
 export class NeedsEvidence extends Error {}
 
-const quoted = (text: string): string => JSON.stringify(text.slice(0, 60));
+export const quoted = (text: string): string => JSON.stringify(text.slice(0, 60));
 const rounded = (value: number): string => String(Number(value.toPrecision(PRECISION)));
 
 /** Turns cells into the values that GraphQL would have given the same fields. */
@@ -39,17 +48,29 @@ export class CellReader {
     if (type === TAGS) return readTags(cell);
     const text = textOf(cell);
     if (text === undefined) return invalid(`must be ${type.expected}`);
+    if (type.choices) return readChoice(text.trim(), type);
     if (type.postgres === 'text') return field.unique && isShortened(cell) ? SHORTENED : text;
 
     const trimmed = text.trim();
     if (NO_VALUE.test(trimmed)) return null;
     if (NUMBER_TYPES.includes(type)) return this.#number(cell, trimmed, name, field);
     if (type === DATE) return this.#date(trimmed, name);
-    if (type === BOOLEAN && /^(true|yes|1|false|no|0)$/i.test(trimmed)) return /^[ty1]/i.test(trimmed);
-    return (
-      (type === DATE_TIME && type.read(trimmed)) ||
-      invalid(`must be ${type.expected}, not ${quoted(trimmed)}`)
-    );
+    if (type === BOOLEAN && /^(t(rue)?|y(es)?|1|f(alse)?|no?|0)$/i.test(trimmed))
+      return /^[ty1]/i.test(trimmed);
+    const moment =
+      type === DATE_TIME &&
+      (type.read(trimmed) ?? this.#moment((cell instanceof NumberCell && cell.moment) || trimmed, name));
+    return moment || invalid(`must be ${type.expected}, not ${quoted(trimmed)}`);
+  }
+
+  #moment(text: string, name: string): unknown {
+    const { day, time, offset } = splitMoment(text);
+    // Reading it as a day would drop a time that could not be read.
+    if (day.includes(':')) return undefined;
+    const date = this.#date(day, name);
+    if (date instanceof Problem) return date;
+    if (!offset) this.notice('Times that name no offset were read as UTC.');
+    return DATE_TIME.read(`${date}T${time}${offset ?? 'Z'}`);
   }
 
   #number(cell: unknown, text: string, name: string, { type }: Field): unknown {
@@ -135,6 +156,14 @@ export function readList(cell: unknown): unknown[] | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** "Hard cover" is `HARDCOVER` or `HARD_COVER`. Only marks between words are passed over, so "A-" is not `A`. */
+function readChoice(text: string, type: ValueType): unknown {
+  const plain = (name: string): string => name.toLowerCase().replace(/(?<=\w)[\s_-]+(?=\w)/g, '');
+  const alike = Object.keys(type.choices?.values ?? {}).filter((value) => plain(value) === plain(text));
+  const value = alike.length === 1 ? alike[0] : type.read(text);
+  return value ?? (NO_VALUE.test(text) ? null : invalid(`must be ${type.expected}, not ${quoted(text)}`));
 }
 
 function readTags(cell: unknown): unknown {

@@ -1,8 +1,10 @@
 // "03/04/2020" and "1,234" each have two readings. Other values in the file usually show which is meant.
-import { DATE, DECIMAL, FLOAT, INTEGER } from '../../../model/value-types.js';
+
+import { DATE, DATE_TIME, DECIMAL, FLOAT, INTEGER } from '../../../model/value-types.js';
 import type { Columns } from '../columns.js';
 import type { Source } from '../read/rows.js';
 import { dateReadings } from './dates.js';
+import { splitMoment } from './moments.js';
 import { numberReadings } from './numbers.js';
 
 export const NUMBER_TYPES = [INTEGER, FLOAT, DECIMAL];
@@ -23,9 +25,10 @@ export async function gatherEvidence(
         const cell = row.cells[index];
         if (typeof cell !== 'string' || !field) continue;
         const isNumber = NUMBER_TYPES.includes(field.type);
-        if (!isNumber && field.type !== DATE) continue;
+        if (!isNumber && field.type !== DATE && field.type !== DATE_TIME) continue;
+        const text = field.type === DATE_TIME ? splitMoment(cell.trim()).day : cell.trim();
         const readings: Record<string, unknown> = {
-          ...(isNumber ? numberReadings(cell.trim()) : dateReadings(cell.trim(), earliestYear)),
+          ...(isNumber ? numberReadings(text) : dateReadings(text, earliestYear)),
         };
         const possible = (isNumber ? ['point', 'comma'] : ['dmy', 'mdy']).filter(
           (each) => readings[each] !== undefined,

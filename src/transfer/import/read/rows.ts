@@ -1,10 +1,14 @@
-/** A cell that a spreadsheet holds as a number. `date` and `padded` are what its format shows, if it has such a one. */
+/** A cell that a spreadsheet holds as a number. `moment` and `padded` are what its format shows, if it has such a one. */
 export class NumberCell {
   constructor(
     readonly value: number,
-    readonly date?: string,
+    readonly moment?: string,
     readonly padded?: string,
   ) {}
+
+  get date(): string | undefined {
+    return this.moment?.slice(0, 10);
+  }
 }
 
 /** A CSV cell such as `4.41E+11`, which is how a spreadsheet saves a number that it has shortened. */

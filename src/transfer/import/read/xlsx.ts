@@ -113,6 +113,6 @@ function numberReader(
     const dayZero = startsIn1904
       ? Date.UTC(1904, 0, 1)
       : Date.UTC(1899, 11, value >= 1 && value < 60 ? 31 : 30);
-    return new NumberCell(value, new Date(dayZero + Math.round(value * DAY_MS)).toJSON()?.slice(0, 10));
+    return new NumberCell(value, new Date(dayZero + Math.round(value * DAY_MS)).toJSON()?.slice(0, -1));
   };
 }

@@ -1,0 +1,91 @@
+// Turns the names that rows give their related records into ids.
+import type { Sql } from '../../database/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { groupBy } from '../../graphql/loaders.js';
+import { isIdOf, type Kind } from '../../model/kind.js';
+import { invalid, Problem } from '../../model/problems.js';
+import { notFound } from '../../records/write/key-checks.js';
+import { newId } from '../../records/write/statements.js';
+import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';
+import { quoted } from './cells/cells.js';
+import { type Entry, INPUT, type Mention } from './entries.js';
+
+/** A related record that has yet to be made. */
+export interface Missing {
+  id: string;
+  kind: Kind;
+  /** The value of its display name. */
+  name: unknown;
+  namedBy: Mention[];
+}
+
+/** Puts ids into the entries. `ownRows` is the table of the file's rows, for a relation to the file's own kind. */
+export async function linkEntries(
+  context: Context,
+  kind: Kind,
+  entries: Entry[],
+  ownRows?: Sql,
+): Promise<Missing[]> {
+  const missing = new Map<string, Missing>();
+  const all = entries.flatMap((entry) => entry.mentions);
+  for (const mentions of groupBy(all, ({ link }) => link.target.name).values()) {
+    const { target } = (mentions[0] as Mention).link;
+    const names = new Set(mentions.flatMap(({ names, whole }) => (whole ? [whole, ...names] : names)));
+    // Whoever may import a kind can already match its records by name.
+    if (!context.caller.can(target.writeScope) && mentions.some((each) => givesNames(each, target)))
+      requireScope(context, target.readScope);
+    const found = await findNamed(context, target, names, target === kind ? ownRows : undefined);
+
+    const idFor = (name: string, mention: Mention): string | Problem => {
+      if (mention.takesIdsOnly && !isIdOf(target, name)) return notFound([target]);
+      const [id, rival] = found.get(name) ?? [];
+      if (rival) return invalid(`${quoted(name)} matches more than one ${target.noun}. Give its id`);
+      if (id) return id;
+      const value = nameForNew(context, target, name);
+      if (value instanceof Problem) return value;
+      const key = `${target.name} ${inLowerCase(value)}`;
+      const record = missing.get(key) ?? { id: newId(target), kind: target, name: value, namedBy: [] };
+      missing.set(key, record);
+      record.namedBy.push(mention);
+      return record.id;
+    };
+    for (const mention of mentions) {
+      const { whole } = mention;
+      const ids = (whole && found.has(whole) ? [whole] : mention.names).map((name) => idFor(name, mention));
+      setIds(context, kind, mention, ids);
+    }
+  }
+  return [...missing.values()];
+}
+
+function givesNames({ takesIdsOnly, names }: Mention, target: Kind): boolean {
+  return !takesIdsOnly && names.some((name) => !isIdOf(target, name));
+}
+
+function setIds({ settings }: Context, kind: Kind, mention: Mention, ids: (string | Problem)[]): void {
+  const { entry, into, link, column } = mention;
+  const problem = ids.find((id) => id instanceof Problem);
+  const value = problem ?? kind.fields[link.field]?.clean?.(link.many ? ids : (ids[0] as string), settings);
+  if (value instanceof Problem) entry.errors.push(value.at([...INPUT, column]));
+  else into[link.field] = value;
+}
+
+/** The display name that a record would be made with, or why none may be made. */
+function nameForNew(context: Context, kind: Kind, name: string): unknown {
+  const { caller, model, settings } = context;
+  if (model.kindOfId(name)) return notFound([kind]);
+  const fields = namingFields(context, kind);
+  const display = fields.find(([each]) => each === kind.displayField)?.[1];
+  // An unknown phone number or address is a key that leads nowhere, and not the name of someone new.
+  const isKey = fields.some(
+    ([, field]) =>
+      field !== display &&
+      ['phone', 'email', 'url'].includes(field.declared?.type ?? '') &&
+      !(valueIn(field, name, settings) instanceof Problem),
+  );
+  const unknown = `${quoted(name)} matches no ${kind.noun}`;
+  if (!display || isKey || kind.isManaged) return new Problem('NOT_FOUND', unknown);
+  if (!caller.can(kind.writeScope))
+    return new Problem('NOT_FOUND', `${unknown}, and making one needs the scope ${kind.writeScope}`);
+  return valueIn(display, name, settings);
+}

@@ -1,0 +1,34 @@
+import type { FieldError, FieldErrorCode } from '../../model/problems.js';
+
+export interface RowError {
+  /** Null for a fault of the whole file, as `field` is for one of a whole row. */
+  row: number | null;
+  field: string | null;
+  code: FieldErrorCode;
+  message: string;
+}
+
+const ERRORS_LISTED = 100_000;
+
+/** The rows that an import has refused, over all its passes through the file. */
+export class Refusals {
+  readonly errors: RowError[] = [];
+  count = 0;
+  isCutShort = false;
+  /** One bit for each row. */
+  readonly #bits: number[] = [];
+
+  has(row: number): boolean {
+    return ((this.#bits[row >> 4] ?? 0) & (1 << (row & 15))) !== 0;
+  }
+
+  add(row: number, errors: Pick<FieldError, 'field' | 'code' | 'message'>[]): void {
+    if (errors.length === 0 || this.has(row)) return;
+    this.#bits[row >> 4] = (this.#bits[row >> 4] ?? 0) | (1 << (row & 15));
+    this.count += 1;
+    this.isCutShort ||= this.errors.length >= ERRORS_LISTED;
+    if (this.isCutShort) return;
+    for (const { field, code, message } of errors)
+      this.errors.push({ row, field: field || null, code, message });
+  }
+}

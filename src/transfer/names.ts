@@ -1,0 +1,79 @@
+// How a file names a related record. An export asks here too, so that it writes only names that read back.
+import { raw, type Sql, sql } from '../database/sql.js';
+import type { Context } from '../graphql/context.js';
+import type { Field } from '../model/field.js';
+import { isIdOf, type Kind } from '../model/kind.js';
+import { invalid, Problem } from '../model/problems.js';
+import { FLOAT, INTEGER, TEXT } from '../model/value-types.js';
+import { columnOf, parameter, tableOf } from '../records/columns.js';
+import type { Settings } from '../settings.js';
+
+/** The fields whose value alone can name a record: its natural keys of one field, then its display name. */
+export function namingFields({ caller }: Context, kind: Kind): [name: string, field: Field][] {
+  const names = [...kind.naturalKeys.filter((key) => key.length === 1).flat(), kind.displayField];
+  return [...new Set(names)].flatMap((name): [string, Field][] => {
+    const field = name && kind.fields[name];
+    if (!field || field.references || field.type.entry) return [];
+    return !field.scope || caller.can(field.scope) ? [[name, field]] : [];
+  });
+}
+
+/** The value that a name stands for in a field, null if it is empty, or a `Problem`. */
+export function valueIn(field: Field, name: string, settings: Settings): unknown {
+  const { type } = field;
+  const isNumber = type === INTEGER || type === FLOAT;
+  const value = type === TEXT ? name : type.read(isNumber ? Number(name) : name);
+  if (value === undefined || value === null) return invalid(`must be ${type.expected}`);
+  return field.clean ? field.clean(value, settings) : value;
+}
+
+/**
+ * The ids of up to two records for each name: by id, by natural key, by display name, or by that in any case,
+ * whichever finds some first. `unstored` is a table of records to come, whose `_given_id` is the id that names them.
+ */
+export async function findNamed(
+  context: Context,
+  kind: Kind,
+  names: Iterable<string>,
+  unstored?: Sql,
+): Promise<Map<string, string[]>> {
+  const found = new Map<string, string[]>();
+  const distinct = [...new Set(names)];
+
+  async function lookIn(column: string, field: Field, read: (name: string) => unknown): Promise<void> {
+    const wanted = distinct
+      .filter((name) => !found.has(name))
+      .map((name) => ({ name, value: read(name) }))
+      .filter(({ value }) => value !== null && !(value instanceof Problem));
+    if (wanted.length === 0) return;
+    const values = parameter(
+      field.type,
+      wanted.map(({ value }) => value),
+    );
+    const from = (table: Sql, key: string): Sql =>
+      sql`SELECT ${raw(field.type.select(key))}, t.id FROM ${table} t WHERE ${raw(key)} = ANY(${values})`;
+    const stored = from(tableOf(kind), column);
+    const coming = unstored && from(unstored, column === 't.id' ? 't._given_id' : column);
+    const rows = await context.db.$queryRaw<{ value: unknown; first: string; last: string }[]>(sql`
+      SELECT value, min(id) AS first, max(id) AS last
+      FROM (${coming ? sql`${stored} UNION ALL ${coming}` : stored}) named(value, id) GROUP BY value`);
+    const ids = new Map(rows.map(({ value, first, last }) => [value, [...new Set([first, last])]]));
+    for (const { name, value } of wanted) if (ids.has(value)) found.set(name, ids.get(value) as string[]);
+  }
+
+  await lookIn('t.id', kind.fields.id as Field, (name) => (isIdOf(kind, name) ? name : null));
+  for (const [fieldName, field] of namingFields(context, kind)) {
+    const column = columnOf(fieldName, field);
+    const read = (name: string): unknown =>
+      isIdOf(kind, name) ? null : valueIn(field, name, context.settings);
+    const ignoresCase = field.unique === 'ignoring case';
+    if (!ignoresCase) await lookIn(column, field, read);
+    if (ignoresCase || (fieldName === kind.displayField && field.type === TEXT))
+      await lookIn(`lower(${column})`, field, (name) => inLowerCase(read(name)));
+  }
+  return found;
+}
+
+export function inLowerCase(value: unknown): unknown {
+  return typeof value === 'string' ? value.toLowerCase() : value;
+}
