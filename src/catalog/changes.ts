@@ -1,29 +1,17 @@
 import type { Change } from '../database/change-feed.js';
-import { ChangeStream } from '../database/change-stream.js';
 import type { Builder } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 import { findAnyRecord } from '../records/read.js';
+import { changeActionType, watchKinds } from '../records/schema/changes.js';
 import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
 
 export function addCatalogChanges(builder: Builder): void {
-  const ChangeAction = builder.enumType('ChangeAction', {
-    description: 'What happened.',
-    values: {
-      CREATED: { description: 'The item was made.' },
-      UPDATED: { description: 'The item was changed.' },
-      DELETED: { description: 'The item was deleted.' },
-      BULK: {
-        description: 'One transaction changed over 1,000 items of this kind. Fetch again what you show.',
-      },
-    },
-  });
-
   const CatalogChange = builder.objectRef<Change>('CatalogChange').implement({
     description: 'A committed change to the catalog.',
     fields: (t) => ({
-      action: t.expose('action', { type: ChangeAction, description: 'What happened.' }),
+      action: t.expose('action', { type: changeActionType(builder), description: 'What happened.' }),
       kind: t.field({
         type: catalogKindType(builder),
         description: 'To which kind of item.',
@@ -52,10 +40,7 @@ export function addCatalogChanges(builder: Builder): void {
       },
       subscribe(_root, { kinds }, context) {
         requireScope(context, CATALOG_SCOPES.read);
-        const tables = kindsNamed(context.model, kinds).map(({ tableName }) => tableName);
-        return new ChangeStream(context.feed, (change) =>
-          tables.includes(change.table) ? change : undefined,
-        );
+        return watchKinds(context, kindsNamed(context.model, kinds));
       },
       resolve: (change) => change,
     }),

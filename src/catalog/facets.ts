@@ -1,20 +1,22 @@
 import { raw, type Sql, sql } from '../database/sql.js';
-import { type Builder, onceEach } from '../graphql/builder.js';
-import { LIMITS } from '../graphql/limits.js';
+import { onceEach } from '../graphql/builder.js';
+import type { Context } from '../graphql/context.js';
 import type { Field } from '../model/field.js';
 import type { Kind, Row } from '../model/kind.js';
 import type { FieldError } from '../model/problems.js';
 import { columnOf } from '../records/columns.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { List } from '../records/list/list.js';
-import { readCount } from '../records/list/paging.js';
 import { summary } from '../records/list/statements.js';
 import { findRecord } from '../records/read.js';
-import { connectionType } from '../records/schema/connections.js';
+import { defineFacets, mostFacets, readTop, TOP } from '../records/schema/facets.js';
 import { recordType } from '../records/schema/objects.js';
 import { category } from './category.js';
 
-const DEFAULT_TOP = 100;
+interface CategoryCount {
+  category: Row;
+  count: number;
+}
 
 const categoryOf = ({ fields }: Kind): Sql => raw(columnOf('categoryId', fields.categoryId as Field));
 
@@ -33,7 +35,7 @@ async function countByCategory(lists: List[]): Promise<Map<string | null, number
 }
 
 const categoryFacetType = onceEach((builder) =>
-  builder.objectRef<{ category: Row; count: number }>('CategoryFacet').implement({
+  builder.objectRef<CategoryCount>('CategoryFacet').implement({
     description: 'How many matching items are in one category.',
     fields: (t) => ({
       category: t.expose('category', {
@@ -45,51 +47,39 @@ const categoryFacetType = onceEach((builder) =>
   }),
 );
 
-export const catalogFacetsType = onceEach((builder) =>
-  builder.objectRef<List[]>('CatalogFacets').implement({
-    description: 'Counts of the items that match a filter and a search.',
-    fields: (t) => ({
-      categories: t.field({
-        type: [categoryFacetType(builder)],
-        description: 'The categories that have a match, largest count first.',
-        args: {
-          top: t.arg.int({
-            defaultValue: DEFAULT_TOP,
-            description: `How many to give: ${LIMITS.pageRows} at most.`,
-          }),
-        },
-        extensions: {
-          mostRows: ({ top }) => Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), LIMITS.pageRows),
-        },
-        async resolve(lists, args, context) {
-          const errors: FieldError[] = [];
-          const top = readCount('top', args.top, LIMITS.pageRows, errors) ?? DEFAULT_TOP;
-          refuseIfAny(errors);
-          const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
-            id === null ? [] : { id, count },
-          );
-          const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
-          const categories = context.model.kind(category.name);
-          const found = await Promise.all(largest.map(({ id }) => findRecord(context, categories, id)));
-          return largest.flatMap(({ count }, index) =>
-            found[index] ? { count, category: found[index] } : [],
-          );
-        },
-      }),
-      uncategorized: t.int({
-        description: 'How many matching items have no category.',
-        resolve: async (lists) => (await countByCategory(lists)).get(null) ?? 0,
-      }),
-    }),
-  }),
-);
-
-export function addCatalogFacets(builder: Builder, kind: Kind): void {
-  builder.objectField(connectionType(builder, kind), 'facets', (t) =>
-    t.field({
-      type: catalogFacetsType(builder),
-      description: 'How the matching rows on all pages divide up.',
-      resolve: (list) => [list],
-    }),
+async function largestCategories(context: Context, lists: List[], top: number): Promise<CategoryCount[]> {
+  const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
+    id === null ? [] : { id, count },
   );
+  const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
+  const categories = context.model.kind(category.name);
+  const found = await Promise.all(largest.map(({ id }) => findRecord(context, categories, id)));
+  return largest.flatMap(({ count }, index) => (found[index] ? { count, category: found[index] } : []));
 }
+
+export const catalogFacetsType = onceEach((builder) => {
+  const type = defineFacets(
+    builder,
+    'CatalogFacets',
+    'Counts of the items that match a filter and a search.',
+  );
+  builder.objectFields(type, (t) => ({
+    categories: t.field({
+      type: [categoryFacetType(builder)],
+      description: 'The categories that have a match, largest count first.',
+      args: { top: t.arg.int(TOP) },
+      extensions: { mostRows: mostFacets },
+      resolve({ lists }, args, context) {
+        const errors: FieldError[] = [];
+        const top = readTop(args.top, errors);
+        refuseIfAny(errors);
+        return largestCategories(context, lists, top);
+      },
+    }),
+    uncategorized: t.int({
+      description: 'How many matching items have no category.',
+      resolve: async ({ lists }) => (await countByCategory(lists)).get(null) ?? 0,
+    }),
+  }));
+  return type;
+});

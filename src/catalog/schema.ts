@@ -1,8 +1,9 @@
 import type { Builder } from '../graphql/builder.js';
+import { addFacets } from '../records/schema/facets.js';
 import { recordType } from '../records/schema/objects.js';
 import { catalogItemType } from './catalog-item.js';
 import { addCatalogChanges } from './changes.js';
-import { addCatalogFacets } from './facets.js';
+import { catalogFacetsType } from './facets.js';
 import { addMeasureNutrients } from './food.js';
 import { addSearch } from './search.js';
 /** Adds what catalog items have beyond other records, and what spans their kinds. */
@@ -11,7 +12,7 @@ export function addCatalog(builder: Builder): void {
   if (catalog.length === 0) return;
   for (const kind of catalog) {
     recordType(builder, kind).addInterfaces([catalogItemType(builder)]);
-    addCatalogFacets(builder, kind);
+    addFacets(builder, kind, catalogFacetsType(builder));
   }
   addMeasureNutrients(builder);
   addSearch(builder);

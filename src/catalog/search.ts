@@ -45,11 +45,15 @@ class Merged implements Connection<Row> {
   }
 }
 
+function searchable(kinds: Kind[]): Kind[] {
+  return kinds.filter((kind) => kind.searchFields.length > 0);
+}
+
 async function searchCatalog(context: Context, wanted: Kind[], args: ListArguments): Promise<Merged> {
   // With no kind wanted, the arguments are still checked.
   const plan = await planList(
     context,
-    wanted.length > 0 ? wanted : context.model.catalog,
+    wanted.length > 0 ? wanted : searchable(context.model.catalog),
     args,
     'search',
     'text',
@@ -60,13 +64,14 @@ async function searchCatalog(context: Context, wanted: Kind[], args: ListArgumen
 }
 
 export function addSearch(builder: Builder): void {
+  if (searchable(builder.model.catalog).length === 0) return;
   const Results = defineConnection<Merged>(builder, catalogItemType(builder));
 
   builder.objectField(Results, 'facets', (t) =>
     t.field({
       type: catalogFacetsType(builder),
       description: 'How the matches on all pages divide up.',
-      resolve: ({ lists }) => lists,
+      resolve: ({ lists }) => ({ kinds: builder.model.catalog, lists }),
     }),
   );
 
@@ -84,11 +89,7 @@ export function addSearch(builder: Builder): void {
         after: t.arg.string({ description: AFTER }),
       },
       resolve: (_root, { text, kinds, first, after }, context) =>
-        searchCatalog(
-          context,
-          kindsNamed(context.model, kinds).filter((kind) => kind.searchFields.length > 0),
-          { search: text, first, after },
-        ),
+        searchCatalog(context, searchable(kindsNamed(context.model, kinds)), { search: text, first, after }),
     }),
   );
 }

@@ -1,5 +1,5 @@
 // The two statements that lists are made of, each for one list and for the lists of many parents at once.
-// Columns of their own start with an underscore, as no field's can.
+// Columns and tables of their own start with an underscore, as no field's or kind's can.
 import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
@@ -61,11 +61,11 @@ export function page(wanted: Page): Statement {
         isByAge(keys) && isIndexed && !isSearched ? bySeeking(wanted, families) : bySorting(wanted, families);
       // Only sort keys go through the steps, and whole rows are read at the end. A search is made once and kept.
       return sql`
-        WITH matched AS ${raw(isSearched ? 'MATERIALIZED' : 'NOT MATERIALIZED')} (
+        WITH _matched AS ${raw(isSearched ? 'MATERIALIZED' : 'NOT MATERIALIZED')} (
           SELECT ${parentId} AS _parent, ${keyColumns(keys)} ${underParents(families)}
-        ), totals AS MATERIALIZED (SELECT _parent, count(*)::int AS total FROM matched GROUP BY 1)
-        SELECT placed._parent AS "_parentId", ${columns}${isCounted ? sql`, totals.total AS "_total"` : NOTHING}
-        FROM (${places}) placed ${isCounted ? sql`JOIN totals USING (_parent)` : NOTHING}, LATERAL (
+        ), _totals AS MATERIALIZED (SELECT _parent, count(*)::int AS total FROM _matched GROUP BY 1)
+        SELECT placed._parent AS "_parentId", ${columns}${isCounted ? sql`, _totals.total AS "_total"` : NOTHING}
+        FROM (${places}) placed ${isCounted ? sql`JOIN _totals USING (_parent)` : NOTHING}, LATERAL (
           SELECT *${keys[0] === BY_RANK ? sql`, placed.search_rank` : NOTHING}
           FROM ${tableOf(kind)} WHERE id = placed.id OFFSET 0
         ) t ORDER BY ${orderClause(keys, direction)}`;
@@ -91,7 +91,7 @@ function bySeeking(wanted: Page, { parentIds, parentId, source }: Families): Sql
 const HEAD_ROOM = 10;
 
 /**
- * Finds all pages among `matched` together. The head of the common order, which an index may give at once,
+ * Finds all pages among `_matched` together. The head of the common order, which an index may give at once,
  * fills most of them. Only the parents that it leaves short have all their rows sorted.
  */
 function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds }: Families): Sql {
@@ -99,7 +99,7 @@ function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds
   const end = raw(String(offset + limit));
   const headSize = sql`${HEAD_ROOM * parentIds.length * (offset + limit)}::bigint`;
   return sql`
-    WITH head AS (SELECT * FROM matched t WHERE ${within} ORDER BY ${order} LIMIT ${headSize}),
+    WITH head AS (SELECT * FROM _matched t WHERE ${within} ORDER BY ${order} LIMIT ${headSize}),
     short AS (
       SELECT unnest(${parentIds}::text[]) AS id WHERE (SELECT count(*) FROM head) = ${headSize}
       EXCEPT SELECT _parent FROM head GROUP BY 1 HAVING count(*) >= ${end}
@@ -107,13 +107,13 @@ function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds
     SELECT * FROM (
       SELECT *, row_number() OVER (PARTITION BY _parent ORDER BY ${order}) AS _place FROM (
         SELECT * FROM head WHERE _parent NOT IN (SELECT id FROM short)
-        UNION ALL SELECT * FROM matched t
+        UNION ALL SELECT * FROM _matched t
         WHERE EXISTS (SELECT FROM short) AND _parent = ANY(ARRAY(SELECT id FROM short)) AND ${within}
       ) t
     ) numbered WHERE _place > ${raw(String(offset))} AND _place <= ${end}`;
 }
 
-function underParents({ source, parentId, parentIds }: Families): Sql {
+export function underParents({ source, parentId, parentIds }: Families): Sql {
   return sql`${source} AND ${parentId} = ANY(${parentIds}::text[])`;
 }
 

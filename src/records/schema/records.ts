@@ -1,6 +1,9 @@
 import type { Builder } from '../../graphql/builder.js';
 import { FIELD_ERROR_CODES } from '../../model/problems.js';
+import { facetFields } from '../list/facets.js';
 import { findAnyRecord } from '../read.js';
+import { addChanges } from './changes.js';
+import { addFacets } from './facets.js';
 import { addWhereType } from './filters.js';
 import { addMutations } from './mutations.js';
 import { addRecordType, nodeType } from './objects.js';
@@ -28,6 +31,10 @@ export function addRecords(builder: Builder): void {
     for (const table of [kind, ...Object.values(kind.parts)]) addWhereType(builder, table);
     addQueries(builder, kind);
     addStats(builder, kind);
-    if (!kind.isManaged) addMutations(builder, kind);
+    // The catalog has facets of its own, and one subscription for all its kinds.
+    if (!kind.isInCatalog && facetFields(kind).length > 0) addFacets(builder, kind);
+    if (kind.isManaged) continue;
+    addMutations(builder, kind);
+    if (!kind.isInCatalog) addChanges(builder, kind);
   }
 }
