@@ -7,6 +7,13 @@ import { findRecord } from '../read.js';
 import { connectionType } from './connections.js';
 import { recordType } from './objects.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
+
+/** A caller who may write but not read holds the refusal in place of the ids. */
+function heldIn(row: Values, field: string): unknown {
+  if (row[field] instanceof Error) throw row[field];
+  return row[field];
+}
+
 /** Gives a kind's type a field for each of its relations to other kinds. */
 export function addRelations(builder: Builder, kind: Kind): void {
   for (const [name, relation] of Object.entries(kind.relations)) {
@@ -17,11 +24,14 @@ export function addRelations(builder: Builder, kind: Kind): void {
       relation.many
         ? t.field({
             type: connectionType(builder, target),
+            // So that a missing scope does not take the rest of the record with it.
+            nullable: scope !== undefined && scope !== kind.readScope,
             description,
             extensions: { reads: [] },
             args: listArguments(builder, t.arg as unknown as ArgumentBuilder, target),
             resolve(row, args, context) {
               requireScope(context, scope);
+              heldIn(row, field);
               return openList(context, target, args as ListArguments, { id: row.id, kind, relation });
             },
           })
@@ -32,10 +42,7 @@ export function addRelations(builder: Builder, kind: Kind): void {
             extensions: { reads: [field] },
             resolve(row, _args, context) {
               requireScope(context, scope);
-              const id = (row as Values)[field];
-              // A caller who may write but not read holds the refusal in place of the id.
-              if (id instanceof Error) throw id;
-              return findRecord(context, target, id as string | null);
+              return findRecord(context, target, heldIn(row, field) as string | null);
             },
           }),
     );

@@ -6,6 +6,13 @@ import { type FieldError, type Path, Problem } from '../../model/problems.js';
 import { columnOf, tableOf } from '../columns.js';
 import type { Draft } from './rules.js';
 
+/** An id in an input. One in a list needs a `label`, to tell it from the others. */
+interface Reference {
+  id: string;
+  path: Path;
+  label?: string;
+}
+
 /** Finds the drafts' unique values that are taken, and their references that lead nowhere. */
 export async function checkKeys(db: Queryable, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
   const errors: FieldError[] = [];
@@ -14,7 +21,7 @@ export async function checkKeys(db: Queryable, kind: Kind, drafts: Draft[]): Pro
     const holders = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
     if (holders.length === 0) continue;
     const dangling = targets ? await findDangling(db, targets, name, holders) : [];
-    errors.push(...dangling.map((path) => notFound(targets as Kind[]).at(path)));
+    errors.push(...dangling.map(({ path, label }) => notFound(targets as Kind[]).at(path, label)));
     if (!field.unique) continue;
     const clashing = await findTaken(db, kind, name, holders);
     errors.push(...clashing.map(({ path }) => taken(kind).at([...path, name])));
@@ -61,10 +68,14 @@ async function findDangling(
   targets: readonly Kind[],
   name: string,
   drafts: Draft[],
-): Promise<Path[]> {
-  const given = drafts.flatMap(({ path, values: { [name]: value } }) =>
+): Promise<Reference[]> {
+  const given = drafts.flatMap<Reference>(({ path, values: { [name]: value } }) =>
     Array.isArray(value)
-      ? value.map((id: string, index) => ({ id, path: [...path, name, index] }))
+      ? value.map((id: string, index) => ({
+          id,
+          path: [...path, name, index],
+          label: `The entry ${JSON.stringify(id.slice(0, 60))}`,
+        }))
       : { id: value as string, path: [...path, name] },
   );
   const ids = [...new Set(given.map(({ id }) => id))];
@@ -77,5 +88,5 @@ async function findDangling(
     );
     for (const { id } of rows) found.add(id);
   }
-  return given.filter(({ id }) => !found.has(id)).map(({ path }) => path);
+  return given.filter(({ id }) => !found.has(id));
 }

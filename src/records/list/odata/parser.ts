@@ -79,7 +79,7 @@ function readMember(reader: Reader, scope: Scope): Member {
   const names: string[] = [];
   const wrap = (filter: Where): Where => names.reduceRight((inner, name) => ({ [name]: inner }), filter);
   for (let table = scope.table; ; ) {
-    const known = [...Object.keys(table.fields), ...Object.keys(table.relations)];
+    const known = Object.keys({ ...table.fields, ...table.relations });
     const name = reader.takeOneOf(known) ?? reader.expected(`a field of ${table.name} (${known.join(', ')})`);
     names.push(name);
     const [field, relation] = [table.fields[name], table.relations[name]];
