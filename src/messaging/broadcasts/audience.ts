@@ -1,23 +1,27 @@
 import type { Queryable } from '../../database/client.js';
-import { raw, type Sql, sql } from '../../database/sql.js';
+import { type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import type { Fields } from '../../model/field.js';
 import type { Values } from '../../model/kind.js';
-import { columnOf } from '../../records/columns.js';
+import type { Model } from '../../model/model.js';
+import { selectList } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
 import { compileWhere, type Where } from '../../records/list/where.js';
 import { findAnyRecord, requireRead } from '../../records/read.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
-import { customer, customersOf } from '../customer.js';
+import { customersOf } from '../customer.js';
 import { idempotencyKey } from '../idempotency.js';
 import { aboutId, BODY_LENGTH, sendAt } from '../messages/message.js';
 import { sizeOf } from '../segments.js';
 import { type Broadcast, broadcastsOf, type Skipped, type SkipReason } from './broadcast.js';
-import { checkItemPlaceholders, renderer, template } from './template.js';
+import { checkItemPlaceholders, customerFieldsIn, renderer, templateFor } from './template.js';
 
-export const BROADCAST_FIELDS: Fields = { template, aboutId, sendAt, idempotencyKey };
+export function broadcastFields(model: Model): Fields {
+  return { template: templateFor(model), aboutId, sendAt, idempotencyKey };
+}
+
 export type Content = Pick<Broadcast, 'template' | 'aboutId' | 'sendAt'>;
 
 export interface Letter {
@@ -41,6 +45,8 @@ export interface BroadcastDraft extends Draft {
 /** What a broadcast would send: who is in the audience, and what each would read. */
 export interface Mailing {
   audience: Sql;
+  /** What is read of each customer. */
+  fields: Fields;
   render(customer: Values): string;
 }
 
@@ -51,7 +57,7 @@ export const SKIPPED_NAMED = 20;
 export function draftBroadcast(context: Context, input: Values): BroadcastDraft {
   const customers = customersOf(context);
   requireRead(context, customers);
-  const draft = cleanFields(BROADCAST_FIELDS, input, ['input'], context.settings, true);
+  const draft = cleanFields(broadcastFields(context.model), input, ['input'], context.settings, true);
   const audience = compileWhere(
     context,
     customers,
@@ -71,8 +77,13 @@ export async function refuseFaults(context: Context, db: Queryable, draft: Broad
 
 export async function mailingFor(context: Context, { values, audience }: BroadcastDraft): Promise<Mailing> {
   const content = values as Partial<Content>;
+  const { id, phone, optedOut } = customersOf(context).fields;
   return {
     audience,
+    fields: {
+      ...({ id, phone, optedOut } as Fields),
+      ...customerFieldsIn(context.model, content.template ?? ''),
+    },
     render: renderer(
       context.model,
       content.template ?? '',
@@ -97,14 +108,11 @@ function skipReason({ phone, optedOut }: Member, body: string): SkipReason | und
 /** Goes through the audience once, as of one moment. A preview and a real broadcast differ only in `keep`. */
 export async function tally(
   tx: Queryable,
-  { audience, render }: Mailing,
+  { audience, fields, render }: Mailing,
   keep?: (letters: Letter[]) => Promise<void>,
 ): Promise<Tally> {
   const total: Tally = { recipients: 0, segments: 0, skipped: [], samples: [] };
-  const members = sql`
-    SELECT t.id, t.phone, t.company, t.first_name AS "firstName", t.last_name AS "lastName",
-      ${raw(columnOf('optedOut', customer.fields.optedOut))} AS "optedOut"
-    FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
+  const members = sql`SELECT ${selectList(fields)} FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
 
   for await (const batch of inBatches<Member>(tx, members, BATCH_SIZE)) {
     const letters: Letter[] = [];

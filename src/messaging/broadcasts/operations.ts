@@ -9,7 +9,7 @@ import { recordType, storedFields } from '../../records/schema/objects.js';
 import { customersOf } from '../customer.js';
 import { NEEDS_SEND } from '../messages/operations.js';
 import { sizeOf } from '../segments.js';
-import { BROADCAST_FIELDS, type Letter, SAMPLES, SKIPPED_NAMED, type Tally } from './audience.js';
+import { broadcastFields, type Letter, SAMPLES, SKIPPED_NAMED, type Tally } from './audience.js';
 import { broadcastsOf, SKIPPED_FIELDS, TOTAL_FIELDS } from './broadcast.js';
 import { cancelBroadcast, checkBroadcast, previewBroadcast, sendBroadcast } from './sending.js';
 
@@ -74,7 +74,7 @@ export function addBroadcastOperations(builder: Builder): void {
         required: true,
         description: 'Which customers. An empty filter picks all.',
       }),
-      ...inputFields(builder, t, BROADCAST_FIELDS, true),
+      ...inputFields(builder, t, broadcastFields(builder.model), true),
     }),
   );
 

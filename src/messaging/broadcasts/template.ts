@@ -1,12 +1,12 @@
-import { checkText, type Field } from '../../model/field.js';
+import { checkText, type Field, type Fields } from '../../model/field.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import { TEXT } from '../../model/value-types.js';
+import { customersOf } from '../customer.js';
 import { BODY_LENGTH } from '../messages/message.js';
 
-// A fixed list, so that a template can never reach a value such as a cost.
-const PLACEHOLDERS = [
+const BUILT_IN_PLACEHOLDERS = [
   'customer.firstName',
   'customer.lastName',
   'customer.company',
@@ -18,34 +18,61 @@ const PLACEHOLDERS = [
 ];
 const PLACEHOLDER = /\{\{([^{}|]*)(?:\|([^{}]*))?\}\}/g;
 
+/** A text goes to people who have no scopes, so it can never hold a value such as a cost, whoever sends it. */
+function showableFields({ fields }: Kind): [string, Field][] {
+  return Object.entries(fields).filter(([, { scope, references }]) => !scope && !references);
+}
+
+function placeholdersOf(model: Model): string[] {
+  const own = (source: string, kind: Kind): string[] =>
+    showableFields(kind).flatMap(([name, { isOwn }]) => (isOwn ? `${source}.${name}` : []));
+  const customers = customersOf({ model });
+  const isHidden = (name: string): boolean =>
+    name.startsWith('customer.') && Boolean(customers.fields[name.slice('customer.'.length)]?.scope);
+  return [
+    ...new Set([
+      ...BUILT_IN_PLACEHOLDERS.filter((name) => !isHidden(name)),
+      ...own('customer', customers),
+      ...model.catalog.flatMap((kind) => own('item', kind)),
+    ]),
+  ];
+}
+
 function namesIn(text: string): string[] {
   return Array.from(text.matchAll(PLACEHOLDER), ([, name = '']) => name.trim());
 }
 
-function checkPlaceholders(text: string): Problem | undefined {
-  const unknown = namesIn(text).filter((name) => !PLACEHOLDERS.includes(name));
+function checkPlaceholders(text: string, known: string[]): Problem | undefined {
+  const unknown = namesIn(text).filter((name) => !known.includes(name));
   if (unknown.length > 0) {
     const listed = unknown.map((name) => `{{${name}}}`).join(', ');
-    return invalid(`has an unknown placeholder: ${listed}. Use ${PLACEHOLDERS.join(', ')}`, {
-      unknown,
-      known: PLACEHOLDERS,
-    });
+    return invalid(`has an unknown placeholder: ${listed}. Use ${known.join(', ')}`, { unknown, known });
   }
   return /\{\{|\}\}/.test(text.replace(PLACEHOLDER, ' '))
     ? invalid('has a {{ or }} that is not part of a placeholder')
     : undefined;
 }
 
-export const template: Field<string> = {
-  type: TEXT,
-  description: 'The text, with placeholders such as `{{customer.firstName}}`.',
-  nullable: false,
-  rule: `It may use ${PLACEHOLDERS.join(', ')}. A missing value is empty, or what follows a bar: \`{{customer.firstName|friend}}\`.`,
-  clean(given) {
-    const text = checkText(given.trim(), BODY_LENGTH);
-    return typeof text === 'string' ? (checkPlaceholders(text) ?? text) : text;
-  },
-};
+function templateWith(known: string[]): Field<string> {
+  return {
+    type: TEXT,
+    description: 'The text, with placeholders such as `{{customer.firstName}}`.',
+    nullable: false,
+    rule: `It may use ${known.join(', ')}. A missing value is empty, or what follows a bar: \`{{customer.firstName|friend}}\`.`,
+    clean(given) {
+      const text = checkText(given.trim(), BODY_LENGTH);
+      return typeof text === 'string' ? (checkPlaceholders(text, known) ?? text) : text;
+    },
+  };
+}
+
+/** The field as a broadcast keeps it. */
+export const template = templateWith(BUILT_IN_PLACEHOLDERS);
+
+/** The field as it is given, when it may also name the model's own fields. */
+export function templateFor(model: Model): Field<string> {
+  return templateWith(placeholdersOf(model));
+}
 
 /** Finds the template's item placeholders that the item with this id cannot fill. */
 export function checkItemPlaceholders(model: Model, text: string, aboutId: string | null): FieldError[] {
@@ -55,13 +82,26 @@ export function checkItemPlaceholders(model: Model, text: string, aboutId: strin
   if (wanted.length === 0) return [];
   if (aboutId === null) return [REQUIRED.at(['input', 'aboutId'], "An item for the template's placeholders")];
   const kind = model.kindOfId(aboutId);
-  const lacking = kind && wanted.find((name) => name !== 'displayName' && !(name in kind.fields));
-  return lacking
-    ? [invalid(`uses {{item.${lacking}}}, which a ${kind.noun} does not have`).at(['input', 'template'])]
-    : [];
+  if (!kind) return [];
+  const showable = ['displayName', ...showableFields(kind).map(([name]) => name)];
+  const lacking = wanted.find((name) => !showable.includes(name));
+  if (!lacking) return [];
+  const reason = kind.fields[lacking]?.scope ? 'keeps behind a scope' : 'does not have';
+  return [invalid(`uses {{item.${lacking}}}, which a ${kind.noun} ${reason}`).at(['input', 'template'])];
 }
 
-/** Fills a template in one pass, so a value that looks like a placeholder stays as it is. */
+/** The fields of a customer that a template needs. */
+export function customerFieldsIn(model: Model, text: string): Fields {
+  const names = namesIn(text);
+  const fields = showableFields(customersOf({ model }));
+  return Object.fromEntries(fields.filter(([name]) => names.includes(`customer.${name}`)));
+}
+
+function asText(value: unknown): string {
+  return Array.isArray(value) ? value.join(', ') : String(value ?? '');
+}
+
+/** Fills a checked template in one pass, so a value that looks like a placeholder stays as it is. */
 export function renderer(model: Model, text: string, about: Row | undefined): (customer: Values) => string {
   const item: Values = about
     ? { ...about, displayName: displayNameOf(model.kindOfId(about.id) as Kind, about) }
@@ -70,7 +110,7 @@ export function renderer(model: Model, text: string, about: Row | undefined): (c
     text
       .replace(PLACEHOLDER, (_whole, name: string, fallback = '') => {
         const [source, field = ''] = name.trim().split('.');
-        return String((source === 'item' ? item : customer)[field] ?? fallback.trim());
+        return asText((source === 'item' ? item : customer)[field]) || fallback.trim();
       })
       .trim();
 }
