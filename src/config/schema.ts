@@ -2,6 +2,8 @@ import { type GraphQLSchema, printSchema } from 'graphql';
 import { addCatalog } from '../catalog/schema.js';
 import { adoptCustomFields } from '../extensions/resolvers.js';
 import { typesOf } from '../extensions/types.js';
+import { addFederation } from '../federation/schema.js';
+import { subgraphSdl } from '../federation/sdl.js';
 import { type Builder, createBuilder } from '../graphql/builder.js';
 import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
@@ -13,26 +15,27 @@ import type { Config } from './config.js';
 
 /** Builds a model's schema, with what the config's `schema` adds to it. */
 export function buildSchema(model: Model, config: Config = {}): GraphQLSchema {
-  const plain = builderFor(model).toSchema();
+  const plain = builderFor(model, config).toSchema();
   if (!config.schema) return plain;
-  const builder = builderFor(model);
+  const builder = builderFor(model, config);
   config.schema({ builder, types: typesOf(builder) });
   const schema = builder.toSchema();
   adoptCustomFields(schema, plain);
   return schema;
 }
 
-function builderFor(model: Model): Builder {
+function builderFor(model: Model, config: Config): Builder {
   const builder = createBuilder(model);
   addScalars(builder);
   addViewer(builder);
   addRecords(builder);
   addCatalog(builder);
   addMessaging(builder);
+  if (config.federation) addFederation(builder);
   return builder;
 }
 
 /** With no config, this is the content of `schema.graphql`. */
 export function schemaText(config: Config = {}): string {
-  return `${printSchema(buildSchema(createModel(config), config))}\n`;
+  return `${(config.federation ? subgraphSdl : printSchema)(buildSchema(createModel(config), config))}\n`;
 }
