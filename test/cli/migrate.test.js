@@ -38,8 +38,12 @@ test('a command that is run without the config uses the remembered model', async
   const [url, cwd] = [await newDatabase(), newFolder()];
   const run = (...args) => marquee(args, { cwd, env: { DATABASE_URL: url } });
   const fields = { title: { type: 'text' } };
-  await giveModel(url, { Book: { fields } });
+  await giveModel(url, { Book: { fields }, Order: { fields, hooks: { afterWrite() {} } } });
   writeFileSync(`${cwd}/rows.csv`, 'title\nEmma\n');
   expect((await run('import', 'books', 'rows.csv')).stderr).toBe('');
   expect((await run('export', 'books')).stdout).toContain('Emma');
+  expect(await run('import', 'orders', 'rows.csv')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('Order has hooks, which cannot run without the config'),
+  });
 });
