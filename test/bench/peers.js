@@ -1,14 +1,13 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { compare } from './compare.js';
 import { load } from './load.js';
-import { CLI, percentile, round } from './rig.js';
+import { CLI } from './rig.js';
 import { workloadsFor } from './workloads.js';
 
-const ROUNDS = 5;
-const SECONDS = { warm: 3, 16: 2, 1: 1 };
+const WARM_SECONDS = 3;
 const script = (name) => fileURLToPath(new URL(`${name}.js`, import.meta.url));
-const median = (values) => percentile(values, 0.5);
 
 async function startServers(rig) {
   // Logs, scopes, limits and the rate limiter are all on. Only the limiter's number is raised.
@@ -47,28 +46,6 @@ async function checkSameData(servers, workload) {
   }
 }
 
-async function compare(servers, bodiesFor, connections) {
-  const names = Object.keys(servers);
-  const rounds = Object.fromEntries(names.map((name) => [name, []]));
-  for (let index = 0; index < ROUNDS; index += 1) {
-    for (const name of index % 2 ? names.toReversed() : names)
-      rounds[name].push(await load(servers[name], bodiesFor(name), connections, SECONDS[connections]));
-  }
-  return names.map((server) => {
-    const ratios = rounds.marquee.map(({ perSecond }, index) => perSecond / rounds[server][index].perSecond);
-    return {
-      connections,
-      server,
-      perSecond: Math.round(median(rounds[server].map(({ perSecond }) => perSecond))),
-      ratio: round(median(ratios)),
-      lowest: round(Math.min(...ratios)),
-      highest: round(Math.max(...ratios)),
-      p99Ms: round(median(rounds[server].map(({ p99 }) => p99)), 1),
-      megabytes: servers[server].run.megabytes(),
-    };
-  });
-}
-
 export default async function peers(rig, only) {
   const { uncached, cached, postgraphile, plain } = await startServers(rig);
   const ids = (await uncached.sql('SELECT id FROM food ORDER BY id')).map(({ id }) => id);
@@ -89,7 +66,7 @@ export default async function peers(rig, only) {
       servers.bare = await rig.listen([script('bare'), 'answers.json'], {});
     }
     for (const [server, client] of Object.entries(servers))
-      await load(client, bodiesFor(server), 16, SECONDS.warm);
+      await load(client, bodiesFor(server), 16, WARM_SECONDS);
     const rows = [...(await compare(servers, bodiesFor, 16)), ...(await compare(servers, bodiesFor, 1))];
     console.log(`\n${name}: each ratio is Marquee's rate over that server's`);
     console.table(rows);
