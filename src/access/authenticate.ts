@@ -15,7 +15,7 @@ const LOOKUP_MS = 5000;
 const TOKEN_MEMORY_MS = 60_000;
 
 export function createAuthenticator(db: Database, settings: Settings, known: readonly Scope[]): Authenticate {
-  const anonymous: Caller = grantedBy(settings.publicScopes, known);
+  const anonymous: Caller = { claims: {}, ...grantedBy(settings.publicScopes, known) };
   const adminHash = settings.adminKey && hashKey(settings.adminKey);
   const readToken = settings.jwt && createTokenReader(settings.jwt);
   const lookups = new LRUCache<string, Promise<Caller | undefined>>({
@@ -28,6 +28,7 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
   // Credentials never give less than having none does.
   const callerWith = (id: string, scopes: string[]): Caller => ({
     id,
+    claims: {},
     ...grantedBy([...scopes, ...settings.publicScopes], known),
   });
 
@@ -37,7 +38,8 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
     if (readToken && credential.includes('.')) {
       const token = await readToken(credential);
       if (!token) return undefined;
-      const caller = callerWith(`token:${token.subject}`, token.scopes);
+      const { subject, claims, scopes } = token;
+      const caller = { ...callerWith(`token:${subject ?? ''}`, scopes), subject, claims };
       lookups.set(credential, Promise.resolve(caller), {
         ttl: Math.max(Math.min(token.expiresAt - Date.now(), TOKEN_MEMORY_MS), 1),
       });

@@ -20,6 +20,10 @@ export interface Caller {
   id?: string;
   /** For a caller with neither, the network that it calls from. */
   address?: string;
+  /** A token's `sub`. A key has none. */
+  subject?: string;
+  /** All that a token says. Empty for any other caller. */
+  claims: Readonly<Record<string, unknown>>;
   scopes: ReadonlySet<Scope>;
   /** Whether it has this scope, or `admin`. */
   can(scope: Scope): boolean;
@@ -28,7 +32,7 @@ export interface Caller {
 }
 
 /** The person at the command line, who holds the database itself. */
-export const OPERATOR: Caller = { id: 'operator', scopes: new Set(SCOPES), can: () => true };
+export const OPERATOR: Caller = { id: 'operator', claims: {}, scopes: new Set(SCOPES), can: () => true };
 
 /** Marquee's scopes, and those that the model adds. */
 export function scopesOf(model: Model): Scope[] {

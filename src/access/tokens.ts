@@ -2,7 +2,8 @@ import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify } from 'jose';
 import type { Settings } from '../settings.js';
 
 export interface Token {
-  subject: string;
+  subject?: string;
+  claims: JWTPayload;
   scopes: string[];
   /** In milliseconds since 1970. */
   expiresAt: number;
@@ -38,7 +39,7 @@ export function createTokenReader({
       const scopes = scopesIn(payload, scopesClaim)
         .filter((scope) => scope.startsWith(scopePrefix))
         .map((scope) => scope.slice(scopePrefix.length));
-      return { subject: payload.sub ?? '', scopes, expiresAt };
+      return { subject: payload.sub || undefined, claims: payload, scopes, expiresAt };
     } catch (error) {
       if (error instanceof errors.JOSEError && !PROVIDER_FAULTS.includes(error.code)) return undefined;
       throw new KeysUnavailable();
