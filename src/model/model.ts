@@ -1,8 +1,9 @@
-import { inWords } from '../words.js';
+import { capitalized, inWords } from '../words.js';
 import type { BuiltInKind, Layout, ModelConfig } from './config.js';
 import type { Field } from './field.js';
 import { type Kind, prefixOf, type Row } from './kind.js';
 import { makeKind } from './make-kind.js';
+import { claimNames } from './names.js';
 
 /** Stands, among a field's `references`, for every kind in the catalog. */
 export const ANY_CATALOG_KIND = 'CatalogItem';
@@ -14,6 +15,7 @@ export class Model {
   readonly catalog: Kind[];
   readonly #byName: Map<string, Kind>;
   readonly #byPrefix: Map<string | undefined, Kind>;
+  readonly #takenNames: Set<string>;
 
   constructor(builtIns: readonly BuiltInKind[], { kinds: configs = {} }: ModelConfig, layout: Layout = {}) {
     const names = new Set([...builtIns.map(({ name }) => name), ...Object.keys(configs)]);
@@ -25,6 +27,7 @@ export class Model {
     this.catalog = this.kinds.filter((kind) => kind.isInCatalog);
     this.#byName = new Map(this.kinds.map((kind) => [kind.name, kind]));
     this.#byPrefix = new Map(this.kinds.map((kind) => [kind.prefix, kind]));
+    this.#takenNames = claimNames(this.kinds);
     for (const kind of this.kinds) this.#relate(kind);
   }
 
@@ -32,6 +35,15 @@ export class Model {
   get scopes(): string[] {
     const ofFields = (kind: Kind): string[] => Object.values(kind.fields).flatMap(({ scope }) => scope ?? []);
     return [...new Set(this.kinds.flatMap((kind) => [kind.readScope, kind.writeScope, ...ofFields(kind)]))];
+  }
+
+  /**
+   * The name for a type or a root field that the first release did not have. If a kind of the user's has
+   * taken it, `Image` becomes `MarqueeImage`, and `images` becomes `marqueeImages`.
+   */
+  freeName(wanted: string): string {
+    if (!this.#takenNames.has(wanted)) return wanted;
+    return this.freeName((/^[A-Z]/.test(wanted) ? 'Marquee' : 'marquee') + capitalized(wanted));
   }
 
   find(name: string): Kind | undefined {
