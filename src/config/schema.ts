@@ -9,6 +9,7 @@ import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
+import { addKinds } from '../records/schema/published/kinds.js';
 import { addRecords } from '../records/schema/records.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
@@ -29,6 +30,7 @@ function builderFor(model: Model, config: Config): Builder {
   addScalars(builder);
   addViewer(builder);
   addRecords(builder);
+  addKinds(builder);
   addCatalog(builder);
   addMessaging(builder);
   if (config.federation) addFederation(builder);

@@ -1,0 +1,10 @@
+import type { ScalarRef } from '@pothos/core';
+import { onceEach, type SchemaTypes } from './builder.js';
+
+export const jsonType = onceEach(
+  (builder) =>
+    builder.scalarType(builder.model.freeName('JSON') as 'String', {
+      description: 'Any JSON value.',
+      serialize: (value) => value,
+    }) as unknown as ScalarRef<SchemaTypes, unknown, unknown>,
+);

@@ -1,0 +1,106 @@
+import type { Caller } from '../../../access/scopes.js';
+import { onceEach } from '../../../graphql/builder.js';
+import { jsonType } from '../../../graphql/json.js';
+import { type Field, isRequired } from '../../../model/field.js';
+import type { Table } from '../../../model/kind.js';
+import { RECORD_FIELDS } from '../../../model/make-kind.js';
+import { labelOf } from '../../../model/problems.js';
+import { INTEGER, type ValueType } from '../../../model/value-types.js';
+import { snakeCase, uncapitalized } from '../../../words.js';
+import { isSortable } from '../../list/order.js';
+
+/** A field as one caller meets it. */
+export interface PublishedField {
+  name: string;
+  key: string;
+  field: Field;
+  writable: boolean;
+  sortable: boolean;
+}
+
+/** The fields that the caller may see, with those that every record has last. */
+export function publishFields(
+  { fields }: Table,
+  caller: Caller,
+  { writable, sortable }: { writable: boolean; sortable: boolean },
+): PublishedField[] {
+  return Object.entries(fields)
+    .filter(([, { scope }]) => !scope || caller.can(scope))
+    .sort(([a], [b]) => Number(Object.hasOwn(RECORD_FIELDS, a)) - Number(Object.hasOwn(RECORD_FIELDS, b)))
+    .map(([key, field]) => ({
+      name: field.declared?.name ?? key,
+      key,
+      field,
+      writable: writable && Boolean(field.clean),
+      sortable: sortable && isSortable(key, field),
+    }));
+}
+
+const TYPES: Record<string, string> = { String: 'text', ID: 'id', Int: 'number' };
+
+/** For a field that no declaration made, the nearest type of those that one can have. */
+const typeOf = ({ name, choices }: ValueType): string =>
+  choices ? 'choice' : (TYPES[name] ?? uncapitalized(name));
+
+const optionOf = ({ field }: PublishedField, name: string): unknown =>
+  (field.declared as Record<string, unknown> | undefined)?.[name];
+
+export const publishedFieldType = onceEach((builder) =>
+  builder.objectRef<PublishedField>(builder.model.freeName('KindField')).implement({
+    description: 'A field of a kind, and its rules.',
+    fields: (t) => {
+      const flag = (description: string, test: (each: PublishedField) => unknown) =>
+        t.boolean({ description, resolve: (each) => Boolean(test(each)) });
+      const text = (description: string, resolve: (each: PublishedField) => string | undefined) =>
+        t.string({ description, nullable: true, resolve });
+      const value = (description: string, resolve: (each: PublishedField) => unknown) =>
+        t.field({ type: jsonType(builder), description, nullable: true, resolve });
+      return {
+        name: t.exposeString('name', { description: 'Its name in queries and filters.' }),
+        inputName: t.exposeString('key', {
+          description: 'Its name in inputs and field errors, such as `editorId` for the relation `editor`.',
+        }),
+        label: t.string({ description: 'Its name in words.', resolve: ({ name }) => labelOf([name]) }),
+        description: t.string({
+          description: 'What it holds.',
+          resolve: ({ field }) => field.declared?.description ?? field.description,
+        }),
+        type: t.string({
+          description:
+            'The function that declares it in a config, such as `text` or `relation`, or else `id`.',
+          resolve: ({ field }) => field.declared?.type ?? typeOf(field.type),
+        }),
+        graphqlType: t.string({
+          description: 'The type of a value that is given for it, such as `Decimal` or `[String!]`.',
+          resolve: ({ field: { type } }) => (type.entry ? `[${type.entry.name}!]` : type.name),
+        }),
+        required: flag(
+          'Whether a new record must be given a value.',
+          ({ field }) => field.clean && isRequired(field),
+        ),
+        nullable: flag('Whether it can be empty.', ({ field }) => field.nullable),
+        default: value('The value of a new record that is given none.', ({ field }) => field.default),
+        min: value('The lowest value, or the fewest characters.', ({ field }) => field.min),
+        max: value('The highest value, or the most characters or entries.', ({ field }) => field.max),
+        above: value('A lower bound that is not itself allowed.', (each) => optionOf(each, 'above')),
+        whole: flag('Whether it is a whole number.', ({ field }) => field.type === INTEGER),
+        choices: t.stringList({
+          description: 'The values of a choice.',
+          nullable: true,
+          resolve: ({ field: { type } }) => type.choices && Object.keys(type.choices.values),
+        }),
+        rule: text('What a value must be, as a sentence.', ({ field }) => field.rule),
+        unique: flag('Whether no two records can have the same value.', ({ field }) => field.unique),
+        writable: flag('Whether this caller may write it.', ({ writable }) => writable),
+        sortable: flag('Whether lists can be sorted by it.', ({ sortable }) => sortable),
+        orderField: text('What `orderBy` calls it, if it is sortable.', ({ sortable, key }) =>
+          sortable ? snakeCase(key).toUpperCase() : undefined,
+        ),
+        facet: flag('Whether `facets` counts its values.', (each) => optionOf(each, 'facet')),
+        search: flag('Whether `search` looks in it.', (each) => optionOf(each, 'search')),
+        target: text('The type whose ids it holds.', ({ field }) => field.references?.[0]),
+        many: flag('Whether it holds a list.', ({ field }) => field.type.entry),
+      };
+    },
+  }),
+);
