@@ -69,11 +69,11 @@ export async function startGateway(
     const routes = {
       ...graphqlRoutes(server),
       ...transferRoutes(server),
-      ...webhookRoutes(services),
+      ...webhookRoutes(services, config?.providers),
       ...healthRoutes(server, database),
       ...consoleRoutes(),
     };
-    if (worker) stops.push(startWorker(database, services).stop);
+    if (worker) stops.push(startWorker(database, services, config?.providers).stop);
     return {
       handle: createRouter(routes, server),
       upgrade: createUpgradeHandler(server),
@@ -81,7 +81,7 @@ export async function startGateway(
       endStreams: () => streams.close(),
       close,
       dataLocation: database.location,
-      notices: [...services.notices, ...providerNotices(settings)],
+      notices: [...services.notices, ...providerNotices(settings, config?.providers)],
       // Last, so that no failure can come between making the key and showing it.
       newAdminKey: settings.adminKey ? undefined : await createFirstAdminKey(database.db),
     };

@@ -7,6 +7,7 @@ import { pause } from '../../supervisor.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
 import { sendingProviders } from '../providers/index.js';
+import type { OwnProviders } from '../providers/provider.js';
 import { createCourier } from './courier.js';
 import { sweep } from './sweep.js';
 
@@ -18,14 +19,14 @@ export interface Worker {
 const SWEEP_MS = 2000;
 const SINGLE_CONCURRENCY = 20;
 
-export function startWorker(database: OpenDatabase, services: Services): Worker {
+export function startWorker(database: OpenDatabase, services: Services, providers?: OwnProviders): Worker {
   const { settings } = services;
   const { db, log } = database;
   const stopping = new AbortController();
   const stop = stopping.signal;
   // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
   const patiently = createPatience(log, stop);
-  const deliver = createCourier(db, sendingProviders(settings), log, stop);
+  const deliver = createCourier(db, sendingProviders(settings, providers), log, stop);
 
   function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
     const tasks: Queue['tasks'] = {

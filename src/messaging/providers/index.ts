@@ -1,23 +1,31 @@
 import type { Settings } from '../../settings.js';
 import { createKannel } from './kannel.js';
-import type { Provider } from './provider.js';
+import { adoptProvider } from './own.js';
+import type { OwnProviders, Provider } from './provider.js';
 import { sandbox } from './sandbox.js';
 import { createTwilio } from './twilio.js';
 
+export const BUILT_IN_PROVIDERS = ['sandbox', 'twilio', 'kannel'];
+
 /** Every provider that has its settings. One that no longer sends can still report on what it sent. */
-export function configuredProviders(settings: Settings): Provider[] {
+export function configuredProviders(settings: Settings, own: OwnProviders = {}): Provider[] {
   const { twilio, kannel } = settings;
-  return [sandbox, twilio && createTwilio(twilio, settings), kannel && createKannel(kannel, settings)].filter(
-    (each) => each !== undefined,
-  );
+  return [
+    sandbox,
+    twilio && createTwilio(twilio, settings),
+    kannel && createKannel(kannel, settings),
+    ...Object.entries(own).map(([name, provider]) =>
+      adoptProvider(name, provider, settings.smsTimeoutSeconds),
+    ),
+  ].filter((each) => each !== undefined);
 }
 
 /** The providers to send through, in failover order. */
-export function sendingProviders(settings: Settings): Provider[] {
-  const configured = configuredProviders(settings);
+export function sendingProviders(settings: Settings, own?: OwnProviders): Provider[] {
+  const configured = configuredProviders(settings, own);
   return settings.smsProviders.flatMap((name) => configured.filter((provider) => provider.name === name));
 }
 
-export function providerNotices(settings: Settings): string[] {
-  return sendingProviders(settings).flatMap((provider) => provider.notice ?? []);
+export function providerNotices(settings: Settings, own?: OwnProviders): string[] {
+  return sendingProviders(settings, own).flatMap((provider) => provider.notice ?? []);
 }

@@ -50,10 +50,10 @@ export interface Inbound {
 }
 
 export interface Webhooks {
-  isAuthentic(callback: Callback): boolean;
+  isAuthentic(callback: Callback): boolean | Promise<boolean>;
   /** Gives nothing for a report that says nothing new. */
-  readReport(callback: Callback): Report | undefined;
-  readInbound(callback: Callback): Inbound;
+  readReport(callback: Callback): Report | undefined | Promise<Report | undefined>;
+  readInbound(callback: Callback): Inbound | Promise<Inbound>;
   /** The answer that the provider expects. */
   reply: { type: string; body: string };
 }
@@ -65,7 +65,11 @@ export interface Provider {
   rate?: number;
   /** Something that the operator should know at the start. */
   notice?: string;
-  /** Never throws: a failure is an outcome. */
+  /** A failure is an outcome. If one of the config's throws or hangs, the outcome is `unknown`. */
   send(handover: Handover): Promise<Outcome>;
   webhooks?: Webhooks;
 }
+
+/** A provider in the config, where its key is its name. */
+export type OwnProvider = Omit<Provider, 'name'> & { name?: string };
+export type OwnProviders = Record<string, OwnProvider>;

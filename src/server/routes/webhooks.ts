@@ -6,17 +6,17 @@ import { LIMITS } from '../../graphql/limits.js';
 import { receive } from '../../messaging/delivery/inbound.js';
 import { applyReport } from '../../messaging/delivery/reports.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
-import type { Callback, Webhooks } from '../../messaging/providers/provider.js';
+import type { Callback, OwnProviders, Webhooks } from '../../messaging/providers/provider.js';
 import { type Route, readBody, send } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 
-export function webhookRoutes({ db, feed, settings }: Services): Routes {
+export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnProviders): Routes {
   function webhook(webhooks: Webhooks, act: (callback: Callback) => Promise<void>): Routes[string] {
     const route: Route = async ({ request, response }) => {
       const body = formParsedBefore(request) ?? (await readBody(request, LIMITS.requestBytes));
       // Behind a proxy, only the settings know the address that the provider called and signed.
       const callback = { url: settings.publicUrl + request.url, headers: request.headers, body };
-      if (!webhooks.isAuthentic(callback)) {
+      if (!(await webhooks.isAuthentic(callback))) {
         throw refusal(
           'FORBIDDEN',
           "The signature or token is wrong. Check the provider's settings and MARQUEE_PUBLIC_URL, which includes any path prefix.",
@@ -30,14 +30,14 @@ export function webhookRoutes({ db, feed, settings }: Services): Routes {
   }
 
   const routes: Routes = {};
-  for (const { name, webhooks } of configuredProviders(settings)) {
+  for (const { name, webhooks } of configuredProviders(settings, providers)) {
     if (!webhooks) continue;
     routes[`/webhooks/${name}/status`] = webhook(webhooks, async (callback) => {
-      const report = webhooks.readReport(callback);
+      const report = await webhooks.readReport(callback);
       if (report) await applyReport(db, name, report);
     });
     routes[`/webhooks/${name}/inbound`] = webhook(webhooks, async (callback) => {
-      const inbound = webhooks.readInbound(callback);
+      const inbound = await webhooks.readInbound(callback);
       if (!inbound.from) throw refusal('BAD_REQUEST', 'The sender is missing.');
       await receive(db, settings, name, inbound);
     });
