@@ -17,14 +17,14 @@ export interface Complaint {
 
 type Eventually<Value> = Value | Promise<Value>;
 
-/** Code that runs in the transaction of each write, whether by a mutation or an import. */
-export interface Hooks<Shape = Values, Tools = object> {
+/** Code that runs in the transaction of each write, whether by a mutation or an import. `Stamps` is what a record gets by being stored. */
+export interface Hooks<Shape = Values, Tools = object, Stamps = unknown> {
   /** Gets the values that are about to be written, and returns those to write. */
   beforeWrite?(values: Partial<Shape>, tools: Tools): Eventually<Partial<Shape> | undefined>;
   /** Gets the record as it would be, and returns what is wrong with it. */
-  validate?(record: Shape, tools: Tools): Eventually<readonly Complaint[] | undefined>;
+  validate?(record: Shape & Partial<Stamps>, tools: Tools): Eventually<readonly Complaint[] | undefined>;
   /** Gets the record as it was stored or deleted. If this throws, the write is undone. */
-  afterWrite?(record: Shape, tools: Tools): unknown;
+  afterWrite?(record: Shape & Stamps, tools: Tools): unknown;
 }
 
 export interface KindConfig {

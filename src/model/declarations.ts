@@ -157,15 +157,31 @@ type ValueOf<Declared> = Declared extends { values: readonly (infer Value)[] }
 
 type AlwaysSet = { required: true } | { default: NonNullable<unknown> } | { type: 'tags' } | { many: true };
 
-/** The values of a record with these fields. A relation to one record is held as its id, such as `editorId`. */
+/** A relation to one record is held as its id, such as `editorId`. */
+type StoredName<Declared, Name extends string> = Declared extends { type: 'relation' }
+  ? Declared extends { many: true }
+    ? Name
+    : `${Name}Id`
+  : Name;
+
+/** The values of a record with these fields. */
 export type ValuesOf<Fields> = {
-  [Name in keyof Fields & string as Fields[Name] extends { type: 'relation' }
-    ? Fields[Name] extends { many: true }
-      ? Name
-      : `${Name}Id`
-    : Name]: Fields[Name] extends { type: string }
+  [Name in keyof Fields & string as StoredName<Fields[Name], Name>]: Fields[Name] extends { type: string }
     ? ValueOf<Fields[Name]> | (Fields[Name] extends AlwaysSet ? never : null)
     : Fields[Name] extends { holds?: infer Value }
       ? Value
       : never;
+};
+
+type InputValue<Declared> = ValueOf<Declared> | (Declared extends { type: 'money' } ? number : never);
+
+/** What a new record with these fields can be given. */
+export type InputOf<Fields> = {
+  [Name in keyof Fields & string as Fields[Name] extends { type: string }
+    ? StoredName<Fields[Name], Name>
+    : never]?: InputValue<Fields[Name]> | (Fields[Name] extends AlwaysSet ? never : null);
+} & {
+  [Name in keyof Fields & string as Fields[Name] extends { required: true; type: string; default?: undefined }
+    ? StoredName<Fields[Name], Name>
+    : never]: InputValue<Fields[Name]>;
 };

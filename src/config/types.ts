@@ -1,0 +1,99 @@
+// The types that `defineConfig` works out. `Fields` has each kind's declared fields, and `Scopes` its scopes, by its name.
+import type { InputObjectRef, InterfaceRef, ObjectRef } from '@pothos/core';
+import type { category } from '../catalog/category.js';
+import type { food } from '../catalog/food.js';
+import type { movie } from '../catalog/movie.js';
+import type { product } from '../catalog/product.js';
+import type { Records } from '../extensions/records.js';
+import type { Tools } from '../extensions/tools.js';
+import type { Types } from '../graphql/builder.js';
+import type { broadcast } from '../messaging/broadcasts/broadcast.js';
+import type { customer } from '../messaging/customer.js';
+import type { message } from '../messaging/messages/message.js';
+import type { Action, Hooks, KindConfig } from '../model/config.js';
+import type { Declaration, InputOf, ValuesOf } from '../model/declarations.js';
+import type { Row } from '../model/kind.js';
+import type { CATALOG_FIELDS } from '../model/make-kind.js';
+import type { Order } from '../records/list/order.js';
+import type { Where } from '../records/list/where.js';
+
+interface BuiltIns {
+  Category: typeof category;
+  Movie: typeof movie;
+  Food: typeof food;
+  Product: typeof product;
+  Customer: typeof customer;
+  Message: typeof message;
+  Broadcast: typeof broadcast;
+}
+
+type At<Map, Name> = Name extends keyof Map ? Map[Name] : unknown;
+type Flat<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};
+
+/** A kind with no scopes is in the catalog. */
+type CatalogFields<Scopes, Name> =
+  At<BuiltIns, Name> extends { scopes: object }
+    ? unknown
+    : At<Scopes, Name> extends object
+      ? unknown
+      : typeof CATALOG_FIELDS;
+
+/** By kind, all its fields: the built-in ones, the config's, and the catalog's. */
+export type FieldsByKind<Fields, Scopes> = {
+  [Name in keyof BuiltIns | (keyof Fields & string)]: At<At<BuiltIns, Name>, 'fields'> &
+    At<Fields, Name> &
+    CatalogFields<Scopes, Name>;
+};
+
+/** A stored record with these fields. */
+export type RecordOf<Fields> = Flat<Row & ValuesOf<Fields>>;
+
+type PartsInput<Name, Parts = At<At<BuiltIns, Name>, 'parts'>> = {
+  [List in keyof Parts]?: InputOf<At<Parts[List], 'fields'>>[];
+};
+
+/** The tools of hooks and resolvers. `Kinds` is a `FieldsByKind`. */
+export type ToolsOf<Kinds> = Tools<{
+  [Name in keyof Kinds]: Records<RecordOf<Kinds[Name]>, Flat<InputOf<Kinds[Name]> & PartsInput<Name>>>;
+}>;
+
+/** What a hook has beside the tools. */
+export interface Write<Stored> {
+  action: Action;
+  /** In an update, the record as it was. */
+  before?: Stored;
+}
+
+/** The hooks of a kind with these fields. */
+export type HooksOf<Fields, AllTools = Tools> = Hooks<
+  Flat<ValuesOf<Fields>>,
+  AllTools & Write<RecordOf<Fields>>,
+  Row
+>;
+
+interface TypedKind<Own, All, Kinds> extends Omit<KindConfig, 'fields' | 'hooks'> {
+  fields?: Own & Record<string, Declaration>;
+  hooks?: NoInfer<HooksOf<All, ToolsOf<Kinds>>>;
+}
+
+/** TypeScript reads `Fields` and `Scopes` back from the two halves, before it types the hooks. */
+export type TypedKinds<Fields, Scopes> = {
+  [Name in keyof Fields]:
+    | false
+    | TypedKind<Fields[Name], At<FieldsByKind<Fields, Scopes>, Name>, FieldsByKind<Fields, Scopes>>;
+} & { [Name in keyof Scopes]: false | { scopes?: Scopes[Name]; fields?: unknown } };
+
+type PothosTypes<Kinds> = PothosSchemaTypes.ExtendDefaultTypes<
+  Omit<Types, 'Context'> & { Context: ToolsOf<Kinds> }
+>;
+
+/** What the config's `schema` is given. */
+export interface SchemaTools<Kinds> {
+  builder: PothosSchemaTypes.SchemaBuilder<PothosTypes<Kinds>>;
+  types: { [Name in keyof Kinds]: ObjectRef<PothosTypes<Kinds>, RecordOf<Kinds[Name]>> } & Record<
+    `${keyof Kinds & string}Where`,
+    InputObjectRef<PothosTypes<Kinds>, Where>
+  > &
+    Record<`${keyof Kinds & string}Order`, InputObjectRef<PothosTypes<Kinds>, Order>> &
+    Record<'Node' | 'CatalogItem', InterfaceRef<PothosTypes<Kinds>, Row>>;
+}
