@@ -1,8 +1,24 @@
+import { checkConfig } from './config/check/config.js';
+import { checkSettingsAgainst } from './config/check/settings.js';
 import { type Gateway, type StartOptions, startGateway } from './server/gateway.js';
 import { checkSettings, type SettingsInput } from './settings.js';
 
-export type { Scope } from './access/scopes.js';
+export type { Caller, Scope } from './access/scopes.js';
 export { type Config, defineConfig } from './config/config.js';
+export type { HooksOf, RecordOf } from './config/types.js';
+export type { Records } from './extensions/records.js';
+export type { MessageInput, Tools } from './extensions/tools.js';
+export type {
+  Callback,
+  Handover,
+  Inbound,
+  Outcome,
+  OwnProvider as Provider,
+  Report,
+  Webhooks,
+} from './messaging/providers/provider.js';
+export type { Action, Complaint } from './model/config.js';
+export type { InputOf, ValuesOf } from './model/declarations.js';
 export {
   boolean,
   choice,
@@ -25,7 +41,10 @@ export async function createGateway({
   config,
   sample,
   worker,
-  ...settings
+  ...options
 }: GatewayOptions = {}): Promise<Gateway> {
-  return startGateway(checkSettings(settings), { config, sample, worker });
+  const settings = checkSettings(options);
+  if (config !== undefined) checkConfig(config);
+  checkSettingsAgainst(config, settings);
+  return startGateway(settings, { config, sample, worker });
 }

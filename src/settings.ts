@@ -1,6 +1,5 @@
 import { type CountryCode, isSupportedCountry } from 'libphonenumber-js/max';
 import { z } from 'zod';
-import { SCOPES } from './access/scopes.js';
 import { parameterOf } from './database/connection.js';
 import { Failure } from './failure.js';
 
@@ -63,6 +62,9 @@ const databaseUrl = z
   )
   .optional();
 
+/** Which names exist depends on the config, against which they are checked later. */
+const names = (error: string): z.ZodArray<z.ZodString> => z.array(z.string(error), error);
+
 const onOrOff = z.boolean('must be on or off').default(true);
 
 const proxy = z
@@ -84,9 +86,7 @@ const settingsSchema = z.strictObject({
     .string()
     .regex(/^[!-~]+$/, 'must be ASCII, with no spaces')
     .optional(),
-  publicScopes: z
-    .array(z.enum(SCOPES, `must be none, or a list from ${SCOPES.join(', ')}`))
-    .default(['catalog:read']),
+  publicScopes: names('must be a list of scopes').default(['catalog:read']),
   corsOrigins: z.array(origin).default([]),
   publicUrl: baseAddress.optional(),
   jwt: jwt.optional(),
@@ -103,11 +103,10 @@ const settingsSchema = z.strictObject({
     .refine(isSupportedCountry, 'must be a two-letter country code such as US or GB')
     .transform((region) => region as CountryCode)
     .optional(),
-  smsProviders: z
-    .array(z.enum(['sandbox', 'twilio', 'kannel'], 'must be sandbox, or a list from twilio and kannel'))
+  smsProviders: names('must be a list of providers')
     .min(1, 'must name a provider')
     .refine(
-      (names) => names.length < 2 || !names.includes('sandbox'),
+      (chosen) => chosen.length < 2 || !chosen.includes('sandbox'),
       'cannot fail over to or from the sandbox, which would lose messages',
     )
     .default(['sandbox']),

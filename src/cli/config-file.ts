@@ -1,25 +1,64 @@
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { createJiti } from 'jiti';
+import { existsSync, realpathSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { checkConfig } from '../config/check/config.js';
+import { Mistake } from '../config/check/mistakes.js';
+import { checkSettingsAgainst } from '../config/check/settings.js';
 import type { Config } from '../config/config.js';
-import { Failure } from '../failure.js';
+import { Failure, messageOf } from '../failure.js';
+import type { Settings } from '../settings.js';
+import { configPath, readSettings, variableOf } from './environment.js';
 
-const NAMES = ['marquee.config.ts', 'marquee.config.js', 'marquee.config.mjs'];
-
-/** The file that `MARQUEE_CONFIG` names, or else the one in the working folder, if there is one. */
-export function findConfigFile(): string | undefined {
-  const named = process.env.MARQUEE_CONFIG?.trim();
-  if (named && !existsSync(named)) throw new Failure(`MARQUEE_CONFIG names ${named}, which does not exist.`);
-  return named || NAMES.find((name) => existsSync(name));
+/** The config, if there is one, once it and the settings that depend on it are checked. */
+export async function loadConfig(settings: Settings = readSettings()): Promise<Config | undefined> {
+  const config = await readConfig();
+  checkSettingsAgainst(config, settings, variableOf);
+  return config;
 }
 
-export async function loadConfig(): Promise<Config | undefined> {
-  const file = findConfigFile();
-  if (!file) return undefined;
+/** The checked config, for a command that needs no settings. */
+export async function readConfig(): Promise<Config | undefined> {
+  const { file, isNamed } = configPath();
+  if (!existsSync(file)) {
+    if (isNamed) throw new Failure(`MARQUEE_CONFIG names ${file}, which does not exist.`);
+    return undefined;
+  }
+  const exported = await importFile(file);
+  if (exported.default === undefined)
+    throw new Failure(`${file} has no default export. End it with: export default defineConfig({ … });`);
+  try {
+    checkConfig(exported.default);
+  } catch (error) {
+    throw error instanceof Mistake ? new Failure(`In ${placeOf(error.cause, file)}, ${error.what}`) : error;
+  }
+  return exported.default;
+}
+
+async function importFile(file: string): Promise<{ default?: Config }> {
+  const { createJiti } = await import('jiti');
   // The config gets this very Marquee, wherever it is installed.
   const jiti = createJiti(import.meta.url, {
     fsCache: false,
     virtualModules: { marquee: await import('../index.js') },
   });
-  return jiti.import<Config>(resolve(file), { default: true });
+  try {
+    // The copy has only what the file exports. Asked for a missing default, jiti gives the whole module.
+    return { ...(await jiti.import<object>(realpathSync(file))) };
+  } catch (error) {
+    const [what = '', where = ''] = messageOf(error).split('\n');
+    // A syntax error names its file and line in its message, and may be in a file that the config imports.
+    const parsed = what.startsWith('ParseError') && /^(.+):(\d+):\d+$/.exec(where.trim());
+    const place =
+      parsed && parsed[1] !== realpathSync(file) ? `${parsed[1]}:${parsed[2]}` : placeOf(error, file);
+    throw new Failure(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}`);
+  }
+}
+
+/** The file, with the line of it that the error came through, if that is known. */
+function placeOf(error: unknown, file: string): string {
+  const trace = error instanceof Error ? `${error.message}\n${error.stack}` : '';
+  const path = realpathSync(file);
+  const line = [path, pathToFileURL(path).href]
+    .map((name) => Number.parseInt(trace.split(`${name}:`)[1] ?? '', 10))
+    .find(Boolean);
+  return line ? `${file}:${line}` : file;
 }

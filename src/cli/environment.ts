@@ -54,9 +54,27 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   logLevel: ['MARQUEE_LOG_LEVEL', text],
 };
 
+const CONFIG_FILES = ['marquee.config.ts', 'marquee.config.js', 'marquee.config.mjs'] as const;
+
+export function variableOf(path: string): string {
+  return VARIABLES[path]?.[0] ?? path;
+}
+
+function loadDotEnv(): void {
+  if (existsSync('.env')) process.loadEnvFile('.env');
+}
+
+/** Where the config is, or would be: the file that `MARQUEE_CONFIG` names, or else one in the working folder. */
+export function configPath(): { file: string; isNamed: boolean } {
+  loadDotEnv();
+  const named = process.env.MARQUEE_CONFIG?.trim();
+  const file = named || (CONFIG_FILES.find((name) => existsSync(name)) ?? CONFIG_FILES[0]);
+  return { file, isNamed: Boolean(named) };
+}
+
 /** The settings in the environment, and below those, in `.env`. */
 export function readSettings(): Settings {
-  if (existsSync('.env')) process.loadEnvFile('.env');
+  loadDotEnv();
   const options: Record<string, unknown> = {};
   for (const [path, [name, read]] of Object.entries(VARIABLES)) {
     const value = process.env[name]?.trim();
@@ -70,5 +88,5 @@ export function readSettings(): Settings {
     const isChosen = (options.smsProviders as string[] | undefined)?.includes(name);
     if (!isChosen && !(options[name] as { from?: string } | undefined)?.from) delete options[name];
   }
-  return checkSettings(options, (path) => VARIABLES[path]?.[0] ?? path);
+  return checkSettings(options, variableOf);
 }

@@ -11,7 +11,7 @@ export async function serve(args: string[]): Promise<void> {
     'no-worker': { type: 'boolean' },
   });
   const settings = readSettings();
-  const config = await loadConfig();
+  const config = await loadConfig(settings);
   const stop = stopSignal();
   // The port comes first, so that a busy one fails before anything is made. Early requests wait.
   const { server, address } = await listen(settings);

@@ -1,17 +1,19 @@
 import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { readArguments, untilAborted } from './command.js';
+import { readConfig } from './config-file.js';
 import { withServices } from './services.js';
 
-export function work(args: string[]): Promise<void> {
+export async function work(args: string[]): Promise<void> {
   readArguments(args, [], {});
+  const providers = (await readConfig())?.providers;
   return withServices(async (services, stop, database) => {
     const { settings } = services;
-    const worker = startWorker(database, services);
+    const worker = startWorker(database, services, providers);
     console.log(
       [
         `The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`,
-        ...providerNotices(settings),
+        ...providerNotices(settings, providers),
       ].join('\n'),
     );
     // With no /healthz to fail, its exit status is what tells a supervisor to act.

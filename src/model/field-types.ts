@@ -188,7 +188,7 @@ export function storedName(name: string, declaration: Declaration): string {
 export function makeField(declaration: Declaration, place: Place): Field {
   const rules = RULES[declaration.type](declaration as never, place);
   const { required, scope } = declaration;
-  const given = 'default' in declaration ? declaration.default : undefined;
+  const given = ('default' in declaration ? declaration.default : undefined) ?? undefined;
   const initial =
     given === undefined ? (rules.type.entry && !required ? [] : undefined) : readDefault(rules, given);
   const isId = storedName(place.name, declaration) !== place.name;

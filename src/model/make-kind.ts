@@ -27,7 +27,8 @@ export function makeKind(
   own: KindConfig,
   place?: Layout[string],
 ): Kind {
-  const config = { ...builtIn, ...own };
+  const given = Object.entries(own).filter(([, value]) => value !== undefined);
+  const config = { ...builtIn, ...(Object.fromEntries(given) as KindConfig) };
   const { read, write } = config.scopes ?? CATALOG_SCOPES;
   const isInCatalog = !(builtIn ?? own).scopes;
   const shared = isInCatalog ? CATALOG_FIELDS : {};
@@ -40,8 +41,8 @@ export function makeKind(
     config.displayName ?? Object.keys(declared).find((each) => isPublicText(declared[each]));
 
   const fields: Fields = { ...RECORD_FIELDS };
-  for (const [fieldName, given] of Object.entries(declared)) {
-    const [key, field] = fieldFrom(given, {
+  for (const [fieldName, declaration] of Object.entries(declared)) {
+    const [key, field] = fieldFrom(declaration, {
       kindName: name,
       name: fieldName,
       isDisplayName: fieldName === displayField,

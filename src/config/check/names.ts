@@ -1,0 +1,70 @@
+// Names that two parts of a model would both need.
+import type { Kind } from '../../model/kind.js';
+import type { Model } from '../../model/model.js';
+import { type Names, namesOf, RESERVED, resolvedFieldsOf } from '../../model/names.js';
+import { Mistake } from './mistakes.js';
+
+const CALLED: Record<keyof Names, string> = { types: 'type', queries: 'query', mutations: 'mutation' };
+
+export function checkNames({ kinds }: Model): void {
+  for (const { name, noun, plural } of kinds) {
+    if (plural.toLowerCase() === noun.toLowerCase())
+      throw new Mistake(
+        `kinds.${name}.plural must differ from ${noun}, the query for one record. Choose one such as ${noun}List.`,
+      );
+    if (noun in Object.prototype)
+      throw new Mistake(`kinds.${name} needs the name ${noun}, which every object has. Choose another name.`);
+  }
+  for (const space of Object.keys(CALLED) as (keyof Names)[]) checkGenerated(kinds, space);
+  checkBacks(kinds);
+}
+
+function checkGenerated(kinds: Kind[], space: keyof Names): void {
+  const holders = new Map(RESERVED[space].map((name) => [name, 'Marquee']));
+  for (const kind of kinds) {
+    for (const name of namesOf(kind)[space]) {
+      const holder = holders.get(name);
+      const isPlural = space !== 'types' && name.toLowerCase().endsWith(kind.plural.toLowerCase());
+      if (holder)
+        throw new Mistake(
+          `kinds.${kind.name} needs the ${CALLED[space]} ${name}, which ${holder} has. Give it another ${isPlural ? 'plural' : 'name'}.`,
+        );
+      holders.set(name, `the kind ${kind.name}`);
+    }
+  }
+}
+
+/** Each relation adds a list to the kind that it leads to. */
+function checkBacks(kinds: Kind[]): void {
+  const holders = new Map<string, string>();
+  for (const kind of kinds) {
+    const declared = Object.entries(kind.fields).flatMap(([key, field]) => [
+      key,
+      field.declared?.name ?? key,
+    ]);
+    for (const name of [...declared, ...Object.keys(kind.parts), ...resolvedFieldsOf(kind)])
+      holders.set(`${kind.name}.${name}`, 'a field');
+  }
+  const relations = kinds.flatMap((kind) =>
+    Object.values(kind.fields).flatMap(({ declared, isOwn }) =>
+      declared?.type === 'relation'
+        ? { kind, ...declared, isWritten: isOwn && !(kind.isInCatalog && declared.name === 'category') }
+        : [],
+    ),
+  );
+  // Those that the user did not write go first, so that the blame falls on one that they did.
+  relations.sort((a, b) => Number(a.isWritten) - Number(b.isWritten));
+  for (const { kind, name, to, back = kind.plural, isWritten } of relations) {
+    const list = `${to}.${back}`;
+    const holder = holders.get(list);
+    if (holder && !isWritten)
+      throw new Mistake(
+        `kinds.${to}.fields.${back} clashes with the list of its ${back}. Choose another name.`,
+      );
+    if (holder)
+      throw new Mistake(
+        `kinds.${kind.name}.fields.${name} leads back as ${list}, which is already ${holder}. Give it another name with the option back.`,
+      );
+    holders.set(list, `the way back from ${kind.name}.${name}`);
+  }
+}
