@@ -6,6 +6,7 @@ import { Failure } from './failure.js';
 
 const USAGE = `Usage: marquee COMMAND
 
+  init                             Write a first marquee.config.ts
   serve [--sample] [--no-worker]   Run the gateway. --sample fills a new database, once
   worker                           Deliver messages only
   migrate                          Bring the database up to date, and give it the config's model
@@ -22,12 +23,14 @@ const USAGE = `Usage: marquee COMMAND
       [--format csv|tsv|json|jsonl|xlsx] [--filter EXPR] [--search TEXT] [--order-by FIELDS]
   backup FILE                      Copy the whole database, also while it serves
   restore FILE [--resume]          Fill an empty database from a backup
-  schema                           Print the GraphQL schema
+  schema                           Print the GraphQL schema, with your own kinds
 
-Settings come from the environment or .env: see docs/settings.md.`;
+Settings come from the environment or .env: see docs/settings.md.
+Your own kinds come from marquee.config.ts: see docs/config.md.`;
 
 // Loaded on demand, so that a small command does not pay for the whole server.
 const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['init', async () => (await import('./cli/init.js')).init],
   ['serve', async () => (await import('./cli/serve.js')).serve],
   ['worker', async () => (await import('./cli/worker.js')).work],
   ['migrate', async () => (await import('./cli/migrate.js')).migrate],
