@@ -5,12 +5,11 @@ import { LONGEST_INDEXED, makeField, type Place } from '../../model/field-types.
 import { compareDecimals, readDecimal } from '../../model/formats.js';
 import { Problem } from '../../model/problems.js';
 import { DATE, DATE_TIME, type ValueType } from '../../model/value-types.js';
-import { snakeCase } from '../../words.js';
 import { aFlag, aText, checkShape, Mistake, options, quoted } from './mistakes.js';
 
-/** PostgreSQL cuts a name at 63 bytes, and those of indexes are made from it. */
-const LONGEST_NAME = 50;
-const RESERVED = 'and or not id version createdAt updatedAt searchRank searchText'.split(' ');
+/** A statement gives values under their names, to which a relation adds `Id`, and PostgreSQL cuts a name at 63 bytes. */
+const LONGEST_NAME = 61;
+const RESERVED = 'and or not id version createdAt updatedAt searchRank'.split(' ');
 
 export const aName = aText
   .regex(/^[a-z]\w*$/, 'must start with a small letter, and hold only letters, digits and _.')
@@ -26,7 +25,7 @@ export const aScope = aText.regex(
 );
 
 export function isShort(name: string): boolean {
-  return snakeCase(name).length <= LONGEST_NAME;
+  return name.length <= LONGEST_NAME;
 }
 
 const COUNT = 'must be a whole number, 1 or more.';
