@@ -11,7 +11,7 @@ import { transports } from '../support/streams.js';
 
 /** The first pattern that a root field's name matches gives the scopes that it needs. */
 const NEEDS = [
-  [/^(previewMessage|node|viewer|smsSandbox)$/, []],
+  [/^(previewMessage|node|viewer|smsSandbox|kinds)$/, []],
   [/^(preview|send)Broadcast$/, ['messages:send', 'customers:read']],
   [/^(opt(In|Out)|\w+(Message|Broadcast))$/, ['messages:send']],
   [/^(messages?|broadcasts?|messageChanged)$/, ['messages:read']],

@@ -3,12 +3,13 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { blocksOf, PAGES } from '../support/docs.js';
 import { startApi } from '../support/gateway.js';
+import { configOf } from '../support/page-config.js';
 import { expectSubscriptions, transports } from '../support/streams.js';
 
 test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => language === 'graphql')))(
   'the GraphQL in %s runs, and gives the answer that it shows',
   async (page) => {
-    const api = await startApi({ template: 'sample' });
+    const api = await startApi({ template: 'sample', config: configOf(page) });
     const blocks = blocksOf(page);
     for (const [index, { language, code }] of blocks.entries()) {
       if (language !== 'graphql') continue;
