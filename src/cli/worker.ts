@@ -1,13 +1,12 @@
 import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { readArguments, untilAborted } from './command.js';
-import { readConfig } from './config-file.js';
 import { withServices } from './services.js';
 
 export async function work(args: string[]): Promise<void> {
   readArguments(args, [], {});
-  const providers = (await readConfig())?.providers;
-  return withServices(async (services, stop, database) => {
+  return withServices(async (services, stop, database, config) => {
+    const providers = config?.providers;
     const { settings } = services;
     const worker = startWorker(database, services, providers);
     console.log(

@@ -30,7 +30,7 @@ export function watchKinds(context: Context, kinds: Kind[]): ChangeStream {
 /** Adds `customerChanged`, or its like, to `Subscription`. */
 export function addChanges(builder: Builder, kind: Kind): void {
   const { name, noun, readScope } = kind;
-  const ChangeEvent = builder.objectRef<Change>(`${name}ChangeEvent`).implement({
+  const ChangeEvent = builder.objectRef<Change>(builder.model.freeName(`${name}ChangeEvent`)).implement({
     description: `A committed change to one ${noun}.`,
     fields: (t) => ({
       action: t.expose('action', { type: changeActionType(builder), description: 'What happened.' }),

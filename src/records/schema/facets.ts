@@ -47,7 +47,7 @@ function checkField({ caller }: Context, kinds: Kind[], name: string): FieldErro
 }
 
 const valueFacetType = onceEach((builder) =>
-  builder.objectRef<ValueCount>('ValueFacet').implement({
+  builder.objectRef<ValueCount>(builder.model.freeName('ValueFacet')).implement({
     description: 'How many matching rows have one value.',
     fields: (t) => ({
       value: t.exposeString('value', { description: 'The value as text, such as `Acme`, `true` or `12`.' }),
@@ -83,7 +83,11 @@ export function defineFacets(builder: Builder, name: string, description: string
 }
 
 const recordFacetsType = onceEach((builder) =>
-  defineFacets(builder, 'RecordFacets', 'Counts of the rows that match a filter and a search.'),
+  defineFacets(
+    builder,
+    builder.model.freeName('RecordFacets'),
+    'Counts of the rows that match a filter and a search.',
+  ),
 );
 
 /** Gives a kind's connection `facets`. */

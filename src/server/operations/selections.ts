@@ -46,7 +46,10 @@ function expand({ schema, definition, rootType, fragments }: Operation): Selecte
           parent && fragment?.typeCondition ? schema.getType(fragment.typeCondition.name.value) : parent;
         return fragment ? walk(fragment.selectionSet, type ?? undefined, depth) : [];
       }
-      const field = (parent as GraphQLObjectType | undefined)?.getFields()[node.name.value];
+      const field =
+        parent && 'getFields' in parent
+          ? (parent as GraphQLObjectType).getFields()[node.name.value]
+          : undefined;
       if (field && depth > LIMITS.queryDepth)
         throw limitExceeded('A query', LIMITS.queryDepth, 'levels of depth');
       const children = node.selectionSet
