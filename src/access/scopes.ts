@@ -44,11 +44,3 @@ export function grantedBy(names: readonly string[], known: readonly Scope[]): Pi
   const can = (scope: Scope): boolean => names.includes(scope) || names.includes('admin');
   return { scopes: new Set(known.filter(can)), can };
 }
-
-/**
- * Callers with the same rights get the same answer to the same question, so they may share one. Whatever
- * else comes to shape an answer belongs here. Having a key does: it decides how a missing scope is refused.
- */
-export function rightsOf({ id, scopes }: Caller): string {
-  return `${id ? 'key' : 'public'} ${[...scopes].join()}`;
-}

@@ -8,7 +8,7 @@ import { columnOf } from '../records/columns.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { List } from '../records/list/list.js';
 import { summary } from '../records/list/statements.js';
-import { findRecord } from '../records/read.js';
+import { findRecord, unlessHidden } from '../records/read.js';
 import { defineFacets, mostFacets, readTop, TOP } from '../records/schema/facets.js';
 import { recordType } from '../records/schema/objects.js';
 import { category } from './category.js';
@@ -20,7 +20,7 @@ interface CategoryCount {
 
 const categoryOf = ({ fields }: Kind): Sql => raw(columnOf('categoryId', fields.categoryId as Field));
 
-async function countByCategory(lists: List[]): Promise<Map<string | null, number>> {
+async function countByCategory(context: Context, lists: List[]): Promise<Map<string | null, number>> {
   const groups = await Promise.all(
     lists.map((list) =>
       list.query<{ id: string | null; count: number }>(
@@ -30,7 +30,10 @@ async function countByCategory(lists: List[]): Promise<Map<string | null, number
     ),
   );
   const counts = new Map<string | null, number>();
-  for (const { id, count } of groups.flat()) counts.set(id, (counts.get(id) ?? 0) + count);
+  const seen = await Promise.all(
+    groups.flat().map(async ({ id, count }) => ({ id: await unlessHidden(context, id), count })),
+  );
+  for (const { id, count } of seen) counts.set(id, (counts.get(id) ?? 0) + count);
   return counts;
 }
 
@@ -48,7 +51,7 @@ const categoryFacetType = onceEach((builder) =>
 );
 
 async function largestCategories(context: Context, lists: List[], top: number): Promise<CategoryCount[]> {
-  const counts = [...(await countByCategory(lists))].flatMap(([id, count]) =>
+  const counts = [...(await countByCategory(context, lists))].flatMap(([id, count]) =>
     id === null ? [] : { id, count },
   );
   const largest = counts.sort((a, b) => b.count - a.count || (a.id < b.id ? -1 : 1)).slice(0, top);
@@ -78,7 +81,7 @@ export const catalogFacetsType = onceEach((builder) => {
     }),
     uncategorized: t.int({
       description: 'How many matching items have no category.',
-      resolve: async ({ lists }) => (await countByCategory(lists)).get(null) ?? 0,
+      resolve: async ({ lists }, _args, context) => (await countByCategory(context, lists)).get(null) ?? 0,
     }),
   }));
   return type;

@@ -43,6 +43,7 @@ export async function openServices(
     model,
     notices,
     settings,
+    log: database.log,
     extend: createTools,
     db: database.db,
     feed: new ChangeFeed(database.url, database.log),

@@ -1,5 +1,7 @@
 // The types that `defineConfig` works out. `Fields` has each kind's declared fields, and `Scopes` its scopes, by its name.
+
 import type { InputObjectRef, InterfaceRef, ObjectRef } from '@pothos/core';
+import type { Caller } from '../access/scopes.js';
 import type { category } from '../catalog/category.js';
 import type { food } from '../catalog/food.js';
 import type { movie } from '../catalog/movie.js';
@@ -10,7 +12,7 @@ import type { Types } from '../graphql/builder.js';
 import type { broadcast } from '../messaging/broadcasts/broadcast.js';
 import type { customer } from '../messaging/customer.js';
 import type { message } from '../messaging/messages/message.js';
-import type { Action, Hooks, KindConfig } from '../model/config.js';
+import type { Action, Hooks, KindConfig, RowRules } from '../model/config.js';
 import type { Declaration, InputOf, ValuesOf } from '../model/declarations.js';
 import type { Row } from '../model/kind.js';
 import type { CATALOG_FIELDS } from '../model/make-kind.js';
@@ -71,9 +73,10 @@ export type HooksOf<Fields, AllTools = Tools> = Hooks<
   Row
 >;
 
-interface TypedKind<Own, All, Kinds> extends Omit<KindConfig, 'fields' | 'hooks'> {
+interface TypedKind<Own, All, Kinds> extends Omit<KindConfig, 'fields' | 'hooks' | 'rows'> {
   fields?: Own & Record<string, Declaration>;
   hooks?: NoInfer<HooksOf<All, ToolsOf<Kinds>>>;
+  rows?: RowRules<Caller, Where>;
 }
 
 /** TypeScript reads `Fields` and `Scopes` back from the two halves, before it types the hooks. */

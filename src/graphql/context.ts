@@ -2,6 +2,7 @@ import type { GraphQLSchema } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
 import type { Change, ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
+import type { Logger } from '../log.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import type { Turns } from '../turns.js';
@@ -18,6 +19,7 @@ export interface Services {
   /** Makes what the config's hooks are given to work with. */
   extend(context: Context): object;
   db: Database;
+  log: Logger;
   feed: ChangeFeed;
   settings: Settings;
   /** Loaders that all requests share, so that requests which arrive together share a statement. */

@@ -27,6 +27,15 @@ export interface Hooks<Shape = Values, Tools = object, Stamps = unknown> {
   afterWrite?(record: Shape & Stamps, tools: Tools): unknown;
 }
 
+/** Allows all rows, none, or those that a `where` picks. Anything else allows none. */
+export type RowRule<Asker = never, Where = Values> = (caller: Asker) => boolean | Where;
+
+export interface RowRules<Asker = never, Where = Values> {
+  read?: RowRule<Asker, Where>;
+  /** Must hold, as well as `read`, before and after a write. */
+  write?: RowRule<Asker, Where>;
+}
+
 export interface KindConfig {
   description?: string;
   /** The name of its list, such as `people`. By default, the English plural of its name. */
@@ -44,6 +53,8 @@ export interface KindConfig {
   /** Its earlier name, whose data it takes over. */
   renamedFrom?: string;
   hooks?: Hooks;
+  /** Which rows a caller may see and change. One with the scope `admin` passes over these. */
+  rows?: RowRules;
 }
 
 export interface ModelConfig {

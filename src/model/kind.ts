@@ -41,7 +41,9 @@ export interface Parts extends Table {
   ownerColumn: string;
 }
 
-export interface Kind<Shape extends Row = Row> extends Table, Pick<KindConfig, 'hooks' | 'renamedFrom'> {
+export interface Kind<Shape extends Row = Row>
+  extends Table,
+    Pick<KindConfig, 'hooks' | 'rows' | 'renamedFrom'> {
   /** The name of one record in queries and messages, such as `movie`. */
   noun: string;
   /** The name of its list in queries, commands and routes, such as `movies`. */

@@ -82,6 +82,7 @@ export function makeKind(
     internalColumns: builtIn?.internalColumns,
     check: builtIn?.check,
     hooks: own.hooks,
+    rows: own.rows,
     renamedFrom: own.renamedFrom,
   };
 }

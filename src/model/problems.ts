@@ -21,6 +21,9 @@ export interface FieldError {
   params?: Record<string, unknown>;
 }
 
+/** A form has fields for what these arguments hold, and none for the arguments themselves. */
+const INPUT_ARGUMENTS = ['input', 'inputs', 'updates', 'changes'];
+
 /** What is wrong with a value, before it is known which field holds it. */
 export class Problem {
   constructor(
@@ -32,7 +35,7 @@ export class Problem {
 
   at(path: Path, label: string = labelOf(path)): FieldError {
     const { code, complaint, params } = this;
-    const isWithinInput = (path[0] === 'input' || path[0] === 'inputs') && path.length > 1;
+    const isWithinInput = INPUT_ARGUMENTS.includes(String(path[0])) && path.length > 1;
     const field = isWithinInput ? path.slice(1).join('.') : String(path[0]);
     return { field, path, code, message: `${label} ${complaint}.`, ...(params && { params }) };
   }

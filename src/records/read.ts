@@ -1,16 +1,13 @@
 import { raw, sql } from '../database/sql.js';
 import { reusable } from '../database/statements.js';
-import { type Context, requireScope } from '../graphql/context.js';
+import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/fetching.js';
 import { groupBy } from '../graphql/loaders.js';
-import { isIdOf, type Kind, type Parts, type Row, type Table, type Values } from '../model/kind.js';
+import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { columnsOf, selectList, tableOf } from './columns.js';
-
-/** Every road to a table's rows passes here first, which is also how the response cache learns what an answer read. */
-export function requireRead(context: Context, table: Table): void {
-  requireScope(context, table.readScope);
-  for (const name of table.sources) context.reads.add(name);
-}
+import { allowedRows } from './list/where.js';
+import { noteRead, requireRead } from './require-read.js';
+import { isRestricted, ruleFor } from './row-rules.js';
 
 /** The record of this kind with this id. An unknown or malformed id gives nothing. */
 export function findRecord<Shape extends Row>(
@@ -20,12 +17,33 @@ export function findRecord<Shape extends Row>(
 ): Promise<Shape | undefined> | undefined {
   requireRead(context, kind);
   if (id === null || !isIdOf(kind, id)) return undefined;
+  return lookUpRecord(context, kind, id);
+}
+
+function lookUpRecord<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  id: string,
+): Promise<Shape | undefined> {
+  const rule = ruleFor(context, kind, 'read');
+  // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
+  const allowed = allowedRows(context, kind);
   return lookUp(context, id, {
-    name: kind.name,
+    name: rule === true ? kind.name : `${kind.name} ${JSON.stringify(rule)}`,
     statement: (ids) =>
-      reusable(sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`),
+      reusable(
+        sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowed}`,
+      ),
     byKey: (rows: Shape[]) => new Map(rows.map((row) => [row.id, row])),
   });
+}
+
+/** An id that a record holds, or null if it is that of a row which the caller may not see. */
+export function unlessHidden(context: Context, id: string | null): string | null | Promise<string | null> {
+  const kind = typeof id === 'string' ? context.model.kindOfId(id) : undefined;
+  if (!kind || !id || !isRestricted(context, kind)) return id;
+  noteRead(context, kind);
+  return lookUpRecord(context, kind, id).then((row) => (row ? id : null));
 }
 
 /** The record with this id, of whatever kind the id names. */

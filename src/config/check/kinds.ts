@@ -36,6 +36,7 @@ const OPTIONS: Record<keyof KindConfig, z.ZodType> = {
   scopes: options({ read: aScope, write: aScope }),
   renamedFrom: aText,
   hooks: options(HOOKS).partial(),
+  rows: options({ read: aFunction, write: aFunction }).partial(),
 };
 
 export function checkKinds(kinds: NonNullable<ModelConfig['kinds']>): void {

@@ -82,7 +82,7 @@ export async function writeMemory(client: pg.Client, memory: Memory): Promise<vo
 export function withoutCode({ kinds = {} }: ModelConfig): Declared {
   const declared: Declared = { kinds: {}, withHooks: [], withRowRules: [] };
   for (const [name, config] of Object.entries(kinds)) {
-    const { hooks, rows, ...plain }: KindConfig & { rows?: object } = config || {};
+    const { hooks, rows, ...plain }: KindConfig = config || {};
     declared.kinds[name] = config && plain;
     if (Object.values(hooks ?? {}).some(Boolean)) declared.withHooks.push(name);
     if (Object.values(rows ?? {}).some(Boolean)) declared.withRowRules.push(name);

@@ -6,12 +6,13 @@ import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Relation } from '../../model/kind.js';
 import { type FieldError, invalid } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
-import { requireRead } from '../read.js';
+import { requireRead } from '../require-read.js';
+import { isRestricted } from '../row-rules.js';
 import { matchingRows, type Search } from '../search/search.js';
 import { parseFilter } from './odata/parser.js';
 import { FilterSyntaxError } from './odata/tokens.js';
 import type { Families, Statement } from './statements.js';
-import { compileWhere, type Where } from './where.js';
+import { allowedRows, compileWhere, type Where } from './where.js';
 
 export interface FilterArguments {
   where?: Where | null;
@@ -37,6 +38,7 @@ export class Selection {
     errors: FieldError[],
   ) {
     requireRead(context, kind);
+    if (isRestricted(context, kind)) this.#conditions.push(allowedRows(context, kind));
     if (where) this.#conditions.push(compileWhere(context, kind, where, ['where'], errors));
     try {
       if (filter)

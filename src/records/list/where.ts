@@ -1,13 +1,17 @@
+import { OPERATOR } from '../../access/scopes.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
+import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Field } from '../../model/field.js';
 import type { Relation, Table } from '../../model/kind.js';
+import { isKind, type Kind } from '../../model/kind.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../model/problems.js';
 import { TEXT, type ValueType } from '../../model/value-types.js';
 import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
-import { requireRead } from '../read.js';
+import { noteRead, requireRead } from '../require-read.js';
+import { type Access, isRestricted, ruleFor } from '../row-rules.js';
 import { type ColumnTest, operandType, operatorsFor } from './operators.js';
 
 /** A `where` argument, which the schema has already shaped. */
@@ -38,6 +42,39 @@ export function compileWhere(
   return new WhereCompiler(context, errors).where(where, { table, alias: 't', path, depth: 0 });
 }
 
+/** A condition on `alias` that holds for the rows which the row rules let the caller read, or also write. */
+export function allowedRows(context: Context, table: Table, access: Access = 'read', alias = 't'): Sql {
+  if (!isKind(table) || !table.rows) return allOf([]);
+  const rules = (access === 'read' ? [access] : (['read', access] as const)).map((each) =>
+    ruleFor(context, table, each),
+  );
+  return allOf(rules.map((rule) => (rule === true ? sql`TRUE` : compileRule(context, table, rule, alias))));
+}
+
+/** A rule is the config's own, so it may look at what its caller may not. One that has a fault allows nothing. */
+function compileRule(context: Context, table: Table, rule: Where | false, alias: string): Sql {
+  if (!rule) return NOTHING_MATCHES;
+  const errors: FieldError[] = [];
+  const compiler = new WhereCompiler(
+    { ...context, caller: OPERATOR, budget: new Budget() },
+    errors,
+    `${alias}r`,
+  );
+  const condition = compiler.where(rule, { table, alias, path: [], depth: 0 });
+  return errors.length > 0 ? NOTHING_MATCHES : condition;
+}
+
+/** Holds unless `id` is that of a row of these kinds which the caller may not see. */
+export function isNotHidden(context: Context, targets: readonly Kind[], id: Sql): Sql {
+  const restricted = targets.filter((target) => isRestricted(context, target));
+  return allOf(
+    restricted.map((target) => {
+      noteRead(context, target);
+      return sql`NOT EXISTS (SELECT FROM ${tableOf(target)} _held WHERE _held.id = ${id} AND ${complement(allowedRows(context, target, 'read', '_held'))})`;
+    }),
+  );
+}
+
 function complement(condition: Sql): Sql {
   return sql`((${condition}) IS NOT TRUE)`;
 }
@@ -49,6 +86,7 @@ class WhereCompiler {
   constructor(
     private readonly context: Context,
     private readonly errors: FieldError[],
+    private readonly aliasPrefix = 't',
   ) {}
 
   where(where: Where, place: Place): Sql {
@@ -93,28 +131,34 @@ class WhereCompiler {
     if (++this.#relations > LIMITS.filterRelations)
       throw limitExceeded('A filter', LIMITS.filterRelations, 'relations');
     const { target } = relation;
-    const alias = `t${this.#relations}`;
+    const alias = `${this.aliasPrefix}${this.#relations}`;
     const condition = this.where(where, { ...place, table: target, alias });
     return sql`EXISTS (SELECT FROM ${tableOf(target)} ${raw(alias)}
-      WHERE ${joinOf(relation, place.alias, alias)} AND ${isComplement ? complement(condition) : condition})`;
+      WHERE ${joinOf(relation, place.alias, alias)} AND ${allowedRows(this.context, target, 'read', alias)}
+         AND ${isComplement ? complement(condition) : condition})`;
   }
 
   #field(name: string, field: Field, filter: Where, place: Place): Sql {
     requireScope(this.context, field.scope);
     const column = raw(columnOf(name, field, place.alias));
     const type = operandType(field.type);
+    const targets = (isKind(place.table) && place.table.references[name]) || [];
+    // The id of a hidden row counts as null.
+    const matching = (test: Sql): Sql =>
+      targets.length === 0 ? sql`(${test})` : allOf([test, isNotHidden(this.context, targets, column)]);
     return this.#each(filter, place, (operatorName, given, { path }) => {
       if (++this.#conditions > LIMITS.filterConditions) {
         throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
       }
       this.context.budget.spend('conditions', 1);
-      if (typeof given === 'function') return sql`(${(given as ColumnTest)(column)})`;
+      if (typeof given === 'function') return matching((given as ColumnTest)(column));
       const operator = operatorsFor(field.type)[operatorName];
-      if (!operator) return given ? sql`${column} IS NULL` : sql`${column} IS NOT NULL`;
+      const isPresent = (): Sql => matching(sql`${column} IS NOT NULL`);
+      if (!operator) return given ? sql`(NOT ${isPresent()})` : isPresent();
       const operand = this.#operand(type, given, path);
       if (!operand) return NOTHING_MATCHES;
-      const test = operator.test(column, operand);
-      return operator.negated ? complement(test) : sql`(${test})`;
+      const test = matching(operator.test(column, operand));
+      return operator.negated ? complement(test) : test;
     });
   }
 

@@ -3,7 +3,9 @@ import { ChangeStream } from '../../database/change-stream.js';
 import { type Builder, onceEach } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { findRecord, requireRead } from '../read.js';
+import { findRecord, unlessHidden } from '../read.js';
+import { requireRead } from '../require-read.js';
+import { noSuchRecord } from '../write/locks.js';
 import { recordType } from './objects.js';
 
 export const changeActionType = onceEach((builder) =>
@@ -25,6 +27,13 @@ export function watchKinds(context: Context, kinds: Kind[]): ChangeStream {
   for (const kind of kinds) requireRead(context, kind);
   const tables = kinds.map(({ tableName }) => tableName);
   return new ChangeStream(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
+}
+
+/** Refuses, as not found, a change to a row that the caller may not see. No event is then sent. */
+export async function requireSeen(change: Change, _args: unknown, context: Context): Promise<Change> {
+  const kind = change.id && context.model.kindOfId(change.id);
+  if (kind && !(await unlessHidden(context, change.id ?? null))) throw noSuchRecord(kind, change.id ?? '');
+  return change;
 }
 
 /** Adds `customerChanged`, or its like, to `Subscription`. */
@@ -49,7 +58,7 @@ export function addChanges(builder: Builder, kind: Kind): void {
       type: ChangeEvent,
       description: `Tells of each change to any ${noun}, from any source. Needs the scope \`${readScope}\`.`,
       subscribe: (_root, _args, context) => watchKinds(context, [kind]),
-      resolve: (change) => change,
+      resolve: requireSeen,
     }),
   );
 }

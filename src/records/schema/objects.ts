@@ -4,7 +4,7 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import type { Fields } from '../../model/field.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
-import { findParts } from '../read.js';
+import { findParts, unlessHidden } from '../read.js';
 import { graphqlType } from './values.js';
 
 const tableType = onceEach((builder, { name }: Table) => builder.objectRef<unknown>(name));
@@ -24,20 +24,27 @@ export function partType<Shape>(
 }
 
 /** The GraphQL fields for values that a row holds under the same names. */
-export function storedFields<Shape>(builder: Builder, typed: FieldBuilder<Shape>, fields: Fields): FieldMap {
+export function storedFields<Shape>(
+  builder: Builder,
+  typed: FieldBuilder<Shape>,
+  fields: Fields,
+  references: Kind['references'] = {},
+): FieldMap {
   const t = typed as unknown as FieldBuilder<Values>;
   return Object.fromEntries(
     Object.entries(fields).map(([name, { type: valueType, description, nullable, scope }]) => {
       const type = graphqlType(builder, valueType);
-      if (!scope) return [name, t.expose(name as never, { type, nullable: nullable as true, description })];
+      const mayBeHidden = references[name]?.some(({ rows }) => rows?.read);
+      if (!scope && !mayBeHidden)
+        return [name, t.expose(name as never, { type, nullable: nullable as true, description })];
       const guarded = t.field({
         type,
-        // So that a missing scope does not take the rest of the record with it.
+        // So that a missing scope or a hidden row does not take the rest of the record with it.
         nullable: true,
-        description: `${description} Needs the scope \`${scope}\`.`,
+        description: scope ? `${description} Needs the scope \`${scope}\`.` : description,
         resolve(row, _args, context) {
           requireScope(context, scope);
-          return row[name] as string;
+          return mayBeHidden ? unlessHidden(context, row[name] as string | null) : (row[name] as string);
         },
       });
       return [name, guarded];
@@ -63,7 +70,7 @@ export function addRecordType(builder: Builder, kind: Kind): void {
   builder.objectType(type, {
     description: kind.description,
     interfaces: [nodeType(builder)],
-    fields: (t) => storedFields(builder, t, valueFields(kind)),
+    fields: (t) => storedFields(builder, t, valueFields(kind), kind.references),
   });
   for (const [name, parts] of Object.entries(kind.parts)) {
     builder.objectType(partType(builder, parts), {

@@ -39,6 +39,7 @@ export function createAdmission(authenticate: Authenticate, settings: Settings):
       }
     }
     if (!caller) throw wrongCredentials();
-    return caller.id ? caller : { ...caller, address };
+    // A copy, since row rules are worked out once for each caller object.
+    return { ...caller, address };
   };
 }

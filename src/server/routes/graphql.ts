@@ -1,7 +1,7 @@
-import { rightsOf } from '../../access/scopes.js';
 import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
+import { rightsOf } from '../../records/row-rules.js';
 import type { Computed } from '../cache.js';
 import { Call } from '../call.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
@@ -32,7 +32,7 @@ export function graphqlRoutes({
   async function answer(routed: RoutedRequest, body?: string): Promise<void> {
     const caller = await admit(routed);
     // The request's own text stands for its operation and variables, so a hit needs no parsing.
-    const key = `${rightsOf(caller)}\n${routed.request.headers.accept}\n${body === undefined ? routed.query : `\n${body}`}`;
+    const key = `${rightsOf(services, caller)}\n${routed.request.headers.accept}\n${body === undefined ? routed.query : `\n${body}`}`;
     let reply = cache.peek(key);
     if (!reply) {
       const call = new Call(routed, createContext(services, caller));

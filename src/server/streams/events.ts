@@ -18,11 +18,12 @@ export interface Delivery {
  * and one event at most on its way. So a reader who is behind costs little, and holds up no other.
  */
 export class Events {
-  readonly #topics = new Topics();
+  readonly #topics: Topics;
   readonly #outbox = new Outbox();
   readonly #cache: EventCache;
 
   constructor(services: Services, log: Logger) {
+    this.#topics = new Topics(services);
     this.#cache = new EventCache(services, this.#topics, log);
   }
 

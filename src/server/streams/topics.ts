@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { rightsOf } from '../../access/scopes.js';
+import type { Services } from '../../graphql/context.js';
 import { limitExceeded, refusal } from '../../graphql/errors.js';
+import { rightsOf } from '../../records/row-rules.js';
 import type { Question } from './subscription.js';
 
 const MOST_SUBSCRIPTIONS = 20_000;
@@ -26,6 +27,8 @@ export class Topics {
   #subscriptions = 0;
   #freeBytes = ROOM_BYTES;
 
+  constructor(private readonly services: Services) {}
+
   get size(): number {
     return this.#byKey.size;
   }
@@ -37,7 +40,7 @@ export class Topics {
     if (text.length > MOST_CHARACTERS)
       throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')
-      .update(JSON.stringify([rightsOf(caller), operation.definition.name?.value, text]))
+      .update(JSON.stringify([rightsOf(this.services, caller), operation.definition.name?.value, text]))
       .digest('base64');
     const topic = this.#byKey.get(key) ?? { key, question, subscribers: 0, batchSize: 1 };
 
