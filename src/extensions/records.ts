@@ -3,7 +3,8 @@ import type { Kind, Row, Values } from '../model/kind.js';
 import { type List, openList } from '../records/list/list.js';
 import type { ListArguments } from '../records/list/plan.js';
 import { findRecord } from '../records/read.js';
-import { createRecords, deleteRecords, type Target, updateRecord } from '../records/write/write.js';
+import type { Target } from '../records/write/locks.js';
+import { createRecords, deleteRecords, updateRecord } from '../records/write/write.js';
 import { capitalized } from '../words.js';
 import { argumentsFor } from './arguments.js';
 /** Reads and writes one kind, with the caller's rights. Each method takes what the GraphQL field of that job takes. */

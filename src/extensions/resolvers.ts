@@ -7,7 +7,7 @@ import {
 } from 'graphql';
 import type { Context } from '../graphql/context.js';
 import { meantForClient } from '../graphql/errors.js';
-import { inTransaction, settlingRaces } from '../records/write/transaction.js';
+import { transact } from '../records/write/transaction.js';
 import { createTools } from './tools.js';
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;
@@ -33,9 +33,7 @@ function adopt(field: GraphQLField<unknown, Context>, isMutation: boolean): void
   field.resolve = (source, args, context, info) => {
     if (!extensions.cacheable) context.reads.add('clock');
     if (!isMutation) return run(source, args, context, info);
-    return settlingRaces(context, () =>
-      inTransaction(context, async (inner) => run(source, args, inner, info)),
-    );
+    return transact(context, async (inner) => run(source, args, inner, info));
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Queryable } from '../../database/client.js';
-import { type Sql, sql } from '../../database/sql.js';
+import { allOf, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import type { Fields } from '../../model/field.js';
@@ -7,12 +7,13 @@ import type { Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
-import { compileWhere, type Where } from '../../records/list/where.js';
-import { findAnyRecord, requireRead } from '../../records/read.js';
+import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
+import { findAnyRecord } from '../../records/read.js';
+import { requireRead } from '../../records/require-read.js';
+import { idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { customersOf } from '../customer.js';
-import { idempotencyKey } from '../idempotency.js';
 import { aboutId, BODY_LENGTH, sendAt } from '../messages/message.js';
 import { sizeOf } from '../segments.js';
 import { type Broadcast, broadcastsOf, type Skipped, type SkipReason } from './broadcast.js';
@@ -68,11 +69,11 @@ export function draftBroadcast(context: Context, input: Values): BroadcastDraft 
   const content = draft.values as Partial<Content>;
   if (content.template && content.aboutId !== undefined)
     draft.errors.push(...checkItemPlaceholders(context.model, content.template, content.aboutId));
-  return { ...draft, audience };
+  return { ...draft, audience: allOf([audience, allowedRows(context, customers)]) };
 }
 
-export async function refuseFaults(context: Context, db: Queryable, draft: BroadcastDraft): Promise<void> {
-  refuseIfAny([...draft.errors, ...(await checkKeys(db, broadcastsOf(context), [draft]))]);
+export async function refuseFaults(context: Context, draft: BroadcastDraft): Promise<void> {
+  refuseIfAny([...draft.errors, ...(await checkKeys(context, broadcastsOf(context), [draft]))]);
 }
 
 export async function mailingFor(context: Context, { values, audience }: BroadcastDraft): Promise<Mailing> {

@@ -5,7 +5,9 @@ import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { readOnly } from '../../model/field.js';
 import { INTEGER } from '../../model/value-types.js';
-import { requireRead } from '../../records/read.js';
+import { allowedRows } from '../../records/list/where.js';
+import { requireRead } from '../../records/require-read.js';
+import { isRestricted } from '../../records/row-rules.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { addAbout } from '../messages/fields.js';
 import { messagesOf, STATUS, type Status } from '../messages/message.js';
@@ -25,11 +27,12 @@ async function countByStatus(context: Context, id: string): Promise<StatusCount[
       context,
       sql`
       SELECT id, status, sum(count)::int AS count FROM (
-        SELECT broadcast_id AS id, status, count(*) FROM message WHERE broadcast_id = ANY(${ids}::text[]) GROUP BY 1, 2
+        SELECT broadcast_id AS id, status, count(*) FROM message t
+        WHERE broadcast_id = ANY(${ids}::text[]) AND ${allowedRows(context, messagesOf(context))} GROUP BY 1, 2
         UNION ALL
         SELECT id, CASE WHEN in_doubt THEN 'UNKNOWN' WHEN canceled_at IS NOT NULL THEN 'CANCELED'
           WHEN send_at > now() THEN 'SCHEDULED' ELSE 'QUEUED' END, size
-        FROM broadcast_batch JOIN broadcast ON id = broadcast_id WHERE id = ANY(${ids}::text[])
+        FROM broadcast_batch JOIN broadcast ON id = broadcast_id WHERE id = ANY(${ids}::text[]) AND ${!isRestricted(context, messagesOf(context))}
       ) counted GROUP BY 1, 2 ORDER BY 2`,
     );
     return groupBy(rows, (row) => row.id);

@@ -4,7 +4,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 import { findRecord } from '../../records/read.js';
 import { derivedInput, whereType } from '../../records/schema/filters.js';
-import { inputFields } from '../../records/schema/mutations.js';
+import { inputFields } from '../../records/schema/inputs.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { customersOf } from '../customer.js';
 import { NEEDS_SEND } from '../messages/operations.js';

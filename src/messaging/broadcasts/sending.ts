@@ -1,17 +1,20 @@
+import { OPERATOR } from '../../access/scopes.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import { NOTHING, sql } from '../../database/sql.js';
 import type { Context, Services } from '../../graphql/context.js';
+import { createContext } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/fetching.js';
 import type { Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
+import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
+import { claimKey } from '../../records/write/idempotency.js';
+import { lockRecord } from '../../records/write/locks.js';
 import { newId } from '../../records/write/statements.js';
-import { settlingRaces } from '../../records/write/transaction.js';
-import { asWriterSees, lockRecord, requireWrite } from '../../records/write/write.js';
+import { inTransaction, transact } from '../../records/write/transaction.js';
 import { grouped } from '../../words.js';
-import { claimKey } from '../idempotency.js';
 import { message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
@@ -28,13 +31,13 @@ import { type Broadcast, broadcastsOf } from './broadcast.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));
-  await refuseFaults(context, context.db, draftBroadcast(context, input));
+  await refuseFaults(context, draftBroadcast(context, input));
 }
 
 export async function previewBroadcast(context: Context, input: Values): Promise<Tally> {
   requireWrite(context, broadcastsOf(context));
   const draft = draftBroadcast(context, input);
-  await withConnection(context, () => refuseFaults(context, context.db, draft));
+  await withConnection(context, () => refuseFaults(context, draft));
   const mailing = await mailingFor(context, draft);
   return withConnection(context, () =>
     context.db.$transaction((tx) => tally(tx, mailing, async () => context.budget.throwIfStopped())),
@@ -54,15 +57,16 @@ export async function sendBroadcast(
   const mailing = await mailingFor(context, draft);
   const id = newId(broadcastsOf(context));
 
-  const broadcast = await context.db.$transaction(async (tx) => {
+  const broadcast = await inTransaction(context, async (inner) => {
+    const tx = inner.db;
     const identity = {
       ...draft.values,
       audience: input.audience,
       idempotencyKey: draft.values.idempotencyKey,
     };
-    const earlier = draft.errors.length === 0 && (await claimKey(tx, broadcastsOf(context), id, identity));
+    const earlier = draft.errors.length === 0 && (await claimKey(inner, broadcastsOf(context), id, identity));
     if (earlier) return earlier;
-    await refuseFaults(context, tx, draft);
+    await refuseFaults(inner, draft);
 
     let position = 0;
     const { recipients, segments, skipped } = await tally(tx, mailing, async (letters) => {
@@ -81,6 +85,7 @@ export async function sendBroadcast(
       INSERT INTO broadcast AS t (id, template, about_id, send_at, recipients, segments, skipped)
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
       RETURNING ${columnsOf(broadcastsOf(context))}`);
+    await requireInReach(inner, broadcastsOf(context), [id]);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
     return stored;
@@ -105,14 +110,13 @@ export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
 }
 
 /** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
-export function fanOut(
-  context: Pick<Services, 'db' | 'settings' | 'model'>,
-  broadcastId: string,
-): Promise<void> {
-  const { db, settings } = context;
-  return db.$transaction(async (tx) => {
+export function fanOut(services: Services, broadcastId: string): Promise<void> {
+  return inTransaction(createContext(services, OPERATOR), async (context) => {
+    const { db: tx, settings } = context;
     // The lock also makes a cancellation come wholly before this batch, or wholly after it.
-    const { aboutId, sendAt, canceledAt } = await lockRecord(tx, broadcastsOf(context), { id: broadcastId });
+    const { aboutId, sendAt, canceledAt } = await lockRecord(context, broadcastsOf(context), {
+      id: broadcastId,
+    });
     const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
     if (!batch) return;
     await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
@@ -132,8 +136,9 @@ export function fanOut(
 
 export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
   requireWrite(context, broadcastsOf(context));
-  const cancel = async (tx: Queryable): Promise<Broadcast> => {
-    await lockRecord(tx, broadcastsOf(context), { id });
+  const cancel = async (inner: Context): Promise<Broadcast> => {
+    const tx = inner.db;
+    await lockRecord(inner, broadcastsOf(context), { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
     await tx.$executeRaw`
@@ -141,12 +146,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
         SELECT id FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED') ORDER BY id FOR NO KEY UPDATE
       )`;
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
-    return lockRecord(tx, broadcastsOf(context), { id });
+    return lockRecord(inner, broadcastsOf(context), { id });
   };
-  return asWriterSees(
-    context,
-    broadcastsOf(context),
-    await settlingRaces(context, () => context.db.$transaction(cancel)),
-    ['canceledAt'],
-  );
+  return asWriterSees(context, broadcastsOf(context), await transact(context, cancel), ['canceledAt']);
 }

@@ -1,8 +1,9 @@
 import { ChangeStream, Gap } from '../../database/change-stream.js';
 import type { Builder } from '../../graphql/builder.js';
-import { findRecord, requireRead } from '../../records/read.js';
+import { findRecord } from '../../records/read.js';
+import { requireRead } from '../../records/require-read.js';
 import { recordType } from '../../records/schema/objects.js';
-import { noSuchRecord } from '../../records/write/write.js';
+import { noSuchRecord } from '../../records/write/locks.js';
 import { messagesOf } from './message.js';
 
 export function addMessageChanges(builder: Builder): void {

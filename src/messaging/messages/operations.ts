@@ -5,7 +5,7 @@ import { Problem } from '../../model/problems.js';
 import { INTEGER } from '../../model/value-types.js';
 import { badInput } from '../../records/field-errors.js';
 import { derivedInput } from '../../records/schema/filters.js';
-import { IF_VERSION, inputFields } from '../../records/schema/mutations.js';
+import { IF_VERSION, inputFields } from '../../records/schema/inputs.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { nonGsmCharacters, type Size, sizeOf } from '../segments.js';
 import { BODY_LENGTH, ENCODING, messagesOf } from './message.js';

@@ -1,6 +1,9 @@
-import type { Queryable } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
 import { invalid, type Problem, REQUIRED } from '../../model/problems.js';
+import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/rules.js';
+import { customersOf } from '../customer.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 
 export interface Recipient {
@@ -9,7 +12,7 @@ export interface Recipient {
 }
 
 /** Works out whom a draft's `to` or `customerId` names. If nobody who can be texted, it adds the error to the draft. */
-export async function findRecipient(tx: Queryable, draft: Draft): Promise<Recipient | undefined> {
+export async function findRecipient(context: Context, draft: Draft): Promise<Recipient | undefined> {
   const { to, customerId } = draft.values as { to?: string | null; customerId?: string | null };
   const fault = (name: string, problem: Problem, label?: string): undefined =>
     void draft.errors.push(problem.at([...draft.path, name], label));
@@ -18,15 +21,18 @@ export async function findRecipient(tx: Queryable, draft: Draft): Promise<Recipi
   if (to && customerId) return fault('to', invalid('cannot be given together with a customer'), 'A number');
   if (!to && !customerId) return fault('to', REQUIRED, 'A number or a customer');
 
-  const customer = await tx.customer.findUnique({
-    where: to ? { phone: to } : { id: customerId as string },
-    select: { id: true, phone: true },
-  });
+  // A number is linked to its customer even if the caller cannot see them. Only one that they can see may be named.
+  const named = to
+    ? sql`t.phone = ${to}`
+    : sql`t.id = ${customerId} AND ${allowedRows(context, customersOf(context))}`;
+  const [customer] = await context.db.$queryRaw<{ id: string; phone: string | null }[]>(
+    sql`SELECT t.id, t.phone FROM customer t WHERE ${named}`,
+  );
   const phone = to || customer?.phone;
   // A customer who does not exist is for the check of keys to report.
   if (!phone)
     return customer ? fault('customerId', invalid('has no phone number'), 'This customer') : undefined;
-  if (await isOptedOut(tx, phone))
+  if (await isOptedOut(context.db, phone))
     return to ? fault('to', OPTED_OUT, 'This number') : fault('customerId', OPTED_OUT, 'This customer');
   return { to: phone, customerId: customer?.id ?? null };
 }

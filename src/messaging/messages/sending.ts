@@ -1,4 +1,3 @@
-import type { Queryable } from '../../database/client.js';
 import { type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
@@ -9,12 +8,13 @@ import type { Values } from '../../model/kind.js';
 import { ID } from '../../model/value-types.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
+import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
+import { lockRecord, type Target } from '../../records/write/locks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
-import { settlingRaces } from '../../records/write/transaction.js';
-import { asWriterSees, lockRecord, requireWrite, type Target } from '../../records/write/write.js';
-import { claimKey, idempotencyKey } from '../idempotency.js';
+import { inTransaction, transact } from '../../records/write/transaction.js';
 import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
@@ -58,37 +58,34 @@ function draftOf(context: Context, fields: Fields, input: Values, isNew: boolean
   return cleanFields(fields, input, ['input'], context.settings, isNew);
 }
 
-async function checkDraft(
-  context: Context,
-  tx: Queryable,
-  draft: Draft,
-  current?: Recipient,
-): Promise<Recipient> {
-  const recipient = current ?? (await findRecipient(tx, draft));
-  refuseIfAny([...draft.errors, ...(await checkKeys(tx, messagesOf(context), [draft]))]);
+async function checkDraft(context: Context, draft: Draft, current?: Recipient): Promise<Recipient> {
+  const recipient = current ?? (await findRecipient(context, draft));
+  refuseIfAny([...draft.errors, ...(await checkKeys(context, messagesOf(context), [draft]))]);
   return recipient as Recipient;
 }
 
 export async function checkSend(context: Context, input: Values): Promise<void> {
-  await checkDraft(context, context.db, draftOf(context, SEND_FIELDS, input, true));
+  await checkDraft(context, draftOf(context, SEND_FIELDS, input, true));
 }
 
 export async function sendMessage(context: Context, input: Values): Promise<Message> {
   const draft = draftOf(context, SEND_FIELDS, input, true);
   const id = newId(message);
-  const result = await context.db.$transaction(async (tx) => {
+  const result = await inTransaction(context, async (inner) => {
     // Before the other checks: a repeat gets its message even if the recipient has opted out since.
-    const earlier = draft.errors.length === 0 && (await claimKey(tx, messagesOf(context), id, draft.values));
+    const earlier =
+      draft.errors.length === 0 && (await claimKey(inner, messagesOf(context), id, draft.values));
     if (earlier) return earlier;
     const content = draft.values as Content;
     await addToOutbox(
-      tx,
+      inner.db,
       context.settings,
-      [{ id, body: content.body, ...(await checkDraft(context, tx, draft)) }],
+      [{ id, body: content.body, ...(await checkDraft(inner, draft)) }],
       content,
     );
-    const stored = await lockRecord(tx, messagesOf(context), { id });
-    await spendSegments(tx, context, stored.segments);
+    await requireInReach(inner, messagesOf(context), [id]);
+    const stored = await lockRecord(inner, messagesOf(context), { id });
+    await spendSegments(inner.db, context, stored.segments);
     return stored;
   });
   const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
@@ -103,23 +100,23 @@ async function changeMessage(
   context: Context,
   target: Target,
   { statuses, verb }: { statuses: Status[]; verb: string },
-  change: (tx: Queryable, current: Message) => Promise<Message>,
+  change: (inner: Context, current: Message) => Promise<Message>,
 ): Promise<Message> {
   requireWrite(context, messagesOf(context));
-  const result = await settlingRaces(context, () =>
-    context.db.$transaction(async (tx) => {
-      const current = await lockRecord(tx, messagesOf(context), target);
-      if (statuses.includes(current.status)) return change(tx, current);
-      throw refusal('CONFLICT', `This message is ${current.status}, so it cannot be ${verb}.`, {
-        status: current.status,
-      });
-    }),
-  );
+  const result = await transact(context, async (inner) => {
+    const current = await lockRecord(inner, messagesOf(context), target);
+    const { id, status } = current;
+    if (!statuses.includes(status))
+      throw refusal('CONFLICT', `This message is ${status}, so it cannot be ${verb}.`, { status });
+    const changed = await change(inner, current);
+    await requireInReach(inner, messagesOf(context), [id]);
+    return changed;
+  });
   return asWriterSees(context, messagesOf(context), result, ['status']);
 }
 
-async function assign(context: Context, tx: Queryable, id: string, assignments: Sql): Promise<Message> {
-  const [row] = await tx.$queryRaw<[Message]>(
+async function assign(context: Context, id: string, assignments: Sql): Promise<Message> {
+  const [row] = await context.db.$queryRaw<[Message]>(
     sql`UPDATE message t SET ${assignments} WHERE id = ${id} RETURNING ${columnsOf(messagesOf(context))}`,
   );
   return row;
@@ -131,32 +128,31 @@ function rescheduled(context: Context, time: string | null): Sql {
 }
 
 export function updateMessage(context: Context, target: Target, input: Values): Promise<Message> {
-  return changeMessage(context, target, { statuses: WAITING, verb: 'changed' }, async (tx, current) => {
+  return changeMessage(context, target, { statuses: WAITING, verb: 'changed' }, async (inner, current) => {
     const draft = draftOf(context, CONTENT_FIELDS, input, false);
     const keepsRecipient = input.to === undefined && input.customerId === undefined;
     // Sending it elsewhere would be a way to read it.
     if (!keepsRecipient) requireScope(context, messagesOf(context).readScope);
-    const { to, customerId } = await checkDraft(context, tx, draft, keepsRecipient ? current : undefined);
+    const { to, customerId } = await checkDraft(inner, draft, keepsRecipient ? current : undefined);
     const content: Content = { ...current, ...draft.values };
     const { encoding, segments } = sizeOf(content.body);
     const changed = await assign(
-      context,
-      tx,
+      inner,
       current.id,
       sql`
       "to" = ${to}, customer_id = ${customerId}, body = ${content.body}, encoding = ${encoding}, segments = ${segments},
       about_id = ${content.aboutId}, send_at = ${content.sendAt}::timestamptz, detail = 'Edited.',
       ${rescheduled(context, content.sendAt)}`,
     );
-    await queueMessages(tx, [{ id: current.id }]);
-    await spendSegments(tx, context, segments - current.segments);
+    await queueMessages(inner.db, [{ id: current.id }]);
+    await spendSegments(inner.db, context, segments - current.segments);
     return changed;
   });
 }
 
 export function cancelMessage(context: Context, id: string): Promise<Message> {
-  return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (tx) =>
-    assign(context, tx, id, sql`status = 'CANCELED', detail = NULL`),
+  return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (inner) =>
+    assign(inner, id, sql`status = 'CANCELED', detail = NULL`),
   );
 }
 
@@ -165,19 +161,18 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
     context,
     { id },
     { statuses: ['FAILED', 'UNKNOWN'], verb: 'retried' },
-    async (tx, current) => {
-      if (await isOptedOut(tx, current.to)) throw badInput([OPTED_OUT.at(['id'], 'The recipient')]);
+    async (inner, current) => {
+      if (await isOptedOut(inner.db, current.to)) throw badInput([OPTED_OUT.at(['id'], 'The recipient')]);
       // An unknown attempt stays open: if word comes in time that it went out, the retry is called off.
       const retried = await assign(
-        context,
-        tx,
+        inner,
         id,
         sql`
       ${rescheduled(context, null)}, failure_code = NULL, detail = 'Retried.',
       attempt = attempt + (status = 'FAILED')::int`,
       );
-      await queueMessages(tx, [{ id }]);
-      await spendSegments(tx, context, current.segments);
+      await queueMessages(inner.db, [{ id }]);
+      await spendSegments(inner.db, context, current.segments);
       return retried;
     },
   );
@@ -185,8 +180,8 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
 
 export async function deleteMessage(context: Context, id: string): Promise<string> {
   const statuses = ALL_STATUSES.filter((status) => status !== 'SENDING');
-  await changeMessage(context, { id }, { statuses, verb: 'deleted' }, async (tx, current) => {
-    await tx.message.deleteMany({ where: { id } });
+  await changeMessage(context, { id }, { statuses, verb: 'deleted' }, async (inner, current) => {
+    await inner.db.message.deleteMany({ where: { id } });
     return current;
   });
   return id;

@@ -1,67 +1,17 @@
-import type { InputFieldMap } from '@pothos/core';
-import { type Builder, onceEach } from '../../graphql/builder.js';
+import type { Builder } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { describeInput, type Fields, isRequired } from '../../model/field.js';
-import type { Kind, Parts, Values } from '../../model/kind.js';
+import type { Kind, Values } from '../../model/kind.js';
 import { capitalized, grouped } from '../../words.js';
-import {
-  checkCreate,
-  checkUpdate,
-  createRecords,
-  deleteRecords,
-  type Input,
-  updateRecord,
-} from '../write/write.js';
-import { derivedInput, type InputBuilder } from './filters.js';
+import type { Input } from '../write/save.js';
+import { checkCreate, checkUpdates } from '../write/trials.js';
+import { createRecords, deleteRecords, updateRecord } from '../write/write.js';
+import { addBatchUpdates } from './batches.js';
+import { derivedInput } from './filters.js';
+import { batch, IF_VERSION, recordFields } from './inputs.js';
 import { recordType } from './objects.js';
-import { graphqlType } from './values.js';
-
-export const IF_VERSION =
-  'Go ahead only if the record is still at this version; otherwise answer `CONFLICT`.';
-
-/** The GraphQL input fields for what can be written. In a change, none is required. */
-export function inputFields(
-  builder: Builder,
-  t: InputBuilder,
-  fields: Fields,
-  isNew: boolean,
-): InputFieldMap {
-  const writable = Object.entries(fields).filter(([, field]) => field.clean);
-  return Object.fromEntries(
-    writable.map(([name, field]) => {
-      const required = isNew && isRequired(field);
-      return [
-        name,
-        t.field({ type: graphqlType(builder, field.type), required, description: describeInput(field) }),
-      ];
-    }),
-  );
-}
-
-const partInput = onceEach((builder, parts: Parts) =>
-  derivedInput(builder, `${parts.name}Input`, `The fields of a ${parts.name}.`, (t) =>
-    inputFields(builder, t, parts.fields, true),
-  ),
-);
-
-function recordFields(builder: Builder, t: InputBuilder, kind: Kind, isNew: boolean): InputFieldMap {
-  const fields = inputFields(builder, t, kind.fields, isNew);
-  for (const [name, parts] of Object.entries(kind.parts)) {
-    const description = `${parts.listDescription} Up to ${parts.max}.${isNew ? '' : ' A given list replaces the old one.'}`;
-    fields[name] = t.field({ type: [partInput(builder, parts)], description });
-  }
-  return fields;
-}
 
 function single({ input }: Values): Input[] {
   return [{ values: (input ?? {}) as Values, path: ['input'] }];
-}
-
-function batch({ inputs }: Values): Input[] {
-  return ((inputs ?? []) as (Values | undefined)[]).map((values = {}, index) => ({
-    values,
-    path: ['inputs', index],
-  }));
 }
 
 /** Adds a kind's create, update and delete mutations. */
@@ -81,6 +31,7 @@ export function addMutations(builder: Builder, kind: Kind): void {
     (t) => recordFields(builder, t, kind, false),
   );
 
+  addBatchUpdates(builder, kind, UpdateInput);
   builder.mutationFields((t) => ({
     [`create${name}`]: t.field({
       type,
@@ -118,7 +69,11 @@ export function addMutations(builder: Builder, kind: Kind): void {
       },
       extensions: {
         checkArguments: (args, context) =>
-          checkUpdate(context, kind, String(args.id), (args.input ?? {}) as Values),
+          checkUpdates(
+            context,
+            kind,
+            single(args).map((input) => ({ ...input, id: String(args.id) })),
+          ),
       },
       resolve: (_root, args, context) => updateRecord(context, kind, args, args.input),
     }),

@@ -1,9 +1,11 @@
 import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
 import type { Field } from '../../model/field.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
 import { type FieldError, type Path, Problem } from '../../model/problems.js';
 import { columnOf, tableOf } from '../columns.js';
+import { allowedRows } from '../list/where.js';
 import type { Draft } from './rules.js';
 
 /** An id in an input. One in a list needs a `label`, to tell it from the others. */
@@ -14,16 +16,16 @@ interface Reference {
 }
 
 /** Finds the drafts' unique values that are taken, and their references that lead nowhere. */
-export async function checkKeys(db: Queryable, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
+export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
   const errors: FieldError[] = [];
   for (const [name, field] of writableFields(kind)) {
     const targets = kind.references[name];
     const holders = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
     if (holders.length === 0) continue;
-    const dangling = targets ? await findDangling(db, targets, name, holders) : [];
+    const dangling = targets ? await findDangling(context, targets, name, holders) : [];
     errors.push(...dangling.map(({ path, label }) => notFound(targets as Kind[]).at(path, label)));
     if (!field.unique) continue;
-    const clashing = await findTaken(db, kind, name, holders);
+    const clashing = await findTaken(context.db, kind, name, holders);
     errors.push(...clashing.map(({ path }) => taken(kind).at([...path, name])));
   }
   return errors;
@@ -31,6 +33,10 @@ export async function checkKeys(db: Queryable, kind: Kind, drafts: Draft[]): Pro
 
 export function taken(kind: Kind): Problem {
   return new Problem('DUPLICATE', `is already used by another ${kind.noun}`);
+}
+
+export function repeated(kind: Kind): Problem {
+  return new Problem('DUPLICATE', `names the same ${kind.noun} as an earlier entry`);
 }
 
 export function notFound(targets: readonly Kind[]): Problem {
@@ -64,7 +70,7 @@ async function findTaken(db: Queryable, kind: Kind, name: string, drafts: Draft[
 }
 
 async function findDangling(
-  db: Queryable,
+  context: Context,
   targets: readonly Kind[],
   name: string,
   drafts: Draft[],
@@ -83,8 +89,8 @@ async function findDangling(
   for (const target of targets) {
     const wanted = ids.filter((id) => isIdOf(target, id));
     if (wanted.length === 0) continue;
-    const rows = await db.$queryRaw<{ id: string }[]>(
-      sql`SELECT id FROM ${tableOf(target)} WHERE id = ANY(${wanted}::text[])`,
+    const rows = await context.db.$queryRaw<{ id: string }[]>(
+      sql`SELECT t.id FROM ${tableOf(target)} t WHERE t.id = ANY(${wanted}::text[]) AND ${allowedRows(context, target)}`,
     );
     for (const { id } of rows) found.add(id);
   }

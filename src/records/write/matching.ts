@@ -1,12 +1,14 @@
 // Finds the stored record, if any, that an input without an id stands for.
-import type { Queryable } from '../../database/client.js';
+
 import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Field } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
 import { columnOf, columnsOf, tableOf } from '../columns.js';
+import { allowedRows } from '../list/where.js';
 import { uniqueForm } from './key-checks.js';
 import { givenRows } from './statements.js';
 
@@ -52,7 +54,7 @@ export function keyText(kind: Kind, { values }: Key): string {
  * set of fields. `columns` selects from the alias `t`.
  */
 export async function findMatches<Found extends Row = Row & Values>(
-  db: Queryable,
+  context: Context,
   kind: Kind,
   keys: readonly (Values | undefined)[],
   columns: Sql = columnsOf(kind),
@@ -73,9 +75,9 @@ export async function findMatches<Found extends Row = Row & Values>(
         ? sql`(${column} IS NULL) IS TRUE`
         : sql`${uniqueForm(field, column)} = ${uniqueForm(field, raw(`given."${name}"`))}`;
     });
-    const rows = await db.$queryRaw<(Found & { _index: number })[]>(sql`
+    const rows = await context.db.$queryRaw<(Found & { _index: number })[]>(sql`
       SELECT given._index, found.* FROM ${givenRows(kind, Object.keys(group[0] as Values), group)}, LATERAL (
-        SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${allOf(conditions)} LIMIT 2
+        SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${allOf([...conditions, allowedRows(context, kind)])} LIMIT 2
       ) found`);
     for (const row of rows) found[row._index]?.push(row);
   }

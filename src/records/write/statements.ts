@@ -93,7 +93,10 @@ export async function updateRows<Shape extends Row>(
     FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${columnsOf(kind)}`);
   for (const [listName, parts] of Object.entries(kind.parts)) {
     if (!names.includes(listName)) continue;
-    await tx.$executeRaw(sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(parts.ownerColumn)} = ${ids}`);
+    const owners = rows.flatMap((row) => (listName in row ? row.id : []));
+    await tx.$executeRaw(
+      sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(parts.ownerColumn)} = ANY(${owners}::text[])`,
+    );
     await tx.$executeRaw(insertParts(kind, listName, given));
   }
   return changed;

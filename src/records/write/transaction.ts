@@ -75,3 +75,11 @@ export async function settlingRaces<Result>(
   }
   throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
 }
+
+/** Runs a write in a transaction of its own, and again if it loses a race. */
+export function transact<Result>(
+  context: Context,
+  write: (context: Context) => Promise<Result>,
+): Promise<Result> {
+  return settlingRaces(context, () => inTransaction(context, write));
+}

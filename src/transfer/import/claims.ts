@@ -1,6 +1,8 @@
 // Which row stood for which record is kept in the database, so that memory does not grow with the file.
+
 import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { findMatches, type Key } from '../../records/write/matching.js';
 import { wholeRecord } from '../kinds.js';
@@ -18,15 +20,15 @@ export async function addClaims(tx: Queryable, claims: Map<string, number>): Pro
 
 /** For each row, the record that has its id, or else up to two that have its key. */
 export async function matchRows(
-  tx: Queryable,
+  context: Context,
   kind: Kind,
   rows: readonly { id?: string; key?: Key }[],
 ): Promise<Match[][]> {
   const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_claim claim WHERE claim.id = t.id) AS "_claimedBy"`;
   const ids = rows.map(({ id }) => (id ? { id } : undefined));
-  const byId = await findMatches<Match>(tx, kind, ids, columns);
+  const byId = await findMatches<Match>(context, kind, ids, columns);
   const keys = rows.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values));
-  const byKey = await findMatches<Match>(tx, kind, keys, columns);
+  const byKey = await findMatches<Match>(context, kind, keys, columns);
   return byId.map((found, index) => (found.length > 0 ? found : (byKey[index] as Match[])));
 }
 

@@ -59,7 +59,7 @@ export async function afterWrites(
 ): Promise<void> {
   if (!kind.hooks?.afterWrite) return;
   const stored = await findMatches(
-    context.db,
+    context,
     kind,
     written.map(({ id }) => ({ id })),
   );

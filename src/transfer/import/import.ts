@@ -1,8 +1,8 @@
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { settleAfterLoad } from '../../records/search/search.js';
+import { requireWrite } from '../../records/write/access.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
-import { requireWrite } from '../../records/write/write.js';
 import type { ImportOptions } from '../options.js';
 import { Columns } from './columns.js';
 import { Pass } from './loading.js';

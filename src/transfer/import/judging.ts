@@ -1,5 +1,3 @@
-// Decides what each row of a batch would do, by the same rules and hooks as the mutations.
-import type { Queryable } from '../../database/client.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, type Values, writableFields } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
@@ -49,7 +47,7 @@ export function candidateFor(kind: Kind, settings: Settings, entry: Entry): Cand
 }
 
 export async function judge(context: Context, kind: Kind, candidates: Candidate[]): Promise<Change[]> {
-  const matches = await matchRows(context.db, kind, candidates);
+  const matches = await matchRows(context, kind, candidates);
   /** The rows of this batch that have taken each id and key. */
   const taken = new Map<string, number>();
   const changes: Change[] = [];
@@ -81,7 +79,7 @@ export async function judge(context: Context, kind: Kind, candidates: Candidate[
       for (const name of [current?.id, id, text]) if (name) taken.set(name, entry.row);
     changes.push(change);
   }
-  await addKeyErrors(context.db, kind, changes);
+  await addKeyErrors(context, kind, changes);
   return changes;
 }
 
@@ -118,7 +116,7 @@ function addCellErrors(kind: Kind, change: Change): void {
 }
 
 /** Checks the unique values and the ids that have not been looked up already. */
-async function addKeyErrors(tx: Queryable, kind: Kind, changes: Change[]): Promise<void> {
+async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Promise<void> {
   const fields = writableFields(kind).filter(([, field]) => field.unique || field.references);
   const isLinked = ({ entry }: Change, name: string, id: unknown): boolean =>
     [linkedIds(entry, name)].flat().includes(id);
@@ -136,7 +134,7 @@ async function addKeyErrors(tx: Queryable, kind: Kind, changes: Change[]): Promi
     if (!values || errors.some(({ code }) => code === 'DUPLICATE')) return [];
     return { ...change, values, path: ['inputs', index] };
   });
-  for (const error of await checkKeys(tx, kind, drafts)) {
+  for (const error of await checkKeys(context, kind, drafts)) {
     const [, index, field, place = 0] = error.path as [string, number, string, number?];
     const change = changes[index] as Change;
     // A linked record may have yet to be stored.

@@ -77,7 +77,7 @@ export class LateLinks {
     const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
     for await (const rows of inBatches<Waiting>(db, all, BATCH_ROWS)) {
       const drafts = rows.map((values, index) => ({ values, ownId: values.id, path: [index], errors: [] }));
-      for (const error of await checkKeys(db, kind, drafts))
+      for (const error of await checkKeys(context, kind, drafts))
         refusals.add((rows[error.path[0] as number] as Waiting)._row, [
           { ...error, field: String(error.path[1]) },
         ]);

@@ -23,7 +23,7 @@ export async function draftMissing(context: Context, missing: Missing[]): Promis
     drafts.push({ ...record, ...draft, path: ['inputs', index] });
   }
   for (const [kind, group] of byKind(drafts))
-    for (const error of await checkKeys(context.db, kind, group))
+    for (const error of await checkKeys(context, kind, group))
       drafts[error.path[1] as number]?.errors.push(error);
   for (const draft of drafts) refuse(draft, draft.errors);
   return drafts.filter(({ errors }) => errors.length === 0);

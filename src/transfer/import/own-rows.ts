@@ -74,7 +74,7 @@ async function identify(
       key: naturalKey(kind, input, context.settings),
     };
   });
-  const matches = await matchRows(context.db, kind, rows);
+  const matches = await matchRows(context, kind, rows);
   const taken = new Set<string>();
   return rows.map((row, index) => {
     const current = matches[index]?.find(

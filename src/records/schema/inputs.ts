@@ -1,0 +1,51 @@
+import type { InputFieldMap } from '@pothos/core';
+import { type Builder, onceEach } from '../../graphql/builder.js';
+import { describeInput, type Fields, isRequired } from '../../model/field.js';
+import type { Kind, Parts, Values } from '../../model/kind.js';
+import type { Input } from '../write/save.js';
+import { derivedInput, type InputBuilder } from './filters.js';
+import { graphqlType } from './values.js';
+
+export const IF_VERSION =
+  'Go ahead only if the record is still at this version; otherwise answer `CONFLICT`.';
+
+/** The GraphQL input fields for what can be written. In a change, none is required. */
+export function inputFields(
+  builder: Builder,
+  t: InputBuilder,
+  fields: Fields,
+  isNew: boolean,
+): InputFieldMap {
+  const writable = Object.entries(fields).filter(([, field]) => field.clean);
+  return Object.fromEntries(
+    writable.map(([name, field]) => {
+      const required = isNew && isRequired(field);
+      return [
+        name,
+        t.field({ type: graphqlType(builder, field.type), required, description: describeInput(field) }),
+      ];
+    }),
+  );
+}
+
+const partInput = onceEach((builder, parts: Parts) =>
+  derivedInput(builder, `${parts.name}Input`, `The fields of a ${parts.name}.`, (t) =>
+    inputFields(builder, t, parts.fields, true),
+  ),
+);
+
+export function recordFields(builder: Builder, t: InputBuilder, kind: Kind, isNew: boolean): InputFieldMap {
+  const fields = inputFields(builder, t, kind.fields, isNew);
+  for (const [name, parts] of Object.entries(kind.parts)) {
+    const description = `${parts.listDescription} Up to ${parts.max}.${isNew ? '' : ' A given list replaces the old one.'}`;
+    fields[name] = t.field({ type: [partInput(builder, parts)], description });
+  }
+  return fields;
+}
+
+export function batch({ inputs }: Values): Input[] {
+  return ((inputs ?? []) as (Values | undefined)[]).map((values = {}, index) => ({
+    values,
+    path: ['inputs', index],
+  }));
+}

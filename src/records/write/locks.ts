@@ -1,0 +1,67 @@
+import type { GraphQLError } from 'graphql';
+import { type Sql, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
+import { columnsOf, tableOf } from '../columns.js';
+import { allowedRows } from '../list/where.js';
+import { findOutOfReach, outOfReach } from './access.js';
+
+export interface Target {
+  id: string;
+  ifVersion?: number | null;
+}
+
+export function noSuchRecord(kind: Kind, id: string): GraphQLError {
+  return refusal('NOT_FOUND', `No ${kind.noun} has the id ${JSON.stringify(id.slice(0, 60))}.`);
+}
+
+/**
+ * Holds the records that `condition` picks against other writers, until the context's transaction ends. All
+ * writers lock in one order, so they cannot deadlock. A hidden record is not found, and one that may only be read is refused.
+ */
+export async function lockRecords<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  condition: Sql,
+): Promise<Shape[]> {
+  const rows = await context.db.$queryRaw<Shape[]>(sql`
+    SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
+    ORDER BY t.id FOR NO KEY UPDATE OF t`);
+  const barred = await findOutOfReach(
+    context,
+    kind,
+    rows.map(({ id }) => id),
+  );
+  if (barred.length > 0) throw outOfReach(kind, 'now');
+  return rows;
+}
+
+export function withIds(kind: Kind, ids: readonly string[]): Sql {
+  return sql`t.id = ANY(${ids.filter((id) => isIdOf(kind, id))}::text[])`;
+}
+
+/** Locks one record, and refuses a stale `ifVersion`. */
+export async function lockRecord<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  target: Target,
+): Promise<Shape> {
+  const [row] = await lockRecords(context, kind, withIds(kind, [target.id]));
+  if (!row) throw noSuchRecord(kind, target.id);
+  requireVersion(kind, row, target);
+  return row;
+}
+
+export function requireVersion(
+  { noun }: Kind,
+  { version }: Row,
+  { ifVersion }: Target,
+  details?: Values,
+): void {
+  if ((ifVersion ?? version) === version) return;
+  throw refusal('CONFLICT', `This ${noun} has changed: it is at version ${version}, not ${ifVersion}.`, {
+    currentVersion: version,
+    ...details,
+  });
+}

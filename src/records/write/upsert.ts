@@ -1,0 +1,90 @@
+import { isDeepStrictEqual } from 'node:util';
+import { sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { type Field, isRequired } from '../../model/field.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
+import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
+import { asWriterSees, requireWrite } from './access.js';
+import { repeated } from './key-checks.js';
+import { lockRecords, withIds } from './locks.js';
+import { findMatches, keyText, naturalKey } from './matching.js';
+import { type Input, saveRecords } from './save.js';
+import { transact } from './transaction.js';
+
+/** An arbitrary number that names, with a table, the lock under which upserts take turns. */
+const UPSERT_LOCK = 72_707_371;
+
+/** Changes the record that each input's natural key matches, or makes one. All are saved, or none. */
+export async function upsertRecords<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  inputs: Input[],
+): Promise<Shape[]> {
+  requireWrite(
+    context,
+    kind,
+    inputs.map(({ values }) => values),
+  );
+  const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
+  const rows = await transact(context, async (inner) => {
+    // A key need not have a unique index, and then nothing else would keep two upserts from each making its record.
+    await inner.db
+      .$executeRaw`SELECT pg_advisory_xact_lock(${UPSERT_LOCK}::int, hashtext(${kind.tableName}))`;
+    const matches = await findMatches(
+      inner,
+      kind,
+      keys.map((key) => key?.values),
+      sql`t.id`,
+    );
+    const locked = await lockRecords(
+      inner,
+      kind,
+      withIds(
+        kind,
+        matches.flatMap(([match]) => match?.id ?? []),
+      ),
+    );
+    const byId = new Map(locked.map((row) => [row.id, row]));
+    const taken = new Set<string>();
+    const errors: FieldError[] = [];
+
+    const matched = inputs.flatMap((input, index): Input | [] => {
+      const key = keys[index];
+      const [match, rival] = matches[index] ?? [];
+      if (!key) return withoutKey(kind, input, errors);
+      const names = [keyText(kind, key), ...(match ? [match.id] : [])];
+      const problem = names.some((name) => taken.has(name))
+        ? repeated(kind)
+        : rival && invalid(`matches more than one ${kind.noun}. Give the rest of its key`);
+      for (const name of names) taken.add(name);
+      if (problem) errors.push(problem.at([...input.path, key.field]));
+      const current = byId.get(match?.id ?? '');
+      return problem
+        ? []
+        : {
+            ...input,
+            current,
+            values: current ? whatDiffers(inner, kind, input.values, current) : input.values,
+          };
+    });
+    return saveRecords(inner, kind, matched, { errors });
+  });
+  return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(inputs[index]?.values ?? {})));
+}
+
+/** An input whose key is wrong, or missing, goes on as a new record so that all its faults are found. */
+function withoutKey(kind: Kind, input: Input, errors: FieldError[]): Input {
+  const names = kind.naturalKeys.flat();
+  const isSaidByRules = names.some((name) =>
+    String(input.values[name] ?? '').trim() ? true : isRequired(kind.fields[name] as Field),
+  );
+  if (!isSaidByRules)
+    errors.push(REQUIRED.at([...input.path, names[0] as string], `A key (${names.join(', ')})`));
+  return input;
+}
+
+/** A record that is given its own values again keeps its version. For a caller who may not read, that would confirm a guess. */
+function whatDiffers({ caller }: Context, kind: Kind, values: Values, current: Values): Values {
+  const isSame = Object.entries(values).every(([name, value]) => isDeepStrictEqual(value, current[name]));
+  return isSame && caller.can(kind.readScope) ? {} : values;
+}
