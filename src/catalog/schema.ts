@@ -6,6 +6,7 @@ import { addCatalogChanges } from './changes.js';
 import { catalogFacetsType } from './facets.js';
 import { addMeasureNutrients } from './food.js';
 import { addSearch } from './search.js';
+import { addStock } from './stock.js';
 /** Adds what catalog items have beyond other records, and what spans their kinds. */
 export function addCatalog(builder: Builder): void {
   const { catalog } = builder.model;
@@ -15,6 +16,7 @@ export function addCatalog(builder: Builder): void {
     addFacets(builder, kind, catalogFacetsType(builder));
   }
   addMeasureNutrients(builder);
+  addStock(builder);
   addSearch(builder);
   addCatalogChanges(builder);
 }

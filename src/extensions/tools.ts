@@ -1,9 +1,11 @@
 import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
+import { product } from '../catalog/product.js';
+import { adjustStock, type StockChange } from '../catalog/stock.js';
 import type { Database } from '../database/client.js';
 import type { Context } from '../graphql/context.js';
 import { type Message, messagesOf } from '../messaging/messages/message.js';
 import { sendMessage } from '../messaging/messages/sending.js';
-import type { Values } from '../model/kind.js';
+import type { Row, Values } from '../model/kind.js';
 import { argumentsFor } from './arguments.js';
 import { asCallerSees, type Records, recordsOf, withInput } from './records.js';
 /** What hooks and resolvers are given to work with. */
@@ -11,6 +13,8 @@ export interface Tools<AllRecords = Record<string, Records>> {
   caller: Caller;
   records: AllRecords;
   sendMessage(input: MessageInput): Promise<Message>;
+  adjustStock(changes: StockChange[], options?: { idempotencyKey?: string }): Promise<(Row & Values)[]>;
+  adjustStock(args: { changes: StockChange[]; idempotencyKey?: string }): Promise<(Row & Values)[]>;
   /** The same tools, with all rights. */
   asAdmin(): Tools<AllRecords>;
   /** The Prisma client. In a hook or a mutation, it is that of the transaction. No scopes or rules apply to it. */
@@ -54,6 +58,20 @@ export function createTools(context: Context): Tools {
         const messages = messagesOf(inner);
         const { input } = argumentsFor(inner, 'sendMessage', withInput(messages, given as unknown as Values));
         return asCallerSees(inner, messages, await sendMessage(inner, input as Values));
+      }),
+    adjustStock: (given: object, options?: object) =>
+      write(async (inner) => {
+        const args = argumentsFor(
+          inner,
+          'adjustStock',
+          Array.isArray(given) ? { changes: given, ...options } : { ...given },
+        );
+        const rows = await adjustStock(
+          inner,
+          args.changes as StockChange[],
+          args.idempotencyKey as string | undefined,
+        );
+        return rows.map((row) => asCallerSees(inner, model.kind(product.name), row));
       }),
     asAdmin: () =>
       createTools({ ...context, caller: { ...caller, ...grantedBy(['admin'], scopesOf(model)) } }),
