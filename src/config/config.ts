@@ -1,4 +1,6 @@
+import type { YogaServerOptions } from 'graphql-yoga';
 import type { Builder } from '../graphql/builder.js';
+import type { Context } from '../graphql/context.js';
 import type { OwnProviders } from '../messaging/providers/provider.js';
 import type { ModelConfig } from '../model/config.js';
 import type { FieldsByKind, SchemaTools, TypedKinds } from './types.js';
@@ -6,6 +8,8 @@ import type { FieldsByKind, SchemaTools, TypedKinds } from './types.js';
 export interface Config extends ModelConfig {
   /** SMS providers of your own, by the name that `MARQUEE_SMS_PROVIDERS` uses. */
   providers?: OwnProviders;
+  /** Yoga and Envelop plugins. */
+  plugins?: YogaServerOptions<Pick<Context, 'caller'>, object>['plugins'];
   /** Adds ordinary Pothos fields and types. */
   schema?(tools: { builder: Builder; types: Record<string, unknown> }): void;
   /** Makes Marquee an Apollo Federation 2 subgraph, whose records are entities by `id`. */

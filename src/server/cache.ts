@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Change, ChangeFeed, Listener } from '../database/change-feed.js';
 import { within } from '../deadline.js';
+import type { Context } from '../graphql/context.js';
 import type { Settings } from '../settings.js';
 import type { Reply } from './http/reply.js';
 
@@ -14,6 +15,11 @@ const ENTRY_OVERHEAD = 600;
 export interface Computed {
   reply: Reply;
   tables?: string[];
+}
+
+/** What a query's answer depends on, or nothing if it must not be kept. */
+export function tablesReadBy({ reads }: Context): string[] | undefined {
+  return reads.has('clock') ? undefined : [...reads];
 }
 
 interface Entry extends Required<Computed> {

@@ -58,10 +58,11 @@ export async function startGateway(
 
   try {
     const services = await openServices(database, settings, config);
-    const server = createServerServices(database, services);
+    const server = createServerServices(database, services, config);
     const { streams } = server;
     stops.push(
       () => streams.close(),
+      () => server.pipeline.close(),
       () => services.feed.stop(),
     );
     if (sample) await loadSample(services);

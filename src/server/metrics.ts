@@ -1,10 +1,10 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ChangeFeed } from '../database/change-feed.js';
-import { ChangeStream } from '../database/change-stream.js';
 import type { OpenDatabase } from '../database/open.js';
 import { within } from '../deadline.js';
 import { ALL_STATUSES } from '../messaging/messages/message.js';
 import type { ResponseCache } from './cache.js';
+import type { Events } from './streams/events.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 
@@ -13,7 +13,7 @@ export class Metrics {
   readonly #requests: Counter;
   readonly #latency: Histogram;
 
-  constructor({ db, statements }: OpenDatabase, feed: ChangeFeed, cache: ResponseCache) {
+  constructor({ db, statements }: OpenDatabase, feed: ChangeFeed, cache: ResponseCache, events: Events) {
     const about = (name: string, help: string, ...labelNames: string[]) => ({
       name: `marquee_${name}`,
       help,
@@ -55,11 +55,7 @@ export class Metrics {
     total('cache_hits_total', 'Answers that came from the response cache.', () => cache.hits);
     gauge('cache_bytes', 'The size of the response cache.', () => cache.bytes);
     gauge('change_feed_up', 'Whether the change feed is connected.', () => Number(feed.isLive));
-    gauge(
-      'subscriptions',
-      'Open subscriptions.',
-      () => [...feed.listeners].filter((each) => each instanceof ChangeStream).length,
-    );
+    gauge('subscriptions', 'Open subscriptions.', () => events.subscriptions);
     gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
     gauge('queue_depth', 'Messages that wait for a worker or for another try.', () => ofQueue('depth'));
     gauge('queue_age_seconds', 'How long the oldest of those has been due.', () => ofQueue('age'));

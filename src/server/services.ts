@@ -1,5 +1,6 @@
 import { createAuthenticator } from '../access/authenticate.js';
 import { scopesOf } from '../access/scopes.js';
+import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
 import type { Services } from '../graphql/context.js';
 import type { Logger } from '../log.js';
@@ -10,6 +11,7 @@ import { createCapacity, type WithCapacity } from './operations/capacity.js';
 import { metered } from './operations/meter.js';
 import { Operations } from './operations/prepare.js';
 import { withWaves } from './operations/waves.js';
+import { Pipeline } from './pipeline/pipeline.js';
 import { Events } from './streams/events.js';
 import { Streams } from './streams/streams.js';
 
@@ -17,6 +19,7 @@ import { Streams } from './streams/streams.js';
 export interface ServerServices {
   services: Services;
   operations: Operations;
+  pipeline: Pipeline;
   log: Logger;
   admit: Admit;
   withCapacity: WithCapacity;
@@ -25,18 +28,25 @@ export interface ServerServices {
   metrics: Metrics;
 }
 
-export function createServerServices(database: OpenDatabase, services: Services): ServerServices {
+export function createServerServices(
+  database: OpenDatabase,
+  services: Services,
+  config?: Config,
+): ServerServices {
   const { settings, model } = services;
   const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
   const cache = new ResponseCache(services.feed, settings);
+  const operations = new Operations(metered(withWaves(services.schema())));
+  const events = new Events(services, database.log);
   return {
     services,
-    operations: new Operations(metered(withWaves(services.schema()))),
+    operations,
+    pipeline: new Pipeline({ operations, events, cache }, `${settings.publicUrl}`, config?.plugins),
     log: database.log,
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(services.feed, settings),
-    streams: new Streams(authenticate, new Events(services, database.log)),
+    streams: new Streams(authenticate),
     cache,
-    metrics: new Metrics(database, services.feed, cache),
+    metrics: new Metrics(database, services.feed, cache, events),
   };
 }

@@ -60,13 +60,15 @@ async function fill(api) {
   return [...categories, ...items, ...customers, broadcast, message].map(({ id }) => id);
 }
 
-test('a generated query has one answer, whether cold, compiled or cached, and by POST, GET or WebSocket', {
+test('a generated query has one answer, whether cold, compiled or cached, with a plugin or none, and by POST, GET or WebSocket', {
   timeout: 60_000 + count * 500,
 }, async () => {
   const cachedAdmin = await startApi();
   const ids = await fill(cachedAdmin);
   const { databaseUrl } = cachedAdmin;
   const admin = await startApi({ databaseUrl, cache: false });
+  // With a plugin, no request takes a shortcut, and the cache is inside execution.
+  const plugged = await startApi({ databaseUrl, config: { plugins: [{}] } });
   const direct = await directRoutes(databaseUrl);
   const reader = await admin.withScopes('catalog:read', 'messages:read');
   const callers = [];
@@ -101,6 +103,9 @@ test('a generated query has one answer, whether cold, compiled or cached, and by
           byGet(cached, request),
         ]);
 
+      for (const round of ['miss', 'hit'])
+        answers[`plugin ${round}`] = await byPost(plugged.as(api.key), request);
+
       seen[isClean ? 'clean' : 'failed'] += 1;
       for (const [route, { status = answers.cold.status, text }] of Object.entries(answers)) {
         seen.answers += 1;
@@ -117,7 +122,33 @@ test('a generated query has one answer, whether cold, compiled or cached, and by
   expect(seen.compiled).toBeGreaterThan(count / 2);
   expect(seen.compiledOdd).toBeGreaterThan(count / 10);
   expect(seen.failed).toBeGreaterThan(count / 10);
+  expect(await metric(plugged, 'cache_hits_total')).toBeGreaterThan(seen.clean / 2);
   expect(seen.cacheHits).toBeGreaterThan(seen.clean);
+});
+
+test('a repeat that goes round Yoga has the status, headers and body of the first answer', async () => {
+  const api = await startApi({ cache: false });
+  const deep = times(200, () => 0).reduce((inner) => [inner], 1);
+  const cases = [
+    ['{ movies { totalCount } }', {}, 200],
+    ['query ($n: Int) { movies(first: $n) { totalCount } }', { n: 'x' }, 200],
+    ['query ($n: Int) { movies(first: $n) { totalCount } }', { n: deep }, 400],
+  ];
+  for (const accept of ['application/json', 'application/graphql-response+json']) {
+    await api.post({ query: '{ __typename }' }, { accept });
+    for (const [index, [query, variables, status]] of cases.entries()) {
+      const ask = async () => {
+        const response = await api.post({ query: `${query} # ${accept} ${index}`, variables }, { accept });
+        const headers = [...response.headers].filter(
+          ([name]) => !/^(date|x-request-id|ratelimit)$/.test(name),
+        );
+        return { status: response.status, headers, text: await response.text() };
+      };
+      const first = await ask();
+      expect(first.status).toBe(accept === 'application/json' ? 200 : status);
+      expect(await ask()).toEqual(first);
+    }
+  }
 });
 
 test('a missing variable in a list of conditions is named as a field error', async () => {

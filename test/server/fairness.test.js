@@ -3,7 +3,7 @@ import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { movie, times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
-import { transports } from '../support/streams.js';
+import { openSocket, transports } from '../support/streams.js';
 
 const counts = (count, first = 0) =>
   `{ ${times(count, (n) => `a${n}: movies(where: { version: { gt: ${first + n} } }) { totalCount }`)} }`;
@@ -60,6 +60,23 @@ test.each([
   }
   await unlock();
   expect(await api.count('movies')).toBe(0);
+});
+
+test('a query that is called off while it waits on a WebSocket never runs', async () => {
+  let runs = 0;
+  const schema = ({ builder }) => builder.queryField('runs', (t) => t.int({ resolve: () => ++runs }));
+  const api = await startApi({ config: { schema } });
+  const socket = await openSocket(api);
+  const unlock = await lockMovies(api);
+  times(10, (id) => socket.ask(id, counts(1, id)));
+  socket.ask('unwanted', '{ runs }');
+  socket.send(JSON.stringify({ type: 'complete', id: 'unwanted' }));
+  socket.ask('wanted', '{ runs }');
+  socket.send(JSON.stringify({ type: 'ping' }));
+  await expect.poll(() => socket.messages).toEqual([{ type: 'pong' }]);
+  await unlock();
+  await expect.poll(() => socket.messages.filter(({ type }) => type === 'complete')).toHaveLength(11);
+  expect(runs).toBe(1);
 });
 
 test('a request that waited for the answer of one who left still gets its own', async () => {

@@ -26,8 +26,10 @@ export async function directRoutes(databaseUrl, config) {
   const operations = new Operations(metered(withWaves(services.schema())));
 
   async function run(caller, { query, variables = {} }, executor) {
-    const operation = operations.prepare(query);
-    if (operation.errors) throw new Error(`${operation.errors[0].message}\n${query}`);
+    const document = operations.parse(query);
+    const [error] = operations.validate(operations.schema, document);
+    if (error) throw new Error(`${error.message}\n${query}`);
+    const operation = operations.prepare(operations.schema, document);
     const trace = { requestId: 'direct', log };
     return JSON.stringify(
       await runOperation(operation, variables, createContext(services, caller), trace, executor),
@@ -60,16 +62,19 @@ export async function byPost(api, request) {
   return { status: response.status, text: await response.text() };
 }
 
-export async function byGet(api, { query, variables = {} }) {
+export async function byGet(api, { query, variables = {}, extensions }) {
+  const more = extensions && { extensions: JSON.stringify(extensions) };
   const response = await api.fetch(
-    `/graphql?${new URLSearchParams({ query, variables: JSON.stringify(variables) })}`,
+    `/graphql?${new URLSearchParams({ query, variables: JSON.stringify(variables), ...more })}`,
   );
   return { status: response.status, text: await response.text() };
 }
 
 /** Opens a WebSocket, and gives a function that asks one query at a time on it. */
-export async function socketRoute(api) {
-  const socket = new WebSocket(`${api.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws');
+export async function socketRoute(api, headers) {
+  const socket = new WebSocket(`${api.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws', {
+    headers,
+  });
   onTestFinished(() => socket.terminate());
   await once(socket, 'open');
   const payload = api.key ? { authorization: `Bearer ${api.key}` } : {};

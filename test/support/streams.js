@@ -21,7 +21,7 @@ export const expectSubscriptions = (api, count) =>
 
 /** Each gathers `results`, and sets `end` to `complete`, `refused`, or `reconnect` if its client would. */
 export const transports = {
-  sse(api, query) {
+  sse(api, query, more) {
     const abort = new AbortController();
     const stream = { results: [], stop: () => abort.abort() };
     const headers = { accept: 'text/event-stream', 'content-type': 'application/json' };
@@ -29,7 +29,7 @@ export const transports = {
       const response = await api.fetch('/graphql', {
         method: 'POST',
         headers,
-        body: JSON.stringify({ query }),
+        body: JSON.stringify({ query, ...more }),
         signal: abort.signal,
       });
       let held = '';
@@ -52,7 +52,7 @@ export const transports = {
     return stream;
   },
 
-  ws(api, query) {
+  ws(api, query, more) {
     const client = createClient({
       url: `${api.url.replace('http', 'ws')}/graphql`,
       webSocketImpl: WebSocket,
@@ -61,7 +61,7 @@ export const transports = {
     });
     const stream = { results: [] };
     stream.stop = client.subscribe(
-      { query },
+      { query, ...more },
       {
         next: (result) => stream.results.push(result),
         complete: () => Object.assign(stream, { end: 'complete' }),

@@ -9,6 +9,23 @@ const compress = promisify(gzip);
 const SMALLEST_COMPRESSED = 4096;
 const VARY = 'Origin, Accept, Accept-Encoding, Authorization';
 
+/** These describe the body or the connection, which are sent anew. */
+const OWN_HEADERS = ['content-type', 'content-length', 'transfer-encoding', 'connection'];
+
+/** The headers that Yoga and plugins have set. */
+export function headersOf({ headers }: Response): OutgoingHttpHeaders {
+  // Yoga words a single result as a stream for a client that accepts nothing else, but it is sent whole.
+  const isStream = headers.get('content-encoding') === 'none';
+  const kept: OutgoingHttpHeaders = {};
+  for (const [given, value] of headers) {
+    const name = given.toLowerCase();
+    if (OWN_HEADERS.includes(name) || (isStream && /^(cache-control|content-encoding)$/.test(name))) continue;
+    kept[name] = name === 'set-cookie' ? headers.getSetCookie() : value;
+  }
+  if (kept.vary) kept.vary = `${VARY}, ${kept.vary}`;
+  return kept;
+}
+
 /** An answer that can be sent many times. Its tag and its compressed form are made once, when first needed. */
 export class Reply {
   /** Set if this answers a query without errors, and so may be kept. */
@@ -22,6 +39,11 @@ export class Reply {
     readonly body: Buffer,
     private readonly headers?: OutgoingHttpHeaders,
   ) {}
+
+  static async from(response: Response): Promise<Reply> {
+    const type = response.headers.get('content-type') ?? 'text/plain';
+    return new Reply(response.status, type, Buffer.from(await response.arrayBuffer()), headersOf(response));
+  }
 
   /** With a `cacheControl`, the client may keep the answer and ask whether it still holds. */
   send({ request, response }: RoutedRequest, cacheControl?: string): void | Promise<void> {
@@ -44,6 +66,7 @@ export class Reply {
     };
     if (
       this.body.length < SMALLEST_COMPRESSED ||
+      headers['content-encoding'] ||
       !/\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(String(request.headers['accept-encoding']))
     )
       return finish(this.body);

@@ -58,7 +58,7 @@ export function sendJson(
 export function sendError(
   response: ServerResponse,
   error: GraphQLError,
-  status = STATUSES[error.extensions.code as ErrorCode],
+  status = STATUSES[error.extensions.code as ErrorCode] ?? 400,
 ): void {
   sendJson(
     response,

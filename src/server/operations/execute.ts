@@ -2,9 +2,10 @@ import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visi
 import { LRUCache } from 'lru-cache';
 import { isOutage, isStatementTimeout } from '../../database/faults.js';
 import type { Context } from '../../graphql/context.js';
+import { Loaders } from '../../graphql/loaders.js';
 import { type Compiled, compile } from './compile.js';
 import { withOrderedErrors } from './error-order.js';
-import type { Operation } from './prepare.js';
+import { coded, type Operation } from './prepare.js';
 import { executeInWaves } from './waves.js';
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */
@@ -46,6 +47,26 @@ export async function execute(args: ExecutionArgs, operation: Operation): Promis
   if (shape && !result.errors && ++shape.cleanRuns === RUNS_BEFORE_COMPILING)
     compiled.set(shape, compile(operation, args));
   return withOrderedErrors(result, operation);
+}
+
+/** For resolvers that a plugin has wrapped. Each runs once, on whole records that no other request holds. */
+export async function executeWrapped(args: ExecutionArgs, operation: Operation): Promise<ExecutionResult> {
+  const context = args.contextValue as Context;
+  context.projection = undefined;
+  context.sharedLoaders = new Loaders({ batchScheduleFn: setImmediate, maxBatchSize: 500 });
+  runCounts.interpreted += 1;
+  const result = await executeInWaves(args);
+  // As in any Yoga server, a GraphQLError from a plugin is meant for the client.
+  const thrown = result.errors?.filter(
+    (error) => error.path && error.originalError?.name === 'GraphQLError' && !isNullVariable(error),
+  );
+  coded(thrown ?? [], 'BAD_REQUEST');
+  return withOrderedErrors(result, operation);
+}
+
+/** A variable with a default may stand where null may not. GraphQL finds a null there only as it executes. */
+export function isNullVariable({ message, extensions }: GraphQLError): boolean {
+  return !extensions.code && message.startsWith('Argument "');
 }
 
 /** A second run would make the client wait twice, and add to the database's trouble. */

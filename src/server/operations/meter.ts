@@ -41,14 +41,13 @@ export function metered(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
-      if (!isProperty(field)) field.resolve = meter(field, type === schema.getMutationType());
+      if (field.resolve || !isLeafType(getNamedType(field.type)))
+        field.resolve = meter(field, type === schema.getMutationType());
+      // Marked now, because a plugin may give it a resolver later.
+      else field.extensions = { ...field.extensions, isProperty: true };
     }
   }
   return schema;
-}
-
-function isProperty({ type, resolve }: GraphQLField<unknown, Context>): boolean {
-  return !resolve && isLeafType(getNamedType(type));
 }
 
 function meter(
@@ -146,7 +145,7 @@ function shapeOf({ schema, fragments, variableValues, returnType, fieldNodes }: 
   const shape: Shape = { values: fields.size, objects: 0, keyBytes: 0, properties: [] };
   for (const [key, field] of fields) {
     shape.keyBytes += key.length + BYTES_PER_VALUE;
-    if (field && isProperty(field)) shape.properties.push(field.name);
+    if (field?.extensions.isProperty) shape.properties.push(field.name);
     else if (field && !isLeafType(getNamedType(field.type))) shape.objects += 1;
   }
   shapes.set(fieldNodes, shape);

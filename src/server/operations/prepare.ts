@@ -6,25 +6,23 @@ import {
   type GraphQLSchema,
   getOperationAST,
   Kind,
-  Lexer,
   type OperationDefinitionNode,
   ProvidedRequiredArgumentsRule,
-  parse,
-  Source,
+  print,
   specifiedRules,
-  TokenKind,
+  type ValidationRule,
   ValuesOfCorrectTypeRule,
   validate,
-  visit,
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { limitExceeded } from '../../graphql/errors.js';
-import { LIMITS } from '../../graphql/limits.js';
+import { parseWithinLimits } from './parse.js';
 
 /** An operation that is parsed and valid, but for the values of its arguments. */
 export interface Operation {
   schema: GraphQLSchema;
   document: DocumentNode;
+  /** The document as it was sent, or printed, if a plugin made it. */
+  text: string;
   definition: OperationDefinitionNode;
   rootType: GraphQLObjectType;
   fragments: Map<string, FragmentDefinitionNode>;
@@ -32,8 +30,6 @@ export interface Operation {
   /** Faults in the values written in the document. They are reported later, as field errors. */
   valueErrors: readonly GraphQLError[];
 }
-
-export type Prepared = Operation | { errors: readonly GraphQLError[] };
 
 const VALUE_RULES = [ValuesOfCorrectTypeRule, ProvidedRequiredArgumentsRule];
 const SHAPE_RULES = specifiedRules.filter((rule) => !VALUE_RULES.includes(rule));
@@ -48,6 +44,9 @@ export class Operations {
     sizeCalculation: (_operation, key) => key.length,
   });
 
+  readonly #parsed = new WeakSet<DocumentNode>();
+  readonly #validFor = new WeakMap<DocumentNode, GraphQLSchema>();
+
   constructor(readonly schema: GraphQLSchema) {}
 
   /** An operation that has been prepared before, if it is still remembered. */
@@ -55,45 +54,73 @@ export class Operations {
     return this.#known.get(keyOf(query, operationName));
   }
 
-  prepare(query: string, operationName?: string | null): Prepared {
-    const known = this.recall(query, operationName);
-    if (known) return known;
-    try {
-      const prepared = analyze(this.schema, query, operationName);
-      if ('document' in prepared) this.#known.set(keyOf(query, operationName), prepared);
-      return prepared;
-    } catch (error) {
-      if (!(error instanceof GraphQLError)) throw error;
-      return { errors: coded([error], 'GRAPHQL_PARSE_FAILED') };
-    }
+  /** Throws if the document is malformed or too large. */
+  parse(query: string, operationName?: string | null): DocumentNode {
+    const known = this.recall(query, operationName)?.document;
+    if (known && this.#parsed.has(known)) return known;
+    const document = parseWithinLimits(query);
+    this.#parsed.add(document);
+    return document;
   }
+
+  /** Leaves out the values of arguments. Rules that are not GraphQL's own may depend on the caller, so they run each time. */
+  validate(
+    schema: GraphQLSchema,
+    document: DocumentNode,
+    rules: readonly ValidationRule[] = [],
+  ): readonly GraphQLError[] {
+    if (this.#validFor.get(document) !== schema) {
+      const errors = validate(schema, document, SHAPE_RULES);
+      if (errors.length > 0) return coded(errors, 'GRAPHQL_VALIDATION_FAILED');
+      this.#validFor.set(document, schema);
+    }
+    const added = rules.filter((rule) => !specifiedRules.includes(rule));
+    return added.length > 0 ? validate(schema, document, added) : [];
+  }
+
+  /** The operation of that name in a valid document, if it has one. */
+  prepare(
+    schema: GraphQLSchema,
+    document: DocumentNode,
+    operationName?: string | null,
+  ): Operation | undefined {
+    const text = (this.#parsed.has(document) && document.loc?.source.body) || print(document);
+    const known = this.recall(text, operationName);
+    if (known?.schema === schema) return known;
+    const operation = analyze(schema, document, text, operationName);
+    if (operation) this.#known.set(keyOf(text, operationName), operation);
+    return operation;
+  }
+}
+
+export function unknownOperation(): GraphQLError {
+  return new GraphQLError('Could not tell which operation to run. Check operationName.', {
+    extensions: { code: 'OPERATION_RESOLUTION_FAILURE' },
+  });
 }
 
 function keyOf(query: string, operationName?: string | null): string {
   return operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
 }
 
-function analyze(schema: GraphQLSchema, query: string, operationName?: string | null): Prepared {
-  checkTokens(query);
-  const document = parse(query);
-  checkSize(document);
-  const errors = validate(schema, document, SHAPE_RULES);
-  if (errors.length > 0) return { errors: coded(errors, 'GRAPHQL_VALIDATION_FAILED') };
-
+function analyze(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  text: string,
+  operationName?: string | null,
+): Operation | undefined {
   const definition = getOperationAST(document, operationName || undefined);
   const rootType = definition && schema.getRootType(definition.operation);
-  if (!definition || !rootType) {
-    const error = new GraphQLError('Could not tell which operation to run. Check operationName.');
-    return { errors: coded([error], 'OPERATION_RESOLUTION_FAILURE') };
-  }
+  if (!definition || !rootType) return undefined;
   const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
   return {
     schema,
     document,
+    text,
     definition,
     rootType,
     fragments: new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
-    mayIntrospect: /__(schema|type)\b/.test(query),
+    mayIntrospect: /__(schema|type)\b/.test(text),
     valueErrors: coded(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED'),
   };
 }
@@ -101,48 +128,4 @@ function analyze(schema: GraphQLSchema, query: string, operationName?: string | 
 export function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
   for (const error of errors) error.extensions.code ??= code;
   return errors;
-}
-
-// The parser recurses, and keeps every token, so these have to be refused before it runs.
-function checkTokens(query: string): void {
-  const lexer = new Lexer(new Source(query));
-  let [depth, tokens] = [0, 0];
-  for (let { kind } = lexer.advance(); kind !== TokenKind.EOF; { kind } = lexer.advance()) {
-    if (++tokens > LIMITS.documentTokens) throw limitExceeded('A document', LIMITS.documentTokens, 'tokens');
-    if (kind === TokenKind.BRACE_L || kind === TokenKind.BRACKET_L) depth += 1;
-    if (kind === TokenKind.BRACE_R || kind === TokenKind.BRACKET_R) depth -= 1;
-    if (depth > LIMITS.valueDepth) throw limitExceeded('A document', LIMITS.valueDepth, 'levels of nesting');
-  }
-}
-
-// Validation compares fields and fragments in pairs, so their number has to be bounded before it runs.
-function checkSize(document: DocumentNode): void {
-  if (document.definitions.length > LIMITS.documentDefinitions) {
-    throw limitExceeded('A document', LIMITS.documentDefinitions, 'operations and fragments');
-  }
-  let [selections, compared] = [0, 0];
-  const namesakes = new Map<string, { count: number; length: number }>();
-  visit(document, {
-    SelectionSet(node) {
-      selections += node.selections.length;
-      if (selections > LIMITS.operationFields)
-        throw limitExceeded('A document', LIMITS.operationFields, 'fields');
-    },
-    // Fields that share a name are compared with their arguments written out.
-    Field({ alias, name, arguments: given = [] }) {
-      const group = namesakes.get((alias ?? name).value) ?? { count: 0, length: 0 };
-      const length = given.length === 0 ? 0 : (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
-      compared += group.length + group.count * length;
-      if (compared > LIMITS.comparedCharacters)
-        throw limitExceeded(
-          'A document',
-          LIMITS.comparedCharacters,
-          'characters to compare in the arguments of fields that share a name',
-        );
-      namesakes.set((alias ?? name).value, { count: group.count + 1, length: group.length + length });
-    },
-    ListValue(node) {
-      if (node.values.length > LIMITS.listValues) throw limitExceeded('A list', LIMITS.listValues, 'values');
-    },
-  });
 }

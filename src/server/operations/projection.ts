@@ -1,7 +1,7 @@
 import type { GraphQLObjectType } from 'graphql';
 import type { Model } from '../../model/model.js';
 import type { Operation } from './prepare.js';
-import { type Selected, selectionsOf } from './selections.js';
+import { hasCustomField, type Selected, selectionsOf } from './selections.js';
 
 type Projection = ReadonlyMap<string, ReadonlySet<string>>;
 
@@ -17,7 +17,7 @@ export function projectionOf(operation: Operation, model: Model): Projection {
   if (known) return known;
   const selected = fieldsIn(selectionsOf(operation));
   const names = [...new Set(selected.map(({ name }) => name))];
-  const kinds = selected.some(({ extensions }) => extensions.isCustom) ? [] : model.kinds;
+  const kinds = hasCustomField(operation) ? [] : model.kinds;
   const projection = new Map<string, ReadonlySet<string>>();
   for (const kind of kinds) {
     const fields = (operation.schema.getType(kind.name) as GraphQLObjectType).getFields();

@@ -5,13 +5,16 @@ import { refusal } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
-import { execute } from './execute.js';
+import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
 import { coded, type Operation } from './prepare.js';
 import { presentError, type Trace } from './present-error.js';
 import { projectionOf } from './projection.js';
 
-type Execute = (args: ExecutionArgs, operation: Operation) => ExecutionResult | Promise<ExecutionResult>;
+export type Execute = (
+  args: ExecutionArgs,
+  operation: Operation,
+) => ExecutionResult | Promise<ExecutionResult>;
 
 /** Runs an operation within the limits, whatever transport it came by. It never throws. */
 export async function runOperation(
@@ -71,9 +74,4 @@ async function executeChecked(
     'BAD_USER_INPUT',
   );
   return result;
-}
-
-// A variable with a default may stand where null may not. GraphQL finds a null there only as it executes.
-function isNullVariable({ message, extensions }: GraphQLError): boolean {
-  return !extensions.code && message.startsWith('Argument "');
 }

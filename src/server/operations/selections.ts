@@ -28,6 +28,12 @@ export function selectionsOf(operation: Operation): Selected[] {
   return tree;
 }
 
+export function hasCustomField(operation: Operation): boolean {
+  const isCustom = ({ field, children }: Selected): boolean =>
+    field.extensions.isCustom === true || children.some(isCustom);
+  return selectionsOf(operation).some(isCustom);
+}
+
 function expand({ schema, definition, rootType, fragments }: Operation): Selected[] {
   let count = 0;
 

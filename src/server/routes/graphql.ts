@@ -1,46 +1,92 @@
-import { createContext } from '../../graphql/context.js';
+import { type FetchAPI, processRegularResult } from 'graphql-yoga';
+import { type Context, createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { rightsOf } from '../../records/row-rules.js';
-import type { Computed } from '../cache.js';
-import { Call } from '../call.js';
+import { tablesReadBy } from '../cache.js';
+import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import { createResponder } from '../responder.js';
+import type { Operation } from '../operations/prepare.js';
+import { runOperation } from '../operations/run.js';
+import { withStatus } from '../pipeline/errors.js';
+import { type Repeat, Repeats } from '../pipeline/repeats.js';
 import type { ServerServices } from '../services.js';
-import { sendEvents } from '../streams/http-stream.js';
+import type { Delivery } from '../streams/events.js';
+import { framingFor, sendEvents } from '../streams/http-stream.js';
 import { sendGraphiql } from './graphiql.js';
 
-export function graphqlRoutes({
-  services,
-  operations,
-  admit,
-  withCapacity,
-  cache,
-  streams,
-}: ServerServices): Routes {
-  const respond = createResponder(operations);
+/** A request to /graphql that has to be worked out. `body` is absent for a GET. */
+interface Asked {
+  routed: RoutedRequest;
+  body?: string;
+  context: Context;
+  /** Tells identical requests not to wait for this one's answer. */
+  standDown?: () => void;
+  /** Set once a subscription has started. It is streamed in place of the reply. */
+  stream?: { delivery: Delivery; response: Response };
+}
 
-  async function compute(call: Call, body: string | undefined): Promise<Computed> {
-    const reply = await respond(call, body);
-    if (!call.isCleanQuery || reply.status !== 200) return { reply };
-    reply.query = { name: call.routed.operation };
-    const { reads } = call.context;
-    return { reply, tables: reads.has('clock') ? undefined : [...reads] };
+export function graphqlRoutes(server: ServerServices): Routes {
+  const { services, pipeline, admit, withCapacity, cache, streams } = server;
+  const repeats = new Repeats(server.operations);
+
+  async function throughPipeline(asked: Asked): Promise<Reply> {
+    const { routed, body, context } = asked;
+    const { request: req, response: res, query } = routed;
+    const { response, isCleanQuery, delivery } = await pipeline.run(
+      { headers: req.headers, query, body },
+      context,
+      {
+        trace: routed,
+        canStream: framingFor(req) !== undefined,
+        onStart: (operation) => noteStart(asked, operation),
+        context: { req, res },
+      },
+    );
+    asked.stream = delivery && { delivery, response };
+    const reply = await Reply.from(response);
+    if (isCleanQuery) reply.query = { name: routed.operation };
+    return reply;
+  }
+
+  async function roundPipeline(asked: Asked, { operation, variables, type }: Repeat): Promise<Reply> {
+    noteStart(asked, operation);
+    const result = await runOperation(operation, variables, asked.context, asked.routed);
+    if (!('data' in result))
+      return Reply.from(
+        processRegularResult(withStatus(result), { Response } as FetchAPI, type.replace(/;.*/, '')),
+      );
+    const reply = new Reply(200, type, Buffer.from(JSON.stringify(result)));
+    if (operation.definition.operation === 'query' && !result.errors)
+      reply.query = { name: asked.routed.operation };
+    return reply;
+  }
+
+  /** Takes the shortcuts, which only a plugin could tell from the pipeline: a kept reply, or the way round Yoga. */
+  function byShortcuts(asked: Asked, key: string): Promise<Reply> {
+    return cache.get(key, async (standDown) => {
+      asked.standDown = standDown;
+      const accept = asked.routed.request.headers.accept ?? '*/*';
+      const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
+      const reply = await (repeat ? roundPipeline(asked, repeat) : throughPipeline(asked));
+      if (!repeat) repeats.learn(accept, reply);
+      return { reply, tables: reply.query && tablesReadBy(asked.context) };
+    });
   }
 
   async function answer(routed: RoutedRequest, body?: string): Promise<void> {
     const caller = await admit(routed);
-    // The request's own text stands for its operation and variables, so a hit needs no parsing.
-    const key = `${rightsOf(services, caller)}\n${routed.request.headers.accept}\n${body === undefined ? routed.query : `\n${body}`}`;
-    let reply = cache.peek(key);
+    const key = pipeline.hasPlugins ? undefined : keyOf(routed, rightsOf(services, caller), body);
+    let reply = key === undefined ? undefined : cache.peek(key);
     if (!reply) {
-      const call = new Call(routed, createContext(services, caller));
-      routed.response.once('close', () => routed.response.writableEnded || call.context.budget.abandon());
+      const asked: Asked = { routed, body, context: createContext(services, caller) };
+      routed.response.once('close', () => routed.response.writableEnded || asked.context.budget.abandon());
       reply = await withCapacity(() =>
-        cache.get(key, (standDown) => compute(Object.assign(call, { standDown }), body)),
+        key === undefined ? throughPipeline(asked) : byShortcuts(asked, key),
       );
-      if (call.subscription) return sendEvents(routed, caller, call.subscription, streams);
+      const { stream } = asked;
+      if (stream) return sendEvents(routed, caller, stream.delivery, headersOf(stream.response), streams);
     }
     if (!reply.query) return reply.send(routed);
     routed.operation = reply.query.name;
@@ -57,15 +103,24 @@ export function graphqlRoutes({
         routed.request.headers.accept?.includes('text/html') ? sendGraphiql(routed) : answer(routed),
       async POST(routed) {
         // A form on another site can send any type but this one without asking first.
-        if (!/^application\/json\s*(;|$)/i.test(routed.request.headers['content-type'] ?? '')) {
+        if (!/^application\/json\s*(;|$)/i.test(routed.request.headers['content-type'] ?? ''))
           return sendError(
             routed.response,
             refusal('BAD_REQUEST', 'Send "Content-Type: application/json".'),
             415,
           );
-        }
         return answer(routed, await readBody(routed.request, LIMITS.requestBytes));
       },
     },
   };
+}
+
+/** The request's own text stands for its operation and variables, so a hit needs no parsing. */
+function keyOf({ request, query }: RoutedRequest, rights: string, body: string | undefined): string {
+  return `${rights}\n${request.headers.accept}\n${body === undefined ? query : `\n${body}`}`;
+}
+
+function noteStart({ routed, standDown }: Asked, { definition }: Operation): void {
+  routed.operation = definition.name?.value;
+  if (definition.operation !== 'query') standDown?.();
 }

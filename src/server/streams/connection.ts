@@ -2,17 +2,14 @@ import type { IncomingMessage } from 'node:http';
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, parse } from 'graphql';
 import { CloseCode, MessageType, makeServer, parseMessage, type SubscribePayload } from 'graphql-ws';
 import type { WebSocket } from 'ws';
-import type { Budget } from '../../graphql/budget.js';
 import { createContext } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
 import { requestIdOf } from '../http/router.js';
-import type { Operation } from '../operations/prepare.js';
 import { presentError, type Trace } from '../operations/present-error.js';
-import { runOperation } from '../operations/run.js';
+import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
 import { Backlog } from './backlog.js';
 import type { Delivery } from './events.js';
-import { subscribe } from './subscription.js';
+import { asRequest, asResult } from './socket-messages.js';
 import { Wire } from './wire.js';
 
 /** graphql-ws's clients connect again after this close code. */
@@ -27,9 +24,10 @@ export class Connection {
   readonly #trace: Trace;
   readonly #wire: Wire;
   readonly #backlog = new Backlog();
-  /** The operations that are running, by their ids. */
-  readonly #underWay = new Map<Promise<unknown>, { id: string; budget: Budget }>();
+  /** The operations that have left the backlog. */
+  readonly #underWay = new Set<Promise<unknown>>();
   #authorization?: string;
+  #connectionParams?: Record<string, unknown>;
   #isEnding = false;
 
   constructor(
@@ -43,13 +41,13 @@ export class Connection {
 
   serve(): void {
     const { socket } = this;
-    // Operations run in `onSubscribe`, by the same road as over HTTP. The library only carries their outcome.
+    // Operations run in `onSubscribe`, through the same pipeline as over HTTP. The library only carries their outcome.
     const passOn = ({ rootValue }: ExecutionArgs): Outcome => rootValue as Outcome;
     const protocol = makeServer({
       onConnect: ({ connectionParams }) => this.#connect(connectionParams),
       onSubscribe: (_context, id, payload) =>
         this.#backlog
-          .run(id, payload, () => this.#start(id, payload))
+          .run(id, payload, (calledOff) => this.#start(id, payload, calledOff))
           .catch((error: unknown) => [presentError(error, this.#trace)]),
       execute: passOn,
     });
@@ -70,17 +68,16 @@ export class Connection {
       undefined,
     );
     socket.on('close', (code, reason) => {
-      for (const { budget } of this.#underWay.values()) budget.abandon();
+      this.#backlog.callOff();
       void closed(code, String(reason));
     });
   }
 
   /** The library does not tell when a client calls off an operation that has no answer yet. */
   #abandonIfCompleted(text: string): void {
-    if (this.#underWay.size === 0 || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
+    if (this.#backlog.isIdle || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
     const message = parseMessage(text);
-    for (const { id, budget } of this.#underWay.values())
-      if (message.type === MessageType.Complete && message.id === id) budget.abandon();
+    if (message.type === MessageType.Complete) this.#backlog.callOff(message.id);
   }
 
   async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
@@ -89,6 +86,7 @@ export class Connection {
     )?.[1];
     const authorization = typeof given === 'string' ? given : this.request.headers.authorization;
     this.#authorization = authorization;
+    this.#connectionParams = parameters;
     try {
       const caller = await this.server.withCapacity(() =>
         this.server.admit({ request: this.request }, authorization),
@@ -109,25 +107,43 @@ export class Connection {
 
   async #start(
     id: string,
-    { query, operationName, variables }: SubscribePayload,
+    payload: SubscribePayload,
+    calledOff: AbortSignal,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
-    const { services, admit, withCapacity, streams } = this.server;
+    const { services, admit, withCapacity, pipeline } = this.server;
+    const passing = (rootValue: Outcome): ExecutionArgs => ({
+      schema: services.schema(),
+      document: PLACEHOLDER,
+      rootValue,
+    });
     const caller = await admit({ request: this.request }, this.#authorization);
-    const operation = this.server.operations.prepare(query, operationName);
-    if ('errors' in operation) return operation.errors;
-    const type = operation.definition.operation;
-    if (type !== 'mutation' && !this.#wire.isOpen) throw refusal('UNAVAILABLE', 'The connection is closed.');
     // What has not begun by now could not be answered. Its client sends it again when it reconnects.
-    if (this.#isEnding || (type === 'subscription' && !services.feed.isLive))
-      return this.#interrupt().then(() => passing(operation, {}));
+    if (this.#isEnding) return this.#interrupt().then(() => passing({}));
 
-    const run = type === 'subscription' ? subscribe : runOperation;
     const context = createContext(services, caller);
-    const running = withCapacity(() => run(operation, variables ?? {}, context, this.#trace));
-    this.#underWay.set(running, { id, budget: context.budget });
+    // An abandoned query stops, or never starts. A mutation is carried out all the same.
+    if (calledOff.aborted) context.budget.abandon();
+    else calledOff.addEventListener('abort', () => context.budget.abandon());
+    let lacksFeed = false;
+    const transport: Transport = {
+      trace: this.#trace,
+      canStream: true,
+      eventTurns: this.#wire.eventTurns,
+      context: { req: this.request, connectionParams: this.#connectionParams },
+      onStart({ definition }) {
+        lacksFeed = definition.operation === 'subscription' && !services.feed.isLive;
+      },
+    };
+    const request = asRequest(payload, this.request, this.#authorization);
+    const running = withCapacity(async () => {
+      const { response, delivery } = await pipeline.run(request, context, transport);
+      return delivery ?? asResult(response);
+    });
+    this.#underWay.add(running);
     const outcome = await running.finally(() => this.#underWay.delete(running));
-    if ('changes' in outcome) return passing(operation, this.#follow(id, streams.events.accept(outcome)));
-    return 'data' in outcome ? passing(operation, outcome) : (outcome.errors ?? []);
+    if ('sendTo' in outcome) return passing(this.#follow(id, outcome));
+    if (lacksFeed) return this.#interrupt().then(() => passing({}));
+    return 'data' in outcome || !outcome.errors?.length ? passing(outcome) : outcome.errors;
   }
 
   /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */
@@ -158,12 +174,8 @@ export class Connection {
   /** Closes the socket once the operations under way have been answered. */
   async #interrupt(): Promise<void> {
     this.#isEnding = true;
-    await Promise.allSettled(this.#underWay.keys());
+    await Promise.allSettled(this.#underWay);
     await new Promise(setImmediate);
     this.socket.close(SERVICE_RESTART, 'Connect again');
   }
-}
-
-function passing({ schema }: Operation, rootValue: Outcome): ExecutionArgs {
-  return { schema, document: PLACEHOLDER, rootValue };
 }

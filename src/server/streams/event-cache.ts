@@ -87,7 +87,7 @@ export class EventCache {
     if (isPastLimit && changes.length > 1) return events;
 
     for (const [index, change] of changes.entries()) {
-      const json = toJson(results[index] as ExecutionResult);
+      const json = changeToJson(results[index] as ExecutionResult);
       events.set(change, json);
       this.#kept.set(this.#keyOf(topic, change), json);
     }
@@ -108,7 +108,7 @@ export class EventCache {
   }
 }
 
-function toJson(result: ExecutionResult): Buffer {
+export function changeToJson(result: ExecutionResult): Buffer {
   // A record can be deleted between its change and the reading of it.
   return result.errors?.[0]?.extensions.code === 'NOT_FOUND' ? NO_EVENT : Buffer.from(JSON.stringify(result));
 }

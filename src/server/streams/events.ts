@@ -1,16 +1,30 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Change } from '../../database/change-feed.js';
-import type { ChangeStream } from '../../database/change-stream.js';
-import type { Services } from '../../graphql/context.js';
+import { ChangeStream } from '../../database/change-stream.js';
+import { type Context, createContext, type Services } from '../../graphql/context.js';
+import { meantForClient } from '../../graphql/errors.js';
 import type { Logger } from '../../log.js';
-import { EventCache } from './event-cache.js';
+import type { Turns } from '../../turns.js';
+import { execute } from '../operations/execute.js';
+import { presentError, type Trace } from '../operations/present-error.js';
+import { type Execute, runOperation } from '../operations/run.js';
+import { changeToJson, EventCache } from './event-cache.js';
 import { Outbox, type Reader } from './outbox.js';
-import type { Subscription } from './subscription.js';
-import { type Topic, Topics } from './topics.js';
+import { closeQuietly, type Source } from './source.js';
+import { type EventMaker, Subscription } from './subscription.js';
+import { type Question, type Topic, Topics } from './topics.js';
 
 export interface Delivery {
-  /** Sends events until it is stopped. It rejects when changes were missed. */
+  /** Sends events until they end, or it is stopped. It rejects when changes were missed. */
   sendTo(reader: Reader): Promise<void>;
   stop(): void;
+}
+
+/** A subscriber whose events run code of the user's, which may look at anything in the context. */
+export interface Subscriber {
+  context: Context;
+  trace: Trace;
+  executor?: Execute;
 }
 
 /**
@@ -27,29 +41,83 @@ export class Events {
     this.#cache = new EventCache(services, this.#topics, log);
   }
 
-  /** Takes a subscription on, or ends it and throws the refusal. */
-  accept({ question, changes }: Subscription): Delivery {
-    const stop = (): void => void changes.return();
+  get subscriptions(): number {
+    return this.#topics.subscriptions;
+  }
+
+  /** Takes a subscription on, or ends it and throws the refusal. Its events are shared, unless it has its `own`. */
+  accept(question: Question, source: Source, own?: Subscriber, turns?: Turns): Subscription {
     try {
       const { topic, leave } = this.#topics.join(question);
-      void changes.ended.then(leave);
-      const sendTo = async (reader: Reader): Promise<void> => {
-        const end = await Promise.race([changes.ended, this.#sendAll(topic, changes, reader)]).finally(stop);
-        if (end instanceof Error) throw end;
-      };
-      return { sendTo, stop };
+      const maker = own
+        ? ownEvents(question, source, own)
+        : this.#sharedEvents(topic, source as ChangeStream);
+      const subscription = new Subscription(source, maker, turns);
+      void subscription.ended.then(leave);
+      return subscription;
     } catch (error) {
-      stop();
+      closeQuietly(source);
       throw error;
     }
   }
 
-  async #sendAll(topic: Topic, changes: ChangeStream, reader: Reader): Promise<void> {
-    const isWanted = (): boolean => changes.isOpen;
-    const send = async (change: Change): Promise<void> => {
-      const json = isWanted() && (await this.#cache.get(topic, change, changes));
-      if (json && json.length > 0) await this.#outbox.send(reader, json, isWanted);
+  /** `events` are the subscription's, as plugins have left them. A plugin can also make events without one. */
+  deliver(events: AsyncIterator<Buffer>, subscription?: Subscription): Delivery {
+    let isStopped = false;
+    let giveUp = (): void => {};
+    const stop = (): void => {
+      if (isStopped) return;
+      isStopped = true;
+      closeQuietly(events);
+      void subscription?.return();
+      giveUp();
     };
-    for await (const change of changes) await (reader.turns?.run(() => send(change)) ?? send(change));
+    void subscription?.ended.then(() => subscription.gap && stop());
+    const isWanted = (): boolean => !isStopped;
+    const sendAll = async (reader: Reader): Promise<void> => {
+      while (!isStopped) {
+        const { done, value } = await events.next();
+        if (done) return;
+        await this.#outbox.send(reader, value, isWanted);
+      }
+    };
+    const sendTo = async (reader: Reader): Promise<void> => {
+      await new Promise<void>((resolve, reject) => {
+        giveUp = resolve;
+        sendAll(reader).then(resolve, reject);
+      }).finally(stop);
+      if (subscription?.gap) throw subscription.gap;
+    };
+    return { sendTo, stop };
   }
+
+  #sharedEvents(topic: Topic, changes: ChangeStream): EventMaker {
+    return {
+      eventFor: (change) => this.#cache.get(topic, change as Change, changes),
+      lastEventFor(error) {
+        throw error;
+      },
+    };
+  }
+}
+
+function ownEvents(
+  { operation, variables }: Question,
+  source: Source,
+  { context, trace, executor = execute }: Subscriber,
+): EventMaker {
+  return {
+    async eventFor(rootValue) {
+      // Events that are never sent would otherwise follow one another with no break.
+      await nextTurn();
+      // Each event has limits of its own. The object stays, since plugins know an operation by it.
+      Object.assign(context, createContext(context, context.caller));
+      const result = await runOperation(operation, variables, context, trace, (args) =>
+        executor({ ...args, rootValue }, operation),
+      );
+      return source instanceof ChangeStream ? changeToJson(result) : Buffer.from(JSON.stringify(result));
+    },
+    lastEventFor: (error) =>
+      Buffer.from(JSON.stringify({ errors: [presentError(meantForClient(error), trace)] })),
+  };
 }

@@ -14,8 +14,6 @@ export interface Reader {
   write(json: Buffer, done: () => void): void;
   /** Hangs up at once, and lets go of whatever is unsent. */
   drop(): void;
-  /** Shared by the subscriptions of one connection, if it can have several. */
-  turns?: Turns;
 }
 
 /** An event in its transport's wrapping. A large one is not copied, so that its readers share one buffer. */

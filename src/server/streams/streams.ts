@@ -1,6 +1,5 @@
 import type { Authenticate } from '../../access/authenticate.js';
 import type { Caller } from '../../access/scopes.js';
-import type { Events } from './events.js';
 
 export const KEEP_ALIVE_MS = 12_000;
 const RECHECK_MS = 500;
@@ -20,10 +19,7 @@ export class Streams {
   readonly #timer = setInterval(() => this.#recheck(), RECHECK_MS).unref();
   #isClosed = false;
 
-  constructor(
-    private readonly authenticate: Authenticate,
-    readonly events: Events,
-  ) {}
+  constructor(private readonly authenticate: Authenticate) {}
 
   /** Returns the function to call when the stream has ended. */
   add(stream: Stream): () => void {

@@ -1,39 +1,78 @@
-import { createSourceEventStream, type ExecutionResult } from 'graphql';
-import type { Caller } from '../../access/scopes.js';
-import { ChangeStream } from '../../database/change-stream.js';
-import type { Context } from '../../graphql/context.js';
-import { databaseUnavailable } from '../../graphql/errors.js';
-import type { Values } from '../../model/kind.js';
-import type { Operation } from '../operations/prepare.js';
-import type { Trace } from '../operations/present-error.js';
-import { runOperation } from '../operations/run.js';
+import { ChangeStream, Gap } from '../../database/change-stream.js';
+import type { Turns } from '../../turns.js';
+import { closeQuietly, type Source } from './source.js';
 
-/** What is asked about each change, and by whom. */
-export interface Question {
-  operation: Operation;
-  variables: Values;
-  caller: Caller;
+/** Makes events, as JSON. An empty one is not sent. */
+export interface EventMaker {
+  eventFor(payload: unknown): Promise<Buffer>;
+  /** The last event, for a source that has failed. */
+  lastEventFor(error: unknown): Buffer;
 }
 
-export interface Subscription {
-  question: Question;
-  changes: ChangeStream;
-}
-
-/** Starts a subscription, for any transport, or gives the result that refuses it. `Events` delivers it. */
-export async function subscribe(
-  operation: Operation,
-  variables: Values,
-  context: Context,
-  trace: Trace,
-): Promise<Subscription | ExecutionResult> {
-  if (!context.feed.isLive) throw databaseUnavailable();
-  let changes: ChangeStream | undefined;
-  const { errors } = await runOperation(operation, variables, context, trace, async (args) => {
-    const source = await createSourceEventStream(args);
-    if (!(source instanceof ChangeStream)) return source as ExecutionResult;
-    changes = source;
-    return { data: {} };
+/** One subscriber's events. Each is worked out only when it is asked for, so a reader who is behind costs little. */
+export class Subscription implements AsyncIterableIterator<Buffer> {
+  /** Set once events may have been missed. The client should then connect again. */
+  gap?: Error;
+  isOpen = true;
+  #announceEnd?: () => void;
+  /** Tells of the end at once, even while the reader is busy with an earlier event. */
+  readonly ended = new Promise<void>((resolve) => {
+    this.#announceEnd = resolve;
   });
-  return changes ? { question: { operation, variables, caller: context.caller }, changes } : { errors };
+  #endTurn?: () => void;
+  #hasFailed = false;
+
+  /** With `turns`, an event holds one from when it is worked out until the next is asked for. */
+  constructor(
+    private readonly source: Source,
+    private readonly maker: EventMaker,
+    private readonly turns?: Turns,
+  ) {
+    if (source instanceof ChangeStream)
+      void source.ended.then((end) => end instanceof Gap && this.#close(end));
+  }
+
+  async next(): Promise<IteratorResult<Buffer>> {
+    while (this.isOpen && !this.#hasFailed) {
+      this.#endTurn?.();
+      let step: IteratorResult<unknown>;
+      try {
+        step = await this.source.next();
+      } catch (error) {
+        if (error instanceof Gap) return this.#close(error);
+        this.#hasFailed = true;
+        return { value: this.maker.lastEventFor(error) };
+      }
+      if (step.done) break;
+      if (this.turns) this.#endTurn = await takeTurn(this.turns);
+      if (!this.isOpen) break;
+      const value = await this.maker.eventFor(step.value).catch((error: Error) => void this.#close(error));
+      if (value?.length && this.isOpen) return { value };
+    }
+    return this.#close();
+  }
+
+  async return(): Promise<IteratorResult<Buffer>> {
+    return this.#close();
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  #close(gap?: Error): IteratorResult<Buffer> {
+    this.#endTurn?.();
+    if (this.isOpen) {
+      this.isOpen = false;
+      this.gap = gap;
+      closeQuietly(this.source);
+      this.#announceEnd?.();
+    }
+    return { done: true, value: undefined };
+  }
+}
+
+/** Gives the function that ends the turn. */
+function takeTurn(turns: Turns): Promise<() => void> {
+  return new Promise((begin) => void turns.run(() => new Promise<void>((end) => begin(end))));
 }

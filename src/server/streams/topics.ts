@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
+import type { Caller } from '../../access/scopes.js';
 import type { Services } from '../../graphql/context.js';
 import { limitExceeded, refusal } from '../../graphql/errors.js';
+import type { Values } from '../../model/kind.js';
 import { rightsOf } from '../../records/row-rules.js';
-import type { Question } from './subscription.js';
+import type { Operation } from '../operations/prepare.js';
 
 const MOST_SUBSCRIPTIONS = 20_000;
 const MOST_CHARACTERS = 100_000;
@@ -11,6 +13,13 @@ const ROOM_BYTES = 64 * 2 ** 20;
 /** What one character takes: of a parsed document, and of the request that each subscriber keeps. */
 const PARSED_BYTES = 50;
 const KEPT_BYTES = 4;
+
+/** What is asked about each change, and by whom. */
+export interface Question {
+  operation: Operation;
+  variables: Values;
+  caller: Caller;
+}
 
 /** One question, asked with the same rights by any number of subscribers. They share its events. */
 export interface Topic {
@@ -33,10 +42,14 @@ export class Topics {
     return this.#byKey.size;
   }
 
+  get subscriptions(): number {
+    return this.#subscriptions;
+  }
+
   /** Throws a refusal when there is no room. */
   join(question: Question): { topic: Topic; leave(): void } {
     const { operation, variables, caller } = question;
-    const text = JSON.stringify(variables) + operation.document.loc?.source.body;
+    const text = JSON.stringify(variables) + operation.text;
     if (text.length > MOST_CHARACTERS)
       throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')

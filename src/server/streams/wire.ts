@@ -10,7 +10,8 @@ const EVENTS_AT_ONCE = 4;
 
 /** The sending side of a WebSocket. It hangs up on a client that has gone, or that does not read. */
 export class Wire {
-  readonly #eventTurns = new Turns(EVENTS_AT_ONCE);
+  /** Bounds the events that all of its subscriptions have on their way. */
+  readonly eventTurns = new Turns(EVENTS_AT_ONCE);
   #unsent = 0;
 
   constructor(private readonly socket: WebSocket) {
@@ -48,7 +49,6 @@ export class Wire {
     const { socket } = this;
     const opening = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
     return {
-      turns: this.#eventTurns,
       write(json, done) {
         const fragments = wrap(opening, json, '}');
         for (const fragment of fragments) {

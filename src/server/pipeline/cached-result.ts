@@ -1,0 +1,44 @@
+import type { ExecutionResult } from 'graphql';
+import type { Context } from '../../graphql/context.js';
+import type { Values } from '../../model/kind.js';
+import { rightsOf } from '../../records/row-rules.js';
+import { type ResponseCache, tablesReadBy } from '../cache.js';
+import { Reply } from '../http/reply.js';
+import type { Operation } from '../operations/prepare.js';
+
+/** A query's result from the cache, or else from `run`. It is kept as JSON, so each plugin has a copy of its own to change. */
+export async function cachedResult(
+  cache: ResponseCache,
+  operation: Operation,
+  variables: Values,
+  context: Context,
+  run: () => Promise<ExecutionResult>,
+): Promise<ExecutionResult> {
+  const key = keyOf(operation, variables, context);
+  if (!key) return run();
+  let fresh: ExecutionResult | undefined;
+  const reply =
+    cache.peek(key) ??
+    (await cache.get(key, async () => {
+      fresh = await run();
+      const tables = fresh.errors ? undefined : tablesReadBy(context);
+      return {
+        reply: new Reply(200, 'application/json', Buffer.from(tables ? JSON.stringify(fresh) : '')),
+        tables,
+      };
+    }));
+  return fresh ?? JSON.parse(reply.body.toString());
+}
+
+/** Gives nothing for variables that JSON cannot tell from others, or that are nested too deeply for it. */
+function keyOf({ definition, text }: Operation, variables: Values, context: Context): string | undefined {
+  try {
+    const values = JSON.stringify(variables, (_name, value) => {
+      if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError();
+      return value;
+    });
+    return `${rightsOf(context, context.caller)}\n${definition.name?.value ?? ''}\n${values}\n${text}`;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,70 @@
+import { type ExecutionResult, GraphQLError } from 'graphql';
+import { isAsyncIterable, type Plugin } from 'graphql-yoga';
+import { meantForClient, refusal } from '../../graphql/errors.js';
+import { presentError, type Trace } from '../operations/present-error.js';
+import type { PipelineContext } from './transport.js';
+
+export function badRequest(message: string, status: number, headers?: Record<string, string>): GraphQLError {
+  return refusal('BAD_REQUEST', message, { http: { status, headers } });
+}
+
+/** A result without `data` is a refused request: a 400, for a client that accepts one. */
+export function withStatus(result: ExecutionResult): ExecutionResult {
+  if ('data' in result) return result;
+  const errors = result.errors?.map(({ message, nodes, source, positions, path, extensions }) => {
+    const http = extensions.code === 'UNAVAILABLE' ? { status: 503 } : { status: 400, spec: true };
+    return new GraphQLError(message, { nodes, source, positions, path, extensions: { http, ...extensions } });
+  });
+  return { errors };
+}
+
+/** Reads a result back from JSON, with the GraphQLErrors that plugins and graphql-ws expect. */
+export function parseResult(json: string): ExecutionResult {
+  const result = JSON.parse(json);
+  result.errors &&= result.errors.map(({ message, locations, path, extensions }: GraphQLError) =>
+    Object.assign(new GraphQLError(message, { path, extensions }), { locations }),
+  );
+  return result;
+}
+
+/** Masks what plugins threw by accident. Execution's own errors have been through this already. */
+export function withMaskedErrors(result: ExecutionResult, trace: Trace): ExecutionResult {
+  if (!result.errors) return result;
+  return { ...result, errors: result.errors.map((error) => mask(error, trace)) };
+}
+
+function mask(error: GraphQLError, trace: Trace): GraphQLError {
+  // Yoga flags a thrown value that is no Error in this way.
+  if (error.extensions?.unexpected) return asFailure(presentError(new Error(error.message), trace));
+  if (error.extensions?.code || !(error instanceof Error)) return error;
+  const cause = error.originalError ?? error;
+  return cause.name === 'GraphQLError'
+    ? (meantForClient(cause) as GraphQLError)
+    : asFailure(presentError(cause, trace));
+}
+
+function asFailure(error: GraphQLError): GraphQLError {
+  error.extensions.http = { status: error.extensions.code === 'UNAVAILABLE' ? 503 : 500 };
+  return error;
+}
+
+/** In place of Yoga's masking, which cannot tie an error to its request. */
+export const useMasking = (): Plugin<PipelineContext, PipelineContext> => ({
+  onRequestParse({ requestParser, setRequestParser }) {
+    if (!requestParser) return;
+    setRequestParser(async (request) => {
+      try {
+        return await requestParser(request);
+      } catch (error) {
+        // Such as `variables` in a URL that are not JSON.
+        throw error instanceof GraphQLError
+          ? error
+          : badRequest('The request is not valid GraphQL over HTTP.', 400);
+      }
+    });
+  },
+  onResultProcess({ result, setResult, serverContext }) {
+    if (isAsyncIterable(result) || Array.isArray(result)) return;
+    setResult(withMaskedErrors(result, serverContext.marquee.transport.trace));
+  },
+});

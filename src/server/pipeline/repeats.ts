@@ -1,0 +1,49 @@
+import { LRUCache } from 'lru-cache';
+import type { Values } from '../../model/kind.js';
+import type { Operation, Operations } from '../operations/prepare.js';
+
+export interface Repeat {
+  operation: Operation;
+  variables: Values;
+  /** The content type of its answer. */
+  type: string;
+}
+
+const isObject = (value: unknown): value is Values =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/**
+ * Without plugins, a POST of a document that Yoga has seen, with an `Accept` header that it has seen,
+ * leaves it nothing to decide. Going round it then saves a tenth of the time or more.
+ */
+export class Repeats {
+  readonly #typesByAccept = new LRUCache<string, string>({ max: 50 });
+
+  constructor(private readonly operations: Operations) {}
+
+  /** Notes how Yoga answered a request with this `Accept` header. */
+  learn(accept: string, { status, type }: { status: number; type: string }): void {
+    if (status === 200 && /^application\/\S*json/.test(type)) this.#typesByAccept.set(accept, type);
+  }
+
+  recognize(accept: string, body: string): Repeat | undefined {
+    const type = this.#typesByAccept.get(accept);
+    if (!type) return undefined;
+    try {
+      const { query, operationName = null, variables = {}, extensions = {}, ...others } = JSON.parse(body);
+      const isPlain =
+        typeof query === 'string' &&
+        (operationName === null || typeof operationName === 'string') &&
+        isObject(variables) &&
+        isObject(extensions) &&
+        !extensions.persistedQuery &&
+        Object.keys(others).length === 0;
+      const operation = isPlain ? this.operations.recall(query, operationName) : undefined;
+      return operation && operation.definition.operation !== 'subscription'
+        ? { operation, variables, type }
+        : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+}

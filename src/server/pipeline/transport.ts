@@ -1,0 +1,32 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Context } from '../../graphql/context.js';
+import type { Turns } from '../../turns.js';
+import type { Operation } from '../operations/prepare.js';
+import type { Trace } from '../operations/present-error.js';
+import type { Subscription } from '../streams/subscription.js';
+
+/** What the pipeline needs from the connection that an operation came by. */
+export interface Transport {
+  trace: Trace;
+  /** Whether the client can be sent a series of results. */
+  canStream: boolean;
+  /** Hears which operation is about to run. */
+  onStart(operation: Operation): void;
+  /** Shared by the subscriptions of one connection, if it can have several. */
+  eventTurns?: Turns;
+  /** For plugins, by the names that Yoga and graphql-ws give them. */
+  context: { req: IncomingMessage; res?: ServerResponse; connectionParams?: Record<string, unknown> };
+}
+
+/** What the steps of the pipeline find out about an operation, and Yoga's `Response` cannot carry. */
+export interface Progress {
+  operation?: Operation;
+  subscription?: Subscription;
+  /** The result as the plugins left it, if it is a series. */
+  results?: AsyncIterable<unknown>;
+  hasErrors?: boolean;
+}
+
+export interface PipelineContext extends Context {
+  marquee: { transport: Transport; progress: Progress };
+}
