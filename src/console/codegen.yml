@@ -7,6 +7,6 @@ generates:
       fragmentMasking: false
     config:
       strictScalars: true
-      scalars: { Date: string, DateTime: string, Decimal: string }
+      scalars: { Date: string, DateTime: string, Decimal: string, JSON: unknown }
       enumsAsTypes: true
       useTypeImports: true
