@@ -25,6 +25,7 @@ export {
   date,
   dateTime,
   email,
+  image,
   money,
   number,
   phone,

@@ -1,4 +1,6 @@
 import { onceEach } from '../graphql/builder.js';
+import { imageType } from '../images/schema.js';
+import { isImage } from '../model/images.js';
 import { displayNameOf, type Kind, type Row } from '../model/kind.js';
 import { CATALOG_FIELDS } from '../model/make-kind.js';
 import type { Model } from '../model/model.js';
@@ -18,6 +20,14 @@ export const catalogItemType = onceEach((builder) =>
         type: recordType(builder, builder.model.kind('Category')),
         nullable: true,
         description: CATALOG_FIELDS.category.description,
+      }),
+      // A kind of which the user has taken the name cannot have it.
+      ...(builder.model.catalog.every(({ fields }) => isImage(fields.imageId)) && {
+        image: t.field({
+          type: imageType(builder),
+          nullable: true,
+          description: CATALOG_FIELDS.image.description,
+        }),
       }),
     }),
   }),

@@ -7,6 +7,7 @@ import { subgraphSdl } from '../federation/sdl.js';
 import { type Builder, createBuilder } from '../graphql/builder.js';
 import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
+import { addImages } from '../images/schema.js';
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
 import { addKinds } from '../records/schema/published/kinds.js';
@@ -31,6 +32,7 @@ function builderFor(model: Model, config: Config): Builder {
   addViewer(builder);
   addRecords(builder);
   addKinds(builder);
+  addImages(builder);
   addCatalog(builder);
   addMessaging(builder);
   if (config.federation) addFederation(builder);

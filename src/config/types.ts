@@ -32,19 +32,19 @@ interface BuiltIns {
 type At<Map, Name> = Name extends keyof Map ? Map[Name] : unknown;
 type Flat<Shape> = { [Key in keyof Shape]: Shape[Key] } & {};
 
-/** A kind with no scopes is in the catalog. */
-type CatalogFields<Scopes, Name> =
+/** A kind with no scopes is in the catalog. Its image yields to a field of its `Own`. */
+type CatalogFields<Own, Scopes, Name> =
   At<BuiltIns, Name> extends { scopes: object }
     ? unknown
     : At<Scopes, Name> extends object
       ? unknown
-      : typeof CATALOG_FIELDS;
+      : Omit<typeof CATALOG_FIELDS, keyof Own & ('image' | 'imageId') extends never ? never : 'image'>;
 
 /** By kind, all its fields: the built-in ones, the config's, and the catalog's. */
 export type FieldsByKind<Fields, Scopes> = {
   [Name in keyof BuiltIns | (keyof Fields & string)]: At<At<BuiltIns, Name>, 'fields'> &
     At<Fields, Name> &
-    CatalogFields<Scopes, Name>;
+    CatalogFields<At<Fields, Name>, Scopes, Name>;
 };
 
 /** A stored record with these fields. */

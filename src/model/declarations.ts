@@ -77,6 +77,10 @@ export interface RelationOptions extends Common, Unique {
   backDescription?: string;
 }
 
+export interface ImageOptions extends Common {
+  required?: boolean;
+}
+
 export interface ChoiceOptions<Value extends string = string> extends Single<Value>, Unique, Searchable {}
 
 /** The options of each type of field. */
@@ -92,6 +96,7 @@ export interface OptionsByType {
   email: AddressOptions;
   url: AddressOptions;
   phone: AddressOptions;
+  image: ImageOptions;
   relation: RelationOptions & { to: string };
 }
 
@@ -125,6 +130,8 @@ export const email = declarer('email');
 export const url = declarer('url');
 /** A phone number in any common spelling, which is stored in E.164 form. */
 export const phone = declarer('phone');
+/** A picture that was sent to `POST /images`. A field `cover` is written as `coverId`. */
+export const image = declarer('image');
 
 /** One of a fixed list of values, which become a GraphQL enum. */
 export function choice<
@@ -157,8 +164,8 @@ type ValueOf<Declared> = Declared extends { values: readonly (infer Value)[] }
 
 type AlwaysSet = { required: true } | { default: NonNullable<unknown> } | { type: 'tags' } | { many: true };
 
-/** A relation to one record is held as its id, such as `editorId`. */
-type StoredName<Declared, Name extends string> = Declared extends { type: 'relation' }
+/** An image, or a relation to one record, is held as its id, such as `editorId`. */
+type StoredName<Declared, Name extends string> = Declared extends { type: 'relation' | 'image' }
   ? Declared extends { many: true }
     ? Name
     : `${Name}Id`

@@ -156,6 +156,8 @@ const RULES: { [Type in FieldType]: (options: OptionsByType[Type], place: Place)
     clean: (value: string, { phoneRegion }) => (value.trim() === '' ? null : readPhone(value, phoneRegion)),
   }),
 
+  image: () => ({ type: types.ID, rule: 'An id that `POST /images` gave.', clean: cleanId }),
+
   relation({ to, many, required }) {
     // An empty choice in a form means none.
     if (!many) return { type: types.ID, references: [to], clean: cleanId };
@@ -182,7 +184,8 @@ export function cleanId(id: string): string | null | Problem {
 
 /** The name under which a record holds a declared field: `editorId` for the relation `editor`. */
 export function storedName(name: string, declaration: Declaration): string {
-  return declaration.type === 'relation' && !declaration.many ? `${name}Id` : name;
+  const holdsId = declaration.type === 'image' || (declaration.type === 'relation' && !declaration.many);
+  return holdsId ? `${name}Id` : name;
 }
 
 export function makeField(declaration: Declaration, place: Place): Field {

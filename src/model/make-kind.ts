@@ -1,8 +1,9 @@
 import { inWords, pluralOf, snakeCase, uncapitalized } from '../words.js';
 import type { BuiltInField, BuiltInKind, KindConfig, Layout, PartsConfig } from './config.js';
-import { type Declaration, relation } from './declarations.js';
+import { type Declaration, image, relation } from './declarations.js';
 import { type Field, type Fields, readOnly } from './field.js';
 import { makeField, type Place, storedName } from './field-types.js';
+import { BUILT_IN_IMAGE_COLUMN, isImage } from './images.js';
 import type { Kind, Parts } from './kind.js';
 import { DATE_TIME, ID, INTEGER } from './value-types.js';
 
@@ -18,7 +19,14 @@ export const RECORD_FIELDS = {
 /** What every kind in the catalog has. */
 export const CATALOG_FIELDS = {
   category: relation('Category', { description: 'The category that the item is in.' }),
+  image: image({ description: 'A picture of the item.' }),
 };
+
+/** The image came after the first release, so it yields to a field of the user's that needs one of its names. */
+function catalogFieldsBeside(own: KindConfig['fields'] = {}): Record<string, Declaration> {
+  const isTaken = Object.keys(own).some((name) => /^image(id)?$/i.test(name.replaceAll('_', '')));
+  return isTaken ? { category: CATALOG_FIELDS.category } : CATALOG_FIELDS;
+}
 
 /** Makes a kind from what is built in of it, what the config says of it, or both. Its relations come later. */
 export function makeKind(
@@ -31,7 +39,7 @@ export function makeKind(
   const config = { ...builtIn, ...(Object.fromEntries(given) as KindConfig) };
   const { read, write } = config.scopes ?? CATALOG_SCOPES;
   const isInCatalog = !(builtIn ?? own).scopes;
-  const shared = isInCatalog ? CATALOG_FIELDS : {};
+  const shared = isInCatalog ? catalogFieldsBeside(own.fields) : {};
   const ownFields = builtIn ? { ...own.fields } : { ...own.fields, ...shared, ...own.fields };
   const declared: Record<string, BuiltInField> = {
     ...(builtIn && { ...builtIn.fields, ...shared }),
@@ -47,8 +55,11 @@ export function makeKind(
       name: fieldName,
       isDisplayName: fieldName === displayField,
     });
-    const isOwn = Object.hasOwn(ownFields, fieldName);
-    fields[key] = { ...field, isOwn, column: (isOwn && place?.columns[fieldName]) || snakeCase(key) };
+    // A config that declares it again only gives it options.
+    const isBuiltInImage = builtIn && isInCatalog && fieldName === 'image' && isImage(field);
+    const isOwn = !isBuiltInImage && Object.hasOwn(ownFields, fieldName);
+    const column = isBuiltInImage ? BUILT_IN_IMAGE_COLUMN : isOwn && place?.columns[fieldName];
+    fields[key] = { ...field, isOwn, column: column || snakeCase(key) };
   }
 
   const tableName = place?.table ?? snakeCase(name);

@@ -69,6 +69,7 @@ const OPTIONS: {
   email: address,
   url: address,
   phone: address,
+  image: common,
   relation: { ...common, unique: aFlag, many: aFlag, back: aFieldName, backDescription: aText },
 };
 

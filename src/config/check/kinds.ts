@@ -3,9 +3,11 @@ import { z } from 'zod';
 import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/config.js';
 import type { Declaration } from '../../model/declarations.js';
 import { storedName } from '../../model/field-types.js';
+import { isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import { makeKind } from '../../model/make-kind.js';
 import { resolvedFieldsOf } from '../../model/names.js';
+import { ID } from '../../model/value-types.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
 import { aName, aScope, checkField, isShort } from './fields.js';
 import { aFunction, anObject, aText, checkShape, Mistake, options, quoted, suggest } from './mistakes.js';
@@ -89,8 +91,13 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
     throw new Mistake(
       `${at}.fields.category must be relation('Category'), with no scope, as in every catalog item. Choose another name.`,
     );
+  if (!bare.isOwn && bare.isInCatalog && fields.image?.type === 'image' && fields.image.required)
+    throw new Mistake(
+      `${at}.fields.image is built in, and cannot be required. Ask for it in a validate hook.`,
+    );
+  // The catalog's image yields its names.
   const present = Object.entries(bare.fields)
-    .filter(([key]) => !(isOwnCategory && key === 'categoryId'))
+    .filter(([key, field]) => !(isOwnCategory && key === 'categoryId') && !isImage(field))
     .flatMap(([key, { declared }]) => [key, declared?.name ?? key]);
   const holders = new Map(
     [...present, ...Object.keys(bare.parts), ...resolvedFieldsOf(bare)].map((name) => [
@@ -118,13 +125,13 @@ function checkNamedFields({ fields, naturalKeys }: Kind, config: KindConfig, at:
     Object.entries(fields).flatMap(([name, field]) => (test(field) ? name : []));
   const { displayName } = config;
   const texts = namesWhere(
-    ({ type, scope, references, clean }) => clean && type.postgres === 'text' && !scope && !references,
+    ({ type, scope, clean }) => clean && type.postgres === 'text' && !scope && type !== ID,
   );
   if (displayName !== undefined && !texts.includes(displayName)) {
     const advice = texts.length > 0 ? suggest(displayName, texts) : 'Take it out.';
     throw new Mistake(`${at}.displayName must name a text field that has no scope. ${advice}`);
   }
-  const keyable = namesWhere(({ clean, type }) => clean && !type.entry);
+  const keyable = namesWhere((field) => field.clean && !field.type.entry && !isImage(field));
   const unknown = naturalKeys.flat().find((name) => !keyable.includes(name));
   if (unknown !== undefined)
     throw new Mistake(

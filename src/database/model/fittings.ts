@@ -2,6 +2,7 @@
 // database lacks and removes the rest, so a release that adds one here needs no migration for it.
 
 import { LONGEST_INDEXED } from '../../model/field-types.js';
+import { isImage } from '../../model/images.js';
 import { defaultOf, mustHaveValue, rulesOf } from './columns.js';
 import type { Fitting, StoredField, StoredKind } from './memory.js';
 import { fittingName, literal, quoted } from './names.js';
@@ -46,6 +47,9 @@ class Column {
     const [column, initial] = [this.#column, defaultOf(field)];
     const isLong = type.postgres === 'text' && Number(max) > LONGEST_INDEXED;
     const isIndexed = ('index' in declared && declared.index) || (isDisplayName && !isLong);
+    const order = isImage(field)
+      ? `(${column}) WHERE ${column} IS NOT NULL`
+      : `(${column}, ${target ? 'created_at, ' : ''}id)`;
     const choices = 'values' in declared && declared.values.map(literal).join(', ');
     return [
       initial && this.#setting('DEFAULT', initial),
@@ -57,7 +61,7 @@ class Column {
       isInUse && unique && this.#index('key', unique === true ? `(${column})` : `(lower(${column}))`),
       type.entry
         ? (target || isIndexed) && this.#index('idx', `USING gin (${column})`)
-        : (target || isIndexed) && this.#index('idx', `(${column}, ${target ? 'created_at, ' : ''}id)`),
+        : (target || isIndexed) && this.#index('idx', order),
       target && (type.entry ? this.#listKey(target) : this.#foreignKey(target)),
     ].flatMap((fitting) => fitting || []);
   }

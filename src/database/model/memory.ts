@@ -15,7 +15,7 @@ export interface StoredField extends Named {
   column: string;
   declared: Declaration;
   isDisplayName: boolean;
-  /** For a relation, the table that it leads to. */
+  /** For a relation or an image, the table that it leads to. */
   target?: string;
 }
 

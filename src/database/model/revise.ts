@@ -1,6 +1,8 @@
 // Works out what the database should remember once it has a new model.
 import { Failure } from '../../failure.js';
+import type { Declaration } from '../../model/declarations.js';
 import { isRequired } from '../../model/field.js';
+import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { kindIn, type StoredField, type StoredKind } from './memory.js';
@@ -60,7 +62,12 @@ function reviseFields(
   const wanted = Object.entries(kind.fields).flatMap(([key, { isOwn, declared }]) =>
     isOwn && declared ? { key, declared, name: declared.name, renamedFrom: declared.renamedFrom } : [],
   );
-  const earlier = matchNames(wanted, before);
+  // No other value can become an image. So the catalog's `image` and a user's field of that name never share a column.
+  const ofSort = <Each extends { declared: Declaration }>(fields: Each[], images: boolean): Each[] =>
+    fields.filter((field) => isImage(field) === images);
+  const earlier = new Map(
+    [true, false].flatMap((images) => [...matchNames(ofSort(wanted, images), ofSort(before, images))]),
+  );
   const inUse = wanted.map((given): StoredField => {
     const { key, declared } = given;
     return {
@@ -68,11 +75,12 @@ function reviseFields(
       column: earlier.get(given)?.column ?? newColumn(key),
       declared,
       isDisplayName: key === kind.displayField,
-      target: declared.type === 'relation' ? tables.get(declared.to) : undefined,
+      target:
+        declared.type === 'relation' ? tables.get(declared.to) : isImage(given) ? IMAGE_TABLE : undefined,
     };
   });
   const unused = before.filter(({ column }) => !inUse.some((field) => field.column === column));
-  return [...inUse, ...unused.map((field) => retired(field, wanted))];
+  return [...inUse, ...unused.map((field) => retired(field, ofSort(wanted, isImage(field))))];
 }
 
 function searchedColumns({ searchFields, fields }: Kind, own: StoredField[]): string[] {
@@ -107,7 +115,9 @@ function refuseTakingBuiltIn({ name, renamedFrom, fields }: Kind, builtIns: Mode
     throw new Failure(`${name} cannot be renamed from ${renamedFrom}: built-in kinds keep their names.`);
   for (const [key, field] of Object.entries(builtIn?.fields ?? {})) {
     const builtInName = field.declared?.name ?? key;
-    const taker = Object.values(fields).find(({ declared }) => declared?.renamedFrom === builtInName);
+    const taker = Object.values(fields).find(
+      (each) => each.declared?.renamedFrom === builtInName && isImage(each) === isImage(field),
+    );
     if (fields[key]?.isOwn && isRequired(field))
       throw new Failure(`${name}.${key} is built in and required. Give your field another name.`);
     if (taker && !fields[key]?.isOwn)

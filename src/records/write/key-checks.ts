@@ -2,10 +2,12 @@ import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Field } from '../../model/field.js';
+import { isImage } from '../../model/images.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
 import { type FieldError, type Path, Problem } from '../../model/problems.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
+import { checkImages } from './image-checks.js';
 import type { Draft } from './rules.js';
 
 /** An id in an input. One in a list needs a `label`, to tell it from the others. */
@@ -22,6 +24,7 @@ export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): 
     const targets = kind.references[name];
     const holders = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
     if (holders.length === 0) continue;
+    if (isImage(field)) errors.push(...(await checkImages(context.db, name, holders)));
     const dangling = targets ? await findDangling(context, targets, name, holders) : [];
     errors.push(...dangling.map(({ path, label }) => notFound(targets as Kind[]).at(path, label)));
     if (!field.unique) continue;

@@ -5,6 +5,7 @@ import { sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
+import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { invalid } from '../../model/problems.js';
@@ -92,10 +93,13 @@ function columnsFor({ caller }: Context, kind: Kind, links: Link[]): Sheet['colu
   });
   const isHistory = ({ name }: { name: string }): boolean =>
     name !== 'id' && Object.hasOwn(RECORD_FIELDS, name);
+  // It comes last, so that the columns of the first release keep their places.
+  const isNewer = ({ field }: Sheet['columns'][number]): boolean => field?.column === BUILT_IN_IMAGE_COLUMN;
   return [
-    ...fields.filter((column) => !isHistory(column)),
+    ...fields.filter((column) => !isHistory(column) && !isNewer(column)),
     ...Object.keys(kind.parts).map((name) => ({ name })),
     ...fields.filter(isHistory),
+    ...fields.filter(isNewer),
   ];
 }
 

@@ -48,6 +48,7 @@ function targetsOf(kind: Kind): Target[] {
 
 /** Other headers that a column may have. A relation of one's own goes by its singular and its plural. */
 function aliasesOf({ name, field, link }: Target): readonly string[] {
+  if (field?.declared?.type === 'image') return field.declared.aliases ?? [];
   if (field?.declared?.name !== name) return [];
   const forms = link?.many
     ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(

@@ -1,3 +1,4 @@
+import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
@@ -45,12 +46,13 @@ const STRAY_QUOTE = invalid(
 
 /** An `id` or `categoryID` column that holds no id of Marquee's comes from another system. */
 export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], columns: Columns): void {
+  const prefixes = [IMAGE_PREFIX, ...kinds.map(({ prefix }) => prefix)];
   const isOurs = new Map<string, boolean>();
   for (const row of sample) {
     for (const { name, field, link, index } of columns.bind(row.columns)) {
       if (field?.type !== ID || name === link?.name || isBlank(row.cells[index])) continue;
       const text = textOf(row.cells[index])?.trim();
-      isOurs.set(name, isOurs.get(name) || kinds.some(({ prefix }) => text?.startsWith(`${prefix}_`)));
+      isOurs.set(name, isOurs.get(name) || prefixes.some((prefix) => text?.startsWith(`${prefix}_`)));
     }
   }
   for (const [name, ours] of isOurs) if (!ours) columns.leaveOut(name);

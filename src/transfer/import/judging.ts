@@ -1,4 +1,5 @@
 import type { Context } from '../../graphql/context.js';
+import { isImage } from '../../model/images.js';
 import { type Kind, type Values, writableFields } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
 import { checkKeys } from '../../records/write/key-checks.js';
@@ -117,9 +118,12 @@ function addCellErrors(kind: Kind, change: Change): void {
 
 /** Checks the unique values and the ids that have not been looked up already. */
 async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Promise<void> {
-  const fields = writableFields(kind).filter(([, field]) => field.unique || field.references);
+  const fields = writableFields(kind).filter(
+    ([, field]) => field.unique || field.references || isImage(field),
+  );
+  const lookedUp = (entry: Entry, name: string): unknown => kind.references[name] && linkedIds(entry, name);
   const isLinked = ({ entry }: Change, name: string, id: unknown): boolean =>
-    [linkedIds(entry, name)].flat().includes(id);
+    [lookedUp(entry, name)].flat().includes(id);
   const drafts = changes.flatMap((change, index) => {
     const { entry, key, errors } = change;
     let values: Values | undefined;
@@ -128,7 +132,7 @@ async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Pr
       if (value === null) continue;
       const isKey = !entry.input.id && key?.values[name] === value && Object.keys(key.values).length === 1;
       // A hook can give another row this row's key, so then all are compared.
-      const isKnown = unique ? isKey && !hasDraftHooks(kind) : value === linkedIds(entry, name);
+      const isKnown = unique ? isKey && !hasDraftHooks(kind) : value === lookedUp(entry, name);
       if (!isKnown) values = { ...values, [name]: value };
     }
     if (!values || errors.some(({ code }) => code === 'DUPLICATE')) return [];

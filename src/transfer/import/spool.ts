@@ -21,6 +21,7 @@ export async function withSpooled<Result>(
   limit: number,
   signal: AbortSignal,
   work: (path: string) => Promise<Result>,
+  tooLarge = fileTooLarge,
 ): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), 'marquee-import-'));
   async function* withinLimit(): AsyncGenerator<Buffer> {
@@ -28,7 +29,7 @@ export async function withSpooled<Result>(
     // A request must outlive the refusal, to carry its answer.
     for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
       size += chunk.length;
-      if (size > limit) throw fileTooLarge(limit);
+      if (size > limit) throw tooLarge(limit);
       yield chunk;
     }
   }

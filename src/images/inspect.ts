@@ -1,0 +1,46 @@
+import { open } from 'node:fs/promises';
+import { limitExceeded } from '../graphql/errors.js';
+import { LIMITS } from '../graphql/limits.js';
+import { damaged, type Format, formatOf, HEAD_BYTES } from './formats.js';
+import { loadSharp } from './sharp.js';
+
+/** An uploaded file whose header is in order. Its width and height are those that it has when upright. */
+export interface Upload {
+  path: string;
+  format: Format;
+  width: number;
+  height: number;
+  frames: number;
+}
+
+const DECODERS: Record<Format, string> = { JPEG: 'jpeg', PNG: 'png', WebP: 'webp', GIF: 'gif', AVIF: 'heif' };
+
+/** Refuses what can be refused without decoding a pixel. */
+export async function inspect(path: string): Promise<Upload> {
+  const format = formatOf(await headOf(path));
+  const sharp = await loadSharp();
+  const header = await sharp(path, { limitInputPixels: false, failOn: 'error' })
+    .metadata()
+    .catch(() => undefined);
+  if (header?.format !== DECODERS[format]) throw damaged(format);
+
+  const frames = format === 'GIF' || format === 'WebP' ? (header.pages ?? 1) : 1;
+  // An animation cannot be turned.
+  const { width, height } = frames > 1 ? header : header.autoOrient;
+  if (width * height * frames > LIMITS.imagePixels)
+    throw limitExceeded('An image', LIMITS.imagePixels, frames > 1 ? 'pixels in all its frames' : 'pixels');
+  if (Math.max(width, height) > LIMITS.imageSide)
+    throw limitExceeded('An image', LIMITS.imageSide, 'pixels on a side');
+  if (frames > LIMITS.imageFrames) throw limitExceeded('An image', LIMITS.imageFrames, 'frames');
+  return { path, format, width, height, frames };
+}
+
+async function headOf(path: string): Promise<Buffer> {
+  const file = await open(path);
+  try {
+    const { buffer, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES));
+    return buffer.subarray(0, bytesRead);
+  } finally {
+    await file.close();
+  }
+}

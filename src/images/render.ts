@@ -1,0 +1,69 @@
+// Every file that is served is encoded anew from pixels, so nothing else in an upload can survive.
+import type { Sharp } from 'sharp';
+import { messageOf } from '../failure.js';
+import { LIMITS } from '../graphql/limits.js';
+import { Turns } from '../turns.js';
+import { damaged, type Ending, type Format } from './formats.js';
+import type { Upload } from './inspect.js';
+import { loadSharp } from './sharp.js';
+
+/** Each is made from the one before. At half the width, that one's flaws do not show. */
+export const WIDTHS = [2560, 1280, 640, 320, 160];
+
+export interface Rendition {
+  path: string;
+  ending: Ending;
+  width: number;
+}
+
+/** Encoding a photo as AVIF would take many seconds, and more memory than a small host has. */
+const ENDINGS: Record<Format, Ending> = { JPEG: 'jpg', PNG: 'png', WebP: 'webp', GIF: 'gif', AVIF: 'webp' };
+
+const ENCODERS: Record<Ending, (image: Sharp, isOriginal: boolean) => Sharp> = {
+  // The optimizer holds the whole image, to save a few percent.
+  jpg: (image, isOriginal) =>
+    image.jpeg(isOriginal ? { quality: 90, optimizeCoding: false } : { quality: 82 }),
+  png: (image) => image.png({ adaptiveFiltering: true }),
+  webp: (image, isOriginal) => image.webp({ quality: isOriginal ? 90 : 82, effort: 2 }),
+  gif: (image) => image.gif({ effort: 1 }),
+};
+
+/** JPEG passes through in strips. The other formats can need several copies of all the pixels at once. */
+const MOST_SHARING_PIXELS = { JPEG: 13_000_000, other: 3_000_000 };
+const largeOnes = new Turns(1);
+
+/** Writes the upright original and each narrower size beside the upload, widest first. */
+export function render(upload: Upload, stop: AbortSignal): Promise<Rendition[]> {
+  const { format, width, height, frames } = upload;
+  const isLarge = width * height * frames > MOST_SHARING_PIXELS[format === 'JPEG' ? format : 'other'];
+  return isLarge ? largeOnes.run(() => renderNow(upload, stop)) : renderNow(upload, stop);
+}
+
+async function renderNow(upload: Upload, stop: AbortSignal): Promise<Rendition[]> {
+  const sharp = await loadSharp();
+  const animated = upload.frames > 1;
+  const ending = ENDINGS[upload.format];
+  const made: Rendition[] = [];
+  for (const width of [upload.width, ...WIDTHS.filter((each) => each < upload.width)]) {
+    stop.throwIfAborted();
+    const wider = made.at(-1);
+    const image = sharp(wider?.path ?? upload.path, {
+      animated,
+      autoOrient: !animated,
+      limitInputPixels: LIMITS.imagePixels,
+      // Cameras write files that draw warnings, and are whole.
+      failOn: 'error',
+    });
+    const height = Math.max(1, Math.round((upload.height * width) / upload.width));
+    if (wider) image.resize(width, height, { fit: 'fill' });
+    const path = `${upload.path}-${width}`;
+    await ENCODERS[ending](image, !wider)
+      .toFile(path)
+      .catch((error: unknown) => {
+        const isOurFault = wider || /no space left|out of memory/i.test(messageOf(error));
+        throw isOurFault ? error : damaged(upload.format);
+      });
+    made.push({ path, ending, width });
+  }
+  return made;
+}

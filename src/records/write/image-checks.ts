@@ -1,0 +1,20 @@
+import type { Queryable } from '../../database/client.js';
+import { type FieldError, Problem } from '../../model/problems.js';
+import type { Draft } from './rules.js';
+
+const NO_SUCH_IMAGE = new Problem(
+  'NOT_FOUND',
+  'is not the id of any image. Upload one to /images for its id',
+);
+
+/** The errors of the drafts whose field `name` holds an id that no image has. */
+export async function checkImages(db: Queryable, name: string, drafts: Draft[]): Promise<FieldError[]> {
+  const ids = drafts.map(({ values }) => values[name]);
+  const rows = await db.$queryRaw<
+    { id: string }[]
+  >`SELECT id FROM marquee_image WHERE id = ANY(${ids}::text[])`;
+  const found = new Set<unknown>(rows.map(({ id }) => id));
+  return drafts.flatMap(({ values, path }) =>
+    found.has(values[name]) ? [] : NO_SUCH_IMAGE.at([...path, name]),
+  );
+}
