@@ -12,6 +12,7 @@ import { createRouter, type Handler } from './http/router.js';
 import { consoleRoutes } from './routes/console.js';
 import { graphqlRoutes } from './routes/graphql.js';
 import { healthRoutes } from './routes/health.js';
+import { imageRoutes } from './routes/images.js';
 import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { createServerServices } from './services.js';
@@ -70,6 +71,7 @@ export async function startGateway(
     const routes = {
       ...graphqlRoutes(server),
       ...transferRoutes(server),
+      ...imageRoutes(server),
       ...webhookRoutes(services, config?.providers),
       ...healthRoutes(server, database),
       ...consoleRoutes(),

@@ -3,6 +3,7 @@ import { createPatience } from '../../database/patience.js';
 import { LANES, type Lane } from '../../database/queue.js';
 import { type Queue, runQueue } from '../../database/runner.js';
 import type { Services } from '../../graphql/context.js';
+import { sweepImages } from '../../images/sweep.js';
 import { pause } from '../../supervisor.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
@@ -17,6 +18,7 @@ export interface Worker {
 }
 
 const SWEEP_MS = 2000;
+const IMAGE_SWEEP_MS = 3_600_000;
 const SINGLE_CONCURRENCY = 20;
 
 export function startWorker(database: OpenDatabase, services: Services, providers?: OwnProviders): Worker {
@@ -36,12 +38,10 @@ export function startWorker(database: OpenDatabase, services: Services, provider
     return runQueue(database, { name: `the ${lane} queue`, schema: LANES[lane], concurrency, tasks }, stop);
   }
 
-  async function keepSweeping(): Promise<void> {
+  async function keepSweeping(what: string, everyMs: number, work: () => Promise<void>): Promise<void> {
     do {
-      await patiently(() => sweep(db)).catch((err: unknown) =>
-        log.warn({ err }, 'Could not sweep the queue'),
-      );
-    } while (await pause(SWEEP_MS, stop));
+      await patiently(work).catch((err: unknown) => log.warn({ err }, `Could not sweep ${what}`));
+    } while (await pause(everyMs, stop));
   }
 
   const running = [
@@ -49,7 +49,8 @@ export function startWorker(database: OpenDatabase, services: Services, provider
       fan_out: (job) => patiently(() => fanOut(services, (job as { id: string }).id)),
     }),
     runLane('broadcast', settings.smsConcurrency),
-    keepSweeping(),
+    keepSweeping('the queue', SWEEP_MS, () => sweep(db)),
+    keepSweeping('the images', IMAGE_SWEEP_MS, () => sweepImages(db, stop)),
   ];
 
   return {

@@ -31,6 +31,13 @@ const STATUSES: Record<ErrorCode, number> = {
   UNAVAILABLE: 503,
 };
 
+/** Aborts once the answer is over, or the client has gone. */
+export function whenLeft({ response }: RoutedRequest): AbortSignal {
+  const left = new AbortController();
+  response.on('close', () => left.abort());
+  return left.signal;
+}
+
 export function send(
   response: ServerResponse,
   status: number,

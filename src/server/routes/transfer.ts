@@ -8,7 +8,7 @@ import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
-import { type RoutedRequest, sendError, sendJson } from '../http/route.js';
+import { type RoutedRequest, sendError, sendJson, whenLeft } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import { Slots } from '../http/slots.js';
 import type { ServerServices } from '../services.js';
@@ -18,12 +18,6 @@ const IMPORTS_AT_ONCE = { inAll: 2, each: 2 };
 /** An export lasts as long as its reader likes, so no caller may have them all. */
 const EXPORTS_AT_ONCE = { inAll: 2, each: 1 };
 const IDLE_MS = 30_000;
-
-function whenLeft({ response }: RoutedRequest): AbortSignal {
-  const left = new AbortController();
-  response.on('close', () => left.abort());
-  return left.signal;
-}
 
 function optionsIn(query: string): Record<string, unknown> {
   const parameters = new URLSearchParams(query);

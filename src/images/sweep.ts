@@ -1,0 +1,60 @@
+// Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
+import type { Database, Queryable } from '../database/client.js';
+import { anyOf, raw, type Sql, sql } from '../database/sql.js';
+
+const BATCH = 100;
+
+export async function sweepImages(db: Database, stop?: AbortSignal): Promise<void> {
+  await withUses(db, noteUnused);
+  while (!stop?.aborted && (await withUses(db, removeBatch)) === BATCH);
+}
+
+/**
+ * Holds for an image `t` that must be kept; whatever else needs images joins this list. The foreign keys come
+ * from the database, since this process's model lacks the fields that are out of use, and those of a newer one.
+ */
+async function inUse(tx: Queryable): Promise<Sql> {
+  const keys = await tx.$queryRaw<{ holder: string; name: string }[]>`
+    SELECT conrelid::regclass::text AS holder, quote_ident(attname) AS name
+    FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
+    WHERE confrelid = 'marquee_image'::regclass AND conrelid <> 'marquee_image_file'::regclass`;
+  return anyOf(
+    keys.map(({ holder, name }) => raw(`EXISTS (SELECT FROM ${holder} h WHERE h.${name} = t.id)`)),
+  );
+}
+
+function withUses<Result>(
+  db: Database,
+  work: (tx: Queryable, isUsed: Sql) => Promise<Result>,
+): Promise<Result> {
+  return db.$transaction(
+    async (tx) => {
+      await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+      // Keeps a change of model from adding a foreign key meanwhile. Uploads and writes go on.
+      await tx.$executeRaw`LOCK marquee_image IN ROW EXCLUSIVE MODE`;
+      return work(tx, await inUse(tx));
+    },
+    { isolationLevel: 'ReadCommitted' },
+  );
+}
+
+/** Starts the day of each image that has fallen out of use, and calls off that of each that has come into it. */
+function noteUnused(tx: Queryable, isUsed: Sql): Promise<number> {
+  return tx.$executeRaw(sql`
+    UPDATE marquee_image SET unused_since = CASE WHEN unused_since IS NULL THEN now() END
+    WHERE id = ANY(ARRAY(
+      SELECT id FROM marquee_image t WHERE ${isUsed} = (unused_since IS NOT NULL) FOR NO KEY UPDATE SKIP LOCKED
+    ))`);
+}
+
+/**
+ * A write that attaches an image holds a lock on it, so the first statement passes it over. One that ended just
+ * before is seen by the second. One that comes later waits, and is then told that there is no such image.
+ */
+async function removeBatch(tx: Queryable, isUsed: Sql): Promise<number> {
+  const due = await tx.$queryRaw<{ id: string }[]>`
+    SELECT id FROM marquee_image WHERE unused_since < now() - interval '1 day' LIMIT ${BATCH} FOR UPDATE SKIP LOCKED`;
+  return tx.$executeRaw(
+    sql`DELETE FROM marquee_image t WHERE id = ANY(${due.map(({ id }) => id)}::text[]) AND NOT ${isUsed}`,
+  );
+}

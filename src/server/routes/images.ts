@@ -1,0 +1,73 @@
+import { pipeline } from 'node:stream/promises';
+import type { GraphQLError } from 'graphql';
+import type { Caller } from '../../access/scopes.js';
+import { limitExceeded, missingScope, refusal } from '../../graphql/errors.js';
+import { LIMITS } from '../../graphql/limits.js';
+import { ImageFiles } from '../../images/files.js';
+import { urlOf } from '../../images/image.js';
+import { inspect } from '../../images/inspect.js';
+import { render } from '../../images/render.js';
+import { storeImage } from '../../images/store.js';
+import { imageFields } from '../../model/images.js';
+import { withSpooled } from '../../transfer/import/spool.js';
+import { type RoutedRequest, sendJson, whenLeft } from '../http/route.js';
+import type { Routes } from '../http/router.js';
+import { Slots } from '../http/slots.js';
+import type { ServerServices } from '../services.js';
+
+const DECODED_AT_ONCE = { inAll: 2, each: 2 };
+const IDLE_MS = 30_000;
+/** Narrow, so that a server in which Marquee is mounted keeps its own `/images/logo.png`. */
+const FILE_PATH = /^\/images\/mq_[\w-]{24}\.[a-z]+$/;
+
+const FOR_ANYONE_FOR_EVER = {
+  'cache-control': 'public, max-age=31536000, immutable',
+  'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; sandbox",
+  'cross-origin-resource-policy': 'cross-origin',
+};
+
+const tooLarge = (limit: number): GraphQLError =>
+  limitExceeded('An image', limit, `bytes (${limit / 2 ** 20} MB)`);
+
+export function imageRoutes({ services: { db, model, settings }, admit }: ServerServices): Routes {
+  const decoding = new Slots(DECODED_AT_ONCE);
+  const files = new ImageFiles(db);
+  const writeScopes = model.kinds.flatMap((kind) => (imageFields(kind).length > 0 ? kind.writeScope : []));
+
+  function requireUpload(caller: Caller): void {
+    const [first] = writeScopes;
+    if (!first) throw refusal('NOT_FOUND', 'No kind has an image. Give one a field such as photo: image().');
+    if (!writeScopes.some((scope) => caller.can(scope))) throw missingScope(caller, first);
+  }
+
+  async function upload(routed: RoutedRequest): Promise<void> {
+    const { request, response } = routed;
+    const left = whenLeft(routed);
+    const caller = await admit(routed);
+    requireUpload(caller);
+    if (Number(request.headers['content-length']) > LIMITS.imageBytes) throw tooLarge(LIMITS.imageBytes);
+    async function take(path: string) {
+      // Before the line, so that a refusal is quick however long that is.
+      const given = await inspect(path);
+      return decoding.run(caller, left, async () => storeImage(db, given, await render(given, left)));
+    }
+    const image = await withSpooled(request, LIMITS.imageBytes, left, take, tooLarge);
+    const { id, width, height } = image;
+    sendJson(response, 201, { id, url: urlOf(image, settings), width, height });
+  }
+
+  async function download({ request, response, path }: RoutedRequest): Promise<void> {
+    const file = await files.find(path.slice('/images/'.length));
+    if (!file) throw refusal('NOT_FOUND', 'There is no image at this address.');
+    // An address has only ever had one content, so any tag that a client holds for it is current.
+    const headers = { ...FOR_ANYONE_FOR_EVER, etag: '"1"' };
+    if (request.headers['if-none-match']) return void response.writeHead(304, headers).end();
+    response.writeHead(200, { ...headers, 'content-type': file.type, 'content-length': file.length });
+    await pipeline(request.method === 'HEAD' ? [] : file.pieces(), response.setTimeout(IDLE_MS));
+  }
+
+  return {
+    '/images': { POST: upload, isSharedWithHost: true },
+    '/images/FILE': { GET: download, pattern: FILE_PATH, isForAnyOrigin: true },
+  };
+}
