@@ -1,10 +1,10 @@
 import { type Builder, onceEach } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
-import type { Values } from '../model/kind.js';
 import { Problem } from '../model/problems.js';
 import { badInput } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
+import { heldIn } from '../records/schema/relations.js';
 import { inWords } from '../words.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';
@@ -47,9 +47,7 @@ export function addImages(builder: Builder): void {
           extensions: { reads: [key] },
           resolve(row, _args, context) {
             requireScope(context, scope);
-            const id = (row as Values)[key];
-            // A caller who may write but not read holds the refusal in place of the id.
-            if (id instanceof Error) throw id;
+            const id = heldIn(row, key);
             return id ? findImage(context, id as string) : null;
           },
         }),

@@ -9,7 +9,7 @@ import { recordType } from './objects.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
 
 /** A caller who may write but not read holds the refusal in place of the ids. */
-function heldIn(row: Values, field: string): unknown {
+export function heldIn(row: Values, field: string): unknown {
   if (row[field] instanceof Error) throw row[field];
   return row[field];
 }
