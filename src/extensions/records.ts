@@ -1,5 +1,6 @@
 import type { Context } from '../graphql/context.js';
 import type { Kind, Row, Values } from '../model/kind.js';
+import { withoutHiddenIds } from '../records/hidden-ids.js';
 import { type List, openList } from '../records/list/list.js';
 import type { ListArguments } from '../records/list/plan.js';
 import { findRecord } from '../records/read.js';
@@ -44,9 +45,7 @@ export function recordsOf(kind: Kind, read: Call, write: Call): Records {
         return row ? asCallerSees(context, kind, row) : null;
       }),
     list: (args = {}) =>
-      read(async (context) =>
-        (await (await list(context, args)).rows()).map((row) => asCallerSees(context, kind, row)),
-      ),
+      read(async (context) => allAsCallerSees(context, kind, await (await list(context, args)).rows())),
     count: (args = {}) => read(async (context) => (await list(context, args)).totalCount()),
     create: (given) =>
       change(async (context) => {
@@ -77,15 +76,24 @@ export function withInput({ fields }: Kind, given: Values): Values {
   return given?.input && !Object.hasOwn(fields, 'input') ? given : { input: given };
 }
 
-/** A record without the values that the caller may not read. */
-export function asCallerSees<Shape extends Row>(
-  { caller }: Context,
-  { fields }: Kind,
-  row: Shape,
-): Shape & Values {
+/** Records without the values that the caller may not read, or the ids of rows that they may not see. */
+export function allAsCallerSees<Shape extends Row>(
+  context: Context,
+  kind: Kind,
+  rows: Shape[],
+): Promise<(Shape & Values)[]> {
   const isShown = ([name, value]: [string, unknown]): boolean => {
-    const scope = fields[name]?.scope;
-    return !(value instanceof Error) && (!scope || caller.can(scope));
+    const scope = kind.fields[name]?.scope;
+    return !(value instanceof Error) && (!scope || context.caller.can(scope));
   };
-  return Object.fromEntries(Object.entries(row).filter(isShown)) as Shape & Values;
+  const shown = rows.map((row) => Object.fromEntries(Object.entries(row).filter(isShown)) as Shape & Values);
+  return withoutHiddenIds(context, kind, shown);
+}
+
+export async function asCallerSees<Shape extends Row>(
+  context: Context,
+  kind: Kind,
+  row: Shape,
+): Promise<Shape & Values> {
+  return (await allAsCallerSees(context, kind, [row]))[0] as Shape & Values;
 }

@@ -7,7 +7,7 @@ import { type Message, messagesOf } from '../messaging/messages/message.js';
 import { sendMessage } from '../messaging/messages/sending.js';
 import type { Row, Values } from '../model/kind.js';
 import { argumentsFor } from './arguments.js';
-import { asCallerSees, type Records, recordsOf, withInput } from './records.js';
+import { allAsCallerSees, asCallerSees, type Records, recordsOf, withInput } from './records.js';
 /** What hooks and resolvers are given to work with. */
 export interface Tools<AllRecords = Record<string, Records>> {
   caller: Caller;
@@ -71,7 +71,7 @@ export function createTools(context: Context): Tools {
           args.changes as StockChange[],
           args.idempotencyKey as string | undefined,
         );
-        return rows.map((row) => asCallerSees(inner, model.kind(product.name), row));
+        return allAsCallerSees(inner, model.kind(product.name), rows);
       }),
     asAdmin: () =>
       createTools({ ...context, caller: { ...caller, ...grantedBy(['admin'], scopesOf(model)) } }),

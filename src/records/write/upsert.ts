@@ -4,6 +4,7 @@ import type { Context } from '../../graphql/context.js';
 import { type Field, isRequired } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
+import { withoutHiddenIds } from '../hidden-ids.js';
 import { asWriterSees, requireWrite } from './access.js';
 import { repeated } from './key-checks.js';
 import { lockRecords, withIds } from './locks.js';
@@ -45,6 +46,7 @@ export async function upsertRecords<Shape extends Row>(
       ),
     );
     const byId = new Map(locked.map((row) => [row.id, row]));
+    const seen = new Map((await withoutHiddenIds(inner, kind, locked)).map((row) => [row.id, row]));
     const taken = new Set<string>();
     const errors: FieldError[] = [];
 
@@ -64,7 +66,9 @@ export async function upsertRecords<Shape extends Row>(
         : {
             ...input,
             current,
-            values: current ? whatDiffers(inner, kind, input.values, current) : input.values,
+            values: current
+              ? whatDiffers(inner, kind, input.values, seen.get(current.id) as Shape)
+              : input.values,
           };
     });
     return saveRecords(inner, kind, matched, { errors });
