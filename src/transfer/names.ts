@@ -1,4 +1,5 @@
 // How a file names a related record. An export asks here too, so that it writes only names that read back.
+
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import type { Field } from '../model/field.js';
@@ -6,6 +7,7 @@ import { isIdOf, type Kind } from '../model/kind.js';
 import { invalid, Problem } from '../model/problems.js';
 import { FLOAT, INTEGER, TEXT } from '../model/value-types.js';
 import { columnOf, parameter, tableOf } from '../records/columns.js';
+import { allowedRows } from '../records/list/where.js';
 import type { Settings } from '../settings.js';
 
 /** The fields whose value alone can name a record: its natural keys of one field, then its display name. */
@@ -28,7 +30,7 @@ export function valueIn(field: Field, name: string, settings: Settings): unknown
 }
 
 /**
- * The ids of up to two records for each name: by id, by natural key, by display name, or by that in any case,
+ * The ids of up to two visible records for each name: by id, by natural key, by display name, or by that in any case,
  * whichever finds some first. `unstored` is a table of records to come, whose `_given_id` is the id that names them.
  */
 export async function findNamed(
@@ -50,9 +52,9 @@ export async function findNamed(
       field.type,
       wanted.map(({ value }) => value),
     );
-    const from = (table: Sql, key: string): Sql =>
-      sql`SELECT ${raw(field.type.select(key))}, t.id FROM ${table} t WHERE ${raw(key)} = ANY(${values})`;
-    const stored = from(tableOf(kind), column);
+    const from = (table: Sql, key: string, allowed = sql`TRUE`): Sql =>
+      sql`SELECT ${raw(field.type.select(key))}, t.id FROM ${table} t WHERE ${raw(key)} = ANY(${values}) AND ${allowed}`;
+    const stored = from(tableOf(kind), column, allowedRows(context, kind));
     const coming = unstored && from(unstored, column === 't.id' ? 't._given_id' : column);
     const rows = await context.db.$queryRaw<{ value: unknown; first: string; last: string }[]>(sql`
       SELECT value, min(id) AS first, max(id) AS last

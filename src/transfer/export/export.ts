@@ -64,7 +64,7 @@ export async function exportRecords(
         sql`SELECT ${wholeRecord(kind)} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
         1000,
       );
-      const batches = withNames({ ...context, db: tx as Database }, links, records);
+      const batches = withNames({ ...context, db: tx as Database }, kind, links, records);
       await pipeline(
         format.write({ name: kind.plural, columns: columnsFor(context, kind, links), batches }),
         open(format.type),

@@ -3,17 +3,20 @@ import type { Context } from '../../graphql/context.js';
 import type { Field } from '../../model/field.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { selectList, tableOf } from '../../records/columns.js';
+import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import type { Link } from '../kinds.js';
 import { findNamed, namingFields } from '../names.js';
 import { cellText } from './text.js';
 
-/** Gives the rows, under each link's name, the names of their related records. */
+/** Gives the rows, under each link's name, the names of those related records that the caller can see. */
 export async function* withNames(
   context: Context,
+  kind: Kind,
   links: Link[],
   batches: AsyncIterable<Values[]>,
 ): AsyncGenerator<Values[]> {
-  for await (const rows of batches) {
+  for await (const batch of batches) {
+    const rows = await withoutHiddenIds(context, kind, batch);
     for (const link of links) await addNames(context, link, rows);
     yield rows;
   }

@@ -2,7 +2,9 @@ import type { Context } from '../../graphql/context.js';
 import { isImage } from '../../model/images.js';
 import { type Kind, type Values, writableFields } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
-import { checkKeys } from '../../records/write/key-checks.js';
+import { findHidden } from '../../records/hidden-ids.js';
+import { isRestricted } from '../../records/row-rules.js';
+import { checkKeys, notFound } from '../../records/write/key-checks.js';
 import { type Key, keyText, naturalKey } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
@@ -11,6 +13,8 @@ import { linksOf } from '../kinds.js';
 import { type Match, matchRows, mayShareKey } from './claims.js';
 import { type Entry, INPUT, inputForNew } from './entries.js';
 import { draftRow, hasDraftHooks } from './hooks.js';
+import { forbidden, lockAndFindBarred } from './reach.js';
+import type { Refusals } from './refusals.js';
 
 export interface Change extends Draft {
   entry: Entry;
@@ -47,8 +51,20 @@ export function candidateFor(kind: Kind, settings: Settings, entry: Entry): Cand
   return { entry, id, key, text: key && keyText(kind, key), creation };
 }
 
-export async function judge(context: Context, kind: Kind, candidates: Candidate[]): Promise<Change[]> {
+/** What each row would do. A row whose record the caller may only read is refused here, and left out. */
+export async function judge(
+  context: Context,
+  kind: Kind,
+  candidates: Candidate[],
+  refusals: Refusals,
+): Promise<Change[]> {
   const matches = await matchRows(context, kind, candidates);
+  const hidden = await findHidden(
+    context,
+    [kind],
+    candidates.map(({ id }) => id),
+  );
+  const barred = await lockAndFindBarred(context, kind, matches);
   /** The rows of this batch that have taken each id and key. */
   const taken = new Map<string, number>();
   const changes: Change[] = [];
@@ -59,12 +75,17 @@ export async function judge(context: Context, kind: Kind, candidates: Candidate[
     const [current, rival] = (matches[index] as Match[]).filter(
       (match) => match.id === id || !sharesKey || (match._claimedBy === null && !taken.has(match.id)),
     );
+    if (current && !rival && barred.has(current.id)) {
+      refusals.add(entry.row, [forbidden(kind, 'now')]);
+      continue;
+    }
     const draft = creation
       ? plainDraft(kind, context.settings, entry, creation, current)
       : await hookedDraft(context, kind, entry, current);
     const ownId = current?.id ?? id ?? entry.newId ?? creation?.id ?? newId(kind);
     const change: Change = Object.assign(draft, { entry, key, id: ownId, current });
     addCellErrors(kind, change);
+    if (!current && hidden.has(id)) change.errors.push(notFound([kind]).at([...INPUT, 'id']));
 
     const rowWith = (name: string | undefined): number | undefined => taken.get(name ?? '');
     const sameRecord = current?._claimedBy ?? rowWith(current?.id) ?? rowWith(id);
@@ -124,6 +145,8 @@ async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Pr
   const lookedUp = (entry: Entry, name: string): unknown => kind.references[name] && linkedIds(entry, name);
   const isLinked = ({ entry }: Change, name: string, id: unknown): boolean =>
     [lookedUp(entry, name)].flat().includes(id);
+  // A hook can give another row this row's key, and a hidden record can have it unmatched.
+  const isKeyFree = !hasDraftHooks(kind) && !isRestricted(context, kind);
   const drafts = changes.flatMap((change, index) => {
     const { entry, key, errors } = change;
     let values: Values | undefined;
@@ -131,8 +154,7 @@ async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Pr
       const value = change.values[name] ?? null;
       if (value === null) continue;
       const isKey = !entry.input.id && key?.values[name] === value && Object.keys(key.values).length === 1;
-      // A hook can give another row this row's key, so then all are compared.
-      const isKnown = unique ? isKey && !hasDraftHooks(kind) : value === lookedUp(entry, name);
+      const isKnown = unique ? isKey && isKeyFree : value === lookedUp(entry, name);
       if (!isKnown) values = { ...values, [name]: value };
     }
     if (!values || errors.some(({ code }) => code === 'DUPLICATE')) return [];

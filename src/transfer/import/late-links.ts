@@ -1,4 +1,6 @@
 // A link to a row that is not stored yet would be refused. It waits in a table, and is filled in at the end.
+
+import { OPERATOR } from '../../access/scopes.js';
 import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
@@ -14,6 +16,7 @@ import { INPUT } from './entries.js';
 import { afterWrites } from './hooks.js';
 import type { Change } from './judging.js';
 import { OWN_ROWS } from './own-rows.js';
+import { keepInReach } from './reach.js';
 import { BATCH_ROWS } from './reading.js';
 import type { Refusals } from './refusals.js';
 
@@ -77,7 +80,8 @@ export class LateLinks {
     const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
     for await (const rows of inBatches<Waiting>(db, all, BATCH_ROWS)) {
       const drafts = rows.map((values, index) => ({ values, ownId: values.id, path: [index], errors: [] }));
-      for (const error of await checkKeys(context, kind, drafts))
+      // The links that the file gives have passed the row rules. Those that a record keeps may be hidden.
+      for (const error of await checkKeys({ ...context, caller: OPERATOR }, kind, drafts))
         refusals.add((rows[error.path[0] as number] as Waiting)._row, [
           { ...error, field: String(error.path[1]) },
         ]);
@@ -86,7 +90,7 @@ export class LateLinks {
       await updateRows(db, kind, this.#names, good);
       await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
       const written = good.map(({ id, _row, _before }) => ({ id, row: _row, before: _before ?? undefined }));
-      await afterWrites(context, kind, written, refusals);
+      await afterWrites(context, kind, await keepInReach(context, kind, written, refusals), refusals);
     }
     return refusals.count === refusedBefore;
   }

@@ -1,6 +1,8 @@
 // One pass through a file, within the import's transaction.
+
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
+import { isRestricted } from '../../records/row-rules.js';
 import { linksOf } from '../kinds.js';
 import { startClaims } from './claims.js';
 import type { Entry } from './entries.js';
@@ -22,7 +24,6 @@ export class Pass {
   /** Whether rows that it refused may have left something behind, so that it takes another pass to skip them. */
   isSpoiled = false;
   readonly #kind: Kind;
-  readonly #hasHooks: boolean;
   /** Set once a row has named a record of the file's own kind. */
   #lateLinks?: LateLinks;
 
@@ -32,7 +33,6 @@ export class Pass {
     private readonly refusals: Refusals,
   ) {
     this.#kind = job.kind;
-    this.#hasHooks = [job.kind, ...linksOf(job.kind).map(({ target }) => target)].some(({ hooks }) => hooks);
   }
 
   async run(context: Context): Promise<void> {
@@ -46,7 +46,7 @@ export class Pass {
     await startClaims(db);
     const refusedBefore = refusals.count;
     await this.#load(context);
-    this.isSpoiled = this.#hasHooks && refusals.count > refusedBefore;
+    this.isSpoiled = refusesLate(context, this.#kind) && refusals.count > refusedBefore;
 
     if (refusals.count > 0 && !this.job.options.skipInvalid) return;
     if (this.#lateLinks && !(await this.#lateLinks.finish())) this.isSpoiled = true;
@@ -60,6 +60,7 @@ export class Pass {
     });
     const prepare = (entries: Entry[]): Candidate[] =>
       entries.map((entry) => candidateFor(this.#kind, context.settings, entry));
+    const makesAll = refusesLate(context, this.#kind);
     // The database stores one batch while the next is read.
     let storing: Promise<void> = Promise.resolve();
     try {
@@ -68,12 +69,12 @@ export class Pass {
         const prepared = needsNoLinks(this.#kind) ? prepare(entries) : undefined;
         await storing;
         const missing = await this.#link(context, entries);
-        // Hooks may read a row's related records. Without hooks, only those of good rows need be made.
-        if (this.#hasHooks) await makeRecords(context, missing);
-        const changes = await judge(context, this.#kind, prepared ?? prepare(entries));
+        // Hooks may read a row's related records, and rules refuse them. Otherwise only those of good rows need be made.
+        if (makesAll) await makeRecords(context, missing);
+        const changes = await judge(context, this.#kind, prepared ?? prepare(entries), refusals);
         for (const { entry, errors } of changes) refusals.add(entry.row, errors);
         const good = changes.filter(({ errors }) => errors.length === 0);
-        if (!this.#hasHooks) await makeRecords(context, neededBy(good, missing));
+        if (!makesAll) await makeRecords(context, neededBy(good, missing));
         storing = store(context, this.#kind, good, this.counts, refusals, this.#lateLinks);
         storing.catch(() => {});
       }
@@ -95,6 +96,12 @@ export class Pass {
     if (this.#lateLinks) await assignIds(context, entries);
     return draftMissing(context, await linkEntries(context, kind, entries, this.#lateLinks && OWN_ROWS));
   }
+}
+
+/** Whether a hook or a row rule may refuse a row after something has been written for it. */
+function refusesLate(context: Context, kind: Kind): boolean {
+  const kinds = [kind, ...linksOf(kind).map(({ target }) => target)];
+  return kinds.some((each) => each.hooks || isRestricted(context, each, 'write'));
 }
 
 function neededBy(changes: Change[], records: NewRecord[]): NewRecord[] {

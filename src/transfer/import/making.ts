@@ -1,8 +1,10 @@
 // Makes the related records that a file names and the database lacks, by their own kind's rules and hooks.
+
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind } from '../../model/kind.js';
 import { type FieldError, Problem } from '../../model/problems.js';
+import { findOutOfReach, outOfReach } from '../../records/write/access.js';
 import { runAfterWrite } from '../../records/write/hooks.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import type { Draft } from '../../records/write/rules.js';
@@ -33,12 +35,20 @@ export async function makeRecords(context: Context, records: NewRecord[]): Promi
   for (const [kind, group] of byKind(records)) {
     const inputs = group.map(({ id, values }) => ({ ...values, id }));
     const rows = await insertRows(context.db, kind, inputs);
-    if (!kind.hooks?.afterWrite) continue;
-    for (const [index, row] of rows.entries())
-      refuse(
-        group[index] as Missing,
-        await refusalsOf(context, () => runAfterWrite(context, kind, 'create', [row])),
-      );
+    const barred = new Set(
+      await findOutOfReach(
+        context,
+        kind,
+        rows.map(({ id }) => id),
+      ),
+    );
+    for (const [index, row] of rows.entries()) {
+      const record = group[index] as Missing;
+      if (barred.has(row.id))
+        refuse(record, [{ code: 'NOT_FOUND', message: outOfReach(kind, 'afterwards').message }]);
+      else if (kind.hooks?.afterWrite)
+        refuse(record, await refusalsOf(context, () => runAfterWrite(context, kind, 'create', [row])));
+    }
   }
 }
 
@@ -47,7 +57,7 @@ function byKind(records: NewRecord[]): [Kind, NewRecord[]][] {
   return [...groups.values()].map((group) => [(group[0] as NewRecord).kind, group]);
 }
 
-function refuse({ kind, name, namedBy }: Missing, errors: FieldError[]): void {
+function refuse({ kind, name, namedBy }: Missing, errors: Pick<FieldError, 'code' | 'message'>[]): void {
   const [first] = errors;
   if (!first) return;
   const reasons = errors.map(({ message }) => message).join(' ');

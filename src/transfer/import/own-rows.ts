@@ -1,4 +1,5 @@
 // Lets rows point at other rows of their file. The file is read ahead once, to settle the id of each row.
+
 import { raw, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { readOnly } from '../../model/field.js';
@@ -6,6 +7,7 @@ import type { Kind, Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
 import { BOOLEAN, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { columnName, tableOf } from '../../records/columns.js';
+import { findHidden } from '../../records/hidden-ids.js';
 import { naturalKey } from '../../records/write/matching.js';
 import { givenRows, insertStatement, newId } from '../../records/write/statements.js';
 import { namingFields } from '../names.js';
@@ -75,6 +77,11 @@ async function identify(
     };
   });
   const matches = await matchRows(context, kind, rows);
+  const hidden = await findHidden(
+    context,
+    [kind],
+    rows.map(({ id }) => id),
+  );
   const taken = new Set<string>();
   return rows.map((row, index) => {
     const current = matches[index]?.find(
@@ -82,7 +89,8 @@ async function identify(
         id === row.id || !mayShareKey(kind, row) || (_claimedBy === null && !taken.has(id)),
     );
     if (current) taken.add(current.id);
-    const id = current?.id ?? row.id ?? newId(kind);
+    // A row that claims a hidden record's id is refused, and must not lead other rows to that record.
+    const id = current?.id ?? (hidden.has(row.id) ? undefined : row.id) ?? newId(kind);
     return { input: row.input, id, _row: row.entry.row, _givenId: row.id, _isNew: !current };
   });
 }

@@ -1,10 +1,10 @@
-import type { FieldError, FieldErrorCode } from '../../model/problems.js';
+import type { FieldErrorCode } from '../../model/problems.js';
 
 export interface RowError {
   /** Null for a fault of the whole file, as `field` is for one of a whole row. */
   row: number | null;
   field: string | null;
-  code: FieldErrorCode;
+  code: FieldErrorCode | 'FORBIDDEN';
   message: string;
 }
 
@@ -22,7 +22,7 @@ export class Refusals {
     return ((this.#bits[row >> 4] ?? 0) & (1 << (row & 15))) !== 0;
   }
 
-  add(row: number, errors: Pick<FieldError, 'field' | 'code' | 'message'>[]): void {
+  add(row: number, errors: Omit<RowError, 'row'>[]): void {
     if (errors.length === 0 || this.has(row)) return;
     this.#bits[row >> 4] = (this.#bits[row >> 4] ?? 0) | (1 << (row & 15));
     this.count += 1;

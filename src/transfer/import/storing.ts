@@ -8,6 +8,7 @@ import { addClaims } from './claims.js';
 import { afterWrites } from './hooks.js';
 import type { Change } from './judging.js';
 import type { LateLinks } from './late-links.js';
+import { keepHiddenLinks, keepInReach } from './reach.js';
 import type { Refusals } from './refusals.js';
 
 export interface Counts {
@@ -19,7 +20,7 @@ export interface Counts {
 /** An exported record keeps these, so that a copy of a catalog lists in the same order. */
 const HISTORY = ['version', 'createdAt', 'updatedAt'];
 
-/** Writes the changes, none of which has an error. Each is then counted, unless `afterWrite` refuses it. */
+/** Writes the changes, none of which has an error. Each is then counted, unless a row rule or `afterWrite` refuses it. */
 export async function store(
   context: Context,
   kind: Kind,
@@ -29,6 +30,7 @@ export async function store(
   lateLinks?: LateLinks,
 ): Promise<void> {
   const { db } = context;
+  await keepHiddenLinks(context, kind, changes);
   const held = await lateLinks?.holdBack(changes);
   const claims = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
@@ -61,13 +63,10 @@ export async function store(
   }
   await addClaims(db, claims);
   if (kind.fields.optedOut?.computed) await keepOptOuts(db, context, changes);
-  const whole = written.filter((change) => !held?.has(change));
-  await afterWrites(
-    context,
-    kind,
-    whole.map(({ id, entry, current }) => ({ id, row: entry.row, before: current })),
-    refusals,
-  );
+  const whole = written
+    .filter((change) => !held?.has(change))
+    .map(({ id, entry, current }) => ({ id, row: entry.row, before: current }));
+  await afterWrites(context, kind, await keepInReach(context, kind, whole, refusals), refusals);
   for (const { entry, current } of written)
     if (!refusals.has(entry.row)) counts[current ? 'updated' : 'created'] += 1;
   counts.unchanged += changes.length - written.length;
