@@ -28,6 +28,7 @@ import {
   tally,
 } from './audience.js';
 import { type Broadcast, broadcastsOf } from './broadcast.js';
+import { requireMessagesInReach } from './reach.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));
@@ -86,6 +87,7 @@ export async function sendBroadcast(
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
       RETURNING ${columnsOf(broadcastsOf(context))}`);
     await requireInReach(inner, broadcastsOf(context), [id]);
+    await requireMessagesInReach(inner, stored);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
     return stored;
@@ -138,14 +140,16 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
   requireWrite(context, broadcastsOf(context));
   const cancel = async (inner: Context): Promise<Broadcast> => {
     const tx = inner.db;
-    await lockRecord(inner, broadcastsOf(context), { id });
+    const broadcast = await lockRecord(inner, broadcastsOf(context), { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await requireMessagesInReach(inner, broadcast);
     await tx.$executeRaw`
       UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.' WHERE id IN (
         SELECT id FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED') ORDER BY id FOR NO KEY UPDATE
       )`;
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
+    await requireInReach(inner, broadcastsOf(context), [id]);
     return lockRecord(inner, broadcastsOf(context), { id });
   };
   return asWriterSees(context, broadcastsOf(context), await transact(context, cancel), ['canceledAt']);

@@ -8,6 +8,7 @@ import type { Kind, Row } from '../../model/kind.js';
 import { TEXT } from '../../model/value-types.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
+import { isRestricted } from '../row-rules.js';
 
 const KEY_LENGTH = 255;
 
@@ -52,7 +53,10 @@ export async function claimKey<Shape extends Row>(
   id: string,
   { idempotencyKey: key, ...content }: { idempotencyKey?: unknown },
 ): Promise<Shape | undefined> {
-  const earlierId = await findClaim(context.db, { purpose: kind.noun, key, content, recordId: id });
+  // Each caller under a rule has keys of their own, or a refusal would tell them what others have sent.
+  const own =
+    typeof key === 'string' && isRestricted(context, kind) ? JSON.stringify([context.caller.id, key]) : key;
+  const earlierId = await findClaim(context.db, { purpose: kind.noun, key: own, content, recordId: id });
   if (earlierId === undefined) return undefined;
   const [row] = await context.db.$queryRaw<Shape[]>(
     sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ${earlierId} AND ${allowedRows(context, kind)}`,
