@@ -37,6 +37,10 @@ export function inputForNew({ input, fallbacks }: Entry): Values {
   return { ...fallbacks, ...input };
 }
 
+export function linkedIds({ input, fallbacks }: Entry, field: string): unknown {
+  return input[field] === undefined ? fallbacks[field] : input[field];
+}
+
 export const INPUT: Path = ['input'];
 /** Text that can be longer than this may well have several lines. */
 const LONGEST_LINE = 200;

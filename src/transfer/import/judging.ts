@@ -1,18 +1,17 @@
 import type { Context } from '../../graphql/context.js';
-import { isImage } from '../../model/images.js';
-import { type Kind, type Values, writableFields } from '../../model/kind.js';
+import type { Kind } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
 import { findHidden } from '../../records/hidden-ids.js';
-import { isRestricted } from '../../records/row-rules.js';
-import { checkKeys, notFound } from '../../records/write/key-checks.js';
+import { notFound } from '../../records/write/key-checks.js';
 import { type Key, keyText, naturalKey } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
 import { linksOf } from '../kinds.js';
 import { type Match, matchRows, mayShareKey } from './claims.js';
-import { type Entry, INPUT, inputForNew } from './entries.js';
+import { type Entry, INPUT, inputForNew, linkedIds } from './entries.js';
 import { draftRow, hasDraftHooks } from './hooks.js';
+import { addKeyErrors } from './key-errors.js';
 import { forbidden, lockAndFindBarred } from './reach.js';
 import type { Refusals } from './refusals.js';
 
@@ -115,10 +114,6 @@ function plainDraft(kind: Kind, settings: Settings, entry: Entry, creation: Draf
   return creation;
 }
 
-function linkedIds({ input, fallbacks }: Entry, field: string): unknown {
-  return input[field] === undefined ? fallbacks[field] : input[field];
-}
-
 function hookedDraft(context: Context, kind: Kind, entry: Entry, current?: Match): Promise<Draft> {
   const input = current ? entry.input : inputForNew(entry);
   // A hook may stumble over the gap that an unreadable cell left. That cell's error says more.
@@ -135,36 +130,4 @@ function addCellErrors(kind: Kind, change: Change): void {
   if (errors.length === 0) return;
   const unread = errors.map(({ field }) => kind.relations[field]?.field ?? field);
   change.errors = [...errors, ...change.errors.filter(({ field }) => !unread.includes(field))];
-}
-
-/** Checks the unique values and the ids that have not been looked up already. */
-async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Promise<void> {
-  const fields = writableFields(kind).filter(
-    ([, field]) => field.unique || field.references || isImage(field),
-  );
-  const lookedUp = (entry: Entry, name: string): unknown => kind.references[name] && linkedIds(entry, name);
-  const isLinked = ({ entry }: Change, name: string, id: unknown): boolean =>
-    [lookedUp(entry, name)].flat().includes(id);
-  // A hook can give another row this row's key, and a hidden record can have it unmatched.
-  const isKeyFree = !hasDraftHooks(kind) && !isRestricted(context, kind);
-  const drafts = changes.flatMap((change, index) => {
-    const { entry, key, errors } = change;
-    let values: Values | undefined;
-    for (const [name, { unique }] of fields) {
-      const value = change.values[name] ?? null;
-      if (value === null) continue;
-      const isKey = !entry.input.id && key?.values[name] === value && Object.keys(key.values).length === 1;
-      const isKnown = unique ? isKey && isKeyFree : value === lookedUp(entry, name);
-      if (!isKnown) values = { ...values, [name]: value };
-    }
-    if (!values || errors.some(({ code }) => code === 'DUPLICATE')) return [];
-    return { ...change, values, path: ['inputs', index] };
-  });
-  for (const error of await checkKeys(context, kind, drafts)) {
-    const [, index, field, place = 0] = error.path as [string, number, string, number?];
-    const change = changes[index] as Change;
-    // A linked record may have yet to be stored.
-    if (error.code === 'NOT_FOUND' && isLinked(change, field, [change.values[field]].flat()[place])) continue;
-    change.errors.push({ ...error, field });
-  }
 }
