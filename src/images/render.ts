@@ -7,8 +7,8 @@ import { damaged, type Ending, type Format } from './formats.js';
 import type { Upload } from './inspect.js';
 import { loadSharp } from './sharp.js';
 
-/** Each is made from the one before. At half the width, that one's flaws do not show. */
-export const WIDTHS = [2560, 1280, 640, 320, 160];
+/** Each is made from the one before, so that the large original is decoded only once more. */
+export const WIDTHS = [1920, 1280, 640, 320, 160];
 
 export interface Rendition {
   path: string;
@@ -28,14 +28,14 @@ const ENCODERS: Record<Ending, (image: Sharp, isOriginal: boolean) => Sharp> = {
   gif: (image) => image.gif({ effort: 1 }),
 };
 
-/** JPEG passes through in strips. The other formats can need several copies of all the pixels at once. */
-const MOST_SHARING_PIXELS = { JPEG: 13_000_000, other: 3_000_000 };
+/** Turning or encoding an image can take several copies of all its pixels, so larger ones go one at a time. */
+const LARGE_PIXELS = 4_000_000;
 const largeOnes = new Turns(1);
 
 /** Writes the upright original and each narrower size beside the upload, widest first. */
 export function render(upload: Upload, stop: AbortSignal): Promise<Rendition[]> {
-  const { format, width, height, frames } = upload;
-  const isLarge = width * height * frames > MOST_SHARING_PIXELS[format === 'JPEG' ? format : 'other'];
+  const { width, height, frames } = upload;
+  const isLarge = width * height * frames > LARGE_PIXELS;
   return isLarge ? largeOnes.run(() => renderNow(upload, stop)) : renderNow(upload, stop);
 }
 

@@ -71,7 +71,7 @@ export async function startGateway(
     const routes = {
       ...graphqlRoutes(server),
       ...transferRoutes(server),
-      ...imageRoutes(server),
+      ...imageRoutes(server, database),
       ...webhookRoutes(services, config?.providers),
       ...healthRoutes(server, database),
       ...consoleRoutes(),

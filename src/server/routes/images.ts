@@ -1,6 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import type { GraphQLError } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
+import type { OpenDatabase } from '../../database/open.js';
 import { limitExceeded, missingScope, refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { ImageFiles } from '../../images/files.js';
@@ -29,7 +30,8 @@ const FOR_ANYONE_FOR_EVER = {
 const tooLarge = (limit: number): GraphQLError =>
   limitExceeded('An image', limit, `bytes (${limit / 2 ** 20} MB)`);
 
-export function imageRoutes({ services: { db, model, settings }, admit }: ServerServices): Routes {
+export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
+  const { db, model, settings } = services;
   const decoding = new Slots(DECODED_AT_ONCE);
   const files = new ImageFiles(db);
   const writeScopes = model.kinds.flatMap((kind) => (imageFields(kind).length > 0 ? kind.writeScope : []));
@@ -49,7 +51,7 @@ export function imageRoutes({ services: { db, model, settings }, admit }: Server
     async function take(path: string) {
       // Before the line, so that a refusal is quick however long that is.
       const given = await inspect(path);
-      return decoding.run(caller, left, async () => storeImage(db, given, await render(given, left)));
+      return decoding.run(caller, left, async () => storeImage(url, given, await render(given, left)));
     }
     const image = await withSpooled(request, LIMITS.imageBytes, left, take, tooLarge);
     const { id, width, height } = image;
