@@ -95,6 +95,7 @@ const settingsSchema = z.strictObject({
   keyRequestsPerMinute: whole(1, 1e9).default(60_000),
   addressRequestsPerMinute: whole(1, 1e9).default(6000),
   concurrentOperations: whole(1, 1e6).default(1000),
+  historyDays: whole(1, 36_500).default(30),
   cache: onOrOff,
   cacheMegabytes: whole(1, 16_384).default(64),
   phoneRegion: z

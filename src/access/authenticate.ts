@@ -28,6 +28,7 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
   // Credentials never give less than having none does.
   const callerWith = (id: string, scopes: string[]): Caller => ({
     id,
+    name: id.slice(id.indexOf(':') + 1) || undefined,
     claims: {},
     ...grantedBy([...scopes, ...settings.publicScopes], known),
   });

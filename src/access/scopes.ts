@@ -7,6 +7,7 @@ export const SCOPES = [
   'customers:write',
   'messages:read',
   'messages:send',
+  'history:read',
   'metrics:read',
   'admin',
 ] as const;
@@ -18,6 +19,8 @@ export type Scope = (typeof SCOPES)[number] | (string & {});
 export interface Caller {
   /** Names the key or token without giving it away. Absent for a caller who has neither. */
   id?: string;
+  /** What the history calls it: a key's name, or a token's `sub`. */
+  name?: string;
   /** For a caller with neither, the network that it calls from. */
   address?: string;
   /** A token's `sub`. A key has none. */
@@ -32,7 +35,13 @@ export interface Caller {
 }
 
 /** The person at the command line, who holds the database itself. */
-export const OPERATOR: Caller = { id: 'operator', claims: {}, scopes: new Set(SCOPES), can: () => true };
+export const OPERATOR: Caller = {
+  id: 'operator',
+  name: 'operator',
+  claims: {},
+  scopes: new Set(SCOPES),
+  can: () => true,
+};
 
 /** Marquee's scopes, and those that the model adds. */
 export function scopesOf(model: Model): Scope[] {

@@ -61,6 +61,7 @@ export async function restore(
     await text.finish();
     await applyMigrations(client, known);
     if (manifest.model) await fitTables(client, manifest.model, schema);
+    await startNewEpoch(client);
     await migrateQueue(url);
     const inDoubt = await requeue(client);
     await client.query('COMMIT');
@@ -72,6 +73,13 @@ export async function restore(
   } finally {
     await client.end();
   }
+}
+
+/** What came after the backup is lost, so no cursor from before the restore may go on, and no id may come again. */
+async function startNewEpoch(client: pg.Client): Promise<void> {
+  await client.query(`
+    UPDATE marquee_history SET epoch = DEFAULT, pruned_position = 0, pruned_change = 0;
+    SELECT marquee_advance_serial(greatest((SELECT max(position) FROM marquee_transaction), (SELECT max(id) FROM marquee_change)))`);
 }
 
 async function readManifest(text: Text, file: string): Promise<Manifest> {
@@ -89,7 +97,7 @@ async function readManifest(text: Text, file: string): Promise<Manifest> {
 async function requireEmpty(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ name: string }>(
     'SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> ALL($1)',
-    [['_prisma_migrations', MEMORY_TABLE]],
+    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history']],
   );
   const ours = [...TABLES, ...(await readMemory(client)).kinds.map(({ table }) => table)];
   for (const { name } of rows) {

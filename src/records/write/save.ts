@@ -10,6 +10,7 @@ import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
 import type { Draft } from './rules.js';
 import { insertRows, newId, updateRows } from './statements.js';
+import { signature } from './transaction.js';
 
 /** One input, and where it stands among the arguments. */
 export interface Input {
@@ -51,7 +52,10 @@ export async function saveRecords<Shape extends Row>(
   const changes = rows.filter((row, index) => inputs[index]?.current && Object.keys(row).length > 1);
   const additions = rows.filter((_row, index) => !inputs[index]?.current);
   const updated = changes.length > 0 ? await updateUnlike(context.db, kind, changes, before) : [];
-  const created = additions.length > 0 ? await insertRows(context.db, kind, additions) : [];
+  const created =
+    additions.length > 0
+      ? await insertRows(context.db, kind, additions, context.transaction ? undefined : signature(context))
+      : [];
 
   await requireInReach(
     context,

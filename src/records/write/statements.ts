@@ -60,16 +60,19 @@ export function insertStatement(kind: Kind, names: string[], source: Sql): Sql {
     INSERT INTO ${tableOf(kind)} AS t (${columnList(kind, names)}) SELECT ${givenList(names)} FROM ${source}`;
 }
 
-/** Stores new records, each with an `id`, and returns them in the same order. */
+/** Stores new records, each with an `id`, and returns them in the same order. Outside a transaction, it needs a `signature`. */
 export function insertRows<Shape extends Row>(
   db: Queryable,
   kind: Kind<Shape>,
   rows: readonly Values[],
+  signature?: Sql,
 ): Promise<Shape[]> {
   const names = ['id', ...writableNames(kind)];
   const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
   return db.$queryRaw<Shape[]>(
-    reusable(sql`${insertStatement(kind, names, source)} RETURNING ${columnsOf(kind)}`),
+    reusable(
+      sql`${insertStatement(kind, names, source)} ${signature ? sql`WHERE (SELECT ${signature}) IS NOT NULL` : NOTHING} RETURNING ${columnsOf(kind)}`,
+    ),
   );
 }
 

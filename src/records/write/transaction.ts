@@ -1,5 +1,7 @@
 import type { Database } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { type Sql, sql } from '../../database/sql.js';
+import { reusable } from '../../database/statements.js';
 import { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
@@ -26,6 +28,7 @@ export function inTransaction<Result>(
   }
   return context.db.$transaction(async (tx) => {
     const transaction = { depth, calls: new Turns(1), isOver: false };
+    if (!outer) await tx.$queryRaw(reusable(sql`SELECT ${signature(context)}`));
     try {
       // The operation's limits are on its answer, and not on what hooks read.
       return await work({
@@ -41,6 +44,11 @@ export function inTransaction<Result>(
       transaction.isOver = true;
     }
   });
+}
+
+/** Tells the change log who is writing, for the rest of the transaction. */
+export function signature({ caller }: Context): Sql {
+  return sql`set_config('marquee.by', ${caller.name?.replaceAll('\0', '').toWellFormed() ?? ''}, true)`;
 }
 
 const ROLL_BACK = new Error('This transaction was only a trial.');
