@@ -4,7 +4,7 @@ import { requireScope } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 import { findAnyRecord } from '../records/read.js';
-import { changeActionType, requireSeen, watchKinds } from '../records/schema/changes.js';
+import { asCallerHears, changeActionType, watchKinds } from '../records/schema/changes.js';
 import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
 
 export function addCatalogChanges(builder: Builder): void {
@@ -42,7 +42,7 @@ export function addCatalogChanges(builder: Builder): void {
         requireScope(context, CATALOG_SCOPES.read);
         return watchKinds(context, kindsNamed(context.model, kinds));
       },
-      resolve: requireSeen,
+      resolve: asCallerHears,
     }),
   );
 }

@@ -7,7 +7,9 @@ import { subgraphSdl } from '../federation/sdl.js';
 import { type Builder, createBuilder } from '../graphql/builder.js';
 import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
+import { addHistory } from '../history/schema.js';
 import { addImages } from '../images/schema.js';
+
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
 import { addKinds } from '../records/schema/published/kinds.js';
@@ -35,6 +37,7 @@ function builderFor(model: Model, config: Config): Builder {
   addImages(builder);
   addCatalog(builder);
   addMessaging(builder);
+  addHistory(builder);
   if (config.federation) addFederation(builder);
   return builder;
 }

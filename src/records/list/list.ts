@@ -13,6 +13,7 @@ export interface Connection<Shape> {
   readonly pageSize: number;
   rows(): Promise<Shape[]>;
   cursorOf(row: Shape): string;
+  cursorOfEmptyPage?(side: 'start' | 'end'): string | undefined;
   hasNextPage(): Promise<boolean>;
   hasPreviousPage(): Promise<boolean>;
   totalCount(): Promise<number>;

@@ -35,7 +35,11 @@ export function readCount(
   return value;
 }
 
-export function readPaging(args: PageArguments, cursors: Cursors, errors: FieldError[]): Paging {
+export function readPaging(
+  args: PageArguments,
+  cursors: Pick<Cursors, 'decode'>,
+  errors: FieldError[],
+): Paging {
   const count = (name: 'first' | 'last' | 'skip', max = Number.POSITIVE_INFINITY): number | undefined =>
     readCount(name, args[name], max, errors);
   const place = (name: 'after' | 'before'): unknown[] | undefined => {

@@ -3,6 +3,7 @@ import { ChangeStream } from '../../database/change-stream.js';
 import { type Builder, onceEach } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
+import { wasInSight } from '../past-rows.js';
 import { findRecord, unlessHidden } from '../read.js';
 import { requireRead } from '../require-read.js';
 import { noSuchRecord } from '../write/locks.js';
@@ -29,11 +30,14 @@ export function watchKinds(context: Context, kinds: Kind[]): ChangeStream {
   return new ChangeStream(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
 }
 
-/** Refuses, as not found, a change to a row that the caller may not see. No event is then sent. */
-export async function requireSeen(change: Change, _args: unknown, context: Context): Promise<Change> {
-  const kind = change.id && context.model.kindOfId(change.id);
-  if (kind && !(await unlessHidden(context, change.id ?? null))) throw noSuchRecord(kind, change.id ?? '');
-  return change;
+/** A row that has left the caller's sight is deleted, as far as they know. Of one that was never in it, no event is sent. */
+export async function asCallerHears(change: Change, _args: unknown, context: Context): Promise<Change> {
+  const { id = '' } = change;
+  const kind = context.model.kindOfId(id);
+  if (!kind || (await unlessHidden(context, id))) return change;
+  if (change.action !== 'CREATED' && (await wasInSight(context, kind, id)))
+    return { ...change, action: 'DELETED' };
+  throw noSuchRecord(kind, id);
 }
 
 /** Adds `customerChanged`, or its like, to `Subscription`. */
@@ -58,7 +62,7 @@ export function addChanges(builder: Builder, kind: Kind): void {
       type: ChangeEvent,
       description: `Tells of each change to any ${noun}, from any source. Needs the scope \`${readScope}\`.`,
       subscribe: (_root, _args, context) => watchKinds(context, [kind]),
-      resolve: requireSeen,
+      resolve: asCallerHears,
     }),
   );
 }

@@ -6,7 +6,7 @@ import { recordType } from './objects.js';
 
 async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
   const row = (await connection.rows()).at(index);
-  return row && connection.cursorOf(row);
+  return row ? connection.cursorOf(row) : connection.cursorOfEmptyPage?.(index === 0 ? 'start' : 'end');
 }
 
 const pageInfoType = onceEach((builder) =>

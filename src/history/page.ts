@@ -1,0 +1,177 @@
+import { allOf, type Sql, sql } from '../database/sql.js';
+import { type Context, requireScope } from '../graphql/context.js';
+import { fetchRows, withConnection } from '../graphql/fetching.js';
+import { isIdOf, type Kind } from '../model/kind.js';
+import { type FieldError, invalid, type Problem } from '../model/problems.js';
+import { refuseIfAny } from '../records/field-errors.js';
+import type { Connection } from '../records/list/list.js';
+import { type PageArguments, readPaging } from '../records/list/paging.js';
+import { ENTRY_COLUMNS, type Entry, isReadable, type StoredEntry, toEntry } from './entries.js';
+import {
+  type Condition,
+  catchUpLog,
+  isBefore,
+  type LogState,
+  type Place,
+  type Stretch,
+  selectChanges,
+  serialOf,
+  WHOLE,
+} from './log.js';
+export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
+  recordId?: string | null;
+  transactionId?: string | null;
+  kinds?: readonly string[] | null;
+}
+
+const NO_CURSOR = invalid('is not a cursor of this list');
+const RESTORED = invalid(
+  'is from before the database was restored. Read the records again, and start from a new cursor',
+  { reason: 'RESTORED' },
+);
+const TOO_OLD = invalid(
+  'is too old: changes after it have been pruned. Read the records again, and start from a new cursor',
+  { reason: 'PRUNED' },
+);
+
+export async function openHistory(context: Context, args: HistoryArguments): Promise<HistoryPage> {
+  requireScope(context, 'history:read');
+  // Old entries are pruned with no word to the cache.
+  context.reads.add('clock');
+  const state = await withConnection(context, () => catchUpLog(context.db));
+  const errors: FieldError[] = [];
+  const condition = conditionFor(context, args, errors);
+  const { direction, size, after, before } = readPaging(
+    args,
+    { decode: (cursor) => readCursor(state, cursor) },
+    errors,
+  );
+  const [from, to] = [after?.[0], before?.[0]] as (Place | undefined)[];
+  if (from && isBefore(from, state.pruned)) errors.push(TOO_OLD.at(['after'], 'The cursor'));
+  refuseIfAny(errors);
+  const stretch = {
+    after: from ?? state.pruned,
+    through: to ? { ...to, id: to.id - 1 } : state.head,
+    isBackward: direction === 'backward',
+    limit: size + 1,
+  };
+  return new HistoryPage(context, state, condition, stretch);
+}
+
+function readCursor({ epoch, head }: LogState, cursor: string): [Place] | Problem {
+  const [, from, position, id] =
+    /^log (\w+) (\d{1,16}) (\d{1,16})$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  if (!from) return NO_CURSOR;
+  // A copy that was made by other means than a backup keeps its epoch, but ends earlier.
+  return from === epoch && Number(position) <= head.position
+    ? [{ position: Number(position), id: Number(id) }]
+    : RESTORED;
+}
+
+function conditionFor(
+  context: Context,
+  { recordId, transactionId, kinds: names }: HistoryArguments,
+  errors: FieldError[],
+): Condition {
+  const logged = context.model.kinds.filter((kind) => !kind.isManaged);
+  const isNamed = (kind: Kind, name: string): boolean =>
+    [kind.name, kind.plural].some((each) => each.toLowerCase() === name.toLowerCase());
+  for (const [index, name] of (names ?? []).entries()) {
+    if (!logged.some((kind) => isNamed(kind, name)))
+      errors.push(
+        invalid(`must be one of ${logged.map((kind) => kind.name).join(', ')}`).at(
+          ['kinds', index],
+          'A kind',
+        ),
+      );
+  }
+  const kinds = logged.filter(
+    (kind) =>
+      context.caller.can(kind.readScope) &&
+      (names?.some((name) => isNamed(kind, name)) ?? true) &&
+      (typeof recordId !== 'string' || isIdOf(kind, recordId)),
+  );
+  const ofRecord = typeof recordId === 'string' && kinds.length > 0;
+  return {
+    ofChanges: allOf([isReadable(context, kinds), ...(ofRecord ? [sql`c.record_id = ${recordId}`] : [])]),
+    ofTransactions: allOf([
+      ...(kinds.length === 0 ? [sql`FALSE`] : []),
+      ...(ofRecord
+        ? [sql`x.id = ANY(ARRAY(SELECT transaction_id FROM marquee_change WHERE record_id = ${recordId}))`]
+        : []),
+      ...(typeof transactionId === 'string' ? [sql`x.id = ${serialOf(transactionId) ?? 0}::bigint`] : []),
+    ]),
+  };
+}
+
+export class HistoryPage implements Connection<Entry> {
+  #page?: Promise<Entry[]>;
+
+  constructor(
+    private readonly context: Context,
+    private readonly state: LogState,
+    private readonly condition: Condition,
+    private readonly stretch: Stretch,
+  ) {}
+
+  get pageSize(): number {
+    return this.stretch.limit - 1;
+  }
+
+  async rows(): Promise<Entry[]> {
+    const page = (await this.#pageAndOneMore()).slice(0, this.pageSize);
+    return this.stretch.isBackward ? page.reverse() : page;
+  }
+
+  cursorOf({ place }: Entry): string {
+    return this.#cursorAt(place);
+  }
+
+  #cursorAt(place: Place): string {
+    return Buffer.from(`log ${this.state.epoch} ${place.position} ${place.id}`).toString('base64url');
+  }
+
+  /** A poll that finds nothing still moves on, so its cursor does not grow old. */
+  cursorOfEmptyPage(side: 'start' | 'end'): string | undefined {
+    const { after, through, isBackward } = this.stretch;
+    return side === 'end' ? this.#cursorAt(this.pageSize > 0 || isBackward ? through : after) : undefined;
+  }
+
+  async hasNextPage(): Promise<boolean> {
+    const { isBackward, through } = this.stretch;
+    return isBackward
+      ? this.#hasAny(through, this.state.head)
+      : (await this.#pageAndOneMore()).length > this.pageSize;
+  }
+
+  async hasPreviousPage(): Promise<boolean> {
+    const { isBackward, after } = this.stretch;
+    return isBackward
+      ? (await this.#pageAndOneMore()).length > this.pageSize
+      : this.#hasAny(this.state.pruned, after);
+  }
+
+  async totalCount(): Promise<number> {
+    const all = this.#select(sql`1`, { after: this.state.pruned, through: this.state.head, limit: WHOLE });
+    const [total] = await fetchRows<{ count: number }>(
+      this.context,
+      sql`SELECT count(*)::int AS count FROM (${all}) listed`,
+    );
+    return total?.count ?? 0;
+  }
+
+  #pageAndOneMore(): Promise<Entry[]> {
+    this.#page ??= fetchRows<StoredEntry>(this.context, this.#select(ENTRY_COLUMNS, this.stretch)).then(
+      (rows) => rows.map((row) => toEntry(this.context, row)),
+    );
+    return this.#page;
+  }
+
+  async #hasAny(after: Place, through: Place): Promise<boolean> {
+    return (await fetchRows(this.context, this.#select(sql`1`, { after, through, limit: 1 }))).length > 0;
+  }
+
+  #select(columns: Sql, stretch: Stretch): Sql {
+    return selectChanges(columns, this.condition, stretch);
+  }
+}
