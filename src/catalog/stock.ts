@@ -41,6 +41,12 @@ export async function adjustStock(
     true,
   );
   refuseIfAny(errors);
+  // Each token's holder has keys of their own, so that two shoppers who pick the same one both take stock.
+  const { subject } = context.caller;
+  const ownKey =
+    values.idempotencyKey && subject
+      ? JSON.stringify([subject, values.idempotencyKey])
+      : values.idempotencyKey;
   const wanted = changes.map(({ id, sku, by }) => ({
     id: id || undefined,
     sku: sku?.trim().normalize('NFC') || undefined,
@@ -50,7 +56,7 @@ export async function adjustStock(
   const rows = await transact(context, async (inner) => {
     const isRepeat = await findClaim(inner.db, {
       purpose: 'change of stock',
-      key: values.idempotencyKey,
+      key: ownKey,
       content: wanted,
       recordId: '',
     });
