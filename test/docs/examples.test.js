@@ -23,13 +23,17 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => language 
   },
 );
 
-test('every link between pages leads somewhere, and the README lists every page', () => {
+test('every link between pages leads somewhere, and the README lists every page once', () => {
   const targetsIn = (page) =>
     Array.from(readFileSync(page, 'utf8').matchAll(/\]\(([^):#]+)[#)]/g), ([, target]) =>
       join(dirname(page), target),
     );
   expect(PAGES.flatMap(targetsIn).filter((target) => !existsSync(target))).toEqual([]);
   expect(['README.md', ...targetsIn('README.md')]).toEqual(expect.arrayContaining(PAGES));
+  const listed = readFileSync('README.md', 'utf8')
+    .split('## Manual')[1]
+    .match(/\(docs\/.+?\)/g);
+  expect(listed).toEqual([...new Set(listed)]);
 });
 
 test('every setting is on the settings page', () => {
