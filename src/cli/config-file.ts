@@ -36,10 +36,8 @@ export async function readConfig(): Promise<Config | undefined> {
 async function importFile(file: string): Promise<{ default?: Config }> {
   const { createJiti } = await import('jiti');
   // The config gets this very Marquee, wherever it is installed.
-  const jiti = createJiti(import.meta.url, {
-    fsCache: false,
-    virtualModules: { marquee: await import('../index.js') },
-  });
+  const marquee = await import('../index.js');
+  const jiti = createJiti(import.meta.url, { fsCache: false, virtualModules: { marquee } });
   try {
     // The copy has only what the file exports. Asked for a missing default, jiti gives the whole module.
     return { ...(await jiti.import<object>(realpathSync(file))) };
@@ -49,7 +47,9 @@ async function importFile(file: string): Promise<{ default?: Config }> {
     const parsed = what.startsWith('ParseError') && /^(.+):(\d+):\d+$/.exec(where.trim());
     const place =
       parsed && parsed[1] !== realpathSync(file) ? `${parsed[1]}:${parsed[2]}` : placeOf(error, file);
-    throw new Failure(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}`);
+    const missing = /^(\w+) is not defined$/.exec(what)?.[1];
+    const hint = missing && Object.hasOwn(marquee, missing) ? ". Import it from 'marquee'." : '';
+    throw new Failure(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}${hint}`);
   }
 }
 

@@ -17,6 +17,7 @@ test('init writes a config that schema reads, and never writes over one', async 
 test.each([
   ['a.ts', '\nexport default { kinds: { ] };', /^a\.ts:2 cannot be loaded: Unexpected token/],
   ['a.ts', 'type A = 1;\n\nthrow new Error("No key.");', /^a\.ts:3 cannot be loaded: No key\.$/],
+  ['a.ts', 'date();', /^a\.ts:1 cannot be loaded: date is not defined\. Import it from 'marquee'\.$/],
   ['a.mjs', 'export const config = {};', /^a\.mjs has no default export\./],
   ['a.js', 'export default { kinds: { Book: 1 } };', /^In a\.js, kinds\.Book must be an object\.$/],
   ['a.ts', 'export default { schema() {\n  missing();\n} };', /^In a\.ts:2, schema cannot be built: missing/],
