@@ -35,8 +35,9 @@ export function readArguments<const Names extends readonly string[], const Given
   return { operands: positionals as never, flags: values };
 }
 
-export function pickKind(kinds: Kind[], plural: string): Kind {
-  const kind = kinds.find((each) => each.plural === plural);
+/** Finds a kind by its plural, or by its name in the config. */
+export function pickKind(kinds: Kind[], given: string): Kind {
+  const kind = kinds.find(({ plural, name }) => plural === given || name === given);
   if (!kind) throw new UsageError(`KIND must be one of ${kinds.map((each) => each.plural).join(', ')}.`);
   return kind;
 }
