@@ -13,10 +13,14 @@ test('a dry run prints the plan, and only --drop-unused deletes', async () => {
   await runSql(url, "INSERT INTO book (code, note) VALUES ('a', 'b')");
   expect((await migrate('--drop-unused')).stderr).toContain('needs the config');
 
-  const kinds = { Book: { fields: { isbn: { ...text, renamedFrom: 'code' } } }, Movie: false };
+  const kinds = {
+    Book: { fields: { isbn: { ...text, renamedFrom: 'code', unique: true, max: 13 } } },
+    Movie: false,
+  };
   writeFileSync(`${cwd}/marquee.config.mjs`, `export default ${JSON.stringify({ kinds })}`);
   const plan = [
     'Rename Book.code to isbn',
+    'Change Book.isbn: unique, max',
     'Take out Movie, and keep its data',
     'Delete Book.note and its data',
     'Delete Shelf and its data',
@@ -41,7 +45,7 @@ test('a command that is run without the config uses the remembered model', async
   await giveModel(url, { Book: { fields }, Order: { fields, hooks: { afterWrite() {} } } });
   writeFileSync(`${cwd}/rows.csv`, 'title\nEmma\n');
   expect((await run('import', 'books', 'rows.csv')).stderr).toBe('');
-  expect((await run('export', 'books')).stdout).toContain('Emma');
+  expect((await run('export', 'Book')).stdout).toContain('Emma');
   expect(await run('import', 'orders', 'rows.csv')).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('Order has hooks, which cannot run without the config'),

@@ -21,18 +21,27 @@ export function describeChange(before: StoredKind[], after: StoredKind[]): strin
 function describeFields(before: StoredKind, after: StoredKind): string[] {
   return after.fields.flatMap((field) => {
     const was = fieldIn(before, field.column);
-    const isChanged = was && optionsOf(was) !== optionsOf(field);
+    const changed = was ? changedOptions(was, field) : [];
     // The fields of a kind that is put back come with it.
     const lines =
       was && !before.isInUse && was.name === field.name
         ? []
         : describeOne(`${after.name}.`, was, field, `the column ${field.column}`);
-    return isChanged ? [...lines, `Change ${after.name}.${field.name}`] : lines;
+    return changed.length > 0
+      ? [...lines, `Change ${after.name}.${field.name}: ${changed.join(', ')}`]
+      : lines;
   });
 }
 
-function optionsOf({ declared, target }: StoredField): string {
-  return JSON.stringify({ ...declared, name: undefined, renamedFrom: undefined, to: target });
+function changedOptions(before: StoredField, after: StoredField): string[] {
+  const [was, is] = [optionsOf(before), optionsOf(after)];
+  return Object.keys({ ...was, ...is }).filter(
+    (name) => JSON.stringify(was[name]) !== JSON.stringify(is[name]),
+  );
+}
+
+function optionsOf({ declared, target }: StoredField): Record<string, unknown> {
+  return { ...declared, name: undefined, renamedFrom: undefined, to: target };
 }
 
 function describeOne(owner: string, before: Named | undefined, after: Named, place: string): string[] {
