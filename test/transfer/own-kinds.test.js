@@ -202,3 +202,11 @@ test('a row that points at a skipped row is skipped too', async () => {
   expect(await column(api, 'topics', 'name')).toEqual(['d', 'e']);
   expect(await api.rowErrors('topics', 'name,parent\nx,y\ny,\ny,')).toEqual(['2 parent INVALID']);
 });
+
+test('tags take a singular header, unless another field has that name', async () => {
+  const api = await start({ Book: { fields: { note: is.text(), notes: is.tags(), genres: is.tags() } } });
+  await api.load('books', 'Note,Genre\nSigned,"Fantasy, Comedy"\n');
+  expect(await api.records('books')).toMatchObject([
+    { note: 'Signed', notes: [], genres: ['Fantasy', 'Comedy'] },
+  ]);
+});

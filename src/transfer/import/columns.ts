@@ -46,16 +46,18 @@ function targetsOf(kind: Kind): Target[] {
   ];
 }
 
-/** Other headers that a column may have. A relation of one's own goes by its singular and its plural. */
+/** Other headers that a column may have. A relation or tags of one's own go by the singular and the plural. */
 function aliasesOf({ name, field, link }: Target): readonly string[] {
   if (field?.declared?.type === 'image') return field.declared.aliases ?? [];
   if (field?.declared?.name !== name) return [];
-  const forms = link?.many
-    ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(
-        (each) => pluralOf(each) === name,
-      )
-    : [pluralOf(name)];
-  return [...(link && field.isOwn ? forms : []), ...(field.declared.aliases ?? [])];
+  const isTags = field.declared.type === 'tags';
+  const forms =
+    link?.many || isTags
+      ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(
+          (each) => pluralOf(each) === name,
+        )
+      : [pluralOf(name)];
+  return [...((link || isTags) && field.isOwn ? forms : []), ...(field.declared.aliases ?? [])];
 }
 
 /** Matches a file's columns to a kind's fields. */
