@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { newFolder, serve } from '../support/processes.js';
+import { marquee, newFolder, serve } from '../support/processes.js';
 
 // A user's shell has none of the variables that `npm run` sets.
 const env = Object.fromEntries(
@@ -30,6 +30,32 @@ async function expectToServeSample(app) {
   await api.run.stop();
 }
 
+const BOOKS = `Title,ISBN,Author,Price
+Mort,978-0552131063,Terry Pratchett,£7.50
+Mortal Engines,978-1407189147,Philip Reeve,£18
+`;
+
+async function expectToKeepBookshop(app) {
+  const installed = { cwd: app, command: [join(app, 'node_modules/.bin/marquee')] };
+  await marquee(['init'], installed);
+  writeFileSync(join(app, 'books.csv'), BOOKS);
+  expect((await marquee(['import', 'Book', 'books.csv'], installed)).stdout).toContain('2 created');
+
+  const config = join(app, 'marquee.config.ts');
+  writeFileSync(
+    config,
+    readFileSync(config, 'utf8').replace('isbn: text({', "code: text({ renamedFrom: 'isbn',"),
+  );
+  const api = await serve(installed);
+  const books = await api.get(
+    '{ books(search: "mort", where: { price: { lt: "10" } }) { nodes { code price author { name } } } }',
+  );
+  expect(books.nodes).toEqual([
+    { code: '978-0552131063', price: '7.50', author: { name: 'Terry Pratchett' } },
+  ]);
+  await api.run.stop();
+}
+
 const HOST_PROGRAM = `
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -44,7 +70,7 @@ server.close().closeAllConnections();
 await gateway.close();
 `;
 
-test('the packed tarball installs, serves, and mounts in a typed program', async () => {
+test('the packed tarball installs, serves, mounts in a typed program, and keeps a bookshop', async () => {
   const packs = newFolder();
   const [{ filename }] = JSON.parse(run('.', 'npm', 'pack', '--json', '--pack-destination', packs));
   const app = install(join(packs, filename), '@types/node@20');
@@ -61,6 +87,8 @@ test('the packed tarball installs, serves, and mounts in a typed program', async
     'host.ts',
   );
   expect(run(app, 'node', 'host.js')).toBe('{"data":{"foods":{"totalCount":8789}}} mine\n');
+
+  await expectToKeepBookshop(app);
 });
 
 test('a git URL installs and serves', async () => {
