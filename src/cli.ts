@@ -21,6 +21,7 @@ const USAGE = `Usage: marquee COMMAND
       [--encoding NAME] [--sheet NAME]
   export KIND                      Write to stdout
       [--format csv|tsv|json|jsonl|xlsx] [--filter EXPR] [--search TEXT] [--order-by FIELDS]
+  undo ID                          Put back what one transaction, such as an import, changed
   backup FILE                      Copy the whole database, also while it serves
   restore FILE [--resume]          Fill an empty database from a backup
   schema                           Print the GraphQL schema, with your own kinds
@@ -37,6 +38,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['keys', async () => (await import('./cli/keys.js')).keys],
   ['import', async () => (await import('./cli/import.js')).importCommand],
   ['export', async () => (await import('./cli/export.js')).exportCommand],
+  ['undo', async () => (await import('./cli/undo.js')).undoCommand],
   ['backup', async () => (await import('./cli/backup.js')).backupCommand],
   ['restore', async () => (await import('./cli/backup.js')).restoreCommand],
   ['schema', async () => (await import('./cli/schema.js')).printSchema],

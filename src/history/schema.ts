@@ -9,6 +9,7 @@ import { defineConnection } from '../records/schema/connections.js';
 import { AFTER, FIRST } from '../records/schema/queries.js';
 import { type Entry, valuesOf } from './entries.js';
 import { type HistoryPage, openHistory } from './page.js';
+import { addUndo } from './undo/schema.js';
 
 export function addHistory(builder: Builder): void {
   const side = (name: 'before' | 'after', description: string) =>
@@ -73,4 +74,5 @@ export function addHistory(builder: Builder): void {
       resolve: (_root, args, context) => openHistory(context, args),
     }),
   );
+  addUndo(builder);
 }

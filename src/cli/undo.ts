@@ -1,0 +1,18 @@
+import { OPERATOR } from '../access/scopes.js';
+import { Failure } from '../failure.js';
+import { createContext } from '../graphql/context.js';
+import { undo } from '../history/undo/undo.js';
+import { grouped } from '../words.js';
+import { keepHeapSmall, readArguments } from './command.js';
+import { withServices } from './services.js';
+
+export async function undoCommand(args: string[]): Promise<void> {
+  const [transactionId] = readArguments(args, ['ID'], {}).operands;
+  keepHeapSmall();
+  await withServices(async (services, stop) => {
+    const count = await undo(createContext(services, OPERATOR), transactionId, stop).catch((error: unknown) =>
+      Promise.reject(stop.aborted ? new Failure('Stopped. Nothing was undone.') : error),
+    );
+    console.log(`${grouped(count)} ${count === 1 ? 'record' : 'records'} put back.`);
+  });
+}

@@ -1,0 +1,47 @@
+// PostgreSQL checks a unique index row by row, so records cannot trade unique values in one step.
+
+import type { Queryable } from '../../database/client.js';
+import { quoted } from '../../database/model/names.js';
+import { raw, sql } from '../../database/sql.js';
+import { tableOf } from '../../records/columns.js';
+import { uniqueForm } from '../../records/write/key-checks.js';
+import { changesOf, type Share } from './plan.js';
+import { logged, restored, stored } from './values.js';
+
+/** By a column's type, its `n`th spare value. */
+const SPARES: Record<string, string> = {
+  text: `' ' || n`,
+  date: `date '0001-01-01' + n`,
+  timestamptz: `to_timestamp(-n)`,
+};
+
+/** Gives a spare value, for now, to each updated record whose unique value another is to get back. */
+export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share): Promise<void> {
+  const updated = counts.UPDATED ?? 0;
+  if (updated < 2) return;
+  for (const column of fields.filter(({ field, isChanged }) => field.unique && isChanged)) {
+    const { field } = column;
+    const updates = sql`${changesOf(kind)} WHERE c.action = 'UPDATED' AND ${logged(column)} IS NOT NULL`;
+    const held = uniqueForm(field, stored(column));
+    const wanted = sql`(SELECT ${uniqueForm(field, restored(kind, column))} AS value FROM ${updates}) _wanted`;
+    const spare = raw(`(${SPARES[field.type.postgres] ?? '-n'})::${field.type.postgres}`);
+    const holders = sql`${tableOf(kind)} t
+      WHERE t.id IN (SELECT c.record_id FROM ${updates}) AND ${held} IN (SELECT value FROM ${wanted})`;
+    const [{ count }] = await db.$queryRaw<[{ count: number }]>(
+      sql`SELECT count(*)::int AS count FROM ${holders}`,
+    );
+    if (count === 0) continue;
+    // Enough are left even if every stored value and every wanted one is among them.
+    const spares = sql`
+      SELECT ${spare} AS value FROM generate_series(1, (SELECT count(*)::int FROM ${tableOf(kind)}) + ${count + updated}::int) n
+      EXCEPT SELECT ${held} FROM ${tableOf(kind)} t EXCEPT SELECT value FROM ${wanted}`;
+    // This and the write that follows are one change, so the version moves once.
+    await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
+    await db.$executeRaw(sql`
+      UPDATE ${tableOf(kind)} t SET ${raw(quoted(column.name))} = _spare.value
+      FROM (SELECT t.id, row_number() OVER () AS place FROM ${holders}) _holder
+      JOIN (SELECT value, row_number() OVER () AS place FROM (${spares}) _free LIMIT ${count}::int) _spare USING (place)
+      WHERE t.id = _holder.id`);
+    await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
+  }
+}

@@ -1,0 +1,48 @@
+// How the logged values of a change `c` become those of today's columns.
+
+import { literal, quoted } from '../../database/model/names.js';
+import { raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../model/field.js';
+import type { Kind } from '../../model/kind.js';
+import { INTEGER } from '../../model/value-types.js';
+import { tableOf } from '../../records/columns.js';
+import type { Column, FieldColumn } from './plan.js';
+
+type Named = Pick<Column, 'name'>;
+
+export function stored({ name }: Named, alias = 't'): Sql {
+  return raw(`${alias}.${quoted(name)}`);
+}
+
+/** As JSON. It is SQL's null if the change does not hold the column. */
+export function logged({ name }: Named, side: 'before' | 'after' = 'before'): Sql {
+  return raw(`(c.${side} -> ${literal(name)})`);
+}
+
+/** Holds if undoing the change writes this column. */
+export function isWritten(column: Named): Sql {
+  return sql`(c.action = 'DELETED' OR ${logged(column)} IS NOT NULL)`;
+}
+
+/** A JSON value as a list of texts: the form through which any type can become any other. */
+export function asTexts(json: Sql): Sql {
+  return sql`(CASE jsonb_typeof(${json}) WHEN 'array' THEN ARRAY(SELECT jsonb_array_elements_text(${json}))
+    ELSE array_remove(ARRAY[${json} #>> '{}'], NULL) END)`;
+}
+
+function converted({ type }: Field, json: Sql): Sql {
+  if (type.entry) return asTexts(json);
+  // By way of numeric, "2.00" is an integer too.
+  return sql`${asTexts(json)}[1]${raw(type === INTEGER ? '::numeric' : '')}::${raw(type.postgres)}`;
+}
+
+/** The value that a column gets back, or `otherwise` if the change does not hold it. It is sound only for values that fit. */
+export function restored(kind: Kind, column: Column | FieldColumn, otherwise = raw(column.initial)): Sql {
+  const { name, initial, isNullable } = column;
+  const value =
+    'field' in column
+      ? converted(column.field, logged(column))
+      : sql`(jsonb_populate_record(NULL::${tableOf(kind)}, jsonb_build_object(${raw(literal(name))}, ${logged(column)}))).${raw(quoted(name))}`;
+  const filled = isNullable ? value : sql`coalesce(${value}, ${raw(initial)})`;
+  return sql`(CASE WHEN ${logged(column)} IS NULL THEN ${otherwise} ELSE ${filled} END)`;
+}
