@@ -84,7 +84,7 @@ function progressBar(): (share: number) => void {
 }
 
 function print(
-  { created, updated, unchanged, invalid, errors, accepted, ignoredColumns, notices }: Report,
+  { created, updated, unchanged, invalid, errors, accepted, ignoredColumns, notices, transactionId }: Report,
   isDryRun: boolean,
 ): void {
   // The file's own text must not steer the terminal.
@@ -107,4 +107,6 @@ function print(
     warn(
       `Nothing was imported.${invalid ? ` Mend the ${invalid === 1 ? 'row' : `${grouped(invalid)} rows`}, or add --skip-invalid.` : ''}`,
     );
+  // Scripts read the counts, so those stay alone on stdout.
+  if (transactionId) warn(`To take this back: marquee undo ${transactionId}`);
 }

@@ -1,4 +1,5 @@
 import type { Context } from '../../graphql/context.js';
+import { transactionIdOf } from '../../history/log.js';
 import type { Kind } from '../../model/kind.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { requireWrite } from '../../records/write/access.js';
@@ -18,6 +19,8 @@ export interface Report extends Counts {
   errors: RowError[];
   ignoredColumns: string[];
   notices: string[];
+  /** What `undo` takes. Null if nothing was written. */
+  transactionId: string | null;
 }
 
 export interface ImportJob {
@@ -43,12 +46,13 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
   const notices = new Set<string>();
   const notice = (text: string): void => void (notices.size < 100 && notices.add(text));
   let [accepted, counts] = [false, { created: 0, updated: 0, unchanged: 0 }];
+  let transactionId: string | null = null;
   try {
     const read = await openEntries(context.model, job, columns, notice);
     let pass: Pass;
     do {
       pass = new Pass(job, read, refusals);
-      await runPass(context, job, pass, refusals);
+      transactionId = await runPass(context, job, pass, refusals);
     } while (skipInvalid && pass.isSpoiled);
     accepted = skipInvalid || refusals.count === 0;
     // A dry run counts its good rows even beside bad ones, to show what skipping those would do.
@@ -65,16 +69,25 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
     accepted,
     ignoredColumns: [...columns.ignored],
     notices: [...notices],
+    transactionId,
   };
 }
 
-/** Commits a pass if its outcome is to be kept, and else rolls it back. */
-async function runPass(context: Context, job: ImportJob, pass: Pass, refusals: Refusals): Promise<void> {
+/** Commits a pass if its outcome is to be kept, and else rolls it back. Returns the id that the history has for it. */
+async function runPass(
+  context: Context,
+  job: ImportJob,
+  pass: Pass,
+  refusals: Refusals,
+): Promise<string | null> {
   const { dryRun, skipInvalid } = job.options;
-  await inTransaction(context, async (inner) => {
+  return inTransaction(context, async (inner) => {
     await pass.run(inner);
     if (dryRun || pass.isSpoiled || (refusals.count > 0 && !skipInvalid)) throw new Rollback();
     if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await settleAfterLoad(inner.db, job.kind);
+    const [{ serial }] = await inner.db.$queryRaw<[{ serial: number | null }]>`
+      SELECT nullif(current_setting('marquee.transaction', true), '')::float8 AS serial`;
     job.stop.throwIfAborted();
-  }).catch((error: unknown) => error instanceof Rollback || Promise.reject(error));
+    return serial === null ? null : transactionIdOf(serial);
+  }).catch((error: unknown) => (error instanceof Rollback ? null : Promise.reject(error)));
 }
