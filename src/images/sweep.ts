@@ -14,13 +14,17 @@ export async function sweepImages(db: Database, stop?: AbortSignal): Promise<voi
  * from the database, since this process's model lacks the fields that are out of use, and those of a newer one.
  */
 async function inUse(tx: Queryable): Promise<Sql> {
-  const keys = await tx.$queryRaw<{ holder: string; name: string }[]>`
-    SELECT conrelid::regclass::text AS holder, quote_ident(attname) AS name
+  const keys = await tx.$queryRaw<{ holder: string; name: string; key: string }[]>`
+    SELECT conrelid::regclass::text AS holder, quote_ident(attname) AS name, quote_literal(attname) AS key
     FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
     WHERE confrelid = 'marquee_image'::regclass AND conrelid <> 'marquee_image_file'::regclass`;
-  return anyOf(
-    keys.map(({ holder, name }) => raw(`EXISTS (SELECT FROM ${holder} h WHERE h.${name} = t.id)`)),
-  );
+  // An undo may bring back what a record had before a change. What it had after one is held still, or before another.
+  const earlier = [...new Set(keys.map(({ key }) => `before ->> ${key}`))];
+  return anyOf([
+    ...keys.map(({ holder, name }) => raw(`EXISTS (SELECT FROM ${holder} h WHERE h.${name} = t.id)`)),
+    raw(`t.id IN (
+      SELECT DISTINCT image FROM marquee_change, unnest(ARRAY[${earlier.join(', ')}]) image WHERE before IS NOT NULL AND image IS NOT NULL)`),
+  ]);
 }
 
 function withUses<Result>(

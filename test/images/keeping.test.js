@@ -28,7 +28,7 @@ async function start() {
   };
 }
 
-test('an image is removed a day after its last use, and a field that is out of use still counts', async () => {
+test('an image is removed a day after its last use, and the history and a field that is out of use still count', async () => {
   const api = await start();
   const [never, replaced, hidden] = [await api.upload(), await api.upload(), await api.upload()];
   const anvil = await api.create('Product', product('a', { imageId: replaced.id }));
@@ -44,6 +44,12 @@ test('an image is removed a day after its last use, and a field that is out of u
   expect(await api.ids()).toEqual([replaced.id, hidden.id]);
   expect((await fetch(never.url)).status).toBe(404);
 
+  await api.pass(25);
+  await api.sweep();
+  expect(await api.ids()).toEqual([replaced.id, hidden.id]);
+
+  await api.sql('DELETE FROM marquee_change');
+  await api.sweep();
   await api.pass(25);
   await startApi({ databaseUrl: api.databaseUrl, config: {}, worker: true });
   await expect.poll(api.ids).toEqual([hidden.id]);
