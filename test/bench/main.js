@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withRig } from './rig.js';
 
-const NAMES = ['peers', 'own', 'broadcast', 'scale', 'live', 'images'];
+const NAMES = ['peers', 'own', 'broadcast', 'scale', 'live', 'images', 'history'];
 const { positionals, values } = parseArgs({
   options: { json: { type: 'string' }, only: { type: 'string' } },
   allowPositionals: true,

@@ -31,7 +31,7 @@ const NOUNS = ['lamp', 'chair', 'kettle', 'jacket', 'poster', 'blanket', 'speake
 const brand = (n) =>
   [1, 20, 400].map((step) => SYLLABLES[Math.floor(((n * 7919) % 8000) / step) % 20]).join('');
 
-function* products(count) {
+export function* products(count) {
   yield 'sku,name,price,stock,category\n';
   for (let n = 0; n < count; n += 1)
     yield `SKU-${n},${brand(n)} ${NOUNS[n % 7]} ${n % 997},${(n % 50_000) / 100},${n % 90},Group ${n % 40}\n`;
