@@ -12,12 +12,15 @@ import { transports } from '../support/streams.js';
 /** The first pattern that a root field's name matches gives the scopes that it needs. */
 const NEEDS = [
   [/^(previewMessage|node|viewer|smsSandbox|kinds)$/, []],
+  [/^changes$/, ['history:read']],
+  // Its scopes depend on the transaction, and test/history/undo-rights.test.js tries them.
+  [/^undo$/, []],
   [/^(preview|send)Broadcast$/, ['messages:send', 'customers:read']],
   [/^(opt(In|Out)|\w+(Message|Broadcast))$/, ['messages:send']],
   [/^(messages?|broadcasts?|messageChanged)$/, ['messages:read']],
-  [/^customers?$/, ['customers:read']],
+  [/^customer(s|Changed)?$/, ['customers:read']],
   [/^\w+Customers?$/, ['customers:write']],
-  [/^(create|update|delete)/, ['catalog:write']],
+  [/^(create|update|upsert|delete|adjustStock)/, ['catalog:write']],
   [/./, ['catalog:read']],
 ];
 /** A value that only a holder of each scope may ever see, and the filter types that would probe it. */
@@ -117,6 +120,7 @@ test('no path through the schema, and no export, shows what a scope hides', asyn
         );
       }),
   );
+  queries.push('{ changes(first: 500) { nodes { before after } } }');
   const kinds = ['categories', 'movies', 'foods', 'products', 'customers', 'messages', 'broadcasts'];
   async function allThatIsShown(client) {
     let shown = '';

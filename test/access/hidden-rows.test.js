@@ -1,10 +1,12 @@
 import { getNamedType, isLeafType } from 'graphql';
 import { expect, test } from 'vitest';
 import { columnName } from '../../src/records/columns.js';
+import { changesOf } from '../support/history.js';
 import { generateQueries } from '../support/operations.js';
 import { MARKER, ownersModel as model, ownersSchema as schema, startOwners } from '../support/owners.js';
 import { argumentsWith, everyFilter, everyQuery, idPaths } from '../support/roads.js';
 import { expectSubscriptions, transports } from '../support/streams.js';
+import { UNDO } from '../support/undo.js';
 
 const flat = (byKind) => Object.values(byKind).flat();
 const together = (seen, hidden) =>
@@ -63,6 +65,8 @@ test("every mutation that takes an id treats a hidden row's as it does an unknow
   const before = await contents();
   const tried = [];
   for (const { name, args, type } of Object.values(schema.getMutationType().getFields())) {
+    // It takes the id of a transaction, and has the next test.
+    if (name === 'undo') continue;
     const kind =
       model.find(getNamedType(type).name) ??
       model.kinds.find(({ noun, plural }) => new RegExp(`(${noun}|${plural})$`, 'i').test(name));
@@ -92,6 +96,25 @@ test("every mutation that takes an id treats a hidden row's as it does an unknow
   );
   expect(await contents()).toEqual(before);
 }, 60_000);
+
+test('the history shows no hidden row, and no transaction that wrote one can be undone', async () => {
+  const { api, ada, seen, hidden } = await startOwners();
+  const unknown = settled(await ada.ask(UNDO, { id: 'txn_1' }));
+  const shown = await changesOf(ada);
+  expect(leaksIn(shown, hidden)).toEqual([]);
+  const logged = model.kinds.flatMap(({ name, isManaged }) => (isManaged ? [] : seen[name]));
+  expect(new Set(shown.map(({ recordId }) => recordId))).toEqual(new Set(logged));
+
+  const secret = (await changesOf(api)).filter(({ recordId }) => flat(hidden).includes(recordId));
+  expect(secret.length).toBeGreaterThan(model.kinds.length);
+  for (const { transactionId: id } of secret) {
+    const answer = await ada.ask(UNDO, { id });
+    expect(leaksIn(answer, hidden)).toEqual([]);
+    if (shown.some(({ transactionId }) => transactionId === id))
+      expect(answer.errors[0].extensions.code).toBe('FORBIDDEN');
+    else expect(settled(answer)).toEqual(unknown);
+  }
+});
 
 test('every subscription tells of visible rows only, though others ask the same', async () => {
   const { api, ada, signIn, seen, hidden } = await startOwners();
@@ -148,7 +171,8 @@ test("a caller's answers and exports equal those of a database that has only the
     ...everyFilter(model, ids),
     ...everyQuery(schema, model, ids),
     ...generateQueries(schema, { count: 200, seed: 12, ids: flat(ids) }),
-  ];
+    // Erasing rows does not erase their history.
+  ].filter(({ query }) => !/\bchanges\b/.test(query));
   async function answersOf(client) {
     const answers = [];
     for (const { query, usual } of questions) answers.push(settled(await client.ask(query, usual)));
