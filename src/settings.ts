@@ -35,6 +35,7 @@ const kannel = z.strictObject({
   from: needed,
   // It travels in an address in which Kannel expands every % sign.
   webhookToken: needed.regex(/^[\w.~-]*$/, 'must hold only letters, digits and . _ ~ -'),
+  numberFormat: z.enum(['international', 'national'], 'must be international or national').optional(),
   rate,
 });
 
@@ -135,6 +136,8 @@ export function checkSettings(
   const { data, error } = settingsSchema.safeParse(withChosenProviders(options));
   if (data?.directDatabaseUrl && !data.databaseUrl)
     throw new Failure(`${nameOf('directDatabaseUrl')} needs ${nameOf('databaseUrl')}.`);
+  if (data?.kannel?.numberFormat === 'national' && !data.phoneRegion)
+    throw new Failure(`${nameOf('kannel.numberFormat')} is national, which needs ${nameOf('phoneRegion')}.`);
   if (data) {
     const publicUrl = data.publicUrl ?? addressOf(data.host, data.port);
     return { ...data, publicUrl, directDatabaseUrl: directAddress(data) };

@@ -50,6 +50,7 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   'kannel.username': ['KANNEL_USERNAME', text],
   'kannel.password': ['KANNEL_PASSWORD', text],
   'kannel.from': ['KANNEL_FROM', text],
+  'kannel.numberFormat': ['KANNEL_NUMBER_FORMAT', text],
   'kannel.webhookToken': ['KANNEL_WEBHOOK_TOKEN', text],
   'kannel.rate': ['KANNEL_RATE', number],
   logLevel: ['MARQUEE_LOG_LEVEL', text],

@@ -51,7 +51,7 @@ export function createKannel(
     webhooks: {
       isAuthentic: ({ url }) => isSameSecret(new URL(url).searchParams.get('token') ?? '', webhookToken),
       readReport,
-      readInbound,
+      readInbound: (callback) => ({ ...readInbound(callback), numberFormat: account.numberFormat }),
       reply: { type: 'text/plain', body: '' },
     },
   };

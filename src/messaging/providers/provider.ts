@@ -47,6 +47,13 @@ export interface Inbound {
   body: string;
   /** Set if the provider itself took the text as a STOP or a START. */
   optsOut?: boolean;
+  /** Set if the provider has answered the text itself, as some do for HELP. */
+  isAnswered?: boolean;
+  /** How the network writes a number that has no plus, if that is known. */
+  numberFormat?: 'international' | 'national';
+  /** When it reached the provider. With this, a STOP and a START may be passed on in any order. */
+  receivedAt?: Date | string;
+  media?: { url: string; contentType?: string | null }[];
 }
 
 export interface Webhooks {

@@ -102,14 +102,21 @@ function readReport({ url, body }: Callback): Report | undefined {
   return { ...report, code: code || 'UNDELIVERED', detail, optsOut: code === UNSUBSCRIBED };
 }
 
-function readInbound({ body }: Callback): Inbound {
-  const {
-    MessageSid,
-    From = '',
-    To = '',
-    Body = '',
-    OptOutType,
-  } = Object.fromEntries(new URLSearchParams(body));
-  const optsOut = OptOutType === 'STOP' || OptOutType === 'START' ? OptOutType === 'STOP' : undefined;
-  return { providerMessageId: MessageSid, from: From, to: To, body: Body, optsOut };
+function readInbound({ url, body }: Callback): Inbound {
+  // A number can be set to pass its texts on by GET.
+  const form = Object.fromEntries(body ? new URLSearchParams(body) : new URL(url).searchParams);
+  const { MessageSid, From = '', To = '', Body = '', OptOutType } = form;
+  const media: Inbound['media'] = [];
+  for (let index = 0; form[`MediaUrl${index}`]; index += 1)
+    media.push({ url: form[`MediaUrl${index}`] as string, contentType: form[`MediaContentType${index}`] });
+  return {
+    providerMessageId: MessageSid,
+    from: From,
+    to: To,
+    body: Body,
+    media,
+    optsOut: OptOutType === 'STOP' || OptOutType === 'START' ? OptOutType === 'STOP' : undefined,
+    // Unasked, Twilio answers these two words on a full number, but not on a short code.
+    isAnswered: Boolean(OptOutType) || (To.startsWith('+') && /^(help|info)$/i.test(Body.trim())),
+  };
 }
