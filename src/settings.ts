@@ -66,6 +66,13 @@ const databaseUrl = z
 /** Which names exist depends on the config, against which they are checked later. */
 const names = (error: string): z.ZodArray<z.ZodString> => z.array(z.string(error), error);
 
+const country = (error: string): z.ZodType<CountryCode, string> =>
+  z
+    .string(error)
+    .toUpperCase()
+    .refine(isSupportedCountry, error)
+    .transform((code) => code as CountryCode);
+
 const onOrOff = z.boolean('must be on or off').default(true);
 
 const proxy = z
@@ -99,11 +106,16 @@ const settingsSchema = z.strictObject({
   historyDays: whole(1, 36_500).default(30),
   cache: onOrOff,
   cacheMegabytes: whole(1, 16_384).default(64),
-  phoneRegion: z
+  phoneRegion: country('must be a two-letter country code such as US or GB').optional(),
+  smsCountries: z
+    .array(country('must list two-letter country codes, such as US,CA'), 'must be a list of countries')
+    .min(1, 'must name a country')
+    .optional(),
+  smsHelpText: z
     .string()
-    .toUpperCase()
-    .refine(isSupportedCountry, 'must be a two-letter country code such as US or GB')
-    .transform((region) => region as CountryCode)
+    .trim()
+    .min(1, 'cannot be empty')
+    .max(1600, 'cannot be over 1,600 characters')
     .optional(),
   smsProviders: names('must be a list of providers')
     .min(1, 'must name a provider')

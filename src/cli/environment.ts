@@ -36,6 +36,8 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   cache: ['MARQUEE_CACHE', onOrOff],
   cacheMegabytes: ['MARQUEE_CACHE_MEGABYTES', number],
   phoneRegion: ['MARQUEE_PHONE_REGION', text],
+  smsCountries: ['MARQUEE_SMS_COUNTRIES', list],
+  smsHelpText: ['MARQUEE_SMS_HELP_TEXT', text],
   smsProviders: ['MARQUEE_SMS_PROVIDERS', list],
   smsTimeoutSeconds: ['MARQUEE_SMS_TIMEOUT_SECONDS', number],
   smsExpirySeconds: ['MARQUEE_SMS_EXPIRY_SECONDS', number],

@@ -1,3 +1,4 @@
+import { raw } from '../database/sql.js';
 import type { BuiltInKind } from '../model/config.js';
 import { date, phone, tags, text } from '../model/declarations.js';
 import { readOnly } from '../model/field.js';
@@ -5,6 +6,8 @@ import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { REQUIRED } from '../model/problems.js';
 import { BOOLEAN } from '../model/value-types.js';
+import { hasOptedOut } from './consent/record.js';
+
 export const customer = {
   name: 'Customer',
   prefix: 'cus',
@@ -25,7 +28,7 @@ export const customer = {
     optedOut: readOnly<boolean>(BOOLEAN, 'Whether their number has opted out of messages.', {
       computed: {
         from: 'opt_out',
-        sql: (row) => `EXISTS (SELECT FROM opt_out WHERE opt_out.phone = ${row}.phone)`,
+        sql: (row) => hasOptedOut(raw(`${row}.phone`)).text,
       },
     }),
   },

@@ -1,26 +1,34 @@
 import type { Queryable } from '../database/client.js';
+import { sql } from '../database/sql.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { readPhone } from '../model/phone.js';
 import { Problem } from '../model/problems.js';
-import { badInput } from '../records/field-errors.js';
+import type { Settings } from '../settings.js';
+import { checkDestination } from './consent/countries.js';
+import { requireNumber } from './consent/numbers.js';
+import { hasOptedOut, recordConsent } from './consent/record.js';
 
 export const OPTED_OUT = new Problem('OPTED_OUT', 'has opted out of messages');
 
-export async function setOptedOut(db: Queryable, phone: string, optedOut: boolean): Promise<void> {
-  if (optedOut) await db.optOut.createMany({ data: { phone }, skipDuplicates: true });
-  else await db.optOut.deleteMany({ where: { phone } });
+export async function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
+  const [{ found }] = await db.$queryRaw<[{ found: boolean }]>(
+    sql`SELECT ${hasOptedOut(sql`${phone}`)} AS found`,
+  );
+  return found;
 }
 
-export async function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
-  return (await db.optOut.count({ where: { phone } })) > 0;
+/** What keeps a number from being texted, if anything does. */
+export async function obstacleTo(
+  { db, settings }: { db: Queryable; settings: Settings },
+  phone: string,
+): Promise<Problem | undefined> {
+  return (await isOptedOut(db, phone)) ? OPTED_OUT : checkDestination(phone, settings);
 }
 
 async function choose(context: Context, typed: string, optedOut: boolean): Promise<true> {
   requireScope(context, 'messages:send');
-  const phone = readPhone(typed, context.settings.phoneRegion);
-  if (phone instanceof Problem) throw badInput([phone.at(['phone'])]);
-  await setOptedOut(context.db, phone, optedOut);
+  const phone = requireNumber(typed, context.settings);
+  await recordConsent(context.db, [phone], { optedOut, source: 'API' });
   return true;
 }
 

@@ -3,6 +3,7 @@
 import DataLoader from 'dataloader';
 import type { Database } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
+import { hasOptedOut } from '../consent/record.js';
 import { IS_WAITING, queueMessages, type SendJob } from '../messages/outbox.js';
 import type { Handover, Provider } from '../providers/provider.js';
 import { applyVerdicts, type Verdict } from './reports.js';
@@ -52,7 +53,7 @@ export function createLedger(db: Database): Ledger {
       );
       const rows = await db.$queryRaw<(Handover & { status: string; provider: string })[]>(sql`
         WITH due AS (
-          SELECT id, EXISTS (SELECT FROM opt_out WHERE phone = "to") AS stopped FROM message
+          SELECT id, ${hasOptedOut(sql`"to"`)} AS stopped FROM message
           WHERE id = ANY(${requests.map(({ id }) => id)}::text[]) AND ${IS_DUE} ORDER BY id FOR NO KEY UPDATE
         )
         UPDATE message m SET

@@ -13,6 +13,10 @@ export function storable(text: string): string {
   return text.toWellFormed().replaceAll('\0', '\ufffd');
 }
 
+/** A provider's word that someone has opted out is as old as the hand-over, however late it comes. */
+const HANDED_OVER_AT = sql`(
+  SELECT max((event->>'at')::timestamptz) FROM jsonb_array_elements(events) event WHERE event->>'status' = 'SENDING')`;
+
 /**
  * Moves messages forward. A verdict on an earlier attempt, or one that would move a message back,
  * changes nothing, so verdicts may come late, twice and in any order.
@@ -47,9 +51,10 @@ export async function applyVerdicts(db: Queryable, verdicts: Verdict[]): Promise
           WHEN 'SENT' THEN m.status IN ('QUEUED', 'SENDING', 'UNKNOWN')
           ELSE m.status IN ('QUEUED', 'SENDING', 'UNKNOWN', 'SENT')
         END
-      RETURNING m."to", given."optsOut"
+      RETURNING m.id, m."to", m.events, given."optsOut"
     )
-    INSERT INTO opt_out (phone) SELECT "to" FROM moved WHERE "optsOut" ON CONFLICT DO NOTHING`);
+    SELECT marquee_record_consent("to", true, 'PROVIDER', id, ${HANDED_OVER_AT})
+    FROM moved WHERE "optsOut" ORDER BY marquee_phone_key("to")`);
 }
 
 /** Takes in a status webhook. */

@@ -4,7 +4,7 @@ import { invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/rules.js';
 import { customersOf } from '../customer.js';
-import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
+import { obstacleTo } from '../opt-outs.js';
 
 export interface Recipient {
   to: string;
@@ -32,7 +32,8 @@ export async function findRecipient(context: Context, draft: Draft): Promise<Rec
   // A customer who does not exist is for the check of keys to report.
   if (!phone)
     return customer ? fault('customerId', invalid('has no phone number'), 'This customer') : undefined;
-  if (await isOptedOut(context.db, phone))
-    return to ? fault('to', OPTED_OUT, 'This number') : fault('customerId', OPTED_OUT, 'This customer');
+  const obstacle = await obstacleTo(context, phone);
+  if (obstacle)
+    return to ? fault('to', obstacle, 'This number') : fault('customerId', obstacle, 'This customer');
   return { to: phone, customerId: customer?.id ?? null };
 }
