@@ -13,8 +13,9 @@ import { requireRead } from '../../records/require-read.js';
 import { idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
+import { checkDestination } from '../consent/countries.js';
 import { customersOf } from '../customer.js';
-import { aboutId, BODY_LENGTH, sendAt } from '../messages/message.js';
+import { aboutId, BODY_LENGTH, isBlank, sendAt } from '../messages/message.js';
 import { sizeOf } from '../segments.js';
 import { type Broadcast, broadcastsOf, type Skipped, type SkipReason } from './broadcast.js';
 import { checkItemPlaceholders, customerFieldsIn, renderer, templateFor } from './template.js';
@@ -49,6 +50,7 @@ export interface Mailing {
   /** What is read of each customer. */
   fields: Fields;
   render(customer: Values): string;
+  isAllowed(phone: string): boolean;
 }
 
 const BATCH_SIZE = 1000;
@@ -90,6 +92,7 @@ export async function mailingFor(context: Context, { values, audience }: Broadca
       content.template ?? '',
       await findAnyRecord(context, content.aboutId ?? null),
     ),
+    isAllowed: (number) => !checkDestination(number, context.settings),
   };
 }
 
@@ -99,19 +102,25 @@ interface Member extends Values {
   optedOut: boolean;
 }
 
-function skipReason({ phone, optedOut }: Member, body: string): SkipReason | undefined {
+function skipReason(
+  { phone, optedOut }: Member,
+  body: string,
+  { isAllowed }: Mailing,
+): SkipReason | undefined {
   if (phone === null) return 'NO_PHONE';
   if (optedOut) return 'OPTED_OUT';
-  if (body === '') return 'EMPTY';
+  if (!isAllowed(phone)) return 'NOT_ALLOWED';
+  if (isBlank(body)) return 'EMPTY';
   return body.length > BODY_LENGTH && [...body].length > BODY_LENGTH ? 'TOO_LONG' : undefined;
 }
 
 /** Goes through the audience once, as of one moment. A preview and a real broadcast differ only in `keep`. */
 export async function tally(
   tx: Queryable,
-  { audience, fields, render }: Mailing,
+  mailing: Mailing,
   keep?: (letters: Letter[]) => Promise<void>,
 ): Promise<Tally> {
+  const { audience, fields, render } = mailing;
   const total: Tally = { recipients: 0, segments: 0, skipped: [], samples: [] };
   const members = sql`SELECT ${selectList(fields)} FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
 
@@ -119,7 +128,7 @@ export async function tally(
     const letters: Letter[] = [];
     for (const member of batch) {
       const body = render(member);
-      const reason = skipReason(member, body);
+      const reason = skipReason(member, body, mailing);
       if (reason) noteSkipped(total, reason, member.id);
       else letters.push({ customerId: member.id, to: member.phone as string, body });
     }

@@ -12,6 +12,7 @@ const SKIP_REASONS = {
   OPTED_OUT: 'The number has opted out.',
   EMPTY: "With the customer's values filled in, the text is empty.",
   TOO_LONG: "With the customer's values filled in, the text is over 1,600 characters.",
+  NOT_ALLOWED: 'The number is outside `MARQUEE_SMS_COUNTRIES`, or is a premium-rate or satellite one.',
 };
 export type SkipReason = keyof typeof SKIP_REASONS;
 export const SKIP_REASON = enumeration(

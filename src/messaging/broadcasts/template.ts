@@ -1,10 +1,10 @@
-import { checkText, type Field, type Fields } from '../../model/field.js';
+import type { Field, Fields } from '../../model/field.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Problem, REQUIRED } from '../../model/problems.js';
-import { TEXT } from '../../model/value-types.js';
+import { DECIMAL, TEXT } from '../../model/value-types.js';
 import { customersOf } from '../customer.js';
-import { BODY_LENGTH } from '../messages/message.js';
+import { cleanBody, isBlank } from '../messages/message.js';
 
 const BUILT_IN_PLACEHOLDERS = [
   'customer.firstName',
@@ -60,7 +60,7 @@ function templateWith(known: string[]): Field<string> {
     nullable: false,
     rule: `It may use ${known.join(', ')}. A missing value is empty, or what follows a bar: \`{{customer.firstName|friend}}\`.`,
     clean(given) {
-      const text = checkText(given.trim(), BODY_LENGTH);
+      const text = cleanBody(given);
       return typeof text === 'string' ? (checkPlaceholders(text, known) ?? text) : text;
     },
   };
@@ -101,16 +101,35 @@ function asText(value: unknown): string {
   return Array.isArray(value) ? value.join(', ') : String(value ?? '');
 }
 
+/** Writes an amount with as many decimals as its currency has, or with more where fewer would round it. */
+function inCurrency(amount: string, currency: string): string {
+  const { minimumFractionDigits = 2 } = new Intl.NumberFormat('en', {
+    style: 'currency',
+    currency,
+  }).resolvedOptions();
+  const [whole = '', fraction = ''] = amount.split('.');
+  const decimals = fraction.replace(/0+$/, '').padEnd(minimumFractionDigits, '0');
+  return decimals ? `${whole}.${decimals}` : whole;
+}
+
+function valuesOfItem(kind: Kind, about: Row & Values): Values {
+  const item: Values = { ...about, displayName: displayNameOf(kind, about) };
+  const { currency } = about;
+  if (typeof currency !== 'string' || !/^[A-Z]{3}$/.test(currency)) return item;
+  for (const [name, { type }] of Object.entries(kind.fields))
+    if (type === DECIMAL && typeof item[name] === 'string') item[name] = inCurrency(item[name], currency);
+  return item;
+}
+
 /** Fills a checked template in one pass, so a value that looks like a placeholder stays as it is. */
 export function renderer(model: Model, text: string, about: Row | undefined): (customer: Values) => string {
-  const item: Values = about
-    ? { ...about, displayName: displayNameOf(model.kindOfId(about.id) as Kind, about) }
-    : {};
+  const item = about ? valuesOfItem(model.kindOfId(about.id) as Kind, about) : {};
   return (customer) =>
     text
       .replace(PLACEHOLDER, (_whole, name: string, fallback = '') => {
         const [source, field = ''] = name.trim().split('.');
-        return asText((source === 'item' ? item : customer)[field]) || fallback.trim();
+        const value = asText((source === 'item' ? item : customer)[field]);
+        return isBlank(value) ? fallback.trim() : value;
       })
       .trim();
 }

@@ -6,8 +6,7 @@ import { DATE_TIME, TEXT } from '../../model/value-types.js';
 import { findAnyRecord } from '../../records/read.js';
 import { requireRead } from '../../records/require-read.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
-import type { MessageEvent } from './message.js';
-import { type Message, messagesOf, STATUS } from './message.js';
+import { type Media, type Message, type MessageEvent, messagesOf, STATUS } from './message.js';
 
 export function addAbout(builder: Builder, kind: Kind<Row & { aboutId: string | null }>): void {
   if (builder.model.catalog.length === 0) return;
@@ -46,6 +45,15 @@ export function addMessageFields(builder: Builder): void {
       }),
   });
 
+  const MessageMedia = builder.objectRef<Media>(builder.model.freeName('MessageMedia')).implement({
+    description: 'A picture or another file that came with a message.',
+    fields: (t) =>
+      storedFields(builder, t, {
+        url: readOnly(TEXT, 'Where the provider keeps it. Marquee has no copy.'),
+        contentType: readOnly(TEXT, 'Its type, such as `image/jpeg`.', { nullable: true }),
+      }),
+  });
+
   addAbout(builder, messagesOf(builder));
   builder.objectFields(recordType(builder, messagesOf(builder)), (t) => ({
     failure: t.field({
@@ -57,6 +65,7 @@ export function addMessageFields(builder: Builder): void {
         return message.status === 'FAILED' ? message : null;
       },
     }),
+    media: t.expose('media', { type: [MessageMedia], description: 'The files that came with it.' }),
     events: t.expose('events', { type: [Event], description: 'Its history, oldest first.' }),
   }));
 }

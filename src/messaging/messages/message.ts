@@ -4,7 +4,8 @@ import { checkText, type Field, readOnly } from '../../model/field.js';
 import { cleanId } from '../../model/field-types.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { ANY_CATALOG_KIND, type Model } from '../../model/model.js';
-import { DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../model/value-types.js';
+import type { Problem } from '../../model/problems.js';
+import { BOOLEAN, DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { customer } from '../customer.js';
 
 export const BODY_LENGTH = 1600;
@@ -38,12 +39,22 @@ export const ENCODING = enumeration('MessageEncoding', 'How a message travels.',
   UCS2: 'Any character: 70 in one segment, or 67 in each of several.',
 });
 
+/** Whether a phone would show nothing of it. */
+export function isBlank(text: string): boolean {
+  return !/[^\s\p{Default_Ignorable_Code_Point}\p{Cc}\u2800]/u.test(text);
+}
+
+export function cleanBody(given: string): string | null | Problem {
+  const text = checkText(given.trim(), BODY_LENGTH);
+  return typeof text === 'string' && isBlank(text) ? null : text;
+}
+
 export const body: Field<string> = {
   type: TEXT,
   description: 'The text.',
   nullable: false,
   rule: 'Up to 1,600 characters. It is trimmed, and otherwise sent as given.',
-  clean: (text) => checkText(text.trim(), BODY_LENGTH),
+  clean: cleanBody,
 };
 
 export const sendAt: Field<string | null> = {
@@ -65,6 +76,11 @@ export interface MessageEvent {
   status: Status;
   at: string;
   detail: string | null;
+}
+
+export interface Media {
+  url: string;
+  contentType: string | null;
 }
 
 export const message = {
@@ -101,8 +117,13 @@ export const message = {
       }),
       refine: { clean: undefined },
     },
+    mayBeOptOut: readOnly<boolean>(
+      BOOLEAN,
+      'Whether it is a reply that may ask to stop, but opted nobody out. A person should read it.',
+      { computed: { from: 'message', sql: (row) => `${row}.marquee_may_be_opt_out` } },
+    ),
   },
-  internalColumns: 't.failure_code AS "failureCode", t.detail, t.events',
+  internalColumns: 't.failure_code AS "failureCode", t.detail, t.events, t.marquee_media AS media',
 } satisfies BuiltInKind;
 
 export type Message = Row &
@@ -110,6 +131,7 @@ export type Message = Row &
     failureCode: string | null;
     detail: string | null;
     events: MessageEvent[];
+    media: Media[];
   };
 
 export function messagesOf({ model }: { model: Model }): Kind<Message> {
