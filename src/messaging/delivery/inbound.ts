@@ -1,45 +1,91 @@
-import type { Database } from '../../database/client.js';
+import type { Database, Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
-import { readPhone } from '../../model/phone.js';
+import { readDateTime } from '../../model/formats.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { message } from '../messages/message.js';
-import { setOptedOut } from '../opt-outs.js';
+import { mayAnswer } from '../consent/help.js';
+import { type Intent, intentOf } from '../consent/intent.js';
+import { formsOf, readAddress } from '../consent/numbers.js';
+import { recordConsent } from '../consent/record.js';
+import { type Media, message } from '../messages/message.js';
+import { addToOutbox } from '../messages/outbox.js';
 import type { Inbound } from '../providers/provider.js';
 import { sizeOf } from '../segments.js';
 import { storable } from './reports.js';
 
-const STOP = /^(stop|stopall|unsubscribe|cancel|end|quit|revoke|optout)[.!]*$/i;
-const START = /^(start|unstop)[.!]*$/i;
-
-/**
- * Networks give a number with a plus, without one, or in national form. Anything else, such as a
- * short code, is kept as it came.
- */
-function normalize(address: string, { phoneRegion }: Settings): string {
-  const text = storable(address).trim().slice(0, 100);
-  const readings = [readPhone(text, phoneRegion), readPhone(`+${text.replace(/^00/, '')}`)];
-  return readings.find((reading) => typeof reading === 'string') ?? text;
+/** Clients will make links of these, so only web addresses are kept. */
+function mediaOf({ media = [] }: Inbound): Media[] {
+  return media
+    .filter(({ url }) => /^https?:\/\//i.test(url))
+    .map(({ url, contentType }) => ({
+      url: storable(url),
+      contentType: contentType ? storable(contentType) : null,
+    }));
 }
 
-/** Stores a text from a phone, and acts on STOP and START. A repeat of one does nothing. */
-export function receive(db: Database, settings: Settings, provider: string, inbound: Inbound): Promise<void> {
+function intentFrom(sender: string, { optsOut, body }: Inbound): Intent | undefined {
+  const intent = typeof optsOut === 'boolean' ? (optsOut ? 'stop' : 'start') : intentOf(body);
+  if (sender.startsWith('+')) return intent;
+  // Only a person can tell whose number this is.
+  return intent === 'stop' || intent === 'maybe stop' ? 'maybe stop' : undefined;
+}
+
+function timeOf({ receivedAt }: Inbound): string | undefined {
+  return receivedAt ? readDateTime(new Date(receivedAt).toJSON() ?? '') : undefined;
+}
+
+async function findCustomer(
+  tx: Queryable,
+  phone: string,
+): Promise<{ id: string; phone: string } | undefined> {
+  const [customer] = await tx.$queryRaw<{ id: string; phone: string }[]>`
+    SELECT id, phone FROM customer WHERE phone = ANY(${formsOf(phone)}::text[])
+    ORDER BY phone = ${phone} DESC LIMIT 1 FOR KEY SHARE`;
+  return customer;
+}
+
+/** Stores a text from a phone, acts on what it asks for, and returns its id. A repeat of one does nothing. */
+export function receive(
+  db: Database,
+  settings: Settings,
+  provider: string,
+  inbound: Inbound,
+): Promise<string> {
   const id = newId(message);
-  const [from, to] = [normalize(inbound.from, settings), normalize(inbound.to, settings)];
+  const read = (address: string): string =>
+    readAddress(storable(address).trim().slice(0, 100), inbound.numberFormat, settings.phoneRegion);
+  const [sender, to] = [read(inbound.from), read(inbound.to)];
   const body = storable(inbound.body).trim();
   const key = inbound.providerMessageId ? storable(inbound.providerMessageId).slice(0, 200) : null;
-  const optsOut = inbound.optsOut ?? (STOP.test(body) ? true : START.test(body) ? false : undefined);
+  const intent = intentFrom(sender, inbound);
   const { encoding, segments } = sizeOf(body);
+  const help = intent === 'help' && !inbound.isAnswered ? settings.smsHelpText : undefined;
 
   return db.$transaction(async (tx) => {
     if (key) {
-      const data = { purpose: `inbound ${provider}`, key, contentHash: '', recordId: id };
-      if ((await tx.idempotencyKey.createMany({ data, skipDuplicates: true })).count === 0) return;
+      const claim = { purpose: `inbound ${provider}`, key };
+      const data = { ...claim, contentHash: '', recordId: id };
+      if ((await tx.idempotencyKey.createMany({ data, skipDuplicates: true })).count === 0)
+        return (await tx.idempotencyKey.findFirstOrThrow({ where: claim })).recordId;
     }
+    // A customer's conversation stays under the form of the number that they are stored with.
+    const { id: customerId = null, phone: from = sender } = (await findCustomer(tx, sender)) ?? {};
+    const answer = help && (await mayAnswer(tx, settings, from)) ? help : undefined;
     await tx.$executeRaw(sql`
-      INSERT INTO message (id, direction, status, "from", "to", body, encoding, segments, provider, provider_message_id, customer_id)
-      VALUES (${id}, 'INBOUND', 'RECEIVED', ${from}, ${to}, ${body}, ${encoding}, ${segments}, ${provider}, ${key},
-        (SELECT id FROM customer WHERE phone = ${from} FOR KEY SHARE))`);
-    if (optsOut !== undefined) await setOptedOut(tx, from, optsOut);
+      INSERT INTO message (
+        id, direction, status, "from", "to", body, encoding, segments, provider, provider_message_id, customer_id,
+        marquee_media, marquee_may_be_opt_out, marquee_is_answered
+      ) VALUES (
+        ${id}, 'INBOUND', 'RECEIVED', ${from}, ${to}, ${body}, ${encoding}, ${segments}, ${provider}, ${key}, ${customerId},
+        ${JSON.stringify(mediaOf(inbound))}::jsonb, ${intent === 'maybe stop'}, ${answer !== undefined})`);
+    if (intent === 'stop' || intent === 'start') {
+      const optedOut = intent === 'stop';
+      await recordConsent(tx, [from], { optedOut, source: 'REPLY', messageId: id, at: timeOf(inbound) });
+    }
+    if (answer) {
+      const outbound = { id: newId(message), to: from, body: answer, customerId };
+      await addToOutbox(tx, settings, [outbound], { aboutId: null, sendAt: null });
+    }
+    return id;
   });
 }
