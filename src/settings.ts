@@ -82,6 +82,9 @@ const proxy = z
   )
   .refine((range) => !range.endsWith('/0'), 'cannot trust every address');
 
+const HOURS = 'must be two different times, such as 21:00-08:00';
+const quietHours = z.string(HOURS).regex(/^(([01]\d|2[0-3]):[0-5]\d)-(?!\1)([01]\d|2[0-3]):[0-5]\d$/, HOURS);
+
 const settingsSchema = z.strictObject({
   host: z.string().default('127.0.0.1'),
   port: whole(0, 65_535).default(4000),
@@ -126,6 +129,7 @@ const settingsSchema = z.strictObject({
     .default(['sandbox']),
   smsTimeoutSeconds: whole(1, 15).default(15),
   smsExpirySeconds: whole(1, 30 * 86_400).default(86_400),
+  quietHours: quietHours.optional(),
   smsConcurrency: whole(1, 1000).default(64),
   smsDailySegments: whole(0, 1e9).default(250_000),
   twilio: twilio.optional(),

@@ -41,6 +41,7 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   smsProviders: ['MARQUEE_SMS_PROVIDERS', list],
   smsTimeoutSeconds: ['MARQUEE_SMS_TIMEOUT_SECONDS', number],
   smsExpirySeconds: ['MARQUEE_SMS_EXPIRY_SECONDS', number],
+  quietHours: ['MARQUEE_QUIET_HOURS', text],
   smsConcurrency: ['MARQUEE_SMS_CONCURRENCY', number],
   smsDailySegments: ['MARQUEE_SMS_DAILY_SEGMENTS', number],
   'twilio.accountSid': ['TWILIO_ACCOUNT_SID', text],

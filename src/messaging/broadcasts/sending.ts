@@ -111,28 +111,35 @@ export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
   );
 }
 
+/**
+ * Broadcasts are fanned out in their order, so that no number gets a later one first. The job of a later one helps with
+ * the earliest, but only for a while, in case that one cannot be done.
+ */
+async function nextToFanOut(tx: Queryable, ownId: string): Promise<string> {
+  const [next] = await tx.$queryRaw<{ id: string }[]>`
+    SELECT b.id FROM broadcast b, broadcast own
+    WHERE b.id IN (SELECT broadcast_id FROM broadcast_batch) AND own.id = ${ownId} AND own.created_at > now() - interval '10 minutes'
+    ORDER BY greatest(b.send_at, b.created_at), b.id LIMIT 1`;
+  return next?.id ?? ownId;
+}
+
 /** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
-export function fanOut(services: Services, broadcastId: string): Promise<void> {
+export function fanOut(services: Services, ownId: string): Promise<void> {
   return inTransaction(createContext(services, OPERATOR), async (context) => {
     const { db: tx, settings } = context;
+    const broadcastId = await nextToFanOut(tx, ownId);
     // The lock also makes a cancellation come wholly before this batch, or wholly after it.
-    const { aboutId, sendAt, canceledAt } = await lockRecord(context, broadcastsOf(context), {
-      id: broadcastId,
-    });
+    const { aboutId, sendAt } = await lockRecord(context, broadcastsOf(context), { id: broadcastId });
     const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
-    if (!batch) return;
-    await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
-    const outbound = (JSON.parse(batch.recipients) as Letter[]).map((letter) => ({
-      ...letter,
-      id: newId(message),
-    }));
-    await addToOutbox(tx, settings, outbound, {
-      aboutId,
-      sendAt,
-      broadcastId,
-      heldAs: batch.inDoubt ? 'UNKNOWN' : canceledAt ? 'CANCELED' : undefined,
-    });
-    await queueFanOut(tx, broadcastId);
+    if (batch) {
+      await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
+      const outbound = (JSON.parse(batch.recipients) as Letter[]).map((letter) => ({
+        ...letter,
+        id: newId(message),
+      }));
+      await addToOutbox(tx, settings, outbound, { aboutId, sendAt, broadcastId, isInDoubt: batch.inDoubt });
+    }
+    await queueFanOut(tx, ownId);
   });
 }
 
@@ -144,10 +151,15 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
     await requireMessagesInReach(inner, broadcast);
+    // One that is just being put back or retried is then either seen below, or sees the cancellation itself.
     await tx.$executeRaw`
-      UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.' WHERE id IN (
-        SELECT id FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED') ORDER BY id FOR NO KEY UPDATE
-      )`;
+      SELECT count(*) FROM (
+        SELECT FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED', 'SENDING', 'FAILED', 'UNKNOWN')
+        ORDER BY id FOR NO KEY UPDATE
+      ) locked`;
+    await tx.$executeRaw`
+      UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.'
+      WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED')`;
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
     await requireInReach(inner, broadcastsOf(context), [id]);
     return lockRecord(inner, broadcastsOf(context), { id });

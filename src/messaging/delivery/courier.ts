@@ -3,6 +3,7 @@ import type { Database } from '../../database/client.js';
 import { createPatience } from '../../database/patience.js';
 import type { Lane } from '../../database/queue.js';
 import type { Logger } from '../../log.js';
+import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
 import { Gate } from './gate.js';
@@ -16,8 +17,14 @@ const STATUSES = { accepted: 'SENT', rejected: 'FAILED', unknown: 'UNKNOWN' } as
 /** Makes one attempt at one message. */
 export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
 
-export function createCourier(db: Database, providers: Provider[], log: Logger, stop: AbortSignal): Deliver {
-  const ledger = createLedger(db);
+export function createCourier(
+  db: Database,
+  settings: Settings,
+  providers: Provider[],
+  log: Logger,
+  stop: AbortSignal,
+): Deliver {
+  const ledger = createLedger(db, settings);
   const patiently = createPatience(log, stop);
   const gates = providers.map((provider) => new Gate(provider, db, stop));
 

@@ -2,13 +2,13 @@
 // together share one statement.
 import DataLoader from 'dataloader';
 import type { Database } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
-import { hasOptedOut } from '../consent/record.js';
-import { IS_WAITING, queueMessages, type SendJob } from '../messages/outbox.js';
-import type { Handover, Provider } from '../providers/provider.js';
+import type { Settings } from '../../settings.js';
+import { queueMessages, type SendJob } from '../messages/outbox.js';
+import type { Handover } from '../providers/provider.js';
+import { type Claim, claimAll } from './claims.js';
+import { clearForSending } from './clearance.js';
+import { callNext } from './line.js';
 import { applyVerdicts, type Verdict } from './reports.js';
-
-const IS_DUE = sql`${IS_WAITING} AND due_at <= now() AND expires_at > now()`;
 
 /** Collects calls while the last batch is still with the database, so batches grow with the load. */
 function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key) => Promise<Value> {
@@ -25,58 +25,39 @@ function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key)
 }
 
 export interface Ledger {
+  /** Whether it may go now. If it must wait for the morning, or for an earlier text, it is given a later job. */
   isDue(id: string): Promise<boolean>;
   /**
    * Marks a message as SENDING, durably, before it goes anywhere. Only one caller ever gets a given
    * attempt, and this is all that stands between a message and a second send.
    */
-  claim(request: { id: string; provider: Provider }): Promise<Handover | undefined>;
+  claim(request: Claim): Promise<Handover | undefined>;
   settle(verdict: Verdict): Promise<unknown>;
   /** Puts back a message that was certainly not taken, to be tried again in `seconds`. */
   release(handover: Handover, job: SendJob, seconds: number, detail: string): Promise<void>;
   requeue(job: SendJob): Promise<unknown>;
 }
 
-export function createLedger(db: Database): Ledger {
+export function createLedger(db: Database, settings: Settings): Ledger {
+  const requeue = batched((jobs: SendJob[]) => queueMessages(db, jobs).then(() => jobs));
+  const settle = batched((verdicts: Verdict[]) => applyVerdicts(db, verdicts).then(() => verdicts));
+  const moveUp = batched((ids: string[]) => callNext(db, settings, ids).then(() => ids));
+  const claim = batched((requests: Claim[]) => claimAll(db, settings, requests));
+
   return {
     isDue: batched(async (ids) => {
-      const rows = await db.$queryRaw<{ id: string }[]>(
-        sql`SELECT id FROM message WHERE id = ANY(${ids}::text[]) AND ${IS_DUE}`,
-      );
-      const due = new Set(rows.map((row) => row.id));
-      return ids.map((id) => due.has(id));
+      const cleared = await clearForSending(db, settings, ids);
+      return ids.map((id) => cleared.has(id));
     }),
 
-    claim: batched(async (requests) => {
-      const given = JSON.stringify(
-        requests.map(({ id, provider }) => ({ id, name: provider.name, sender: provider.from })),
-      );
-      const rows = await db.$queryRaw<(Handover & { status: string; provider: string })[]>(sql`
-        WITH due AS (
-          SELECT id, ${hasOptedOut(sql`"to"`)} AS stopped FROM message
-          WHERE id = ANY(${requests.map(({ id }) => id)}::text[]) AND ${IS_DUE} ORDER BY id FOR NO KEY UPDATE
-        )
-        UPDATE message m SET
-          status = CASE WHEN stopped THEN 'FAILED' ELSE 'SENDING' END,
-          failure_code = CASE WHEN stopped THEN 'OPTED_OUT' END,
-          detail = CASE WHEN stopped THEN 'The recipient has opted out. They can text START to opt in.' END,
-          provider = CASE WHEN stopped THEN m.provider ELSE given.name END,
-          "from" = given.sender, provider_message_id = NULL, attempt = attempt + 1, due_at = now()
-        FROM due JOIN json_to_recordset(${given}::json) AS given(id text, name text, sender text) USING (id)
-        WHERE m.id = due.id
-        RETURNING m.id, m.attempt, m."to", m.body, m.encoding, m.status, m.provider`);
-      const claimed = new Map(
-        rows.filter((row) => row.status === 'SENDING').map((row) => [`${row.id} ${row.provider}`, row]),
-      );
-      return requests.map(({ id, provider }) => {
-        // Two jobs for one message can meet in a batch. The first takes it.
-        const handover = claimed.get(`${id} ${provider.name}`);
-        claimed.delete(`${id} ${provider.name}`);
-        return handover;
-      });
-    }),
+    async claim(request) {
+      const { handover, wasCleared } = await claim(request);
+      // It failed or was changed in the last moment. If it still waits it needs a job, and if not, the next in line may go.
+      if (wasCleared && !handover) await Promise.all([requeue({ id: request.id }), moveUp(request.id)]);
+      return handover;
+    },
 
-    settle: batched((verdicts) => applyVerdicts(db, verdicts).then(() => verdicts)),
+    settle: (verdict) => settle(verdict).then(() => moveUp(verdict.id as string)),
 
     release: ({ id, attempt }, job, seconds, detail) =>
       db.$transaction(async (tx) => {
@@ -87,6 +68,6 @@ export function createLedger(db: Database): Ledger {
         if (count > 0) await queueMessages(tx, [job]);
       }),
 
-    requeue: batched((jobs) => queueMessages(db, jobs).then(() => jobs)),
+    requeue,
   };
 }

@@ -28,7 +28,7 @@ export function startWorker(database: OpenDatabase, services: Services, provider
   const stop = stopping.signal;
   // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
   const patiently = createPatience(log, stop);
-  const deliver = createCourier(db, sendingProviders(settings, providers), log, stop);
+  const deliver = createCourier(db, settings, sendingProviders(settings, providers), log, stop);
 
   function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
     const tasks: Queue['tasks'] = {

@@ -4,17 +4,18 @@ import type { Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
 import { INTEGER } from '../../model/value-types.js';
 import { badInput } from '../../records/field-errors.js';
-import { derivedInput } from '../../records/schema/filters.js';
+import type { Where } from '../../records/list/where.js';
+import { derivedInput, whereType } from '../../records/schema/filters.js';
 import { IF_VERSION, inputFields } from '../../records/schema/inputs.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { nonGsmCharacters, type Size, sizeOf } from '../segments.js';
 import { BODY_LENGTH, ENCODING, messagesOf } from './message.js';
+import { retryMessage, retryMessages } from './retrying.js';
 import {
   CONTENT_FIELDS,
   cancelMessage,
   checkSend,
   deleteMessage,
-  retryMessage,
   SEND_FIELDS,
   sendMessage,
   updateMessage,
@@ -99,6 +100,23 @@ export function addMessageOperations(builder: Builder): void {
         description: `Queues a \`FAILED\` or \`UNKNOWN\` message again. An unknown one may then arrive twice. ${NEEDS_SEND}`,
         args: { id: id() },
         resolve: (_root, args, context) => retryMessage(context, args.id),
+      }),
+      [builder.model.freeName('retryMessages')]: t.int({
+        nullable: true,
+        description:
+          'Queues again the `FAILED` and `UNKNOWN` messages that match, and answers how many. It leaves out those that `retryMessage` would refuse. Needs the scopes `messages:send` and `messages:read`.',
+        args: {
+          where: t.arg({
+            type: whereType(builder, messagesOf(builder)),
+            required: true,
+            description: 'Which messages. An unknown one may arrive twice, so consider a filter on `status`.',
+          }),
+          maxMessages: t.arg.int({
+            required: true,
+            description: 'Refuse if there are more: a guard against a wrong filter.',
+          }),
+        },
+        resolve: (_root, args, context) => retryMessages(context, args.where as Where, args.maxMessages),
       }),
       deleteMessage: t.id({
         nullable: true,

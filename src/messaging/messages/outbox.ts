@@ -20,14 +20,16 @@ export interface Outbound {
   to: string;
   body: string;
   customerId: string | null;
+  /** It is for the customer, whatever their number is by then. A broadcast's messages always are. */
+  follows?: boolean;
 }
 
 export interface Shared {
   aboutId: string | null;
   sendAt: string | null;
   broadcastId?: string;
-  /** Stores them with this status, and does not queue them. They are unknown after a restore. */
-  heldAs?: 'CANCELED' | 'UNKNOWN';
+  /** They come from a backup, and may have gone out since. They are stored as UNKNOWN, and not queued. */
+  isInDoubt?: boolean;
 }
 
 /** The status, due time and expiry of a message that is to go at `sendAt`. */
@@ -52,18 +54,22 @@ export async function addToOutbox(
 ): Promise<void> {
   const { status, dueAt, expiresAt } = timing(shared.sendAt, settings);
   const rows = outbound.map((message) => ({ ...message, ...sizeOf(message.body) }));
-  // The lookup leaves out a customer who has been deleted meanwhile.
+  const broadcastId = shared.broadcastId ?? null;
+  // The lookup leaves out a customer who has been deleted meanwhile, and its lock keeps their number from changing unseen.
   await tx.$executeRaw(sql`
     INSERT INTO message (
-      id, direction, "to", body, encoding, segments, customer_id, about_id, broadcast_id, send_at, status, due_at, expires_at, detail
+      id, direction, "to", body, encoding, segments, customer_id, about_id, broadcast_id, send_at, status, due_at, expires_at, detail,
+      marquee_follows, marquee_turn
     )
     SELECT id, 'OUTBOUND', "to", body, encoding, segments,
       (SELECT customer.id FROM customer WHERE customer.id = "customerId" FOR KEY SHARE),
-      ${shared.aboutId}, ${shared.broadcastId ?? null}, ${shared.sendAt}::timestamptz,
-      ${shared.heldAs ?? status}, ${dueAt}, ${expiresAt}, ${shared.heldAs === 'UNKNOWN' ? RESTORED : null}
+      ${shared.aboutId}, ${broadcastId}, ${shared.sendAt}::timestamptz,
+      ${shared.isInDoubt ? 'UNKNOWN' : status}, ${dueAt}, ${expiresAt}, ${shared.isInDoubt ? RESTORED : null},
+      coalesce(follows, ${broadcastId !== null}),
+      greatest(${shared.sendAt}::timestamptz, coalesce((SELECT created_at FROM broadcast WHERE id = ${broadcastId}), now()))
     FROM json_to_recordset(${JSON.stringify(rows)}::json)
-      AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text)`);
-  if (!shared.heldAs)
+      AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text, follows boolean)`);
+  if (!shared.isInDoubt)
     await queueMessages(
       tx,
       outbound.map(({ id }) => ({ id })),

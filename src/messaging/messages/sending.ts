@@ -1,4 +1,4 @@
-import { type Sql, sql } from '../../database/sql.js';
+import { NOTHING, type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { phone } from '../../model/declarations.js';
@@ -7,7 +7,7 @@ import { cleanId, makeField } from '../../model/field-types.js';
 import type { Values } from '../../model/kind.js';
 import { ID } from '../../model/value-types.js';
 import { columnsOf } from '../../records/columns.js';
-import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { refuseIfAny } from '../../records/field-errors.js';
 import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
@@ -15,7 +15,6 @@ import { lockRecord, type Target } from '../../records/write/locks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
 import { inTransaction, transact } from '../../records/write/transaction.js';
-import { isOptedOut, OPTED_OUT } from '../opt-outs.js';
 import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
 import {
@@ -80,7 +79,7 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
     await addToOutbox(
       inner.db,
       context.settings,
-      [{ id, body: content.body, ...(await checkDraft(inner, draft)) }],
+      [{ id, body: content.body, follows: Boolean(input.customerId), ...(await checkDraft(inner, draft)) }],
       content,
     );
     await requireInReach(inner, messagesOf(context), [id]);
@@ -96,7 +95,7 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
  * Changes a message that has one of `statuses`. The row lock settles a race with a worker: whoever
  * gets it second finds the status changed.
  */
-async function changeMessage(
+export async function changeMessage(
   context: Context,
   target: Target,
   { statuses, verb }: { statuses: Status[]; verb: string },
@@ -115,14 +114,14 @@ async function changeMessage(
   return asWriterSees(context, messagesOf(context), result, ['status']);
 }
 
-async function assign(context: Context, id: string, assignments: Sql): Promise<Message> {
+export async function assign(context: Context, id: string, assignments: Sql): Promise<Message> {
   const [row] = await context.db.$queryRaw<[Message]>(
     sql`UPDATE message t SET ${assignments} WHERE id = ${id} RETURNING ${columnsOf(messagesOf(context))}`,
   );
   return row;
 }
 
-function rescheduled(context: Context, time: string | null): Sql {
+export function rescheduled(context: Context, time: string | null): Sql {
   const { status, dueAt, expiresAt } = timing(time, context.settings);
   return sql`status = ${status}, due_at = ${dueAt}, expires_at = ${expiresAt}`;
 }
@@ -136,11 +135,16 @@ export function updateMessage(context: Context, target: Target, input: Values): 
     const { to, customerId } = await checkDraft(inner, draft, keepsRecipient ? current : undefined);
     const content: Content = { ...current, ...draft.values };
     const { encoding, segments } = sizeOf(content.body);
+    // The lock keeps the customer's number from changing unseen.
+    const recipient = sql`"to" = ${to}, marquee_follows = ${Boolean(input.customerId)},
+      customer_id = (SELECT id FROM customer WHERE id = ${customerId} FOR KEY SHARE),`;
+    const turn = sql`marquee_turn = greatest(${content.sendAt}::timestamptz, now()),`;
     const changed = await assign(
       inner,
       current.id,
       sql`
-      "to" = ${to}, customer_id = ${customerId}, body = ${content.body}, encoding = ${encoding}, segments = ${segments},
+      ${keepsRecipient ? NOTHING : recipient} ${content.sendAt === current.sendAt ? NOTHING : turn}
+      body = ${content.body}, encoding = ${encoding}, segments = ${segments},
       about_id = ${content.aboutId}, send_at = ${content.sendAt}::timestamptz, detail = 'Edited.',
       ${rescheduled(context, content.sendAt)}`,
     );
@@ -153,28 +157,6 @@ export function updateMessage(context: Context, target: Target, input: Values): 
 export function cancelMessage(context: Context, id: string): Promise<Message> {
   return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (inner) =>
     assign(inner, id, sql`status = 'CANCELED', detail = NULL`),
-  );
-}
-
-export function retryMessage(context: Context, id: string): Promise<Message> {
-  return changeMessage(
-    context,
-    { id },
-    { statuses: ['FAILED', 'UNKNOWN'], verb: 'retried' },
-    async (inner, current) => {
-      if (await isOptedOut(inner.db, current.to)) throw badInput([OPTED_OUT.at(['id'], 'The recipient')]);
-      // An unknown attempt stays open: if word comes in time that it went out, the retry is called off.
-      const retried = await assign(
-        inner,
-        id,
-        sql`
-      ${rescheduled(context, null)}, failure_code = NULL, detail = 'Retried.',
-      attempt = attempt + (status = 'FAILED')::int`,
-      );
-      await queueMessages(inner.db, [{ id }]);
-      await spendSegments(inner.db, context, current.segments);
-      return retried;
-    },
   );
 }
 

@@ -1,0 +1,106 @@
+// The texts to one number stand in a line, and only the first may be handed over. The job of one that is behind is
+// parked: it is called as soon as the one before is settled, and looks again by itself in case that left another way.
+import type { Queryable } from '../../database/client.js';
+import { LANES, type Lane } from '../../database/queue.js';
+import { raw, type Sql, sql } from '../../database/sql.js';
+import type { Settings } from '../../settings.js';
+import { IS_WAITING } from '../messages/outbox.js';
+
+/** A text that providers keep refusing lets others pass after this long, or after half its expiry. */
+const PATIENCE_SECONDS = 3600;
+const LONGEST_PARKING_SECONDS = 30;
+const LANE = sql`CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END`;
+
+interface Parking {
+  id: string;
+  lane: Lane;
+  seconds: number;
+}
+
+/** The id of the first in line for the number of the message `t`. One that is scheduled for later has yet to join. */
+function firstInLine({ smsExpirySeconds }: Settings): Sql {
+  const secondsLeftWhenStuck = smsExpirySeconds - Math.min(PATIENCE_SECONDS, smsExpirySeconds / 2);
+  return sql`(
+    SELECT id FROM message WHERE "to" = t."to" AND (status IN ('SCHEDULED', 'QUEUED', 'SENDING')) IS TRUE AND CASE
+      WHEN status = 'SENDING' THEN true
+      WHEN due_at <= now() THEN expires_at > now()
+      ELSE status = 'QUEUED' AND expires_at > now() + make_interval(secs => ${secondsLeftWhenStuck})
+    END ORDER BY marquee_turn, id LIMIT 1
+  )`;
+}
+
+/**
+ * Whether the message `t`, which is due, must let another go first. A single message also waits a moment for an earlier
+ * broadcast's next batch, but not for all of a large one to be made.
+ */
+export function isBehind(settings: Settings): Sql {
+  return sql`(t.id <> ${firstInLine(settings)} OR (
+    t.broadcast_id IS NULL AND t.marquee_turn > now() - interval '10 seconds' AND EXISTS (
+      SELECT FROM broadcast b
+      JOIN (SELECT broadcast_id, min(position) AS position FROM broadcast_batch GROUP BY 1) next ON next.broadcast_id = b.id
+      JOIN broadcast_batch batch USING (broadcast_id, position)
+      WHERE CASE WHEN b.canceled_at IS NULL AND greatest(b.send_at, b.created_at) < t.marquee_turn
+        THEN strpos(batch.recipients, '"' || t."to" || '"') > 0 END
+    )
+  ))`;
+}
+
+/** A parked job has its message's id as its key, so that parking it again moves it, and makes no second one. */
+async function placeJobs(db: Queryable, query: Sql): Promise<void> {
+  const parkings = await db.$queryRaw<Parking[]>(query);
+  for (const lane of new Set(parkings.map((parking) => parking.lane))) {
+    const schema = raw(LANES[lane]);
+    await db.$queryRaw(sql`
+      SELECT count(*)::int FROM ${schema}.add_jobs(ARRAY(
+        SELECT ('send', json_build_object('id', id), NULL, now() + make_interval(secs => seconds), NULL, id, NULL, NULL)::${schema}.job_spec
+        FROM json_to_recordset(${JSON.stringify(parkings)}::json) AS parking(id text, lane text, seconds float8)
+        WHERE lane = ${lane} ORDER BY id
+      ))`);
+  }
+}
+
+/** The first in line for each of these messages' numbers, where that one is ready to go. */
+function readyFirsts(settings: Settings, ids: string[]): Sql {
+  return sql`
+    SELECT id, broadcast_id FROM message WHERE ${IS_WAITING} AND due_at <= now()
+      AND id = ANY(ARRAY(SELECT ${firstInLine(settings)} FROM message t WHERE t.id = ANY(${ids}::text[])))`;
+}
+
+/** Moves up the lines of these messages, which have left them. */
+export function callNext(db: Queryable, settings: Settings, ids: string[]): Promise<void> {
+  const isParkedIn = (lane: Lane): Sql =>
+    sql`(SELECT run_at > now() FROM ${raw(LANES[lane])}.jobs WHERE key = first.id COLLATE "default")`;
+  return placeJobs(
+    db,
+    sql`
+    SELECT id, ${LANE} AS lane, 0 AS seconds FROM (${readyFirsts(settings, ids)}) first
+    WHERE CASE WHEN broadcast_id IS NULL THEN ${isParkedIn('single')} ELSE ${isParkedIn('broadcast')} END`,
+  );
+}
+
+/** Parks the jobs of messages that are behind. The longer one has waited, the less often it looks. */
+export async function park(
+  db: Queryable,
+  settings: Settings,
+  behind: { id: string; isBroadcast: boolean }[],
+): Promise<void> {
+  const ids = behind.map(({ id }) => id);
+  await placeJobs(
+    db,
+    sql`
+    SELECT id, ${LANE} AS lane,
+      least(greatest(date_part('epoch', now() - due_at) / 2, 1), ${LONGEST_PARKING_SECONDS}) AS seconds
+    FROM message WHERE id = ANY(${ids}::text[])`,
+  );
+  // A single message must not wait for a whole broadcast, so it takes the one text that is before it into its own lane.
+  const singles = behind.flatMap(({ id, isBroadcast }) => (isBroadcast ? [] : id));
+  if (singles.length > 0)
+    await placeJobs(
+      db,
+      sql`
+      SELECT id, 'single' AS lane, 0 AS seconds FROM (${readyFirsts(settings, singles)}) first
+      WHERE broadcast_id IS NOT NULL AND NOT EXISTS (SELECT FROM ${raw(LANES.single)}.jobs WHERE key = first.id COLLATE "default")`,
+    );
+  // The one before may have left while these were not yet parked.
+  await callNext(db, settings, ids);
+}

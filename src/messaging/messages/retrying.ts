@@ -1,0 +1,107 @@
+import { type Sql, sql } from '../../database/sql.js';
+import { inBatches } from '../../database/stream.js';
+import type { Context } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { type FieldError, Problem } from '../../model/problems.js';
+import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
+import { requireRead } from '../../records/require-read.js';
+import { requireInReach, requireWrite } from '../../records/write/access.js';
+import { transact } from '../../records/write/transaction.js';
+import { grouped } from '../../words.js';
+import { checkDestination } from '../consent/countries.js';
+import { hasOptedOut } from '../consent/record.js';
+import { obstacleTo } from '../opt-outs.js';
+import { spendSegments } from '../quota.js';
+import { type Message, messagesOf, type Status } from './message.js';
+import { queueMessages } from './outbox.js';
+import { assign, changeMessage, rescheduled } from './sending.js';
+
+const RETRIABLE: Status[] = ['FAILED', 'UNKNOWN'];
+/** So that no one statement comes near its time limit. */
+const BATCH_SIZE = 2000;
+
+/** The number that the message `t` would go to now, if there is one. */
+const NUMBER = sql`CASE WHEN t.marquee_follows THEN (SELECT phone FROM customer WHERE id = t.customer_id) ELSE t."to" END`;
+const IS_WANTED = sql`${NUMBER} IS NOT NULL AND NOT ${hasOptedOut(NUMBER)}
+  AND NOT EXISTS (SELECT FROM broadcast WHERE id = t.broadcast_id AND canceled_at IS NOT NULL)`;
+
+/** An unknown attempt stays open: if word comes in time that it went out, the retry is called off. */
+function retried(context: Context): Sql {
+  return sql`${rescheduled(context, null)}, failure_code = NULL, detail = 'Retried.', attempt = attempt + (status = 'FAILED')::int`;
+}
+
+export function retryMessage(context: Context, id: string): Promise<Message> {
+  return changeMessage(
+    context,
+    { id },
+    { statuses: RETRIABLE, verb: 'retried' },
+    async (inner, { status }) => {
+      // The database gives it its customer's present number, or cancels it. A refusal undoes either.
+      const message = await assign(inner, id, retried(context));
+      if (message.status === 'CANCELED')
+        throw refusal('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
+      const obstacle = await obstacleTo(inner, message.to);
+      if (obstacle) throw badInput([obstacle.at(['id'], 'The recipient')]);
+      await queueMessages(inner.db, [{ id }]);
+      await spendSegments(inner.db, context, message.segments);
+      return message;
+    },
+  );
+}
+
+/** Counts the chosen messages whose numbers may be texted, and gives the ids of the first `most`. */
+async function findAllowed(
+  { db, settings }: Context,
+  chosen: Sql,
+  most: number,
+): Promise<{ ids: string[]; count: number }> {
+  const found = { ids: [] as string[], count: 0 };
+  const query = sql`SELECT t.id, ${NUMBER} AS number ${chosen} ORDER BY t.id`;
+  for await (const batch of inBatches<{ id: string; number: string }>(db, query, BATCH_SIZE))
+    for (const { id, number } of batch)
+      if (!checkDestination(number, settings) && ++found.count <= most) found.ids.push(id);
+  return found;
+}
+
+/** Retries all that match and that `retryMessage` would take, or else none. Returns how many. */
+export function retryMessages(context: Context, where: Where, maxMessages: number): Promise<number> {
+  const messages = messagesOf(context);
+  requireWrite(context, messages);
+  // The count would tell what the filter finds.
+  requireRead(context, messages);
+  const tooSmall = (complaint: string, min: number): FieldError =>
+    new Problem('TOO_SMALL', complaint, { min }).at(['maxMessages']);
+  const errors = maxMessages < 0 ? [tooSmall('cannot be less than 0', 0)] : [];
+  const chosen = sql`
+    FROM message t WHERE (t.status = ANY(${RETRIABLE}::text[])) IS TRUE AND ${compileWhere(context, messages, where, ['where'], errors)}
+      AND ${allowedRows(context, messages, 'write')} AND ${IS_WANTED}`;
+  refuseIfAny(errors);
+
+  return transact(context, async (inner) => {
+    const tx = inner.db;
+    const { ids, count } = await findAllowed(inner, chosen, maxMessages);
+    if (count > maxMessages)
+      throw badInput([tooSmall(`is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`, count)]);
+    const total = { count: 0, segments: 0 };
+    for (let start = 0; start < count; start += BATCH_SIZE) {
+      const rows = await tx.$queryRaw<{ id: string; segments: number }[]>(sql`
+        UPDATE message SET ${retried(context)} WHERE id = ANY(ARRAY(
+          SELECT t.id ${chosen} AND t.id = ANY(${ids.slice(start, start + BATCH_SIZE)}::text[]) ORDER BY t.id FOR NO KEY UPDATE OF t
+        )) RETURNING id, segments`);
+      await requireInReach(
+        inner,
+        messages,
+        rows.map(({ id }) => id),
+      );
+      await queueMessages(
+        tx,
+        rows.map(({ id }) => ({ id })),
+      );
+      total.count += rows.length;
+      for (const { segments } of rows) total.segments += segments;
+    }
+    await spendSegments(tx, context, total.segments);
+    return total.count;
+  });
+}
