@@ -1,12 +1,13 @@
-// Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS]. docs/performance.md describes each benchmark.
+// Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS] [--texts COUNT].
+// docs/performance.md describes each benchmark.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withRig } from './rig.js';
 
-const NAMES = ['peers', 'own', 'broadcast', 'scale', 'live', 'images', 'history'];
+const NAMES = ['peers', 'own', 'broadcast', 'delivery', 'scale', 'live', 'images', 'history'];
 const { positionals, values } = parseArgs({
-  options: { json: { type: 'string' }, only: { type: 'string' } },
+  options: { json: { type: 'string' }, only: { type: 'string' }, texts: { type: 'string' } },
   allowPositionals: true,
 });
 const [name = NAMES[0]] = positionals;
@@ -17,5 +18,5 @@ if (!NAMES.includes(name)) {
 
 console.log(`${name}, on ${cpus().length} cores of ${cpus()[0].model}`);
 const { default: benchmark } = await import(`./${name}.js`);
-const results = await withRig((rig) => benchmark(rig, values.only));
+const results = await withRig((rig) => benchmark(rig, values.only, values));
 if (values.json) writeFileSync(values.json, `${JSON.stringify(results, null, 2)}\n`);
