@@ -102,7 +102,7 @@ function checkTarget(
   return [
     id
       ? notFound([products]).at([...path, 'id'])
-      : new Problem('NOT_FOUND', 'is not that of any product').at([...path, 'sku']),
+      : new Problem('NOT_FOUND', 'matches no product').at([...path, 'sku']),
   ];
 }
 

@@ -24,8 +24,8 @@ const TYPES = [
 const ROWS = ['book_1', 'book_2', 'book_3'];
 
 const pick = (list, number) => list[number % list.length];
-const defaultOf = ({ type, hasDefault }) =>
-  hasDefault && !TYPES[type].isList ? [TYPES[type].values[0]] : [];
+const defaultOf = ({ type, hasDefault, unique }) =>
+  hasDefault && !unique && !TYPES[type].isList ? [TYPES[type].values[0]] : [];
 const isUnique = ({ type, unique }) => unique && !['tags', 'boolean'].includes(TYPES[type].declared.type);
 const isSearched = ({ type, search }) =>
   search && ['text', 'tags', 'choice'].includes(TYPES[type].declared.type);

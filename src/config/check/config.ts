@@ -10,7 +10,7 @@ import { checkKinds } from './kinds.js';
 import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './mistakes.js';
 import { checkNames } from './names.js';
 
-const OPTIONS: Record<keyof Config | 'plugins', z.ZodType> = {
+const OPTIONS: Record<keyof Config, z.ZodType> = {
   kinds: anObject,
   schema: aFunction,
   plugins: z.array(z.unknown(), 'must be a list of Yoga or Envelop plugins.'),
