@@ -3,6 +3,7 @@ import { addBroadcastFields } from './broadcasts/fields.js';
 import { addBroadcastOperations } from './broadcasts/operations.js';
 import { addConsents } from './consent/schema.js';
 import { addSimulatedReplies } from './consent/simulate.js';
+import { addInbox } from './inbox/schema.js';
 import { addMessageChanges } from './messages/changes.js';
 import { addMessageFields } from './messages/fields.js';
 import { addMessageOperations } from './messages/operations.js';
@@ -15,6 +16,7 @@ export function addMessaging(builder: Builder): void {
   addMessageFields(builder);
   addMessageOperations(builder);
   addMessageChanges(builder);
+  addInbox(builder);
   addBroadcastFields(builder);
   addBroadcastOperations(builder);
 }

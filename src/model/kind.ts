@@ -27,6 +27,8 @@ export interface Relation<Target extends Table = Table> {
   to: string;
   /** Which of the two columns holds a list of ids, if one does. */
   listIn?: 'from' | 'to';
+  /** A further condition, in SQL, on the rows `t` of a list that it leads to. */
+  only?: string;
   /** A scope that following it needs, in either direction. */
   scope?: string;
   /** The field that holds the target's ids, on the side that declared the relation. */

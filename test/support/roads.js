@@ -14,6 +14,7 @@ const ARGUMENTS = {
   text: '"star"',
   field: '"owner"',
   body: '"Hi"',
+  phone: '"+14155550123"',
   input: '{ audience: {}, template: "Hi {{customer.company}}" }',
 };
 

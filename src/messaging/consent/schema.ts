@@ -19,7 +19,7 @@ function isInSight(context: Context, phone: string): Sql {
   if (!isRestricted(context, messages)) return sql`TRUE`;
   return sql`EXISTS (
     SELECT FROM message t
-    WHERE (CASE t.direction WHEN 'INBOUND' THEN t."from" ELSE t."to" END) = ANY(${formsOf(phone)}::text[])
+    WHERE t.marquee_party = ANY(${formsOf(phone)}::text[])
       AND ${allowedRows(context, messages)})`;
 }
 

@@ -83,14 +83,19 @@ export class Selection {
   }
 
   /** The one place that knows how rows belong to a parent. */
-  #familiesOf({ kind, relation: { from, to, listIn } }: Parent, parentIds: string[]): Families {
+  #familiesOf({ kind, relation: { from, to, listIn, only } }: Parent, parentIds: string[]): Families {
     const common = {
       kind: this.kind,
       parentIds,
       isSearched: this.#matches !== undefined,
       isIndexed: !listIn,
     };
-    if (!listIn) return { ...common, parentId: raw(`t."${to}"`), source: this.source() };
+    if (!listIn)
+      return {
+        ...common,
+        parentId: raw(`t."${to}"`),
+        source: only ? sql`${this.source()} AND ${raw(only)}` : this.source(),
+      };
     const ids = sql`${parentIds}::text[]`;
     const source =
       listIn === 'to'

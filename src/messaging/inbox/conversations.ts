@@ -1,0 +1,169 @@
+import { raw, type Sql, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { fetchRows } from '../../graphql/fetching.js';
+import { isStorableText } from '../../model/formats.js';
+import type { Relation, Row } from '../../model/kind.js';
+import { type FieldError, invalid, type Problem, UNSTORABLE_TEXT } from '../../model/problems.js';
+import { columnsOf } from '../../records/columns.js';
+import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import type { Connection } from '../../records/list/list.js';
+import { type PageArguments, readPaging } from '../../records/list/paging.js';
+import { allowedRows } from '../../records/list/where.js';
+import { requireRead } from '../../records/require-read.js';
+import { readAnyForm } from '../consent/numbers.js';
+import { customersOf } from '../customer.js';
+import { messagesOf } from '../messages/message.js';
+export interface Conversation extends Row {
+  phone: string;
+  /** In microseconds since 1970, as text. */
+  activeAt: string;
+}
+
+export interface InboxArguments extends Pick<PageArguments, 'first' | 'after'> {
+  unread?: boolean | null;
+}
+
+const COLUMNS = sql`v.phone, v.phone AS id, (extract(epoch FROM v.active_at) * 1000000)::bigint::text AS "activeAt"`;
+const NO_CURSOR = invalid('is not a cursor of this list');
+
+/** Leads from a number to the messages of its conversation. */
+export function partyRelation(context: Context): Relation {
+  return {
+    target: messagesOf(context),
+    description: '',
+    many: true,
+    from: 'phone',
+    to: 'marquee_party',
+    only: 'NOT t.marquee_is_apart',
+  };
+}
+
+/** Picks, as `t`, the messages in a conversation that the caller may read. */
+function isShown(context: Context): Sql {
+  return sql`NOT t.marquee_is_apart AND ${allowedRows(context, messagesOf(context))}`;
+}
+
+function unreadOf(context: Context, phone: Sql): Sql {
+  context.reads.add('marquee_unread');
+  return sql`marquee_unread u JOIN message t ON t.id = u.message_id WHERE u.phone = ${phone} AND ${isShown(context)}`;
+}
+
+/** A FROM and a WHERE clause for the conversations, as `v`, in which the caller can see that someone wrote. */
+function conversationsFor(context: Context, unread?: boolean | null): Sql {
+  requireRead(context, messagesOf(context));
+  const hasUnread = sql`EXISTS (SELECT FROM ${unreadOf(context, sql`v.phone`)})`;
+  // OFFSET 0 keeps the test to one probe for each conversation that the walk passes.
+  return sql`FROM marquee_conversation v WHERE ${typeof unread === 'boolean' ? (unread ? hasUnread : sql`NOT ${hasUnread}`) : sql`TRUE`}
+    AND EXISTS (SELECT FROM message t WHERE t.marquee_party = v.phone AND t.direction = 'INBOUND' AND ${isShown(context)} OFFSET 0)`;
+}
+
+export async function findConversation(context: Context, phone: string): Promise<Conversation | undefined> {
+  const [found] = await fetchRows<Conversation>(
+    context,
+    sql`SELECT ${COLUMNS} ${conversationsFor(context)} AND v.phone = ${phone}`,
+  );
+  return found;
+}
+
+export async function countUnread(context: Context, phone: string): Promise<number> {
+  const count = await context.loaders.load('unread', phone, async (phones) => {
+    const rows = await fetchRows<{ phone: string; count: number }>(
+      context,
+      sql`SELECT u.phone, count(*)::int AS count FROM ${unreadOf(context, sql`ANY(${phones}::text[])`)} GROUP BY 1`,
+    );
+    return new Map(rows.map((row) => [row.phone, row.count]));
+  });
+  return count ?? 0;
+}
+
+export function customerWith(context: Context, phone: string): Promise<Row | undefined> {
+  const customers = customersOf(context);
+  requireRead(context, customers);
+  return context.loaders.load('customer by phone', phone, async (phones) => {
+    const rows = await fetchRows<Row & { phone: string }>(
+      context,
+      sql`SELECT ${columnsOf(customers)} FROM customer t WHERE t.phone = ANY(${phones}::text[]) AND ${allowedRows(context, customers)}`,
+    );
+    return new Map(rows.map((row) => [row.phone, row]));
+  });
+}
+
+/** A sender may be a short code or a name, which is no phone number and is taken as it is. */
+export function readSender({ settings }: Context, typed: string): string {
+  if (!isStorableText(typed)) throw badInput([UNSTORABLE_TEXT.at(['phone'])]);
+  const phone = readAnyForm(typed, settings.phoneRegion);
+  return typeof phone === 'string' ? phone : typed.trim();
+}
+
+export async function markRead(context: Context, typed: string): Promise<Conversation | undefined> {
+  requireRead(context, messagesOf(context));
+  const phone = readSender(context, typed);
+  const unread = unreadOf(context, sql`ANY(${[phone, typed]}::text[])`);
+  await context.db.$executeRaw(
+    sql`DELETE FROM marquee_unread WHERE message_id IN (SELECT t.id FROM ${unread})`,
+  );
+  return (await findConversation(context, phone)) ?? findConversation(context, typed);
+}
+
+function readCursor(cursor: string): string[] | Problem {
+  const [, ...values] = /^inbox (\d{1,17}) ([^\0]*)$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  return values.length > 0 ? values : NO_CURSOR;
+}
+
+/** One page of conversations, the latest first. */
+export class Inbox implements Connection<Conversation> {
+  readonly pageSize: number;
+  readonly #source: Sql;
+  readonly #isAhead: Sql;
+  #page?: Promise<Conversation[]>;
+
+  constructor(
+    private readonly context: Context,
+    args: InboxArguments,
+  ) {
+    this.#source = conversationsFor(context, args.unread);
+    const errors: FieldError[] = [];
+    const { size, after } = readPaging(args, { decode: readCursor }, errors);
+    refuseIfAny(errors);
+    this.pageSize = size;
+    this.#isAhead = after
+      ? sql`(v.active_at, v.phone) < ('epoch'::timestamptz + ${`${after[0]} microseconds`}::interval, ${after[1]})`
+      : sql`TRUE`;
+  }
+
+  async rows(): Promise<Conversation[]> {
+    return (await this.#pageAndOneMore()).slice(0, this.pageSize);
+  }
+
+  cursorOf({ activeAt, phone }: Conversation): string {
+    return Buffer.from(`inbox ${activeAt} ${phone}`).toString('base64url');
+  }
+
+  async hasNextPage(): Promise<boolean> {
+    return (await this.#pageAndOneMore()).length > this.pageSize;
+  }
+
+  async hasPreviousPage(): Promise<boolean> {
+    return (
+      (await fetchRows(this.context, sql`SELECT 1 ${this.#source} AND NOT (${this.#isAhead}) LIMIT 1`))
+        .length > 0
+    );
+  }
+
+  async totalCount(): Promise<number> {
+    const [total] = await fetchRows<{ count: number }>(
+      this.context,
+      sql`SELECT count(*)::int AS count ${this.#source}`,
+    );
+    return total?.count ?? 0;
+  }
+
+  #pageAndOneMore(): Promise<Conversation[]> {
+    this.#page ??= fetchRows(
+      this.context,
+      sql`
+      SELECT ${COLUMNS} ${this.#source} AND ${this.#isAhead} ORDER BY v.active_at DESC, v.phone DESC LIMIT ${raw(String(this.pageSize + 1))}`,
+    );
+    return this.#page;
+  }
+}

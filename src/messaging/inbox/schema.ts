@@ -1,0 +1,99 @@
+import type { ObjectRef } from '@pothos/core';
+import type { Builder, SchemaTypes } from '../../graphql/builder.js';
+import type { Context } from '../../graphql/context.js';
+import type { Row } from '../../model/kind.js';
+import { type List, openList } from '../../records/list/list.js';
+import type { ListArguments } from '../../records/list/plan.js';
+import { connectionType, defineConnection } from '../../records/schema/connections.js';
+import { recordType } from '../../records/schema/objects.js';
+import { AFTER, type ArgumentBuilder, FIRST, listArguments } from '../../records/schema/queries.js';
+import { customersOf } from '../customer.js';
+import { type Message, messagesOf } from '../messages/message.js';
+import {
+  type Conversation,
+  countUnread,
+  customerWith,
+  findConversation,
+  Inbox,
+  markRead,
+  partyRelation,
+  readSender,
+} from './conversations.js';
+
+function messagesIn(context: Context, { phone }: Conversation, args: ListArguments): Promise<List<Message>> {
+  const messages = messagesOf(context);
+  return openList(context, messages, args, { id: phone, kind: messages, relation: partyRelation(context) });
+}
+
+export function addInbox(builder: Builder): void {
+  const { model } = builder;
+  const messages = messagesOf(builder);
+  const ConversationType = builder.objectRef<Conversation>(model.freeName('Conversation')).implement({
+    description: 'The messages to and from one number that has written to you.',
+    fields: (t) => ({
+      phone: t.exposeString('phone', {
+        description: 'The number, in E.164 form, or a sender such as a short code.',
+      }),
+      customer: t.field({
+        type: recordType(builder, customersOf(builder)),
+        nullable: true,
+        description:
+          'The customer who has this number. Null for a stranger. Needs the scope `customers:read`.',
+        resolve: ({ phone }, _args, context) => customerWith(context, phone),
+      }),
+      lastMessage: t.field({
+        type: recordType(builder, messages),
+        description: 'The latest message, in either direction.',
+        resolve: async (conversation, _args, context) =>
+          (await (await messagesIn(context, conversation, { last: 1 })).rows())[0] as Message,
+      }),
+      unread: t.int({
+        description: 'How many of its inbound messages came after the last `markRead`.',
+        resolve: ({ phone }, _args, context) => countUnread(context, phone),
+      }),
+      messages: t.field({
+        type: connectionType(builder, messages),
+        description: 'Its messages, in both directions.',
+        args: listArguments(builder, t.arg as unknown as ArgumentBuilder, messages),
+        resolve: (conversation, args, context) => messagesIn(context, conversation, args as ListArguments),
+      }),
+    }),
+  });
+  const Conversations = defineConnection<Inbox>(
+    builder,
+    ConversationType as unknown as ObjectRef<SchemaTypes, Row>,
+  );
+  const needs = `Needs the scope \`${messages.readScope}\`.`;
+  const phone = { required: true, description: 'The number, in any common spelling.' } as const;
+
+  builder.queryFields((t) => ({
+    [model.freeName('conversations')]: t.field({
+      type: Conversations,
+      description: `Lists who has written, customer or not, the latest conversation first. ${needs}`,
+      args: {
+        unread: t.arg.boolean({
+          description: 'True gives only those with unread messages, and false only the others.',
+        }),
+        first: t.arg.int({ description: FIRST }),
+        after: t.arg.string({ description: AFTER }),
+      },
+      resolve: (_root, args, context) => new Inbox(context, args),
+    }),
+    [model.freeName('conversation')]: t.field({
+      type: ConversationType,
+      nullable: true,
+      description: `The conversation with one number. Null if it has never written. ${needs}`,
+      args: { phone: t.arg.string(phone) },
+      resolve: (_root, args, context) => findConversation(context, readSender(context, args.phone)),
+    }),
+  }));
+  builder.mutationField(model.freeName('markRead'), (t) =>
+    t.field({
+      type: ConversationType,
+      nullable: true,
+      description: `Marks all that a number has written as read, for every caller. Null if it has never written. ${needs}`,
+      args: { phone: t.arg.string(phone) },
+      resolve: (_root, args, context) => markRead(context, args.phone),
+    }),
+  );
+}
