@@ -107,6 +107,7 @@ const settingsSchema = z.strictObject({
   addressRequestsPerMinute: whole(1, 1e9).default(6000),
   concurrentOperations: whole(1, 1e6).default(1000),
   historyDays: whole(1, 36_500).default(30),
+  messageRetentionDays: whole(1, 36_500).optional(),
   cache: onOrOff,
   cacheMegabytes: whole(1, 16_384).default(64),
   phoneRegion: country('must be a two-letter country code such as US or GB').optional(),

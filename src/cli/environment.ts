@@ -33,6 +33,7 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   addressRequestsPerMinute: ['MARQUEE_ADDRESS_REQUESTS_PER_MINUTE', number],
   concurrentOperations: ['MARQUEE_CONCURRENT_OPERATIONS', number],
   historyDays: ['MARQUEE_HISTORY_DAYS', number],
+  messageRetentionDays: ['MARQUEE_MESSAGE_RETENTION_DAYS', number],
   cache: ['MARQUEE_CACHE', onOrOff],
   cacheMegabytes: ['MARQUEE_CACHE_MEGABYTES', number],
   phoneRegion: ['MARQUEE_PHONE_REGION', text],

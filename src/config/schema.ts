@@ -9,9 +9,9 @@ import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addHistory } from '../history/schema.js';
 import { addImages } from '../images/schema.js';
-
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
+import { addPrivacy } from '../privacy/schema.js';
 import { addKinds } from '../records/schema/published/kinds.js';
 import { addRecords } from '../records/schema/records.js';
 import { createModel } from './built-ins.js';
@@ -38,6 +38,7 @@ function builderFor(model: Model, config: Config): Builder {
   addCatalog(builder);
   addMessaging(builder);
   addHistory(builder);
+  addPrivacy(builder);
   if (config.federation) addFederation(builder);
   return builder;
 }

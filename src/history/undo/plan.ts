@@ -47,7 +47,7 @@ export async function planUndo({ db, model }: Context, serial: number): Promise<
       WHERE action = 'UPDATED' AND key <> ALL(${BOOKKEEPING}) AND value IS DISTINCT FROM after -> key
     ) _update
     WHERE transaction_id = ${serial}::bigint AND table_name = ANY(${kinds.map(({ tableName }) => tableName)}::text[])
-      AND (action IN ('CREATED', 'DELETED') OR differing IS NOT NULL)`);
+      AND (action IN ('CREATED', 'DELETED') OR differing IS NOT NULL) AND before -> 'marquee_erased' IS NULL`);
   await db.$executeRaw`CREATE UNIQUE INDEX ON _undo (record_id)`;
   await db.$executeRaw`ANALYZE _undo (table_name, record_id, action)`;
   const totals = await db.$queryRaw<{ name: string; action: string; count: number }[]>`

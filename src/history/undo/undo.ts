@@ -2,6 +2,7 @@ import { isForeignKeyViolation, isUniqueViolation } from '../../database/faults.
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
+import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './changed.js';
@@ -31,6 +32,7 @@ async function prepare(context: Context, serial: number): Promise<Share[]> {
   const { db } = context;
   await requireKnown(context, serial);
   await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+  await holdOffErasures(db);
   // Deleted records have no rows to lock. Serial numbers are far above the numbers of other locks.
   await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;
   const shares = await planUndo(context, serial);

@@ -10,6 +10,7 @@ import { Problem } from '../../model/problems.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
 import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
+import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
 import { newId } from '../../records/write/statements.js';
@@ -60,6 +61,7 @@ export async function sendBroadcast(
 
   const broadcast = await inTransaction(context, async (inner) => {
     const tx = inner.db;
+    await holdOffErasures(tx);
     const identity = {
       ...draft.values,
       audience: input.audience,
@@ -127,6 +129,7 @@ async function nextToFanOut(tx: Queryable, ownId: string): Promise<string> {
 export function fanOut(services: Services, ownId: string): Promise<void> {
   return inTransaction(createContext(services, OPERATOR), async (context) => {
     const { db: tx, settings } = context;
+    await holdOffErasures(tx);
     const broadcastId = await nextToFanOut(tx, ownId);
     // The lock also makes a cancellation come wholly before this batch, or wholly after it.
     const { aboutId, sendAt } = await lockRecord(context, broadcastsOf(context), { id: broadcastId });

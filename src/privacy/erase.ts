@@ -1,0 +1,60 @@
+import { type Context, requireScope } from '../graphql/context.js';
+import { requireNumber } from '../messaging/consent/numbers.js';
+import { customersOf } from '../messaging/customer.js';
+import { messagesOf } from '../messaging/messages/message.js';
+import { isIdOf } from '../model/kind.js';
+import { invalid, REQUIRED } from '../model/problems.js';
+import { badInput } from '../records/field-errors.js';
+import { lockForErasure } from '../records/write/erasure-lock.js';
+import { noSuchRecord } from '../records/write/locks.js';
+import { transact } from '../records/write/transaction.js';
+import { findPerson, type Person } from './person.js';
+import { eraseHistory, eraseRecords, requireEveryRow } from './records.js';
+import { eraseConsents, eraseFromBroadcasts, eraseMessages } from './texts.js';
+
+export interface Naming {
+  phone?: string | null;
+  customerId?: string | null;
+}
+
+async function readNaming(context: Context, { phone, customerId }: Naming): Promise<Person> {
+  if (typeof customerId === 'string') {
+    if (typeof phone === 'string')
+      throw badInput([invalid('cannot be given together with a customer id').at(['phone'])]);
+    if (!(await wasCustomer(context, customerId))) throw noSuchRecord(customersOf(context), customerId);
+    return { customerIds: [customerId], numbers: [] };
+  }
+  if (typeof phone !== 'string') throw badInput([REQUIRED.at(['phone'], 'A phone number or a customer id')]);
+  return { customerIds: [], numbers: [requireNumber(phone, context.settings)] };
+}
+
+async function wasCustomer(context: Context, id: string): Promise<boolean> {
+  if (!isIdOf(customersOf(context), id)) return false;
+  const traces = await context.db.$queryRaw<unknown[]>`
+    SELECT 1 FROM customer WHERE id = ${id}
+    UNION ALL SELECT 1 FROM marquee_change WHERE record_id = ${id}
+    UNION ALL SELECT 1 FROM message WHERE marquee_former_customer_id = ${id} LIMIT 1`;
+  return traces.length > 0;
+}
+
+/** Removes all that is held about a person but their opt-out, or nothing at all. Returns how many messages went. */
+export async function erasePerson(context: Context, naming: Naming): Promise<number> {
+  for (const kind of [customersOf(context), messagesOf(context)]) {
+    requireScope(context, kind.writeScope);
+    requireEveryRow(context, kind);
+  }
+  const known = await readNaming(context, naming);
+  return transact(context, async (inner) => {
+    const tx = inner.db;
+    // The history has no index by number, so this reads all of it.
+    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await lockForErasure(tx);
+    const person = await findPerson(tx, known);
+    await eraseFromBroadcasts(tx, person);
+    await eraseRecords(inner, person);
+    const count = await eraseMessages(tx, person);
+    await eraseConsents(tx, person);
+    await eraseHistory(inner, person);
+    return count;
+  });
+}

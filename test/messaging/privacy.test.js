@@ -1,0 +1,127 @@
+import { expect, test } from 'vitest';
+import { phone, relation, text } from '../../src/index.js';
+import { times } from '../support/client.js';
+import { PHONE, startMessaging, TOMORROW } from '../support/messaging.js';
+
+const EARLIER = '+14155550177';
+const OTHER = '+14155550124';
+const erase = (args) => `mutation { erasePerson(${args}) }`;
+
+/** The tables, the queue's too, with a row in which any of these words stands. */
+async function tablesWith(api, ...words) {
+  const rows = await api.sql(
+    `SELECT tablename FROM pg_tables WHERE schemaname NOT IN ('pg_catalog', 'information_schema')
+       AND query_to_xml(format('SELECT t::text FROM %I.%I t', schemaname, tablename), false, false, '')::text ~ $1 ORDER BY 1`,
+    [words.join('|')],
+  );
+  return rows.map(({ tablename }) => tablename);
+}
+const TRACES = ['Zebulon', 'Quixote', PHONE.slice(2), EARLIER.slice(2)];
+
+const config = {
+  kinds: {
+    Order: {
+      fields: {
+        code: text(),
+        buyer: relation('Customer'),
+        watchers: relation('Customer', { many: true, back: 'watched' }),
+        callBack: phone(),
+      },
+    },
+    Pass: { fields: { holder: relation('Customer', { required: true }) } },
+  },
+};
+
+test.each(['phone', 'customerId'])(
+  'erasing by %s leaves only the opt-out in the whole database',
+  async (way) => {
+    const { api, twilio } = await startMessaging({ config });
+    const { id } = await api.create('Customer', { firstName: 'Zebulon', phone: EARLIER });
+    const other = await api.create('Customer', { firstName: 'Ada', phone: OTHER });
+    await twilio.text(api.url, EARLIER, 'Quixote, from my old phone');
+    await api.update('Customer', id, { phone: PHONE });
+    const order = await api.create('Order', { buyerId: id, watchers: [id, other.id], callBack: PHONE });
+    await api.reaches(await api.send('Quixote', { idempotencyKey: `welcome ${PHONE}` }), 'SENT');
+    await api.send('Quixote again', { sendAt: TOMORROW, idempotencyKey: 'once' });
+    await api.broadcast('Hi {{customer.firstName}}', { sendAt: TOMORROW });
+    await expect.poll(() => api.count('messages')).toBe(5);
+    await twilio.text(api.url, PHONE, 'STOP');
+    expect(await tablesWith(api, ...TRACES)).toEqual(
+      expect.arrayContaining(['customer', 'message', 'marquee_change', 'marquee_conversation']),
+    );
+
+    expect(await api.get(erase(`${way}: "${way === 'phone' ? '+1 (415) 555-0123' : id}"`))).toBe(5);
+    expect(await tablesWith(api, ...TRACES)).toEqual(['opt_out']);
+    expect(await api.pluck('messages', 'body')).toEqual(['Hi Ada']);
+    expect(
+      await api.get(`{ order(id: "${order.id}") { buyerId callBack watchers { nodes { id } } } }`),
+    ).toEqual({
+      buyerId: null,
+      callBack: null,
+      watchers: { nodes: [other] },
+    });
+    await expect(api.send('Hello?')).rejects.toThrow('OPTED_OUT');
+    await api.get(`mutation { optIn(phone: "${PHONE}") }`);
+    await expect(api.send('Quixote again', { sendAt: TOMORROW, idempotencyKey: 'once' })).rejects.toThrow(
+      'CONFLICT',
+    );
+  },
+);
+
+test('a customer who was deleted before is erased from the history and the messages, and cannot be brought back', async () => {
+  const { api } = await startMessaging({ worker: false });
+  const { id } = await api.create('Customer', { firstName: 'Zebulon', phone: PHONE });
+  await api.send('Quixote');
+  await api.get(`mutation { deleteCustomer(id: "${id}") }`);
+  expect([await api.get(erase(`phone: "${PHONE}"`)), await api.get(erase(`phone: "${PHONE}"`))]).toEqual([
+    1, 0,
+  ]);
+  expect(await tablesWith(api, ...TRACES)).toEqual([]);
+  const { nodes } = await api.get('{ changes { nodes { action before transactionId } } }');
+  expect(nodes).toEqual([{ action: 'DELETED', before: {}, transactionId: expect.any(String) }]);
+  expect((await api.error(`mutation { undo(transactionId: "${nodes[0].transactionId}") }`)).reason).toBe(
+    'NOTHING',
+  );
+});
+
+test('broadcasts that are being sent as a person is erased keep nothing of them, and reach everyone else', async () => {
+  const { api } = await startMessaging();
+  await api.addCustomers(20);
+  for (const round of [1, 2, 3]) {
+    await api.create('Customer', { firstName: 'Zebulon', phone: EARLIER });
+    const send = () => api.broadcast('Hi {{customer.firstName}}', { sendAt: TOMORROW });
+    await Promise.all([...times(2, send), api.get(erase(`phone: "${EARLIER}"`)), ...times(2, send)]);
+    await expect.poll(() => api.count('messages')).toBe(80 * round);
+    expect(await tablesWith(api, 'Zebulon', EARLIER.slice(2))).toEqual([]);
+  }
+});
+
+test('an erasure that cannot be whole names the cause, and erases nothing', async () => {
+  const { api } = await startMessaging({ config, worker: false });
+  const { id } = await api.create('Customer', { firstName: 'Zebulon', phone: PHONE });
+  await api.send('Quixote');
+  await api.create('Order', { buyerId: id });
+  const pass = await api.create('Pass', { holderId: id });
+  expect(await api.error(erase(`customerId: "${id}"`))).toMatchObject({
+    code: 'CONFLICT',
+    message: expect.stringContaining(pass.id),
+  });
+  expect([await api.count('messages'), await api.pluck('orders', 'buyerId')]).toEqual([1, [id]]);
+  expect(await api.faults('mutation { erasePerson }')).toEqual(['phone REQUIRED']);
+  expect(await api.faults(erase('phone: "555"'))).toEqual(['phone INVALID']);
+  expect(await api.faults(erase(`phone: "${PHONE}", customerId: "${id}"`))).toEqual(['phone INVALID']);
+  expect((await api.error(erase('customerId: "cus_0"'))).code).toBe('NOT_FOUND');
+});
+
+test('retention deletes the old messages that are finished, in batches, and keeps the rest', async () => {
+  const { api } = await startMessaging({ worker: false });
+  await api.sql(`
+    INSERT INTO message (direction, status, "to", body, encoding, segments, created_at, due_at)
+    SELECT 'OUTBOUND', status, '${PHONE}', status || ' ' || age, 'GSM7', 1, now() - age * interval '1 day', now() + due * interval '1 day'
+    FROM (VALUES ('DELIVERED', 31, -31, 2500), ('DELIVERED', 29, -29, 1), ('SCHEDULED', 40, 1, 1), ('DELIVERED', 50, -2, 1)) v(status, age, due, count),
+      generate_series(1, count)`);
+  await startMessaging({ databaseUrl: api.databaseUrl, messageRetentionDays: 30 });
+  await expect
+    .poll(() => api.pluck('messages(first: 5)', 'body'))
+    .toEqual(['DELIVERED 50', 'SCHEDULED 40', 'DELIVERED 29']);
+});
