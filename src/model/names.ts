@@ -23,7 +23,7 @@ export const RESERVED: Names = {
 
 /** The fields that a kind's type has from resolvers, and not from its declaration. */
 export function resolvedFieldsOf({ name, isInCatalog }: Kind): string[] {
-  if (name === 'Message') return ['about', 'events', 'failure'];
+  if (name === 'Message') return ['about', 'events', 'failure', 'media'];
   if (name === 'Broadcast') return ['about', 'counts', 'skipped'];
   return isInCatalog ? ['displayName'] : [];
 }

@@ -16,9 +16,9 @@ const NEEDS = [
   // Its scopes depend on the transaction, and test/history/undo-rights.test.js tries them.
   [/^undo$/, []],
   [/^(preview|send)Broadcast$/, ['messages:send', 'customers:read']],
-  [/^(opt(In|Out)|\w+(Message|Broadcast))$/, ['messages:send']],
+  [/^(opt(In|Out)|simulateReply|retryMessages|\w+(Message|Broadcast))$/, ['messages:send']],
   [/^erasePerson$/, ['messages:send', 'customers:write']],
-  [/^(messages?|broadcasts?|messageChanged|conversations?|markRead)$/, ['messages:read']],
+  [/^(messages?|broadcasts?|messageChanged|conversations?|markRead|consents)$/, ['messages:read']],
   [/^customer(s|Changed)?$/, ['customers:read']],
   [/^\w+Customers?$/, ['customers:write']],
   [/^(create|update|upsert|delete|adjustStock)/, ['catalog:write']],

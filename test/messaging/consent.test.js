@@ -6,6 +6,7 @@ import { applyMigrations } from '../../src/database/migrations.js';
 import { text } from '../../src/index.js';
 import { formsOf } from '../../src/messaging/consent/numbers.js';
 import { times } from '../support/client.js';
+import { withFiles } from '../support/files.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 import { action, PHONE, SEND, startMessaging, withMessaging } from '../support/messaging.js';
 import { startWithTokens } from '../support/owners.js';
@@ -265,5 +266,12 @@ test('an opt-out from before the record was kept is in it, and holds without its
   expect(await consents(api)).toEqual([
     { optedOut: true, at: '2026-01-02T03:04:05.000Z', source: 'UNKNOWN', message: null },
   ]);
+  expect(await isRefused(api)).toBe(true);
+});
+
+test('an opt-out in an imported file has that source', async () => {
+  const api = withFiles(await startApi());
+  await api.load('customers', `company,phone,optedOut\na,${PHONE},true`);
+  expect(await words(api)).toEqual(['out IMPORT']);
   expect(await isRefused(api)).toBe(true);
 });

@@ -12,6 +12,7 @@ graphql(
 const SKIP_REASONS: Record<SkipReason, string> = {
   NO_PHONE: 'with no phone number',
   OPTED_OUT: 'opted out',
+  NOT_ALLOWED: 'whose number may not be texted',
   EMPTY: 'whose text would be empty',
   TOO_LONG: 'whose text would be too long',
 };

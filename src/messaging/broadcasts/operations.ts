@@ -53,7 +53,7 @@ function previewType(builder: Builder): ObjectRef<SchemaTypes, Tally> {
       skipped: t.expose('skipped', {
         type: [SkippedCustomers],
         description: 'Who in the audience gets no message, by reason.',
-        extensions: { mostRows: () => 4 },
+        extensions: { mostRows: () => 5 },
       }),
       samples: t.expose('samples', {
         type: [BroadcastSample],

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Queryable } from '../../database/client.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
+import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
 import { addClaims } from './claims.js';
@@ -79,10 +80,10 @@ async function keepOptOuts(tx: Queryable, context: Context, changes: Change[]): 
     return entry.input.optedOut &&
       typeof phone === 'string' &&
       !(current?.optedOut && current.phone === phone)
-      ? { phone }
+      ? phone
       : [];
   });
   if (phones.length === 0) return;
   requireScope(context, 'messages:send');
-  await tx.optOut.createMany({ data: phones, skipDuplicates: true });
+  await recordConsent(tx, phones, { optedOut: true, source: 'IMPORT' });
 }
