@@ -16,7 +16,8 @@ const NEEDS = [
   // Its scopes depend on the transaction, and test/history/undo-rights.test.js tries them.
   [/^undo$/, []],
   [/^(preview|send)Broadcast$/, ['messages:send', 'customers:read']],
-  [/^(opt(In|Out)|simulateReply|retryMessages|\w+(Message|Broadcast))$/, ['messages:send']],
+  [/^(opt(In|Out)|simulateReply|\w+(Message|Broadcast))$/, ['messages:send']],
+  [/^retryMessages$/, ['messages:send', 'messages:read']],
   [/^erasePerson$/, ['messages:send', 'customers:write']],
   [/^(messages?|broadcasts?|messageChanged|conversations?|markRead|consents)$/, ['messages:read']],
   [/^customer(s|Changed)?$/, ['customers:read']],
