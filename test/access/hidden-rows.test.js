@@ -67,6 +67,11 @@ test("every mutation that takes an id treats a hidden row's as it does an unknow
   for (const { name, args, type } of Object.values(schema.getMutationType().getFields())) {
     // It takes the id of a transaction, and has the next test.
     if (name === 'undo') continue;
+    if (name === 'erasePerson') {
+      for (const id of [hidden.Customer[0], seen.Customer[0]])
+        expect((await ada.error(`mutation { erasePerson(customerId: "${id}") }`)).code).toBe('FORBIDDEN');
+      continue;
+    }
     const kind =
       model.find(getNamedType(type).name) ??
       model.kinds.find(({ noun, plural }) => new RegExp(`(${noun}|${plural})$`, 'i').test(name));

@@ -82,3 +82,14 @@ test("a number's new customer does not get the conversation of its last one", as
   await api.create('Customer', { firstName: 'Third', phone: PHONE });
   expect([await bodiesWith(api, PHONE), await api.count('messages')]).toEqual([undefined, 2]);
 });
+
+test("a broadcast's text for someone who was deleted before it was made does not go to the number's next customer", async () => {
+  const { api } = await startMessaging({ worker: false });
+  const { id } = await api.create('Customer', { firstName: 'Old', phone: PHONE });
+  await api.broadcast('Hi {{customer.firstName}}');
+  await api.get(`mutation { deleteCustomer(id: "${id}") }`);
+  await startMessaging({ databaseUrl: api.databaseUrl });
+  await expect.poll(() => api.pluck('messages', 'status')).toEqual(['CANCELED']);
+  const next = await api.create('Customer', { firstName: 'New', phone: PHONE }, 'messages { totalCount }');
+  expect(next.messages.totalCount).toBe(0);
+});

@@ -22,12 +22,13 @@ DO $do$ BEGIN EXECUTE format($create$
   CREATE OR REPLACE FUNCTION marquee_adopt_messages() RETURNS trigger LANGUAGE plpgsql AS %L
 $create$, format($body$
 BEGIN
-  UPDATE %I.message SET
-    customer_id = CASE WHEN coalesce(customer_id, marquee_former_customer_id, NEW.id) = NEW.id THEN NEW.id ELSE customer_id END,
-    marquee_is_apart = coalesce(customer_id, marquee_former_customer_id, NEW.id) <> NEW.id
-  WHERE marquee_party = NEW.phone COLLATE "C" AND CASE
-    WHEN coalesce(customer_id, marquee_former_customer_id, NEW.id) = NEW.id THEN customer_id IS NULL OR marquee_is_apart
-    ELSE NOT marquee_is_apart END;
+  UPDATE %1$I.message SET customer_id = CASE WHEN is_theirs THEN NEW.id ELSE customer_id END, marquee_is_apart = NOT is_theirs
+  FROM (
+    -- One that follows a customer but has none was made for someone who was deleted by then.
+    SELECT id, coalesce(coalesce(customer_id, marquee_former_customer_id) = NEW.id, NOT marquee_follows) AS is_theirs
+    FROM %1$I.message WHERE marquee_party = NEW.phone COLLATE "C"
+  ) judged
+  WHERE message.id = judged.id AND CASE WHEN is_theirs THEN customer_id IS NULL OR marquee_is_apart ELSE NOT marquee_is_apart END;
   RETURN NULL;
 END $body$, current_schema()));
 END $do$;

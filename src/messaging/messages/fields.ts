@@ -25,7 +25,8 @@ export function addMessageFields(builder: Builder): void {
     description: 'Why a message failed.',
     fields: (t) => ({
       code: t.string({
-        description: "`OPTED_OUT`, `EXPIRED`, or the provider's own code, such as Twilio's `21211`.",
+        description:
+          "`OPTED_OUT`, `NOT_ALLOWED`, `EXPIRED`, or the provider's own code, such as Twilio's `21211`.",
         resolve: (message) => message.failureCode ?? '',
       }),
       message: t.string({

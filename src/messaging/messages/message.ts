@@ -12,7 +12,7 @@ export const BODY_LENGTH = 1600;
 export const MESSAGE_SCOPES = { read: 'messages:read', write: 'messages:send' } as const;
 
 const STATUSES = {
-  SCHEDULED: 'Waiting for its `sendAt`.',
+  SCHEDULED: 'Waiting for its `sendAt`, or for quiet hours to end.',
   QUEUED: 'Waiting for a worker, or for another try.',
   SENDING: 'Being handed to a provider. It can no longer be changed.',
   SENT: 'The provider took it.',
