@@ -10,7 +10,7 @@ import { allowedRows } from './list/where.js';
 /** Holds if the rules let the caller read a row that had these values, which are JSON by column. */
 export function couldRead(context: Context, kind: Kind, values: Sql): Sql {
   return sql`EXISTS (
-    SELECT FROM jsonb_populate_record(NULL::${tableOf(kind)}, ${values}) _past WHERE ${allowedRows(context, kind, 'read', '_past')})`;
+    SELECT FROM marquee_past_row(NULL::${tableOf(kind)}, ${values}) _past WHERE ${allowedRows(context, kind, 'read', '_past')})`;
 }
 
 /** A record's values before the last change that was logged for it. */

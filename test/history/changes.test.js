@@ -2,7 +2,7 @@ import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../src/database/open.js';
 import { pruneHistory } from '../../src/history/prune.js';
-import { boolean, relation, text } from '../../src/index.js';
+import { boolean, integer, relation, text } from '../../src/index.js';
 import { checkSettings } from '../../src/settings.js';
 import { movie, product, times } from '../support/client.js';
 import { withFiles } from '../support/files.js';
@@ -196,4 +196,19 @@ test('old changes are pruned in small batches, and a cursor that missed some say
   expect(left).toEqual([1501, 501, 1]);
   expect((await api.error(POLL, { after: behind })).fieldErrors[0].message).toContain('too old');
   expect((await api.get(POLL, { after: caughtUp })).nodes).toMatchObject([{ after: { title: 'New' } }]);
+});
+
+test('a deleted row that no longer fits its fields is hidden from a restricted caller, and breaks nothing', async () => {
+  const config = (shelf) => ({
+    kinds: { Product: { fields: { shelf }, rows: { read: () => ({ stock: { eq: 0 } }) } } },
+  });
+  const before = await startApi({ config: config(text()) });
+  const ids = (
+    await before.createMany('Product', [product('a', { shelf: 'top' }), product('b', { shelf: '2' })])
+  ).map(({ id }) => id);
+  await before.get(`mutation { deleteProducts(ids: ${JSON.stringify(ids)}) }`);
+  await before.gateway.close();
+  const api = await startApi({ config: config(integer()), databaseUrl: before.databaseUrl });
+  const changes = await changesOf(await api.withScopes('history:read', 'catalog:read'));
+  expect(changes.map(({ recordId }) => recordId)).toEqual([ids[1], ids[1]]);
 });

@@ -170,6 +170,14 @@ BEGIN
 END $$;
 CALL marquee_log_writes('measure', 'marquee_log_measures');
 
+-- Logged values as a row of their table. There is none if a column has since been given a type that they do not fit.
+CREATE FUNCTION marquee_past_row(template anyelement, logged jsonb) RETURNS SETOF anyelement LANGUAGE plpgsql STABLE ROWS 1 AS $$
+BEGIN
+  RETURN NEXT jsonb_populate_record(template, logged);
+EXCEPTION WHEN data_exception THEN
+  RETURN;
+END $$;
+
 CREATE FUNCTION marquee_log_event(table_name text, record_id text, action text, data jsonb) RETURNS void LANGUAGE sql AS $$
   INSERT INTO marquee_change (transaction_id, table_name, record_id, action, after)
   VALUES (marquee_this_transaction(), $1, $2, $3, $4)
