@@ -2,7 +2,7 @@ import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { openDatabase } from '../../src/database/open.js';
 import { pruneHistory } from '../../src/history/prune.js';
-import { boolean, integer, relation, text } from '../../src/index.js';
+import { boolean, number, relation, text } from '../../src/index.js';
 import { checkSettings } from '../../src/settings.js';
 import { movie, product, times } from '../support/client.js';
 import { withFiles } from '../support/files.js';
@@ -208,7 +208,7 @@ test('a deleted row that no longer fits its fields is hidden from a restricted c
   ).map(({ id }) => id);
   await before.get(`mutation { deleteProducts(ids: ${JSON.stringify(ids)}) }`);
   await before.gateway.close();
-  const api = await startApi({ config: config(integer()), databaseUrl: before.databaseUrl });
+  const api = await startApi({ config: config(number()), databaseUrl: before.databaseUrl });
   const changes = await changesOf(await api.withScopes('history:read', 'catalog:read'));
   expect(changes.map(({ recordId }) => recordId)).toEqual([ids[1], ids[1]]);
 });
