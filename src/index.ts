@@ -9,11 +9,13 @@ export type { HooksOf, RecordOf } from './config/types.js';
 export type { Records } from './extensions/records.js';
 export type { MessageInput, Tools } from './extensions/tools.js';
 export type {
+  Answer,
   Callback,
   Handover,
   Inbound,
   Outcome,
   OwnProvider as Provider,
+  Question,
   Report,
   Webhooks,
 } from './messaging/providers/provider.js';

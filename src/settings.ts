@@ -18,7 +18,9 @@ export const TWILIO_API_URL = 'https://api.twilio.com';
 
 const baseAddress = webAddress.transform((url) => url.replace(/\/+$/, ''));
 const needed = z.string('must be set').min(1, 'must be set');
-const rate = z.number('must be a number of messages a second').min(0.1, 'must be 0.1 or more').optional();
+const rateFrom = (least: number): z.ZodOptional<z.ZodNumber> =>
+  z.number('must be a number of messages a second').min(least, `must be ${least} or more`).optional();
+const rate = rateFrom(0.1);
 
 const twilio = z.strictObject({
   accountSid: needed,
@@ -37,6 +39,17 @@ const kannel = z.strictObject({
   webhookToken: needed.regex(/^[\w.~-]*$/, 'must hold only letters, digits and . _ ~ -'),
   numberFormat: z.enum(['international', 'national'], 'must be international or national').optional(),
   rate,
+});
+
+const smsgate = z.strictObject({
+  url: baseAddress,
+  username: needed,
+  password: needed,
+  // Ids are unique for each device, so a repeat that went to another would be sent again.
+  deviceId: needed,
+  signingKey: needed.optional(),
+  // Carriers allow a phone only some dozens of texts an hour.
+  rate: rateFrom(0.001),
 });
 
 const jwt = z.strictObject({
@@ -135,6 +148,7 @@ const settingsSchema = z.strictObject({
   smsDailySegments: whole(0, 1e9).default(250_000),
   twilio: twilio.optional(),
   kannel: kannel.optional(),
+  smsgate: smsgate.optional(),
   logLevel: z
     .enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent')
     .default('info'),
@@ -178,7 +192,7 @@ function directAddress({
 // A provider that is chosen but has no settings at all gets an empty group, so that each is named.
 function withChosenProviders(options: Record<string, unknown>): Record<string, unknown> {
   const chosen = [options.smsProviders].flat();
-  const groups = ['twilio', 'kannel']
+  const groups = ['twilio', 'kannel', 'smsgate']
     .filter((name) => chosen.includes(name))
     .map((name) => [name, options[name] ?? {}]);
   return { ...options, ...Object.fromEntries(groups) };

@@ -57,6 +57,12 @@ export const VARIABLES: Record<string, [name: string, read: Reader]> = {
   'kannel.numberFormat': ['KANNEL_NUMBER_FORMAT', text],
   'kannel.webhookToken': ['KANNEL_WEBHOOK_TOKEN', text],
   'kannel.rate': ['KANNEL_RATE', number],
+  'smsgate.url': ['SMSGATE_URL', text],
+  'smsgate.username': ['SMSGATE_USERNAME', text],
+  'smsgate.password': ['SMSGATE_PASSWORD', text],
+  'smsgate.deviceId': ['SMSGATE_DEVICE_ID', text],
+  'smsgate.signingKey': ['SMSGATE_SIGNING_KEY', text],
+  'smsgate.rate': ['SMSGATE_RATE', number],
   logLevel: ['MARQUEE_LOG_LEVEL', text],
 };
 
@@ -90,9 +96,9 @@ export function readSettings(): Settings {
     options[group] = member ? { ...(options[group] as object), [member]: read(value) } : read(value);
   }
   // A shell may hold another program's Twilio variables. Without a sender they are not meant for us.
-  for (const name of ['twilio', 'kannel']) {
+  for (const [name, sender] of Object.entries({ twilio: 'from', kannel: 'from', smsgate: 'deviceId' })) {
     const isChosen = (options.smsProviders as string[] | undefined)?.includes(name);
-    if (!isChosen && !(options[name] as { from?: string } | undefined)?.from) delete options[name];
+    if (!isChosen && !(options[name] as Record<string, unknown> | undefined)?.[sender]) delete options[name];
   }
   return checkSettings(options, variableOf);
 }

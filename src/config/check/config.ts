@@ -28,6 +28,7 @@ const RATE = 'must be a number of messages a second, 0.1 or more.';
 const aProvider = z.object(
   {
     send: aFunction,
+    ask: aFunction.optional(),
     from: aText.optional(),
     rate: z.number(RATE).min(0.1, RATE).optional(),
     webhooks: z

@@ -6,13 +6,13 @@ import type { Logger } from '../../log.js';
 import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
+import { backoffSeconds } from './backoff.js';
 import { Gate } from './gate.js';
 import { createLedger } from './ledger.js';
+import { verdictOn } from './verdict.js';
 
 const TRIES_PER_PROVIDER = 3;
-const LONGEST_BACKOFF_SECONDS = 600;
 const RECORDING_TRIES = 20;
-const STATUSES = { accepted: 'SENT', rejected: 'FAILED', unknown: 'UNKNOWN' } as const;
 
 /** Makes one attempt at one message. */
 export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
@@ -45,36 +45,30 @@ export function createCourier(
     if (outcome.type === 'refused' || outcome.type === 'misconfigured') {
       const isNewProvider =
         gateFor(refusals + 1) !== gate && refusals < TRIES_PER_PROVIDER * (gates.length - 1);
-      // The jitter keeps messages that were refused together from coming back together.
-      const backoff = Math.min(2 ** refusals, LONGEST_BACKOFF_SECONDS) * (0.75 + Math.random() / 2);
-      return ledger.release(
-        handover,
-        { id, refusals: refusals + 1 },
-        isNewProvider ? 0 : backoff,
-        outcome.detail,
-      );
+      const seconds = isNewProvider ? 0 : backoffSeconds(refusals);
+      return ledger.release(handover, { id, refusals: refusals + 1 }, seconds, outcome.detail);
     }
-    return ledger.settle({
-      ...outcome,
-      id,
-      attempt: handover.attempt,
-      provider: gate.provider.name,
-      status: STATUSES[outcome.type],
-    });
+    return ledger.settle(verdictOn(handover, gate.provider.name, outcome));
+  }
+
+  function failOver(): void {
+    if (gates.every((gate) => gate.isPaused)) return;
+    for (const gate of gates) if (gate.isPaused) gate.turnAway();
   }
 
   return async (job, lane) => {
     // A canceled or deleted message must not use up a turn at the gate.
     if (!(await ledger.isDue(job.id))) return;
+    await Promise.all(gates.map((gate) => gate.refresh()));
+    failOver();
     const gate = gateFor(job.refusals ?? 0);
     if (!(await gate.enter(lane))) return void (await ledger.requeue(job));
     const { provider } = gate;
     const handover = await ledger.claim({ id: job.id, provider });
     if (!handover) return;
 
-    const outcome = await provider.send(handover);
-    gate.learn(outcome);
-    if (gate.isPaused && gates.some((other) => !other.isPaused)) gate.turnAway();
+    const outcome = await gate.send(handover, !job.refusals);
+    failOver();
     logOutcome(log, job.id, provider, outcome);
 
     // The outcome lives only here, so it waits out any outage, and other faults for a while. Unrecorded, it is UNKNOWN.

@@ -1,44 +1,57 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../database/client.js';
 import type { Lane } from '../../database/queue.js';
-import type { Outcome, Provider } from '../providers/provider.js';
+import type { Handover, Outcome, Provider } from '../providers/provider.js';
+import { Health } from './health.js';
+import { pauseFor, readPause, reserve } from './pace.js';
 
 /** After this a job goes back to the queue, so that no living worker holds one for long. */
 export const LONGEST_WAIT_SECONDS = 10;
-const PROBE_MS = 1000;
-const FIRST_PAUSE_MS = 5000;
-const LONGEST_PAUSE_MS = 60_000;
+const REFRESH_MS = 250;
+const LONGEST_RETRY_AFTER_SECONDS = 3600;
 
 type Waiter = (isAdmitted: boolean) => void;
 
 /**
- * Lets sends through to one provider: within its rate, single messages before broadcasts, and only
- * one at a time until the provider has shown that the account works.
+ * Lets sends through to one provider: within its rate, single messages before broadcasts, none while it
+ * is paused, and only one at a time until it has shown that it works.
  */
 export class Gate {
   readonly #waiting: Record<Lane, Set<Waiter>> = { single: new Set(), broadcast: new Set() };
-  #isProven = false;
+  readonly #health = new Health();
   #isAdmitting = false;
-  #nextProbeAt = 0;
-  #pausedUntil = 0;
-  #pauseMs = FIRST_PAUSE_MS;
+  #refreshed = Promise.resolve();
+  #nextRefreshAt = 0;
 
   constructor(
     readonly provider: Provider,
     private readonly db: Database,
     private readonly stop: AbortSignal,
   ) {
-    stop.addEventListener('abort', () => this.#answer(Number.POSITIVE_INFINITY, false));
+    stop.addEventListener('abort', () => this.turnAway());
   }
 
   get isPaused(): boolean {
-    return Date.now() < this.#pausedUntil;
+    return this.#health.isPaused;
+  }
+
+  /** Hears of pauses that began in other processes. */
+  refresh(): Promise<void> {
+    if (Date.now() >= this.#nextRefreshAt) {
+      this.#nextRefreshAt = Date.now() + REFRESH_MS;
+      this.#refreshed = readPause(this.db, this.provider.name).then(
+        (pause) => pause && this.#health.heed(pause),
+        // Without the database no message can be claimed either.
+        () => {},
+      );
+    }
+    return this.#refreshed;
   }
 
   /** Waits for a turn. False means that none came in time, or that the worker is stopping. */
   enter(lane: Lane): Promise<boolean> {
     if (this.stop.aborted) return Promise.resolve(false);
-    if (this.#isProven && !this.provider.rate) return Promise.resolve(true);
+    if (this.#health.isTrusted && !this.isPaused && !this.provider.rate) return Promise.resolve(true);
     return new Promise((resolve) => {
       const waiter: Waiter = (isAdmitted) => {
         this.#waiting[lane].delete(waiter);
@@ -51,15 +64,18 @@ export class Gate {
     });
   }
 
-  learn({ type }: Outcome): void {
-    if (type === 'misconfigured' && !this.isPaused) {
-      this.#isProven = false;
-      this.#pausedUntil = Date.now() + this.#pauseMs;
-      this.#pauseMs = Math.min(this.#pauseMs * 2, LONGEST_PAUSE_MS);
-    } else if (type !== 'misconfigured' && !this.isPaused) {
-      this.#isProven = true;
-      this.#pauseMs = FIRST_PAUSE_MS;
+  /** Hands a message over, and learns from the outcome. */
+  async send(handover: Handover, isFirstTry: boolean): Promise<Outcome> {
+    this.#health.noteSend();
+    const outcome = await this.provider.send(handover);
+    this.#health.learn(outcome, isFirstTry);
+    if ('retryAfterSeconds' in outcome && outcome.retryAfterSeconds) {
+      const seconds = Math.min(outcome.retryAfterSeconds, LONGEST_RETRY_AFTER_SECONDS);
+      this.#health.heed({ pausedMs: seconds * 1000 });
+      // If this fails, the provider will tell the other workers itself.
+      await pauseFor(this.db, this.provider.name, seconds).catch(() => {});
     }
+    return outcome;
   }
 
   /** Sends those who wait back to the queue, from where they can go to another provider. */
@@ -73,31 +89,29 @@ export class Gate {
 
   async #admitAll(): Promise<void> {
     this.#isAdmitting = true;
+    const health = this.#health;
+    const { rate } = this.provider;
     while (this.#count > 0) {
-      if (this.isPaused || (!this.#isProven && Date.now() < this.#nextProbeAt)) {
+      if (this.isPaused || !(health.isTrusted || health.mayProbe)) {
         await sleep(20);
         continue;
       }
-      const { rate } = this.provider;
       // A tenth of a second's worth at a time keeps bursts small.
-      const turns = this.#isProven
+      const turns = health.isTrusted
         ? Math.min(this.#count, Math.ceil((rate ?? Number.POSITIVE_INFINITY) / 10))
         : 1;
-      const isReserved = !rate || (await this.#reserve(turns / rate));
-      this.#nextProbeAt = Date.now() + PROBE_MS;
+      const isReserved = !rate || (await this.#waitForTurn(turns / rate));
+      await this.refresh();
+      health.noteProbe();
       if (isReserved && !this.isPaused) this.#answer(turns, true);
     }
     this.#isAdmitting = false;
   }
 
-  /** Books the next free stretch of the provider's time, which all workers share, and waits for it. */
-  async #reserve(seconds: number): Promise<boolean> {
+  async #waitForTurn(seconds: number): Promise<boolean> {
     try {
-      const [{ wait }] = await this.db.$queryRaw<[{ wait: number }]>`
-        INSERT INTO provider_pace AS pace VALUES (${this.provider.name}, now() + make_interval(secs => ${seconds}))
-        ON CONFLICT (provider) DO UPDATE SET free_at = greatest(pace.free_at, now()) + make_interval(secs => ${seconds})
-        RETURNING date_part('epoch', free_at - now()) - ${seconds} AS wait`;
-      await sleep(Math.max(wait, 0) * 1000, undefined, { signal: this.stop });
+      const wait = await reserve(this.db, this.provider.name, seconds);
+      await sleep(wait * 1000, undefined, { signal: this.stop });
       return true;
     } catch {
       // The database is down, or the worker is stopping. Either way nobody may pass yet.

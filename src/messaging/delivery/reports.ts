@@ -32,7 +32,7 @@ export async function applyVerdicts(db: Queryable, verdicts: Verdict[]): Promise
     WITH given AS (
       SELECT * FROM json_to_recordset(${given}::json) AS given(
         id text, attempt int, provider text, "providerMessageId" text, "from" text,
-        status text, code text, detail text, "optsOut" boolean)
+        status text, code text, detail text, "optsOut" boolean, "isOfOnePart" boolean)
     ), locked AS (
       SELECT id FROM message WHERE id = ANY(ARRAY(SELECT id FROM given)) ORDER BY id FOR NO KEY UPDATE
     ), moved AS (
@@ -50,6 +50,7 @@ export async function applyVerdicts(db: Queryable, verdicts: Verdict[]): Promise
           WHEN 'UNKNOWN' THEN m.status = 'SENDING'
           WHEN 'SENT' THEN m.status IN ('QUEUED', 'SENDING', 'UNKNOWN')
           ELSE m.status IN ('QUEUED', 'SENDING', 'UNKNOWN', 'SENT')
+            OR (m.status = 'DELIVERED' AND given.status = 'FAILED' AND given."isOfOnePart")
         END
       RETURNING m.id, m."to", m.events, given."optsOut"
     )

@@ -7,8 +7,9 @@ import { sweepImages } from '../../images/sweep.js';
 import { pause } from '../../supervisor.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
-import { sendingProviders } from '../providers/index.js';
+import { configuredProviders, sendingProviders } from '../providers/index.js';
 import type { OwnProviders } from '../providers/provider.js';
+import { askProvider } from './asking.js';
 import { createCourier } from './courier.js';
 import { sweep } from './sweep.js';
 
@@ -18,6 +19,7 @@ export interface Worker {
 }
 
 const SWEEP_MS = 2000;
+const ASK_MS = 1000;
 const IMAGE_SWEEP_MS = 3_600_000;
 const SINGLE_CONCURRENCY = 20;
 
@@ -50,6 +52,11 @@ export function startWorker(database: OpenDatabase, services: Services, provider
     }),
     runLane('broadcast', settings.smsConcurrency),
     keepSweeping('the queue', SWEEP_MS, () => sweep(db)),
+    ...configuredProviders(settings, providers)
+      .filter(({ ask }) => ask)
+      .map((provider) =>
+        keepSweeping(`the messages of ${provider.name}`, ASK_MS, () => askProvider(db, provider)),
+      ),
     keepSweeping('the images', IMAGE_SWEEP_MS, () => sweepImages(db, stop)),
   ];
 

@@ -7,6 +7,7 @@ import type { Handover, Outcome, Report } from './provider.js';
 export interface Reply {
   status: number;
   text: string;
+  retryAfter?: string;
 }
 
 export interface Call {
@@ -22,15 +23,45 @@ const KEEP_ALIVE = { keepAlive: true, timeout: 1000 };
 const AGENTS = { http: new http.Agent(KEEP_ALIVE), https: new https.Agent(KEEP_ALIVE) };
 const LONGEST_REPLY = 64 * 1024;
 
+/** Why no reply came. Only an error's code is kept, since its message could quote an address with a password in it. */
+interface Silence {
+  cause: string;
+  isConnected: boolean;
+}
+
+/** Hands a message over with one request. */
+export async function callProvider(
+  name: string,
+  call: Call,
+  interpret: (reply: Reply) => Outcome,
+): Promise<Outcome> {
+  const reply = await fetchReply(call);
+  if ('cause' in reply) {
+    return reply.isConnected
+      ? {
+          type: 'unknown',
+          detail: `${name} gave no answer (${reply.cause}), and may have taken the message.`,
+        }
+      : { type: 'refused', detail: `${name} could not be reached (${reply.cause}).` };
+  }
+  const outcome = interpret(reply);
+  if (outcome.type === 'accepted' || outcome.type === 'rejected') return outcome;
+  return { ...outcome, retryAfterSeconds: secondsIn(reply.retryAfter) };
+}
+
+/** `Retry-After` holds either seconds or a date. */
+function secondsIn(retryAfter = ''): number | undefined {
+  const seconds = /^[\d.]+$/.test(retryAfter)
+    ? Number(retryAfter)
+    : (Date.parse(retryAfter) - Date.now()) / 1000;
+  return seconds > 0 ? seconds : undefined;
+}
+
 /**
  * Sends one request, and never repeats it. This is on `node:http` because `fetch` does not tell a
  * connection that was never made, which is safe to retry, from one that broke.
  */
-export function callProvider(
-  name: string,
-  { url, headers, body, timeoutSeconds }: Call,
-  interpret: (reply: Reply) => Outcome,
-): Promise<Outcome> {
+export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promise<Reply | Silence> {
   return new Promise((resolve) => {
     const isSecure = url.protocol === 'https:';
     const method = body === undefined ? 'GET' : 'POST';
@@ -40,18 +71,13 @@ export function callProvider(
       agent: isSecure ? AGENTS.https : AGENTS.http,
     });
     let isConnected = false;
-    const finish = (outcome: Outcome): void => {
+    const finish = (result: Reply | Silence): void => {
       clearTimeout(timer);
-      resolve(outcome);
+      resolve(result);
     };
-    // Only the error's code is kept, since its message could quote an address with a password in it.
     const fail = (cause = 'connection lost'): void => {
       request.destroy();
-      finish(
-        isConnected
-          ? { type: 'unknown', detail: `${name} gave no answer (${cause}), and may have taken the message.` }
-          : { type: 'refused', detail: `${name} could not be reached (${cause}).` },
-      );
+      finish({ cause, isConnected });
     };
     const timer = setTimeout(fail, timeoutSeconds * 1000, 'timed out');
 
@@ -69,10 +95,25 @@ export function callProvider(
         if (text.length < LONGEST_REPLY) text += chunk;
       });
       response.on('error', (error) => fail(codeOf(error)));
-      response.on('end', () => finish(interpret({ status: response.statusCode ?? 0, text })));
+      response.on('end', () =>
+        finish({ status: response.statusCode ?? 0, text, retryAfter: response.headers['retry-after'] }),
+      );
     });
     request.end(body);
   });
+}
+
+export function basicAuth(username: string, password: string): string {
+  return `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
+}
+
+/** The members of a JSON body. One that is not JSON has none. */
+export function parseJson(text: string): Record<string, unknown> {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
 }
 
 /** The address for reports on a hand-over. It names the message, so a report can settle one whose answer was lost. */

@@ -3,17 +3,19 @@ import { createKannel } from './kannel.js';
 import { adoptProvider } from './own.js';
 import type { OwnProviders, Provider } from './provider.js';
 import { sandbox } from './sandbox.js';
+import { createSmsgate } from './smsgate.js';
 import { createTwilio } from './twilio.js';
 
-export const BUILT_IN_PROVIDERS = ['sandbox', 'twilio', 'kannel'];
+export const BUILT_IN_PROVIDERS = ['sandbox', 'twilio', 'kannel', 'smsgate'];
 
 /** Every provider that has its settings. One that no longer sends can still report on what it sent. */
 export function configuredProviders(settings: Settings, own: OwnProviders = {}): Provider[] {
-  const { twilio, kannel } = settings;
+  const { twilio, kannel, smsgate } = settings;
   return [
     sandbox,
     twilio && createTwilio(twilio, settings),
     kannel && createKannel(kannel, settings),
+    smsgate && createSmsgate(smsgate, settings),
     ...Object.entries(own).map(([name, provider]) =>
       adoptProvider(name, provider, settings.smsTimeoutSeconds),
     ),

@@ -61,6 +61,13 @@ function interpret({ status, text }: Reply): Outcome {
   if (status === 202) return { type: 'accepted' };
   if (status === 503 || status === 429)
     return { type: 'refused', detail: `Kannel is busy (HTTP ${status}).` };
+  if (status === 403 && /not routable/i.test(text))
+    return {
+      type: 'rejected',
+      code: 'NOT_ROUTABLE',
+      detail:
+        'Kannel has no route to this number. Check the number, and the prefixes that its SMS centers allow.',
+    };
   if (status === 400)
     return { type: 'rejected', code: 'REJECTED', detail: `Kannel rejected it: ${text.trim().slice(0, 200)}` };
   if (status >= 300 && status < 500) {

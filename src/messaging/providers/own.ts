@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { within } from '../../deadline.js';
 import { codeOf } from '../../failure.js';
-import type { Handover, Outcome, OwnProvider, Provider } from './provider.js';
+import type { Answer, Handover, Outcome, OwnProvider, Provider, Question } from './provider.js';
 
 const detail = z.string().default('The provider did not say why.');
 const label = z.union([z.string(), z.number().transform(String)]);
@@ -13,8 +13,26 @@ const anOutcome = z.discriminatedUnion('type', [
     from: z.string().optional().catch(undefined),
     detail: z.string().optional().catch(undefined),
   }),
-  z.object({ type: z.enum(['refused', 'misconfigured', 'unknown']), detail }),
+  z.object({
+    type: z.enum(['refused', 'misconfigured', 'unknown']),
+    detail,
+    mayBeAccount: z.boolean().optional().catch(undefined),
+    retryAfterSeconds: z.number().positive().optional().catch(undefined),
+  }),
   z.object({ type: z.literal('rejected'), code: label, detail, optsOut: z.boolean().optional() }),
+]);
+
+const anAnswer = z.union([
+  z.object({ status: z.literal('ABSENT') }),
+  z.object({
+    status: z.enum(['SENT', 'DELIVERED', 'FAILED']),
+    providerMessageId: label.optional(),
+    from: z.string().optional(),
+    code: label.optional(),
+    detail: z.string().optional(),
+    optsOut: z.boolean().optional(),
+    fault: z.enum(['account', 'maybeAccount']).optional(),
+  }),
 ]);
 
 /** Holds a provider of the config's to the interface. Whatever goes wrong in it, the text may have gone out. */
@@ -31,6 +49,14 @@ export function adoptProvider(name: string, own: OwnProvider, timeoutSeconds: nu
     }
   }
 
+  async function ask(question: Question): Promise<Answer | undefined> {
+    try {
+      return anAnswer.safeParse(await own.ask?.(question)).data;
+    } catch {
+      return undefined;
+    }
+  }
+
   const { from, rate, notice, webhooks } = own;
   return {
     name,
@@ -38,6 +64,7 @@ export function adoptProvider(name: string, own: OwnProvider, timeoutSeconds: nu
     rate,
     notice,
     webhooks,
+    ask: own.ask && ((question) => within(timeoutSeconds * 1000, ask(question), () => undefined)),
     send: (handover) =>
       within(timeoutSeconds * 1000, send(handover), () => unknown('did not answer in time')),
   };

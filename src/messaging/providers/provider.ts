@@ -12,14 +12,14 @@ export interface Handover {
 /** What came of a hand-over. Every `detail` is for a person to read. */
 export type Outcome =
   | { type: 'accepted'; providerMessageId?: string; from?: string; detail?: string }
-  /** Certainly not taken, for a reason that may pass. */
-  | { type: 'refused'; detail: string }
+  /** Certainly not taken, for a reason that may pass. `mayBeAccount` marks one that can hit some recipients or all. */
+  | { type: 'refused'; detail: string; mayBeAccount?: boolean; retryAfterSeconds?: number }
   /** Certainly not taken, and no message will be until someone mends the account or its settings. */
-  | { type: 'misconfigured'; detail: string }
+  | { type: 'misconfigured'; detail: string; retryAfterSeconds?: number }
   /** Certainly not taken, and never will be. */
   | { type: 'rejected'; code: string; detail: string; optsOut?: boolean }
   /** Perhaps taken. */
-  | { type: 'unknown'; detail: string };
+  | { type: 'unknown'; detail: string; retryAfterSeconds?: number };
 
 /** A request to one of our webhooks. `url` is the public address that it was sent to. */
 export interface Callback {
@@ -38,7 +38,21 @@ export interface Report {
   code?: string;
   detail?: string;
   optsOut?: boolean;
+  /** It failed over the account, or perhaps so, and certainly did not go out. It is then tried again. */
+  fault?: 'account' | 'maybeAccount';
+  /** It is about one part of a long text, so a failure stands even after another part was delivered. */
+  isOfOnePart?: boolean;
 }
+
+/** A hand-over whose answer or callback never came. Without an answer, the provider's id is not known. */
+export interface Question {
+  id: string;
+  attempt: number;
+  providerMessageId?: string;
+}
+
+/** `ABSENT` makes Marquee repeat the hand-over, so it is only for a provider that takes each id and attempt once. */
+export type Answer = Omit<Report, 'id' | 'attempt'> | { status: 'ABSENT' };
 
 export interface Inbound {
   providerMessageId?: string;
@@ -74,6 +88,8 @@ export interface Provider {
   notice?: string;
   /** A failure is an outcome. If one of the config's throws or hangs, the outcome is `unknown`. */
   send(handover: Handover): Promise<Outcome>;
+  /** Says what became of a hand-over, or gives nothing if that cannot be told now. */
+  ask?(question: Question): Promise<Answer | undefined>;
   webhooks?: Webhooks;
 }
 

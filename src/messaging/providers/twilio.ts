@@ -1,8 +1,17 @@
 import { createHmac } from 'node:crypto';
 import { type Settings, TWILIO_API_URL } from '../../settings.js';
-import { callProvider, handoverIn, isSameSecret, type Reply, reportUrl } from './http.js';
+import {
+  basicAuth,
+  callProvider,
+  fetchReply,
+  handoverIn,
+  isSameSecret,
+  parseJson,
+  type Reply,
+  reportUrl,
+} from './http.js';
 import type { Callback, Inbound, Outcome, Provider, Report } from './provider.js';
-import { explainCode, failureOutcome, UNSUBSCRIBED } from './twilio-codes.js';
+import { failureOutcome, failureReport } from './twilio-codes.js';
 
 /** Without this, Twilio gives up on a callback that fails. */
 const RETRY_CALLBACKS = '#rc=3&rp=all';
@@ -18,9 +27,10 @@ export function createTwilio(
   { publicUrl, smsTimeoutSeconds }: Settings,
 ): Provider {
   const { accountSid, authToken, from, apiUrl, rate } = account;
-  const url = new URL(`${apiUrl}/2010-04-01/Accounts/${encodeURIComponent(accountSid)}/Messages.json`);
+  const messages = `${apiUrl}/2010-04-01/Accounts/${encodeURIComponent(accountSid)}/Messages`;
+  const url = new URL(`${messages}.json`);
   const headers = {
-    authorization: `Basic ${Buffer.from(`${accountSid}:${authToken}`).toString('base64')}`,
+    authorization: basicAuth(accountSid, authToken),
     'content-type': 'application/x-www-form-urlencoded',
   };
   const isService = /^MG[0-9a-f]{32}$/i.test(from);
@@ -48,6 +58,13 @@ export function createTwilio(
         interpret,
       );
     },
+    async ask({ providerMessageId }) {
+      // Twilio knows a message only by its own id, which is lost with the answer.
+      if (!providerMessageId) return undefined;
+      const address = new URL(`${messages}/${encodeURIComponent(providerMessageId)}.json`);
+      const reply = await fetchReply({ url: address, headers, timeoutSeconds: smsTimeoutSeconds });
+      return 'status' in reply ? readAnswer(reply) : undefined;
+    },
     webhooks: {
       isAuthentic: (callback) => isSigned(callback, authToken),
       readReport,
@@ -58,20 +75,20 @@ export function createTwilio(
 }
 
 function interpret({ status, text }: Reply): Outcome {
-  const { sid, from, code } = parseReply(text);
-  if (status < 200 || status >= 300)
-    return failureOutcome(status, /^\d+$/.test(String(code)) ? String(code) : undefined);
+  const { sid, from, code } = parseJson(text);
+  if (status < 200 || status >= 300) return failureOutcome(status, codeIn(code));
   if (typeof sid !== 'string')
     return { type: 'unknown', detail: `The answer (HTTP ${status}) was not Twilio's. Check TWILIO_API_URL.` };
   return { type: 'accepted', providerMessageId: sid, from: typeof from === 'string' ? from : undefined };
 }
 
-function parseReply(text: string): Record<string, unknown> {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
+function readAnswer({ status, text }: Reply): Report | undefined {
+  const message = parseJson(text);
+  return status === 200 ? reportOf(String(message.status), codeIn(message.error_code)) : undefined;
+}
+
+function codeIn(value: unknown): string | undefined {
+  return /^\d+$/.test(String(value)) ? String(value) : undefined;
 }
 
 function isSigned({ url, headers, body }: Callback, authToken: string): boolean {
@@ -93,13 +110,13 @@ function isSigned({ url, headers, body }: Callback, authToken: string): boolean 
 
 function readReport({ url, body }: Callback): Report | undefined {
   const form = Object.fromEntries(new URLSearchParams(body));
-  const status = STATUSES.get(form.MessageStatus ?? '');
-  if (!status) return undefined;
-  const report = { ...handoverIn(url), status, providerMessageId: form.MessageSid, from: form.From };
-  if (status !== 'FAILED') return report;
-  const code = form.ErrorCode;
-  const detail = code ? explainCode(code) : 'Twilio could not deliver it, and gave no reason.';
-  return { ...report, code: code || 'UNDELIVERED', detail, optsOut: code === UNSUBSCRIBED };
+  const report = reportOf(form.MessageStatus ?? '', form.ErrorCode);
+  return report && { ...handoverIn(url), ...report, providerMessageId: form.MessageSid, from: form.From };
+}
+
+function reportOf(twilioStatus: string, code: string | undefined): Report | undefined {
+  const status = STATUSES.get(twilioStatus);
+  return status === 'FAILED' ? failureReport(code) : status && { status };
 }
 
 function readInbound({ url, body }: Callback): Inbound {

@@ -3,8 +3,8 @@ import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
+import { heedReport } from '../../messaging/delivery/faults.js';
 import { receive } from '../../messaging/delivery/inbound.js';
-import { applyReport } from '../../messaging/delivery/reports.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
 import type { Callback, OwnProviders, Webhooks } from '../../messaging/providers/provider.js';
 import { type Route, readBody, send } from '../http/route.js';
@@ -34,7 +34,7 @@ export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnP
     if (!webhooks) continue;
     routes[`/webhooks/${name}/status`] = webhook(webhooks, async (callback) => {
       const report = await webhooks.readReport(callback);
-      if (report) await applyReport(db, name, report);
+      if (report) await heedReport(db, name, report);
     });
     routes[`/webhooks/${name}/inbound`] = webhook(webhooks, async (callback) => {
       const inbound = await webhooks.readInbound(callback);

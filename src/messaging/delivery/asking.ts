@@ -1,0 +1,39 @@
+import type { Database } from '../../database/client.js';
+import type { Handover, Provider, Question } from '../providers/provider.js';
+import { heedReport } from './faults.js';
+import { createLedger } from './ledger.js';
+import { takeQuestions } from './questions.js';
+import { applyVerdicts } from './reports.js';
+import { verdictOn } from './verdict.js';
+
+/** Asks a provider about a few of the messages whose answer or callback never came. */
+export async function askProvider(db: Database, provider: Provider): Promise<void> {
+  async function settle(question: Question): Promise<void> {
+    const answer = await provider.ask?.(question);
+    if (answer?.status === 'ABSENT') await repeat(db, provider, question);
+    else if (answer)
+      await heedReport(db, provider.name, { ...answer, id: question.id, attempt: question.attempt });
+  }
+  const results = await Promise.allSettled((await takeQuestions(db, provider.name)).map(settle));
+  for (const result of results) if (result.status === 'rejected') throw result.reason;
+}
+
+/**
+ * Repeats a hand-over that the provider never got. The first may yet arrive, so this one has the same id and
+ * attempt, and nothing short of a final answer frees the message for another try or another provider.
+ */
+async function repeat(db: Database, provider: Provider, { id, attempt }: Question): Promise<void> {
+  const [message] = await db.$queryRaw<(Handover & { isWanted: boolean })[]>`
+    SELECT id, attempt, "to", body, encoding,
+      expires_at > now()
+      AND NOT EXISTS (SELECT FROM opt_out WHERE phone = m."to")
+      AND NOT EXISTS (SELECT FROM broadcast WHERE id = m.broadcast_id AND canceled_at IS NOT NULL) AS "isWanted"
+    FROM message m WHERE id = ${id} AND attempt = ${attempt} AND status = 'UNKNOWN'`;
+  if (!message) return;
+  const { isWanted, ...handover } = message;
+  // The queue knows what becomes of a message that may no longer go as it is.
+  if (!isWanted) return createLedger(db).release(handover, { id }, 0, 'The provider never got it.');
+  const outcome = await provider.send(handover);
+  if (outcome.type === 'accepted' || outcome.type === 'rejected')
+    await applyVerdicts(db, [verdictOn(handover, provider.name, outcome)]);
+}

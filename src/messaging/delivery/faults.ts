@@ -1,0 +1,47 @@
+import type { Database, Queryable } from '../../database/client.js';
+import { queueMessages } from '../messages/outbox.js';
+import type { Report } from '../providers/provider.js';
+import { backoffSeconds } from './backoff.js';
+import { pauseOverFault } from './pace.js';
+import { applyReport, storable } from './reports.js';
+
+/** Acts on a provider's word about a message, whether that came by callback or in answer to a question. */
+export async function heedReport(db: Database, provider: string, report: Report): Promise<void> {
+  const isTakenBack =
+    report.status === 'FAILED' &&
+    report.fault &&
+    (await db.$transaction((tx) => takeBack(tx, provider, report)));
+  if (!isTakenBack) await applyReport(db, provider, report);
+}
+
+/** A provider took a message and then found that the account could not send it. That is a refusal, only late. */
+async function takeBack(tx: Queryable, provider: string, report: Report): Promise<boolean> {
+  const { id, attempt = null, providerMessageId, detail, fault } = report;
+  const key = id ?? providerMessageId;
+  if (!key) return false;
+  const message = await tx.message.findFirst({
+    where: { provider, [id ? 'id' : 'providerMessageId']: storable(key) },
+    select: { id: true, attempt: true },
+  });
+  if (!message) return false;
+  // A hand-over and its refusal each add one to the attempt.
+  const refusals = Math.floor(message.attempt / 2);
+  const count = await tx.$executeRaw`
+    UPDATE message SET status = 'QUEUED', detail = ${storable(detail ?? '')}, attempt = attempt + 1,
+      due_at = now() + make_interval(secs => ${backoffSeconds(refusals)})
+    WHERE id = ${message.id} AND attempt = ${id ? attempt : message.attempt}::int AND status IN ('SENDING', 'UNKNOWN', 'SENT')`;
+  if (count === 0) return false;
+  await queueMessages(tx, [{ id: message.id, refusals: refusals + 1 }]);
+  if (fault === 'account' || (refusals === 0 && !(await reachesOthers(tx, provider, message.id))))
+    await pauseOverFault(tx, provider);
+  return true;
+}
+
+/** Whether the provider has just delivered a message of about the same age, so that the account must be sound. */
+async function reachesOthers(tx: Queryable, provider: string, id: string): Promise<boolean> {
+  const rows = await tx.$queryRaw<unknown[]>`
+    SELECT 1 AS found FROM message
+    WHERE status = 'DELIVERED' AND provider = ${provider} AND updated_at > now() - interval '1 minute'
+      AND expires_at > (SELECT expires_at - interval '1 minute' FROM message WHERE id = ${id}) LIMIT 1`;
+  return rows.length > 0;
+}
