@@ -27,6 +27,7 @@ smsc-id = fake
 port = ${smsc}
 our-host = 127.0.0.1
 connect-allow-ip = 127.0.0.1
+denied-prefix = +1202
 
 group = smsbox
 bearerbox-host = 127.0.0.1
@@ -124,6 +125,13 @@ test('texts from a phone are stored, and STOP opts it out', async () => {
     .toEqual(['STOP', 'two  spaces & 100%', 'Ж😎']);
   expect(await api.faults(SEND, { input: { to: PHONE, body: 'Hi' } })).toEqual(['to OPTED_OUT']);
   expect((await api.fetch('/webhooks/kannel/inbound?token=wrong&from=1&text=START')).status).toBe(403);
+});
+
+test('a number with no route fails its text, and the next one goes', async () => {
+  const { api } = await startKannel();
+  const { failure } = await api.reaches(await api.send('Hi', { to: '+12025550100' }), 'FAILED');
+  expect(failure.code).toBe('NOT_ROUTABLE');
+  await api.reaches(await api.send('Next'), 'DELIVERED');
 });
 
 test('a wrong password leaves the message queued, and says which settings to check', async () => {

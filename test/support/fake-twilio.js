@@ -7,28 +7,41 @@ import { getExpectedTwilioSignature } from 'twilio/lib/webhooks/webhooks.js';
 
 const ACCOUNT = { accountSid: `AC${'0'.repeat(32)}`, authToken: 'fake-token', from: '+15005550006' };
 const CREDENTIALS = `Basic ${btoa(`${ACCOUNT.accountSid}:${ACCOUNT.authToken}`)}`;
+const MESSAGES = `/2010-04-01/Accounts/${ACCOUNT.accountSid}/Messages`;
 const newSid = () => `SM${randomBytes(16).toString('hex')}`;
 
 /**
  * `fake.behave(form)` decides each request's fate, and may take its time. Nothing accepts it,
- * `{ status, code }` refuses it, and `drop`, `stall` and `crash` take the message but give no good answer.
+ * `{ status, code, headers }` refuses it, and `drop`, `stall` and `crash` take the message but give no good answer.
+ * A question about a message is answered with the `status` and `error_code` that the test has given it in `fake.taken`.
  */
 export async function startFakeTwilio() {
-  const fake = { requests: 0, taken: [], behave: () => {} };
+  const fake = { requests: 0, taken: [], questions: [], behave: () => {} };
 
   async function answer(request, response) {
     const form = Object.fromEntries(new URLSearchParams(await text(request)));
-    const reply = (status, body) =>
-      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
-    const refuse = (status, code) => reply(status, { code, status, message: 'Refused', more_info: '' });
+    const reply = (status, body, headers) =>
+      response
+        .writeHead(status, { 'content-type': 'application/json', ...headers })
+        .end(JSON.stringify(body));
+    const refuse = (status, code, headers) =>
+      reply(status, { code, status, message: 'Refused', more_info: '' }, headers);
+    if (request.method === 'GET') {
+      if (request.headers.authorization !== CREDENTIALS) return refuse(401, 20003);
+      const message = fake.taken.find(({ sid }) => request.url === `${MESSAGES}/${sid}.json`);
+      if (!message) return refuse(404, 20404);
+      const { sid, status = 'sent', error_code = null } = message;
+      fake.questions.push(sid);
+      return reply(200, { sid, status, error_code });
+    }
     fake.requests += 1;
-    if (request.url !== `/2010-04-01/Accounts/${ACCOUNT.accountSid}/Messages.json`) return refuse(404, 20404);
+    if (request.url !== `${MESSAGES}.json`) return refuse(404, 20404);
     if (request.headers.authorization !== CREDENTIALS) return refuse(401, 20003);
     if (!form.To) return refuse(400, 21604);
     if (!form.From && !form.MessagingServiceSid) return refuse(400, 21603);
 
     const fate = await fake.behave(form);
-    if (fate?.status) return refuse(fate.status, fate.code);
+    if (fate?.status) return refuse(fate.status, fate.code, fate.headers);
     const sid = newSid();
     fake.taken.push({ ...form, sid });
     if (fate === 'drop') request.socket.destroy();
