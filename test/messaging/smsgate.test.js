@@ -121,13 +121,16 @@ test('a reply is stored once, under a key that hides its sender, who may be in n
   await phone.emit('sms:received', { ...text, receivedAt: '2026-06-22T15:47:00.000+07:00', message: 'STOP' });
   await phone.emit('sms:received', { ...text, sender: undefined, phoneNumber: '+12025550100' });
 
+  // The phone retries for days, so an earlier START can come after the STOP.
+  await phone.emit('sms:received', { ...text, messageId: 'start', message: 'START' });
+
   expect(await phone.emit('sms:received', { ...text, messageId: 'x' }, { key: 'wrong' })).toBe(403);
   expect(await phone.emit('sms:received', text, { to: 'sms:sent' })).toBe(400);
   expect(await phone.emit('sms:sent', text, { to: 'sms:received' })).toBe(400);
   expect(await phone.emit('sms:received', 'no object')).toBe(400);
 
-  expect(await api.pluck('messages', 'from')).toEqual([PHONE, PHONE, '+12025550100']);
+  expect(await api.pluck('messages', 'from')).toEqual([PHONE, PHONE, '+12025550100', PHONE]);
   expect(await api.faults(SEND, { input: { to: PHONE, body: 'Hi' } })).toEqual(['to OPTED_OUT']);
   const keys = await api.sql('SELECT key FROM idempotency_key');
-  expect(keys).toEqual(times(3, () => ({ key: expect.stringMatching(/^[0-9a-f]{64}$/) })));
+  expect(keys).toEqual(times(4, () => ({ key: expect.stringMatching(/^[0-9a-f]{64}$/) })));
 });

@@ -1,7 +1,8 @@
 import type { Database } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import { hasOptedOut } from '../consent/record.js';
 import type { Handover, Provider, Question } from '../providers/provider.js';
-import { heedReport } from './faults.js';
-import { createLedger } from './ledger.js';
+import { heedReport, putBack } from './faults.js';
 import { takeQuestions } from './questions.js';
 import { applyVerdicts } from './reports.js';
 import { verdictOn } from './verdict.js';
@@ -23,16 +24,19 @@ export async function askProvider(db: Database, provider: Provider): Promise<voi
  * attempt, and nothing short of a final answer frees the message for another try or another provider.
  */
 async function repeat(db: Database, provider: Provider, { id, attempt }: Question): Promise<void> {
-  const [message] = await db.$queryRaw<(Handover & { isWanted: boolean })[]>`
+  const [message] = await db.$queryRaw<(Handover & { isWanted: boolean })[]>(sql`
     SELECT id, attempt, "to", body, encoding,
       expires_at > now()
-      AND NOT EXISTS (SELECT FROM opt_out WHERE phone = m."to")
+      AND NOT ${hasOptedOut(sql`m."to"`)}
       AND NOT EXISTS (SELECT FROM broadcast WHERE id = m.broadcast_id AND canceled_at IS NOT NULL) AS "isWanted"
-    FROM message m WHERE id = ${id} AND attempt = ${attempt} AND status = 'UNKNOWN'`;
+    FROM message m WHERE id = ${id} AND attempt = ${attempt} AND status = 'UNKNOWN'`);
   if (!message) return;
   const { isWanted, ...handover } = message;
   // The queue knows what becomes of a message that may no longer go as it is.
-  if (!isWanted) return createLedger(db).release(handover, { id }, 0, 'The provider never got it.');
+  if (!isWanted)
+    return void (await db.$transaction((tx) =>
+      putBack(tx, handover, { id }, 0, 'The provider never got it.'),
+    ));
   const outcome = await provider.send(handover);
   if (outcome.type === 'accepted' || outcome.type === 'rejected')
     await applyVerdicts(db, [verdictOn(handover, provider.name, outcome)]);

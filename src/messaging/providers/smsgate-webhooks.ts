@@ -69,5 +69,5 @@ function readInbound(callback: Callback, sign: (text: string) => string): Inboun
   const from = payload.sender ?? payload.phoneNumber ?? '';
   // The phone's id for a text is a short hash, which other texts share. This one is stored, so it must hide the number.
   const providerMessageId = sign(JSON.stringify([from, Date.parse(receivedAt) || receivedAt, messageId]));
-  return { providerMessageId, from, to: recipient, body: message };
+  return { providerMessageId, from, to: recipient, body: message, receivedAt, numberFormat: 'national' };
 }
