@@ -89,6 +89,23 @@ test('a lost answer is settled without a person, and no text goes twice or to so
   expect(triesOf('unwanted')).toBe(1);
 });
 
+test('a text that the phone never got follows its customer', async () => {
+  const { api, phone } = await start();
+  phone.behave = () => phone.posts.length <= 2 && 'lose';
+  const [one, two] = fictionalPhones(2);
+  const gone = await api.create('Customer', { company: 'Gone', phone: one });
+  const moved = await api.create('Customer', { company: 'Moved', phone: two });
+  const [toGone, toMoved] = await Promise.all(
+    [gone, moved].map(({ id }) => api.send('Hi', { to: undefined, customerId: id })),
+  );
+  await expect.poll(() => phone.posts).toHaveLength(2);
+  await api.get(action('deleteCustomer', gone.id));
+  await api.sql('UPDATE customer SET phone = $1', [PHONE]);
+  await api.reaches(toGone, 'CANCELED');
+  await api.reaches(toMoved, 'SENT');
+  expect(phone.taken.map(({ phoneNumbers }) => phoneNumbers)).toEqual([[PHONE]]);
+});
+
 test('a bad number fails its text, and a wrong device or password fails none', async () => {
   const { api, phone } = await start();
   phone.behave = () => ({ status: 400, message: 'invalid phone number' });

@@ -55,7 +55,7 @@ export function startWorker(database: OpenDatabase, services: Services, provider
     ...configuredProviders(settings, providers)
       .filter(({ ask }) => ask)
       .map((provider) =>
-        keepSweeping(`the messages of ${provider.name}`, ASK_MS, () => askProvider(db, provider)),
+        keepSweeping(`the messages of ${provider.name}`, ASK_MS, () => askProvider(db, settings, provider)),
       ),
     keepSweeping('the images', IMAGE_SWEEP_MS, () => sweepImages(db, stop)),
   ];
