@@ -9,6 +9,8 @@ import { commas, raw, type Sql, sql } from './sql.js';
 /** Each lane is a queue in a schema of its own, so that single messages never wait behind a broadcast. */
 export const LANES = { single: 'marquee_queue', broadcast: 'marquee_broadcast_queue' } as const;
 export type Lane = keyof typeof LANES;
+/** The jobs of listeners, apart from all texts. */
+export const EVENT_QUEUE = 'marquee_event_queue';
 
 export function createQueuePool(url: string, max: number): pg.Pool {
   // The queue fills and drains faster than its statistics follow, and the planner would sort all jobs for each fetch.
@@ -28,7 +30,8 @@ export function queueLogger(log?: Logger): QueueLogger {
 export async function migrateQueue(url: string): Promise<void> {
   const pgPool = createQueuePool(url, 1);
   try {
-    for (const schema of Object.values(LANES)) await runMigrations({ pgPool, schema, logger: queueLogger() });
+    for (const schema of [...Object.values(LANES), EVENT_QUEUE])
+      await runMigrations({ pgPool, schema, logger: queueLogger() });
   } finally {
     await pgPool.end();
   }
@@ -47,11 +50,33 @@ export async function enqueue(tx: Queryable, jobs: Sql): Promise<void> {
   await tx.$queryRaw(sql`WITH jobs AS (${jobs}) SELECT ${commas(additions)}`);
 }
 
+export async function addEventJobs(tx: Queryable, jobs: { task: string; payload: object }[]): Promise<void> {
+  if (jobs.length === 0) return;
+  const schema = raw(EVENT_QUEUE);
+  await tx.$queryRaw(sql`
+    SELECT count(*)::int FROM ${schema}.add_jobs(ARRAY(
+      SELECT (task, payload, NULL, NULL, NULL, NULL, NULL, NULL)::${schema}.job_spec
+      FROM json_to_recordset(${JSON.stringify(jobs)}::json) AS jobs (task text, payload json)
+    ))`);
+}
+
+export async function removeEventJobs(tx: Queryable, task: string): Promise<void> {
+  const schema = raw(EVENT_QUEUE);
+  await tx.$queryRaw(sql`
+    SELECT count(*)::int FROM ${schema}.complete_jobs(ARRAY(SELECT id FROM ${schema}.jobs WHERE task_identifier = ${task}))`);
+}
+
 /** Frees the jobs of workers that have held one for too long. The queue alone would wait four hours. */
 export async function freeAbandonedJobs(db: Queryable, seconds: number): Promise<void> {
-  for (const schema of Object.values(LANES)) {
-    await db.$executeRaw(sql`
-      SELECT ${raw(schema)}.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM ${raw(schema)}.jobs
-      WHERE locked_at < now() - make_interval(secs => ${seconds}) HAVING count(*) > 0`);
-  }
+  for (const schema of Object.values(LANES)) await freeJobs(db, schema, sql`TRUE`, seconds);
+}
+
+export function freeAbandonedEventJobs(db: Queryable, tasks: string[], seconds: number): Promise<void> {
+  return freeJobs(db, EVENT_QUEUE, sql`task_identifier = ANY(${tasks}::text[])`, seconds);
+}
+
+async function freeJobs(db: Queryable, schema: string, condition: Sql, seconds: number): Promise<void> {
+  await db.$executeRaw(sql`
+    SELECT ${raw(schema)}.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM ${raw(schema)}.jobs
+    WHERE ${condition} AND locked_at < now() - make_interval(secs => ${seconds}) HAVING count(*) > 0`);
 }

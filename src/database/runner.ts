@@ -22,6 +22,8 @@ export interface Queue {
   concurrency: number;
   /** A job may run more than once. One that throws is tried again later. */
   tasks: Record<string, (payload: unknown, job: Job) => Promise<void>>;
+  /** For runners that are too many to have connections of their own. They do not listen, and poll more often. */
+  sharedPool?: pg.Pool;
 }
 
 /** Runs jobs until `stop`, and then waits for those under way. */
@@ -31,11 +33,11 @@ export function runQueue(database: OpenDatabase, queue: Queue, stop: AbortSignal
 
 async function runOnce(
   { url, log }: OpenDatabase,
-  { schema, concurrency, tasks }: Queue,
+  { schema, concurrency, tasks, sharedPool }: Queue,
   stop: AbortSignal,
   isWell: () => void,
 ): Promise<void> {
-  const pool = createQueuePool(url, CONNECTIONS);
+  const pool = sharedPool ?? createQueuePool(url, CONNECTIONS);
   const patiently = createPatience(log, stop);
   let end: (cause: unknown) => void = () => {};
   const ended = new Promise((resolve) => {
@@ -54,14 +56,18 @@ async function runOnce(
     schema,
     logger: queueLogger(log),
     concurrentJobs: concurrency,
-    pollInterval: 500,
+    pollInterval: sharedPool ? 200 : 500,
     localQueue: { size: concurrency + 1, ttl: 3000 },
     completeJobBatchDelay: 20,
     failJobBatchDelay: 20,
   };
   const taskList: TaskList = {};
   for (const [name, task] of Object.entries(tasks)) taskList[name] = (payload, { job }) => task(payload, job);
-  const runner = runTaskList({ noHandleSignals: true, preset: { worker } }, taskList, lend(pool, query));
+  const runner = runTaskList(
+    { noHandleSignals: true, preset: { worker } },
+    taskList,
+    lend(query, sharedPool ? undefined : pool),
+  );
   const finished = runner.promise.then(() => end(new Error('The queue shut itself down.')), end);
 
   const proof = setTimeout(isWell, PROVEN_MS);
@@ -70,7 +76,7 @@ async function runOnce(
   stop.removeEventListener('abort', end);
   clearTimeout(proof);
   await Promise.allSettled([runner.gracefulShutdown(), finished]);
-  await pool.end();
+  if (!sharedPool) await pool.end();
   if (!stop.aborted) throw cause;
 }
 
@@ -79,12 +85,12 @@ type Listen = Parameters<pg.Pool['connect']>[0];
 
 /**
  * The pool as graphile-worker sees it. It borrows a client for single statements, which go to `query`, and
- * passes a callback for the one on which it listens. That one it may give back twice.
+ * passes a callback for the one on which it listens. That one it may give back twice. With no `pool`, it never gets one.
  */
-function lend(pool: pg.Pool, query: Query): pg.Pool {
+function lend(query: Query, pool?: pg.Pool): pg.Pool {
   function connect(listen?: Listen): unknown {
     if (!listen) return Promise.resolve({ query, release() {} });
-    return pool.connect((error, client, release) => {
+    return pool?.connect((error, client, release) => {
       let isHeld = true;
       listen(error, client, () => {
         if (isHeld) release();

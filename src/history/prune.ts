@@ -1,12 +1,12 @@
 import type { Database } from '../database/client.js';
 import { sql } from '../database/sql.js';
-import { catchUpLog } from './log.js';
+import { catchUpLog, WHOLE } from './log.js';
 
 const BATCH = 1000;
 
 /**
  * Deletes one small batch of the changes that are older than `days`, and returns whether there may be more.
- * Any number of workers may do it at once.
+ * It keeps what a listener has yet to be handed. Any number of workers may do it at once.
  */
 export async function pruneHistory(db: Database, days: number): Promise<boolean> {
   await catchUpLog(db);
@@ -18,7 +18,11 @@ export async function pruneHistory(db: Database, days: number): Promise<boolean>
       WITH oldest AS (
         SELECT id, position, bool_and(at < now() - make_interval(days => ${days})) OVER (ORDER BY position) AS is_old
         FROM (SELECT * FROM marquee_transaction WHERE position IS NOT NULL ORDER BY position LIMIT ${BATCH}) x
-      ), last_old AS (SELECT * FROM oldest WHERE is_old ORDER BY position DESC LIMIT 1)
+      ), last_old AS (
+        SELECT * FROM oldest WHERE is_old AND NOT EXISTS (
+          SELECT FROM marquee_listener l WHERE (l.position, l.change_id) < (oldest.position, ${WHOLE}::bigint)
+        ) ORDER BY position DESC LIMIT 1
+      )
       UPDATE marquee_history SET pruned_position = position,
         pruned_change = coalesce((SELECT max(c.id) FROM marquee_change c WHERE c.transaction_id = last_old.id), 0)
       FROM last_old WHERE position > pruned_position`;

@@ -16,6 +16,9 @@ import { claimSchema } from '../schemas.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
 import { Text } from './text.js';
 
+/** `migrate` may have registered the config's listeners in a database that is otherwise empty. */
+const LISTENERS = 'marquee_listener';
+
 export interface Restored {
   takenAt: string;
   /** How many messages may have gone out since then, and are now UNKNOWN. */
@@ -49,6 +52,7 @@ export async function restore(
     if (manifest.model) await buildTables(client, manifest.model);
     for (const table of manifest.tables) {
       const name = pg.escapeIdentifier(table.name);
+      if (table.name === LISTENERS) await client.query(`DELETE FROM ${name}`);
       await client.query(`ALTER TABLE ${name} DISABLE TRIGGER USER`);
       await pipeline(
         text.until(END_OF_TABLE),
@@ -62,6 +66,7 @@ export async function restore(
     await applyMigrations(client, known);
     if (manifest.model) await fitTables(client, manifest.model, schema);
     await startNewEpoch(client);
+    await resumeListeners(client);
     await migrateQueue(url);
     const inDoubt = await requeue(client);
     await client.query('COMMIT');
@@ -79,7 +84,15 @@ export async function restore(
 async function startNewEpoch(client: pg.Client): Promise<void> {
   await client.query(`
     UPDATE marquee_history SET epoch = DEFAULT, pruned_position = 0, pruned_change = 0;
-    SELECT marquee_advance_serial(greatest((SELECT max(position) FROM marquee_transaction), (SELECT max(id) FROM marquee_change)))`);
+    SELECT marquee_advance_serial(greatest(
+      (SELECT max(position) FROM marquee_transaction), (SELECT max(position) FROM marquee_listener), (SELECT max(id) FROM marquee_change)))`);
+}
+
+/** Events that had jobs are due again, and the backup's age does not count as time in which listeners were idle. */
+async function resumeListeners(client: pg.Client): Promise<void> {
+  await client.query(`
+    UPDATE marquee_event SET state = 'WAITING' WHERE state = 'QUEUED';
+    UPDATE marquee_listener SET seen_at = now()`);
 }
 
 async function readManifest(text: Text, file: string): Promise<Manifest> {
@@ -97,7 +110,7 @@ async function readManifest(text: Text, file: string): Promise<Manifest> {
 async function requireEmpty(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ name: string }>(
     'SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> ALL($1)',
-    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history']],
+    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history', LISTENERS]],
   );
   const ours = [...TABLES, ...(await readMemory(client)).kinds.map(({ table }) => table)];
   for (const { name } of rows) {
