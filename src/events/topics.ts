@@ -1,0 +1,53 @@
+import type { Model } from '../model/model.js';
+import type { Listener, Listeners } from './listener.js';
+
+const HOUR = 3600;
+const RETRY_SECONDS = [1, 5, 30, 300, 1800, 2 * HOUR, 5 * HOUR, 10 * HOUR, 14 * HOUR, 20 * HOUR, 24 * HOUR];
+
+/** A listener as it runs. */
+export interface Subscriber extends Required<Omit<Listener, 'events'>> {
+  name: string;
+  /** By topic, the types of the events that it takes. */
+  types: Map<string, string>;
+}
+
+/** By topic, the type of each event. A topic is a table and an action of the log, and so outlasts a kind's name. */
+export function eventTypesOf({ kinds }: Model): Map<string, string> {
+  const ofKinds = kinds.flatMap(({ name, noun, tableName, isManaged }) => {
+    const ofManaged = name === 'Message' ? ['received', 'delivered', 'failed'] : [];
+    return (isManaged ? ofManaged : ['created', 'updated', 'deleted']).map(
+      (action) => [`${tableName} ${action.toUpperCase()}`, `${noun}.${action}`] as const,
+    );
+  });
+  return new Map([...ofKinds, ['opt_out CONSENTED', 'consent.changed']]);
+}
+
+/** The ways to ask for a type of event. */
+export function patternsOf(type: string): string[] {
+  return [type, type.replace(/\w+$/, '*'), '*'];
+}
+
+export function subscribersOf(model: Model, listeners: Listeners = {}): Subscriber[] {
+  const all = [...eventTypesOf(model)];
+  return Object.entries(listeners).map(([name, listener]) => ({
+    name,
+    types: new Map(all.filter(([, type]) => patternsOf(type).some((each) => listener.events.includes(each)))),
+    run: (event, tools) => listener.run(event, tools),
+    concurrency: listener.concurrency ?? 5,
+    timeoutSeconds: listener.timeoutSeconds ?? 30,
+    retrySeconds: listener.retrySeconds ?? RETRY_SECONDS,
+  }));
+}
+
+/** A worker takes only the jobs whose task it knows. */
+export function taskOf(listener: string, topic: string): string {
+  return `${listener} ${topic}`;
+}
+
+export function eventIdOf(serial: number): string {
+  return `evt_${serial}`;
+}
+
+export function serialOfEvent(id: string): number | undefined {
+  return /^evt_\d{1,16}$/.test(id) ? Number(id.slice('evt_'.length)) : undefined;
+}
