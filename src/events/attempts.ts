@@ -1,0 +1,71 @@
+// One job: an attempt to hand an event to a listener, and the record of how it went.
+import DataLoader from 'dataloader';
+import type { Database } from '../database/client.js';
+import type { Patiently } from '../database/patience.js';
+import { raw, sql } from '../database/sql.js';
+import { lastLineOf } from '../failure.js';
+import type { Logger } from '../log.js';
+import { DATE_TIME } from '../model/value-types.js';
+import { type EventOf, FailedAttempt } from './listener.js';
+import { eventIdOf, type Subscriber } from './topics.js';
+
+const LONGEST_ERROR = 300;
+/** Spreads out the retries of events that failed together. */
+const JITTER = 0.1;
+
+interface Stored extends Pick<EventOf, 'timestamp' | 'data'> {
+  id: number;
+  attempts: number;
+}
+
+export type Attempt = (id: number, type: string, hand: (event: EventOf) => Promise<unknown>) => Promise<void>;
+
+export function createAttempts(
+  db: Database,
+  log: Logger,
+  patiently: Patiently,
+  { name, retrySeconds }: Subscriber,
+): Attempt {
+  /** Jobs that run together share their statements. */
+  const batched = <Value>(load: (ids: readonly number[]) => Promise<Value[]>): DataLoader<number, Value> =>
+    new DataLoader((ids) => patiently(() => load(ids)), { cache: false, batchScheduleFn: setImmediate });
+  const queued = batched(async (ids) => {
+    // A job can outlive its attempt, if its worker dies just after it.
+    const rows = await db.$queryRaw<(Stored & { state: string })[]>(sql`
+      SELECT id::float8, ${raw(DATE_TIME.select('at'))} AS timestamp, data, attempts, state FROM marquee_event
+      WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`);
+    return ids.map((id) => rows.find((row) => row.id === id && row.state === 'QUEUED'));
+  });
+  const taken = batched(async (ids) => {
+    await db.$executeRaw`DELETE FROM marquee_event WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`;
+    return [...ids];
+  });
+
+  async function noteFailure({ id, attempts }: Stored, error: unknown): Promise<void> {
+    const wait = retrySeconds[attempts];
+    const asked = error instanceof FailedAttempt ? error.retryAfterSeconds : 0;
+    const seconds = wait === undefined ? 0 : Math.max(wait * (1 + Math.random() * JITTER), asked);
+    const reason = lastLineOf(error).slice(0, LONGEST_ERROR).replaceAll('\0', '').toWellFormed();
+    await patiently(
+      () => db.$executeRaw`
+        UPDATE marquee_event SET state = ${wait === undefined ? 'FAILED' : 'WAITING'}, attempts = attempts + 1,
+          due_at = now() + make_interval(secs => ${seconds}), error = ${reason}
+        WHERE id = ${id}::bigint AND listener = ${name} AND attempts = ${attempts}`,
+    );
+    const cause = error instanceof FailedAttempt ? { reason } : { err: error };
+    const facts = { listener: name, event: eventIdOf(id), attempt: attempts + 1, ...cause };
+    if (wait === undefined) log.error(facts, 'A listener failed for good');
+    else log.warn(facts, 'A listener failed, and will be tried again');
+  }
+
+  return async (id, type, hand) => {
+    const stored = await queued.load(id);
+    if (!stored) return;
+    try {
+      await hand({ id: eventIdOf(id), type, timestamp: stored.timestamp, data: stored.data });
+    } catch (error) {
+      return noteFailure(stored, error);
+    }
+    await taken.load(id);
+  };
+}

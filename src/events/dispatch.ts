@@ -1,0 +1,110 @@
+// Turns a listener's changes, and its retries that are due, into jobs. Any number of workers may do it at once.
+import type { Database, Queryable } from '../database/client.js';
+import { addEventJobs } from '../database/queue.js';
+import { type Sql, sql } from '../database/sql.js';
+import { catchUpLog, isBefore, type Place, selectChanges } from '../history/log.js';
+import { isOf, placesOf } from './places.js';
+import { type Subscriber, taskOf } from './topics.js';
+
+/** The most jobs that a listener has. All else waits in the log, so a large import does not swell the queue. */
+export const MOST_JOBS = 1000;
+const STEP = MOST_JOBS / 2;
+
+export const TOPIC: Sql = sql`c.table_name || ' ' || c.action`;
+
+/** Plain SQL can change a food's measures and not the food, and then the log has no version. */
+const DATA = sql`CASE action WHEN 'CONSENTED' THEN jsonb_build_object('phone', record_id, 'optedOut', after->'optedOut')
+  ELSE jsonb_build_object('id', record_id, 'version', coalesce(
+    after->'version', before->'version',
+    (SELECT to_jsonb(version) FROM food WHERE food.id = scanned.record_id COLLATE "default"),
+    (SELECT c.before->'version' FROM marquee_change c WHERE c.record_id = scanned.record_id AND c.action = 'DELETED' LIMIT 1)
+  )) END`;
+
+interface Queued {
+  id: number;
+  topic: string;
+}
+
+/** Takes one step, and returns whether another may follow at once. */
+export async function dispatch(db: Database, subscriber: Subscriber): Promise<boolean> {
+  const { head } = await catchUpLog(db);
+  if (!(await hasWork(db, subscriber, head))) return false;
+  return db.$transaction(
+    async (tx) => {
+      const places = await placesOf(tx, subscriber, sql`FOR UPDATE`);
+      // Another worker may have come first.
+      if (!(await hasWork(tx, subscriber, head))) return false;
+      // Retries take half of a step at most, so that new events always move.
+      const retries = await queueRetries(tx, subscriber, STEP / 2);
+      const [after, ...others] = places.toSorted((a, b) => a.position - b.position || a.id - b.id);
+      let fresh: Queued[] = [];
+      let isBehind = false;
+      if (after && isBefore(after, head)) {
+        // The topics that are furthest behind go first, until they meet the next.
+        const through = others.find((place) => isBefore(after, place)) ?? head;
+        const topics = places.filter((place) => !isBefore(after, place)).map(({ topic }) => topic);
+        const step = await queueChanges(tx, subscriber, topics, after, through, STEP - retries.length);
+        fresh = step.queued;
+        isBehind = isBefore(step.reached, head);
+      }
+      const jobs = [...retries, ...fresh].map(({ id, topic }) => ({
+        task: taskOf(subscriber.name, topic),
+        payload: { id },
+      }));
+      await addEventJobs(tx, jobs);
+      return isBehind || retries.length === STEP / 2;
+    },
+    { isolationLevel: 'ReadCommitted' },
+  );
+}
+
+function dueEvents(subscriber: Subscriber): Sql {
+  return sql`marquee_event WHERE ${isOf(subscriber, sql`listener`)} AND state = 'WAITING' AND due_at <= now()`;
+}
+
+async function hasWork(db: Queryable, subscriber: Subscriber, head: Place): Promise<boolean> {
+  const rows = await db.$queryRaw<unknown[]>(sql`
+    SELECT 1 WHERE (
+      EXISTS (SELECT FROM ${dueEvents(subscriber)}) OR EXISTS (
+        SELECT FROM marquee_listener WHERE ${isOf(subscriber, sql`name`)}
+          AND (position, change_id) < (${head.position}::bigint, ${head.id}::bigint))
+    ) AND (
+      SELECT count(*) FROM marquee_event WHERE ${isOf(subscriber, sql`listener`)} AND state = 'QUEUED'
+    ) <= ${MOST_JOBS - STEP}`);
+  return rows.length > 0;
+}
+
+function queueRetries(tx: Queryable, subscriber: Subscriber, limit: number): Promise<Queued[]> {
+  return tx.$queryRaw(sql`
+    UPDATE marquee_event SET state = 'QUEUED' WHERE listener = ${subscriber.name}
+      AND id = ANY(ARRAY(SELECT id FROM ${dueEvents(subscriber)} ORDER BY due_at LIMIT ${limit}))
+    RETURNING id::float8, topic`);
+}
+
+/** The limit is on the changes that it looks at, so a step stays short however few of them the listener wants. */
+async function queueChanges(
+  tx: Queryable,
+  { name, types }: Subscriber,
+  topics: string[],
+  after: Place,
+  through: Place,
+  limit: number,
+): Promise<{ queued: Queued[]; reached: Place }> {
+  const changes = selectChanges(
+    sql`c.*, x.position, x.at, ${TOPIC} AS topic`,
+    { ofChanges: sql`TRUE` },
+    { after, through, limit },
+  );
+  const scanned = await tx.$queryRaw<(Queued & Place)[]>(sql`
+    WITH scanned AS (${changes}), stored AS (
+      INSERT INTO marquee_event (id, listener, topic, type, at, data)
+      SELECT id, ${name}, topic, ${JSON.stringify(Object.fromEntries(types))}::jsonb->>topic, at, ${DATA}
+      FROM scanned WHERE topic = ANY(${topics}::text[])
+    )
+    SELECT position::float8, id::float8, topic FROM scanned ORDER BY position, id`);
+  const reached = scanned[limit - 1] ?? through;
+  await tx.$executeRaw`
+    UPDATE marquee_listener SET position = ${reached.position}::bigint, change_id = ${reached.id}::bigint
+    WHERE name = ${name} AND topic = ANY(${topics}::text[])`;
+  return { queued: scanned.filter(({ topic }) => topics.includes(topic)), reached };
+}

@@ -1,0 +1,61 @@
+import { keepDoing } from '../database/chores.js';
+import type { OpenDatabase } from '../database/open.js';
+import { createPatience } from '../database/patience.js';
+import { createQueuePool, EVENT_QUEUE, freeAbandonedEventJobs } from '../database/queue.js';
+import { type Queue, runQueue } from '../database/runner.js';
+import type { Services } from '../graphql/context.js';
+import { createAttempts } from './attempts.js';
+import { openCalls } from './calls.js';
+import { dispatch } from './dispatch.js';
+import { FailedAttempt } from './listener.js';
+import { registration } from './places.js';
+import { type Subscriber, taskOf } from './topics.js';
+
+const CONNECTIONS = 2;
+const DISPATCH_MS = 200;
+const SWEEP_MS = 2000;
+const REGISTER_MS = 3_600_000;
+/** Beyond a listener's own time, a living worker holds a job for 3 s in its local queue, and for a few statements. */
+const SLACK_SECONDS = 10;
+
+/** Hands events to listeners until `stop`. Each has a runner of its own, so none waits for another. */
+export async function runListeners(
+  database: OpenDatabase,
+  services: Services,
+  subscribers: Subscriber[],
+  stop: AbortSignal,
+): Promise<void> {
+  if (subscribers.length === 0) return;
+  const { db, log, url } = database;
+  const sharedPool = createQueuePool(url, CONNECTIONS);
+
+  async function runListener(subscriber: Subscriber): Promise<void> {
+    const { name, types, concurrency, timeoutSeconds } = subscriber;
+    const calls = openCalls(database, services, subscriber, stop);
+    const attempt = createAttempts(db, log, createPatience(log, stop), subscriber);
+    // The queue drops a job that has lost too many workers. Its event must not be left waiting for it.
+    const giveUp = (): Promise<never> => Promise.reject(new FailedAttempt('Its workers kept dying.'));
+    const tasks: Queue['tasks'] = {};
+    for (const [topic, type] of types) {
+      tasks[taskOf(name, topic)] = (payload, job) =>
+        attempt((payload as { id: number }).id, type, job.attempts < job.max_attempts ? calls.hand : giveUp);
+    }
+    const queue = { name: `the queue of ${name}`, schema: EVENT_QUEUE, concurrency, tasks, sharedPool };
+    await Promise.all([
+      runQueue(database, queue, stop),
+      keepDoing(log, stop, `queue the events of ${name}`, DISPATCH_MS, () => dispatch(db, subscriber)),
+      keepDoing(log, stop, `sweep the queue of ${name}`, SWEEP_MS, () =>
+        freeAbandonedEventJobs(db, Object.keys(tasks), timeoutSeconds + SLACK_SECONDS),
+      ),
+    ]);
+    await calls.close();
+  }
+
+  await Promise.all([
+    ...subscribers.map(runListener),
+    keepDoing(log, stop, 'mark the listeners as in use', REGISTER_MS, async () => {
+      await db.$executeRaw(registration(subscribers));
+    }),
+  ]);
+  await sharedPool.end();
+}
