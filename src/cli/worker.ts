@@ -1,5 +1,5 @@
-import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
+import { startWorker } from '../server/worker.js';
 import { readArguments, untilAborted } from './command.js';
 import { withServices } from './services.js';
 
@@ -8,7 +8,7 @@ export async function work(args: string[]): Promise<void> {
   return withServices(async (services, stop, database, config) => {
     const providers = config?.providers;
     const { settings } = services;
-    const worker = startWorker(database, services, providers);
+    const worker = startWorker(database, services, config);
     console.log(
       [
         `The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`,

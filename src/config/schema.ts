@@ -1,5 +1,6 @@
 import { type GraphQLSchema, printSchema } from 'graphql';
 import { addCatalog } from '../catalog/schema.js';
+import { addEvents } from '../events/schema.js';
 import { adoptCustomFields } from '../extensions/resolvers.js';
 import { typesOf } from '../extensions/types.js';
 import { addFederation } from '../federation/schema.js';
@@ -39,6 +40,8 @@ function builderFor(model: Model, config: Config): Builder {
   addMessaging(builder);
   addHistory(builder);
   addPrivacy(builder);
+  const listeners = Object.keys(config.listeners ?? {});
+  if (listeners.length > 0) addEvents(builder, listeners);
   if (config.federation) addFederation(builder);
   return builder;
 }

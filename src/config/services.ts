@@ -3,6 +3,8 @@ import { ChangeFeed } from '../database/change-feed.js';
 import { type ChangeOptions, changeModel, type ModelChange } from '../database/model/change.js';
 import { layoutOf } from '../database/model/memory.js';
 import type { OpenDatabase } from '../database/open.js';
+import { registerListeners } from '../events/places.js';
+import { subscribersOf } from '../events/topics.js';
 import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
 import { CallerTurns } from '../graphql/fetching.js';
@@ -13,13 +15,19 @@ import type { Config } from './config.js';
 import { noticesWithoutConfig, rememberedConfig } from './remembered.js';
 import { buildSchema } from './schema.js';
 
-/** Gives the database the model of a config. With none, it keeps the one that it has. */
-export function migrateModel(
+/** Gives the database the model and the listeners of a config. With none, it keeps those that it has. */
+export async function migrateModel(
   { url, log }: Pick<OpenDatabase, 'url' | 'log'>,
   config: Config | undefined,
   options?: Pick<ChangeOptions, 'dryRun' | 'dropUnused'>,
 ): Promise<ModelChange> {
-  return changeModel(url, { config, createModel, log, ...options });
+  const change = await changeModel(url, { config, createModel, log, ...options });
+  if (config?.listeners && !options?.dryRun)
+    await registerListeners(
+      url,
+      subscribersOf(createModel(config, layoutOf(change.memory)), config.listeners),
+    );
+  return change;
 }
 
 /**

@@ -6,6 +6,7 @@ import type { category } from '../catalog/category.js';
 import type { food } from '../catalog/food.js';
 import type { movie } from '../catalog/movie.js';
 import type { product } from '../catalog/product.js';
+import type { EventOf, Listener } from '../events/listener.js';
 import type { Records } from '../extensions/records.js';
 import type { Tools } from '../extensions/tools.js';
 import type { Types } from '../graphql/builder.js';
@@ -85,6 +86,15 @@ export type TypedKinds<Fields, Scopes> = {
     | false
     | TypedKind<Fields[Name], At<FieldsByKind<Fields, Scopes>, Name>, FieldsByKind<Fields, Scopes>>;
 } & { [Name in keyof Scopes]: false | { scopes?: Scopes[Name]; fields?: unknown } };
+
+/** `Events` has each listener's list of events, by its name. */
+export type TypedListeners<Events, Kinds> = {
+  [Name in keyof Events]: Listener<
+    Events[Name] & readonly string[],
+    NoInfer<ToolsOf<Kinds>>,
+    NoInfer<EventOf<At<Events[Name], number>>>
+  >;
+};
 
 type PothosTypes<Kinds> = PothosSchemaTypes.ExtendDefaultTypes<
   Omit<Types, 'Context'> & { Context: ToolsOf<Kinds> }

@@ -3,8 +3,8 @@ import { createFirstAdminKey } from '../access/keys.js';
 import type { Config } from '../config/config.js';
 import { openServices } from '../config/services.js';
 import { openDatabase } from '../database/open.js';
+import { subscribersOf } from '../events/topics.js';
 import { createLogger } from '../log.js';
-import { startWorker } from '../messaging/delivery/worker.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
@@ -17,6 +17,7 @@ import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { createServerServices } from './services.js';
 import { createUpgradeHandler, type UpgradeHandler } from './streams/websocket.js';
+import { startWorker } from './worker.js';
 
 export interface Gateway {
   /** A request listener for `node:http`, and a middleware for Express or Connect. */
@@ -42,7 +43,7 @@ export interface StartOptions {
   config?: Config;
   /** Fill a new database with sample records, once. */
   sample?: boolean;
-  /** Deliver messages in this process too. On by default. */
+  /** Deliver messages and events in this process too. On by default. */
   worker?: boolean;
 }
 
@@ -60,7 +61,8 @@ export async function startGateway(
   try {
     const services = await openServices(database, settings, config);
     const server = createServerServices(database, services, config);
-    const { streams } = server;
+    const { streams, metrics } = server;
+    metrics.watchListeners(services.db, subscribersOf(services.model, config?.listeners));
     stops.push(
       () => streams.close(),
       () => server.pipeline.close(),
@@ -76,7 +78,7 @@ export async function startGateway(
       ...healthRoutes(server, database),
       ...consoleRoutes(),
     };
-    if (worker) stops.push(startWorker(database, services, config?.providers).stop);
+    if (worker) stops.push(startWorker(database, services, config).stop);
     return {
       handle: createRouter(routes, server),
       upgrade: createUpgradeHandler(server),

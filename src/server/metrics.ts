@@ -1,12 +1,26 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ChangeFeed } from '../database/change-feed.js';
+import type { Database } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';
 import { within } from '../deadline.js';
+import { type Backlog, backlogOf } from '../events/backlog.js';
+import type { Subscriber } from '../events/topics.js';
 import { ALL_STATUSES } from '../messaging/messages/message.js';
 import type { ResponseCache } from './cache.js';
 import type { Events } from './streams/events.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
+
+/** The other figures matter most when the database is down, so that must not fail the scrape. */
+function orNone<Found>(query: Promise<Found[]>): Promise<Found[]> {
+  return within(3000, query, () => []).catch(() => []);
+}
+
+const OF_LISTENERS: [keyof Backlog, name: string, help: string][] = [
+  ['lagSeconds', 'listener_lag_seconds', 'The age of the oldest event that a listener has yet to take.'],
+  ['retrying', 'listener_retrying_events', 'Events that have failed, and will be tried again.'],
+  ['failed', 'listener_failed_events', 'Events that have failed for good.'],
+];
 
 export class Metrics {
   readonly registry = new Registry();
@@ -35,9 +49,6 @@ export class Metrics {
           this.set(await read());
         },
       });
-    // The other figures matter most when the database is down, so that must not fail the scrape.
-    const orNone = <Found>(query: Promise<Found[]>): Promise<Found[]> =>
-      within(3000, query, () => []).catch(() => []);
     const ofQueue = async (name: 'depth' | 'age'): Promise<number> => {
       const [row] = await orNone(db.$queryRaw<{ depth: number; age: number }[]>`
         SELECT count(*)::int + (SELECT coalesce(sum(size), 0)::int FROM broadcast_batch) AS depth,
@@ -67,6 +78,30 @@ export class Metrics {
           this.set({ status }, rows.find((row) => row.status === status)?._count ?? 0);
       },
     });
+  }
+
+  watchListeners(db: Database, subscribers: Subscriber[]): void {
+    // The gauges of one scrape share one reading.
+    let reading: Promise<Backlog[]> | undefined;
+    const read = (): Promise<Backlog[]> => {
+      reading ??= orNone(Promise.all(subscribers.map((each) => backlogOf(db, each)))).finally(() => {
+        reading = undefined;
+      });
+      return reading;
+    };
+    for (const [figure, name, help] of OF_LISTENERS) {
+      new Gauge({
+        name: `marquee_${name}`,
+        help,
+        labelNames: ['listener'],
+        registers: [this.registry],
+        async collect() {
+          const backlogs = await read();
+          for (const [index, { name: listener }] of subscribers.entries())
+            this.set({ listener }, backlogs[index]?.[figure] ?? Number.NaN);
+        },
+      });
+    }
   }
 
   countRequest(route: string, status: number, seconds: number | undefined): void {

@@ -7,6 +7,7 @@ import { createModel } from '../built-ins.js';
 import type { Config } from '../config.js';
 import { buildSchema } from '../schema.js';
 import { checkKinds } from './kinds.js';
+import { checkListeners } from './listeners.js';
 import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './mistakes.js';
 import { checkNames } from './names.js';
 
@@ -16,6 +17,7 @@ const OPTIONS: Record<keyof Config, z.ZodType> = {
   plugins: z.array(z.unknown(), 'must be a list of Yoga or Envelop plugins.'),
   providers: anObject,
   federation: aFlag,
+  listeners: anObject,
 };
 
 const aProviderName = aText
@@ -56,6 +58,7 @@ export function checkConfig(config: Config): void {
     checkShape(aProviderName, name, `providers.${name}`);
     checkShape(aProvider, provider, `providers.${name}`);
   }
+  checkListeners(model, config.listeners ?? {});
   if (config.schema) checkSchema(model, config);
 }
 

@@ -1,0 +1,43 @@
+// All that a process does in the background.
+import { setMaxListeners } from 'node:events';
+import type { Config } from '../config/config.js';
+import { keepDoing } from '../database/chores.js';
+import type { OpenDatabase } from '../database/open.js';
+import { forgetIdleListeners } from '../events/places.js';
+import { subscribersOf } from '../events/topics.js';
+import { runListeners } from '../events/worker.js';
+import type { Services } from '../graphql/context.js';
+import { pruneHistory } from '../history/prune.js';
+import { sweepImages } from '../images/sweep.js';
+import { deliverMessages } from '../messaging/delivery/worker.js';
+
+export interface Worker {
+  /** Takes no more jobs, and waits for those under way. */
+  stop(): Promise<void>;
+}
+
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+
+export function startWorker(database: OpenDatabase, services: Services, config?: Config): Worker {
+  const { db, log, model, settings } = services;
+  const stopping = new AbortController();
+  const stop = stopping.signal;
+  // Every loop waits on it, and each listener has several.
+  setMaxListeners(0, stop);
+  const running = [
+    deliverMessages(database, services, config?.providers, stop),
+    runListeners(database, services, subscribersOf(model, config?.listeners), stop),
+    keepDoing(log, stop, 'prune the history', MINUTE_MS, async () => {
+      await forgetIdleListeners(db, settings.historyDays);
+      return pruneHistory(db, settings.historyDays);
+    }),
+    keepDoing(log, stop, 'sweep the images', HOUR_MS, () => sweepImages(db, stop)),
+  ];
+  return {
+    async stop() {
+      stopping.abort();
+      await Promise.all(running);
+    },
+  };
+}
