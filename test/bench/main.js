@@ -5,7 +5,18 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { withRig } from './rig.js';
 
-const NAMES = ['peers', 'own', 'broadcast', 'delivery', 'inbox', 'scale', 'live', 'images', 'history'];
+const NAMES = [
+  'peers',
+  'own',
+  'broadcast',
+  'delivery',
+  'inbox',
+  'scale',
+  'live',
+  'images',
+  'history',
+  'listener',
+];
 const { positionals, values } = parseArgs({
   options: { json: { type: 'string' }, only: { type: 'string' }, texts: { type: 'string' } },
   allowPositionals: true,
