@@ -75,6 +75,9 @@ export async function eraseRecords(context: Context, person: Person): Promise<vo
 /** Of a customer, only the fact of their deletion stays, so that listeners hear of it. */
 export async function eraseHistory(context: Context, { customerIds, numbers }: Person): Promise<void> {
   const tx = context.db;
+  // Workers hold these while they copy changes into events.
+  await tx.$executeRaw`SELECT FROM marquee_listener WHERE topic = 'opt_out CONSENTED' ORDER BY name FOR UPDATE`;
+  await tx.$executeRaw`DELETE FROM marquee_event WHERE data->>'phone' = ANY(${numbers}::text[])`;
   await tx.$executeRaw`
     DELETE FROM marquee_change WHERE record_id = ANY(${[...customerIds, ...numbers]}::text[]) AND action <> 'DELETED'`;
   await tx.$executeRaw`

@@ -1,4 +1,5 @@
 // All that a process does in the background.
+
 import { setMaxListeners } from 'node:events';
 import type { Config } from '../config/config.js';
 import { keepDoing } from '../database/chores.js';
@@ -10,6 +11,7 @@ import type { Services } from '../graphql/context.js';
 import { pruneHistory } from '../history/prune.js';
 import { sweepImages } from '../images/sweep.js';
 import { deliverMessages } from '../messaging/delivery/worker.js';
+import { deleteOldMessages } from '../privacy/retention.js';
 
 export interface Worker {
   /** Takes no more jobs, and waits for those under way. */
@@ -34,6 +36,9 @@ export function startWorker(database: OpenDatabase, services: Services, config?:
     }),
     keepDoing(log, stop, 'sweep the images', HOUR_MS, () => sweepImages(db, stop)),
   ];
+  const { messageRetentionDays: days } = settings;
+  if (days)
+    running.push(keepDoing(log, stop, 'delete old messages', MINUTE_MS, () => deleteOldMessages(db, days)));
   return {
     async stop() {
       stopping.abort();

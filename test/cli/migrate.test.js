@@ -44,7 +44,7 @@ test('a command that is run without the config uses the remembered model', async
   const fields = { title: { type: 'text' } };
   await giveModel(url, { Book: { fields }, Order: { fields, hooks: { afterWrite() {} } } });
   writeFileSync(`${cwd}/rows.csv`, 'title\nEmma\n');
-  expect((await run('import', 'books', 'rows.csv')).stderr).toBe('');
+  expect((await run('import', 'books', 'rows.csv')).stdout).toContain('1 created');
   expect((await run('export', 'Book')).stdout).toContain('Emma');
   expect(await run('import', 'orders', 'rows.csv')).toMatchObject({
     status: 1,

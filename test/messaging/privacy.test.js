@@ -35,7 +35,8 @@ const config = {
 test.each(['phone', 'customerId'])(
   'erasing by %s leaves only the opt-out in the whole database',
   async (way) => {
-    const { api, twilio } = await startMessaging({ config });
+    const stuck = { events: ['*'], retrySeconds: [3600], run: () => Promise.reject(new Error('Down')) };
+    const { api, twilio } = await startMessaging({ config: { ...config, listeners: { stuck } } });
     const { id } = await api.create('Customer', { firstName: 'Zebulon', phone: EARLIER });
     const other = await api.create('Customer', { firstName: 'Ada', phone: OTHER });
     await twilio.text(api.url, EARLIER, 'Quixote, from my old phone');
@@ -46,9 +47,17 @@ test.each(['phone', 'customerId'])(
     await api.broadcast('Hi {{customer.firstName}}', { sendAt: TOMORROW });
     await expect.poll(() => api.count('messages')).toBe(5);
     await twilio.text(api.url, PHONE, 'STOP');
-    expect(await tablesWith(api, ...TRACES)).toEqual(
-      expect.arrayContaining(['customer', 'message', 'marquee_change', 'marquee_conversation']),
-    );
+    await expect
+      .poll(() => tablesWith(api, ...TRACES))
+      .toEqual(
+        expect.arrayContaining([
+          'customer',
+          'message',
+          'marquee_change',
+          'marquee_conversation',
+          'marquee_event',
+        ]),
+      );
 
     expect(await api.get(erase(`${way}: "${way === 'phone' ? '+1 (415) 555-0123' : id}"`))).toBe(5);
     expect(await tablesWith(api, ...TRACES)).toEqual(['opt_out']);
