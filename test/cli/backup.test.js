@@ -89,3 +89,26 @@ test('a backup of an older database is brought up to date, and a damaged one lea
     'Amélie',
   ]);
 });
+
+test('the inbox and the consents come back from a backup', async () => {
+  const { run } = commands();
+  const old = await startApi();
+  await old.get(`mutation { simulateReply(from: "${PHONE}", body: "STOP") { id } }`);
+  await run(old.databaseUrl, 'backup');
+  const databaseUrl = await newDatabase(null);
+  expect(await run(databaseUrl, 'restore')).toMatchObject({ status: 0 });
+  const query = `{ conversations { nodes { unread } } consents(phone: "${PHONE}") { optedOut message { body } } }`;
+  expect((await (await startApi({ databaseUrl })).ask(query)).data).toEqual({
+    conversations: { nodes: [{ unread: 1 }] },
+    consents: [{ optedOut: true, message: { body: 'STOP' } }],
+  });
+});
+
+test("no built-in foreign key has the prefix of a config's, which a backup leaves out of its order", async () => {
+  const api = await startApi();
+  expect(
+    await api.sql(
+      "SELECT conname FROM pg_constraint WHERE contype = 'f' AND starts_with(conname, 'marquee_')",
+    ),
+  ).toEqual([]);
+});

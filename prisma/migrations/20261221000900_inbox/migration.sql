@@ -42,7 +42,7 @@ CREATE INDEX ON marquee_conversation (active_at, phone);
 
 -- A row for each message and not a count or a time, so that one which comes in during markRead stays unread.
 CREATE TABLE marquee_unread (
-  message_id text COLLATE "C" PRIMARY KEY REFERENCES message ON DELETE CASCADE,
+  message_id text COLLATE "C" PRIMARY KEY CONSTRAINT unread_of_message REFERENCES message ON DELETE CASCADE,
   phone text COLLATE "C" NOT NULL
 );
 CREATE INDEX ON marquee_unread (phone);
