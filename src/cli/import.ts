@@ -4,7 +4,7 @@ import { OPERATOR } from '../access/scopes.js';
 import { codeOf, Failure } from '../failure.js';
 import { createContext } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
-import { Columns } from '../transfer/import/columns.js';
+import { Columns } from '../transfer/import/columns/columns.js';
 import { importFile, type Report } from '../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { importableKinds } from '../transfer/kinds.js';

@@ -6,7 +6,7 @@ import { ID, TEXT } from '../../model/value-types.js';
 import type { Link } from '../kinds.js';
 import { type CellReader, readList, textOf } from './cells/cells.js';
 import { type Names, readNames } from './cells/names.js';
-import { type Columns, plainName, type Target } from './columns.js';
+import { type Columns, plainName, type Target } from './columns/columns.js';
 import { isBlank, type SourceRow } from './read/rows.js';
 
 /** A row of a file, as the input of a mutation. */

@@ -5,7 +5,7 @@ import { settleAfterLoad } from '../../records/search/search.js';
 import { requireWrite } from '../../records/write/access.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
-import { Columns } from './columns.js';
+import { Columns } from './columns/columns.js';
 import { Pass } from './loading.js';
 import { FileFault } from './read/rows.js';
 import { BATCH_ROWS, openEntries } from './reading.js';

@@ -1,7 +1,7 @@
 import type { Model } from '../../model/model.js';
 import { CellReader, NeedsEvidence } from './cells/cells.js';
 import { gatherEvidence } from './cells/conventions.js';
-import type { Columns } from './columns.js';
+import type { Columns } from './columns/columns.js';
 import { type Entry, leaveOutForeignIds, readEntry } from './entries.js';
 import type { ImportJob } from './import.js';
 import { FileFault, type Source, type SourceRow } from './read/rows.js';

@@ -1,14 +1,14 @@
-import type { Caller } from '../../access/scopes.js';
-import { requireScope } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
-import type { Kind, Parts } from '../../model/kind.js';
-import { invalid } from '../../model/problems.js';
-import { badInput } from '../../records/field-errors.js';
-import { pluralOf } from '../../words.js';
-import { type Link, linksOf } from '../kinds.js';
-import type { ImportOptions } from '../options.js';
-import { FileFault } from './read/rows.js';
-import { columnLetters } from './read/table.js';
+import type { Caller } from '../../../access/scopes.js';
+import { requireScope } from '../../../graphql/context.js';
+import type { Field } from '../../../model/field.js';
+import type { Kind, Parts } from '../../../model/kind.js';
+import { invalid } from '../../../model/problems.js';
+import { badInput } from '../../../records/field-errors.js';
+import { pluralOf } from '../../../words.js';
+import { type Link, linksOf } from '../../kinds.js';
+import type { ImportOptions } from '../../options.js';
+import { FileFault } from '../read/rows.js';
+import { columnLetters } from '../read/table.js';
 
 /** What a column can fill: a field, or a list of parts. */
 export interface Target {
