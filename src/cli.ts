@@ -15,10 +15,10 @@ const USAGE = `Usage: marquee COMMAND
       [--daily-segments N]
   keys list                        List the keys
   keys revoke NAME                 Stop a key from working
-  import KIND FILE                 Load CSV, TSV, JSON, JSON Lines or xlsx; a FILE of - is stdin
+  import KIND FILE                 Load CSV, TSV, JSON, JSON Lines, xlsx or vCard; a FILE of - is stdin
       [--dry-run] [--skip-invalid] [--json] [--map COLUMN=FIELD] [--default FIELD=VALUE]
       [--date-order dmy|mdy] [--earliest-year YEAR] [--decimal point|comma]
-      [--encoding NAME] [--sheet NAME]
+      [--encoding NAME] [--sheet NAME] [--region COUNTRY]
   export KIND                      Write to stdout
       [--format csv|tsv|json|jsonl|xlsx] [--filter EXPR] [--search TEXT] [--order-by FIELDS]
   undo ID                          Put back what one transaction, such as an import, changed

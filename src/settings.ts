@@ -79,7 +79,7 @@ const databaseUrl = z
 /** Which names exist depends on the config, against which they are checked later. */
 const names = (error: string): z.ZodArray<z.ZodString> => z.array(z.string(error), error);
 
-const country = (error: string): z.ZodType<CountryCode, string> =>
+export const country = (error: string): z.ZodType<CountryCode, string> =>
   z
     .string(error)
     .toUpperCase()

@@ -25,6 +25,7 @@ const FLAGS = {
   decimal: TEXT,
   encoding: TEXT,
   sheet: TEXT,
+  region: TEXT,
 } as const;
 const ERRORS_SHOWN = 100;
 
@@ -84,15 +85,31 @@ function progressBar(): (share: number) => void {
 }
 
 function print(
-  { created, updated, unchanged, invalid, errors, accepted, ignoredColumns, notices, transactionId }: Report,
+  {
+    created,
+    updated,
+    unchanged,
+    invalid,
+    errors,
+    summary,
+    accepted,
+    columns,
+    ignoredColumns,
+    notices,
+    transactionId,
+  }: Report,
   isDryRun: boolean,
 ): void {
   // The file's own text must not steer the terminal.
   const warn = (line: string): void => console.error(line.replace(/\p{Cc}/gu, ' '));
+  for (const { column, field, sample, isGuess } of columns)
+    if (field && (isGuess || isDryRun))
+      warn(`${column} was read as ${field}${sample === null ? '' : `, as in ${JSON.stringify(sample)}`}.`);
   notices.forEach(warn);
   if (ignoredColumns.length > 0)
     warn(`Ignored columns: ${ignoredColumns.join(', ')}. To use one, add --map COLUMN=FIELD.`);
-  // Rows that were skipped are all listed, since nothing else records them.
+  for (const { count, rows, message } of summary)
+    if (count > 1) warn(`${grouped(count)} rows are like row ${rows[0]}: ${message}`);
   const shown = accepted ? errors : errors.slice(0, ERRORS_SHOWN);
   for (const { row, message } of shown) warn(row === null ? message : `Row ${row}: ${message}`);
   if (shown.length < errors.length)

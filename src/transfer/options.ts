@@ -2,6 +2,7 @@ import iconv from 'iconv-lite';
 import { z } from 'zod';
 import { invalid } from '../model/problems.js';
 import { badInput } from '../records/field-errors.js';
+import { country } from '../settings.js';
 
 const pairs = (form: string, split: RegExp) =>
   z
@@ -26,6 +27,7 @@ const importOptions = z.strictObject({
     .refine((name) => Boolean(iconv.encodingExists(name)), 'must be an encoding such as windows-1251')
     .optional(),
   sheet: z.string().optional(),
+  region: country('must be a two-letter country code such as US or GB').optional(),
 });
 
 const exportOptions = z.strictObject({

@@ -141,14 +141,14 @@ test('a dropped file gets a dry run with row errors, and the current view is exp
   const dataTransfer = await page.evaluateHandle(() => {
     const transfer = new DataTransfer();
     transfer.items.add(
-      new File(['sku,name,price,On hand\nA,Red mug,5,7\nB,Bad mug,-1,1\nC,Blue mug,6,8\n'], 'mugs.csv'),
+      new File(['sku,name,price,Shelf count\nA,Red mug,5,7\nB,Bad mug,-1,1\nC,Blue mug,6,8\n'], 'mugs.csv'),
     );
     return transfer;
   });
   await page.locator('main').dispatchEvent('drop', { dataTransfer });
   await page.shows(/2 new, 0 changed, 0 unchanged, 1 with errors[\s\S]+3\s+Price cannot be less than 0/);
   expect(await api.count('products')).toBe(1);
-  await page.field('Column “On hand”').selectOption('Stock');
+  await page.field('Column “Shelf count”').selectOption('Stock');
   await page.press('Import 2 rows, skip 1');
   await expect.poll(page.column).toEqual(['Blue mug', 'Product OTHER', 'Red mug']);
 

@@ -8,6 +8,7 @@ export interface ImportReport {
   unchanged: number;
   invalid: number;
   errors: { row: number; field: string; message: string }[];
+  columns: { column: string; field: string | null; isGuess: boolean }[];
   ignoredColumns: string[];
   notices: string[];
 }

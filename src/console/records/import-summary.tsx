@@ -5,13 +5,17 @@ import { counted, formatNumber } from '../ui/format';
 const ERRORS_SHOWN = 50;
 
 export function ImportSummary({ report }: { report: ImportReport }): ReactNode {
-  const { created, updated, unchanged, invalid, errors, notices } = report;
+  const { created, updated, unchanged, invalid, errors, notices, columns } = report;
+  const guesses = columns
+    .filter(({ isGuess }) => isGuess)
+    .map(({ column, field }) => `“${column}” as ${field}`);
   return (
     <>
       <p role="status">
         <strong>Dry run:</strong> {formatNumber(created)} new, {formatNumber(updated)} changed,{' '}
         {formatNumber(unchanged)} unchanged, {formatNumber(invalid)} with errors. {notices.join(' ')}
       </p>
+      {guesses.length > 0 && <p>Going by the headings, it reads {guesses.join(', ')}.</p>}
       {errors.length > 0 && (
         <table>
           <thead>

@@ -13,7 +13,7 @@ import { badInput } from '../../records/field-errors.js';
 import { isSortable, type Order, orderClause } from '../../records/list/order.js';
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
-import { plainName } from '../import/columns/columns.js';
+import { plainName } from '../import/columns/headers.js';
 import { type Link, linksOf, wholeRecord } from '../kinds.js';
 import type { ExportOptions } from '../options.js';
 import { withNames } from './relations.js';

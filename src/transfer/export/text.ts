@@ -16,7 +16,7 @@ export function cellText(value: unknown, field?: Field): string {
   if (!Array.isArray(value)) return String(value ?? '');
   // An empty cell would read back as the default.
   if (value.length === 0 && (field?.default as unknown[] | undefined)?.length) return '[]';
-  return value.every((each) => typeof each === 'string' && !/[,;|\n]|^\[/.test(each))
+  return value.every((each) => typeof each === 'string' && !/[,;|\n]|:::|^[["*]/.test(each))
     ? value.join(', ')
     : JSON.stringify(value);
 }

@@ -4,11 +4,18 @@ import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { findMatches, type Key } from '../../records/write/matching.js';
+import { findMatches, type Key, naturalKey } from '../../records/write/matching.js';
 import { wholeRecord } from '../kinds.js';
+import type { Entry } from './entries.js';
 
 /** A stored record, and the row of this file that has already stood for it, if one has. */
 export type Match = Row & Values & { _claimedBy: number | null };
+
+interface Keyed {
+  id?: string;
+  key?: Key;
+  entry?: Entry;
+}
 
 export async function startClaims(tx: Queryable): Promise<void> {
   await tx.$executeRaw`CREATE TEMPORARY TABLE _import_claim (id text COLLATE "C" PRIMARY KEY, source_row integer) ON COMMIT DROP`;
@@ -19,20 +26,33 @@ export async function addClaims(tx: Queryable, claims: Map<string, number>): Pro
 }
 
 /** For each row, the record that has its id, or else up to two that have its key. */
-export async function matchRows(
-  context: Context,
-  kind: Kind,
-  rows: readonly { id?: string; key?: Key }[],
-): Promise<Match[][]> {
+export async function matchRows(context: Context, kind: Kind, rows: readonly Keyed[]): Promise<Match[][]> {
   const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_claim claim WHERE claim.id = t.id) AS "_claimedBy"`;
   const ids = rows.map(({ id }) => (id ? { id } : undefined));
   const byId = await findMatches<Match>(context, kind, ids, columns);
   const keys = rows.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values));
   const byKey = await findMatches<Match>(context, kind, keys, columns);
-  return byId.map((found, index) => (found.length > 0 ? found : (byKey[index] as Match[])));
+  const matches = byId.map((found, index) => (found.length > 0 ? found : (byKey[index] as Match[])));
+
+  const names = rows.map((row, index) =>
+    matches[index]?.length ? undefined : keyWithoutPhone(context, kind, row),
+  );
+  const taken = new Set(matches.flat().map(({ id }) => id));
+  for (const [index, [found, rival]] of (await findMatches<Match>(context, kind, names, columns)).entries()) {
+    if (!found || rival || found._claimedBy !== null || taken.has(found.id)) continue;
+    taken.add(found.id);
+    matches[index] = [found];
+  }
+  return matches;
+}
+
+/** A row with a new number may be someone who is stored with none. */
+function keyWithoutPhone({ settings }: Context, kind: Kind, { id, key, entry }: Keyed): Values | undefined {
+  if (id || !key || !entry || kind.fields[key.field]?.declared?.type !== 'phone') return undefined;
+  return naturalKey(kind, { ...entry.input, [key.field]: null }, settings)?.values;
 }
 
 /** Rows with different ids may share a natural key that is not unique: they are different records. */
-export function mayShareKey(kind: Kind, { id, key }: { id?: string; key?: Key }): boolean {
+export function mayShareKey(kind: Kind, { id, key }: Keyed): boolean {
   return Boolean(id) && !(key && kind.fields[key.field]?.unique);
 }

@@ -2,11 +2,14 @@ import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
-import { ID, TEXT } from '../../model/value-types.js';
+import { DECIMAL, ID, TEXT } from '../../model/value-types.js';
 import type { Link } from '../kinds.js';
-import { type CellReader, readList, textOf } from './cells/cells.js';
+import { type Amount, settleCurrency } from './amounts.js';
+import { type CellReader, readList, signOf, textOf } from './cells/cells.js';
 import { type Names, readNames } from './cells/names.js';
-import { type Columns, plainName, type Target } from './columns/columns.js';
+import type { Columns } from './columns/columns.js';
+import { plainName } from './columns/headers.js';
+import { cellOf, type Target } from './columns/targets.js';
 import { isBlank, type SourceRow } from './read/rows.js';
 
 /** A row of a file, as the input of a mutation. */
@@ -41,6 +44,8 @@ export function linkedIds({ input, fallbacks }: Entry, field: string): unknown {
   return input[field] === undefined ? fallbacks[field] : input[field];
 }
 
+/** An exported record keeps these, so that a copy of a catalog lists in the same order. */
+export const HISTORY = ['version', 'createdAt', 'updatedAt'];
 export const INPUT: Path = ['input'];
 /** Text that can be longer than this may well have several lines. */
 const LONGEST_LINE = 200;
@@ -48,7 +53,7 @@ const STRAY_QUOTE = invalid(
   'has a stray quote, which joins it to the rows below. Remove the quote, or double it',
 );
 
-/** An `id` or `categoryID` column that holds no id of Marquee's comes from another system. */
+/** An `id` or `categoryID` column that holds no id of Marquee's comes from another system, as its times and versions then do. */
 export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], columns: Columns): void {
   const prefixes = [IMAGE_PREFIX, ...kinds.map(({ prefix }) => prefix)];
   const isOurs = new Map<string, boolean>();
@@ -60,6 +65,8 @@ export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], column
     }
   }
   for (const [name, ours] of isOurs) if (!ours) columns.leaveOut(name);
+  if (!columns.uses.some(({ field }) => field === 'id') || isOurs.get('id') === false)
+    for (const name of HISTORY) columns.leaveOut(name);
 }
 
 export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: CellReader): Entry {
@@ -110,18 +117,22 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
   }
 
   const present = new Set<string>();
+  const amounts: Amount[] = [];
   for (const binding of columns.bind(row.columns)) {
     const { name, index, field } = binding;
-    let cell = row.cells[index];
+    let cell = cellOf(binding, row.cells);
     if (cell === undefined) continue;
     present.add(name);
     if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
+    const sign = field?.type === DECIMAL && !isBlank(cell) && (signOf(cell) ?? binding.currency);
+    if (sign) amounts.push({ field: name, sign });
     if (row.swallowing === index && Number((field?.type === TEXT && field.max) || 0) <= LONGEST_LINE)
       entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
     else read(entry.input, binding, cell, INPUT);
   }
   for (const target of columns.defaults)
     if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);
+  settleCurrency(kind, entry, amounts, cells.notice);
 
   const id = (entry.input.id as string | null | undefined)?.trim();
   entry.input.id = id && isIdOf(kind, id) ? id : undefined;

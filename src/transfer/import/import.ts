@@ -5,18 +5,22 @@ import { settleAfterLoad } from '../../records/search/search.js';
 import { requireWrite } from '../../records/write/access.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
-import { Columns } from './columns/columns.js';
+import { Columns, type ColumnUse } from './columns/columns.js';
 import { Pass } from './loading.js';
 import { FileFault } from './read/rows.js';
 import { BATCH_ROWS, openEntries } from './reading.js';
 import { Refusals, type RowError } from './refusals.js';
 import type { Counts } from './storing.js';
+import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 
 export interface Report extends Counts {
   /** Whether the file was taken, or in a dry run, would be. */
   accepted: boolean;
   invalid: number;
   errors: RowError[];
+  /** The same errors, with like ones counted together. */
+  summary: ErrorGroup[];
+  columns: ColumnUse[];
   ignoredColumns: string[];
   notices: string[];
   /** What `undo` takes. Null if nothing was written. */
@@ -36,7 +40,8 @@ class Rollback extends Error {}
 /** Imports a file in one transaction. A fault in the file is reported, not thrown. */
 export function importFile(context: Context, job: ImportJob): Promise<Report> {
   requireWrite(context, job.kind);
-  return settlingRaces(context, () => runImport(context, job));
+  const settings = { ...context.settings, phoneRegion: job.options.region ?? context.settings.phoneRegion };
+  return settlingRaces(context, () => runImport({ ...context, settings }, job));
 }
 
 async function runImport(context: Context, job: ImportJob): Promise<Report> {
@@ -62,12 +67,18 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
     refusals.errors.push({ row: error.row, field: null, code: 'INVALID', message: error.message });
   }
   if (refusals.isCutShort) notices.add('Only the first 100,000 errors are listed.');
+  const { uses } = columns;
+  const byRow = refusals.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0));
+  // Rows that were skipped are all listed, since nothing else records them.
+  const errors = accepted ? byRow : withMissingColumns(job.kind, byRow, uses);
   return {
     ...counts,
-    errors: refusals.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0)),
+    errors,
+    summary: groupErrors(errors),
     invalid: refusals.count,
     accepted,
-    ignoredColumns: [...columns.ignored],
+    columns: uses,
+    ignoredColumns: uses.filter(({ field }) => field === null).map(({ column }) => column),
     notices: [...notices],
     transactionId,
   };

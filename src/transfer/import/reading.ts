@@ -2,6 +2,7 @@ import type { Model } from '../../model/model.js';
 import { CellReader, NeedsEvidence } from './cells/cells.js';
 import { gatherEvidence } from './cells/conventions.js';
 import type { Columns } from './columns/columns.js';
+import { variantReader } from './columns/variants.js';
 import { type Entry, leaveOutForeignIds, readEntry } from './entries.js';
 import type { ImportJob } from './import.js';
 import { FileFault, type Source, type SourceRow } from './read/rows.js';
@@ -28,15 +29,18 @@ export async function openEntries(
     notice,
     isKnownColumn: (name) => columns.isKnown(name),
   });
-  leaveOutForeignIds(model, await sampleOf(open(), columns), columns);
+  await studyColumns(model, open(), columns);
 
   return async function* read(listeners) {
     const source = open({ progress: listeners?.progress });
     const cells = new CellReader(options, source.hasSemicolons ?? false, notice);
+    const complete = variantReader(kind, columns, notice);
     let batch: Entry[] = [];
     for await (const rows of source.rows) {
       stop.throwIfAborted();
-      for (const row of rows) {
+      for (const given of rows) {
+        const row = given.fault ? given : complete(given);
+        if (!row) continue;
         if (row.swallowing !== undefined)
           notice(
             `Row ${row.number} has a quoted cell whose lines look like rows. Check it for a stray quote.`,
@@ -58,7 +62,8 @@ export async function openEntries(
   };
 }
 
-async function sampleOf(source: Source, columns: Columns): Promise<SourceRow[]> {
+/** Settles from the first rows what the columns are. */
+export async function studyColumns(model: Model, source: Source, columns: Columns): Promise<void> {
   let sample: SourceRow[] = [];
   for await (const rows of source.rows) {
     for (const row of rows) columns.bind(row.columns);
@@ -70,5 +75,7 @@ async function sampleOf(source: Source, columns: Columns): Promise<SourceRow[]> 
       `--map names the column ${JSON.stringify(columns.missingColumn)}, which the file does not have.`,
     );
   }
-  return sample;
+  columns.learnFrom(sample);
+  leaveOutForeignIds(model, sample, columns);
+  for (const row of sample) columns.bind(row.columns);
 }

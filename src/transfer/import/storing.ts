@@ -6,6 +6,7 @@ import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
 import { addClaims } from './claims.js';
+import { HISTORY } from './entries.js';
 import { afterWrites } from './hooks.js';
 import type { Change } from './judging.js';
 import type { LateLinks } from './late-links.js';
@@ -17,9 +18,6 @@ export interface Counts {
   updated: number;
   unchanged: number;
 }
-
-/** An exported record keeps these, so that a copy of a catalog lists in the same order. */
-const HISTORY = ['version', 'createdAt', 'updatedAt'];
 
 /** Writes the changes, none of which has an error. Each is then counted, unless a row rule or `afterWrite` refuses it. */
 export async function store(

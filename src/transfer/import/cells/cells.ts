@@ -6,11 +6,13 @@ import {
   DATE,
   DATE_TIME,
   DECIMAL,
+  FLOAT,
   INTEGER,
   TAGS,
   type ValueType,
 } from '../../../model/value-types.js';
 import type { ImportOptions } from '../../options.js';
+import { UNITS } from '../columns/vocabulary.js';
 import { BrokenCell, isBlank, NumberCell, ScientificCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
 import { type DateOrder, dateReadings } from './dates.js';
@@ -37,7 +39,7 @@ export class CellReader {
   constructor(
     private readonly options: ImportOptions,
     private readonly hasSemicolons: boolean,
-    private readonly notice: (text: string) => void,
+    readonly notice: (text: string) => void,
   ) {}
 
   /** Gives a value, null for an empty cell, or a `Problem`. */
@@ -49,18 +51,37 @@ export class CellReader {
     const text = textOf(cell);
     if (text === undefined) return invalid(`must be ${type.expected}`);
     if (type.choices) return readChoice(text.trim(), type);
-    if (type.postgres === 'text') return field.unique && isShortened(cell) ? SHORTENED : text;
+    if (field.unique && type.postgres === 'text' && isShortened(cell)) return SHORTENED;
+    if (field.declared?.type === 'phone') return this.#phone(text);
+    if (type.postgres === 'text') return text;
 
     const trimmed = text.trim();
     if (NO_VALUE.test(trimmed)) return null;
     if (NUMBER_TYPES.includes(type)) return this.#number(cell, trimmed, name, field);
-    if (type === DATE) return this.#date(trimmed, name);
+    if (type === DATE) return this.#day(trimmed, name);
     if (type === BOOLEAN && /^(t(rue)?|y(es)?|1|f(alse)?|no?|0)$/i.test(trimmed))
       return /^[ty1]/i.test(trimmed);
     const moment =
       type === DATE_TIME &&
-      (type.read(trimmed) ?? this.#moment((cell instanceof NumberCell && cell.moment) || trimmed, name));
+      (type.read(trimmed) ?? this.#moment((cell instanceof NumberCell && cell.look.moment) || trimmed, name));
     return moment || invalid(`must be ${type.expected}, not ${quoted(trimmed)}`);
+  }
+
+  #phone(text: string): string | null {
+    if (NO_VALUE.test(text.trim())) {
+      this.notice(`A phone number of ${quoted(text.trim())} was read as empty.`);
+      return null;
+    }
+    const [first = '', ...others] = text.split(/:::|[;,|\n](?=(?:\D*\d){7})/);
+    if (others.length > 0) this.notice('Where a cell has several phone numbers, the first was taken.');
+    return first;
+  }
+
+  #day(text: string, name: string): string | Problem {
+    const { day, time, offset } = splitMoment(text);
+    if (offset && !time.startsWith('00:00:00'))
+      this.notice(`Times were dropped from ${name}. Each day is the one that was written.`);
+    return this.#date(offset ? day : text, name);
   }
 
   #moment(text: string, name: string): unknown {
@@ -73,16 +94,25 @@ export class CellReader {
     return DATE_TIME.read(`${date}T${time}${offset ?? 'Z'}`);
   }
 
-  #number(cell: unknown, text: string, name: string, { type }: Field): unknown {
+  #number(cell: unknown, text: string, name: string, field: Field): unknown {
+    const { type } = field;
     if (cell instanceof NumberCell && cell.date)
       return invalid(
         'was turned into a date by a spreadsheet. Format the column as a number, and enter it again',
       );
+    if (cell instanceof NumberCell && cell.look.scale)
+      return invalid(
+        `is shown as ${cell.look.scale}, ${text}, and held as ${rounded(cell.value)}. Enter the plain number that you mean`,
+      );
+    if (type === FLOAT && /^(tr(aces?)?\.?|[<≤] ?\d[\d.,]* ?g?)$/i.test(text)) {
+      this.notice(`In ${name}, a trace was read as 0, and "less than" a number as that number.`);
+      return /^t/i.test(text) ? 0 : this.#number(undefined, text.slice(1).trim(), name, field);
+    }
     const exact = cell instanceof NumberCell ? cell.value : cell;
     const digits =
       typeof exact === 'number'
         ? numberReadings(type === DECIMAL ? rounded(exact) : String(exact)).point
-        : this.#digits(text, name, type === INTEGER);
+        : this.#digits(withoutUnit(text, name), name, type === INTEGER);
     if (digits instanceof Problem) return digits;
     const value = digits && (type === DECIMAL ? readDecimal(digits) : type.read(Number(digits)));
     return value ?? invalid(`must be ${type === DECIMAL ? 'a number' : type.expected}, not ${quoted(text)}`);
@@ -91,17 +121,14 @@ export class CellReader {
   #digits(text: string, name: string, isWhole: boolean): string | undefined | Problem {
     const readings = numberReadings(text);
     const { point, comma, currency } = readings;
-    if (currency && currency !== '$')
-      this.notice(
-        `The sign ${currency} was dropped from amounts. It does not set their currency; a column or --default does.`,
-      );
     if (this.options.decimal) return readings[this.options.decimal];
     if (point === undefined || comma === undefined || point === comma) return point ?? comma;
 
     const shown = this.#shown<DecimalMark>(name, ['point', 'comma']);
     if (shown.length === 1) return readings[shown[0] as DecimalMark];
-    // With nothing to go by, a point is a decimal point outside a file with semicolons, and a count has no fraction.
-    if (shown.length === 0 && text.includes('.') && !this.hasSemicolons) return point;
+    // With nothing to go by, a point is a decimal point unless something hints at thousands, and a count has no fraction.
+    const mayBeThousands = this.hasSemicolons || isWhole || (currency && !/^(\$|£|USD|GBP)$/.test(currency));
+    if (shown.length === 0 && text.includes('.') && !mayBeThousands) return point;
     if (shown.length === 0 && isWhole && text.includes(',') !== this.hasSemicolons)
       return this.hasSemicolons ? comma : point;
     return invalid(
@@ -138,7 +165,7 @@ export class CellReader {
 
 export function textOf(cell: unknown): string | undefined {
   if (cell instanceof ScientificCell) return cell.text;
-  if (cell instanceof NumberCell) return cell.date ?? cell.padded ?? rounded(cell.value);
+  if (cell instanceof NumberCell) return cell.date ?? cell.look.shown?.() ?? rounded(cell.value);
   return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
 }
 
@@ -166,7 +193,29 @@ function readChoice(text: string, type: ValueType): unknown {
   return value ?? (NO_VALUE.test(text) ? null : invalid(`must be ${type.expected}, not ${quoted(text)}`));
 }
 
+/** "142 min" is 142 for a field that is kept in minutes. */
+function withoutUnit(text: string, name: string): string {
+  const [, number, unit = ''] = /^(.*\d) ?([a-z]+)$/i.exec(text) ?? [];
+  return number && UNITS.get(name)?.includes(unit.toLowerCase()) ? number : text;
+}
+
+/** The sign or the code of the currency that an amount is shown in. */
+export function signOf(cell: unknown): string | undefined {
+  if (cell instanceof NumberCell) return cell.look.currency;
+  return typeof cell === 'string' && /[^\d\s.,-]/.test(cell)
+    ? numberReadings(cell.trim()).currency
+    : undefined;
+}
+
+/** Google Contacts puts everyone in these. */
+const SYSTEM_LABEL = /^\s*\* (my ?contacts|starred)\s*$/i;
+
 function readTags(cell: unknown): unknown {
-  const tags = (readList(cell) ?? textOf(cell)?.split(/[,;|\n]/) ?? [undefined]).map(textOf);
+  const text = textOf(cell);
+  const list = readList(cell) ?? (text?.trim().startsWith('"') ? readList(`[${text}]`) : undefined);
+  const tags = (
+    list ??
+    text?.split(/[,;|\n]|:::/).filter((tag) => !SYSTEM_LABEL.test(tag)) ?? [undefined]
+  ).map(textOf);
   return tags.includes(undefined) ? invalid('must be a list of text') : tags;
 }

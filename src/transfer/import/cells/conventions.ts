@@ -14,7 +14,7 @@ export type Evidence = Map<string, Set<string>>;
 
 export async function gatherEvidence(
   source: Source,
-  columns: Columns,
+  columns: Pick<Columns, 'bind'>,
   earliestYear?: number,
 ): Promise<Evidence> {
   const evidence: Evidence = new Map();
@@ -26,7 +26,7 @@ export async function gatherEvidence(
         if (typeof cell !== 'string' || !field) continue;
         const isNumber = NUMBER_TYPES.includes(field.type);
         if (!isNumber && field.type !== DATE && field.type !== DATE_TIME) continue;
-        const text = field.type === DATE_TIME ? splitMoment(cell.trim()).day : cell.trim();
+        const text = isNumber ? cell.trim() : splitMoment(cell.trim()).day;
         const readings: Record<string, unknown> = {
           ...(isNumber ? numberReadings(text) : dateReadings(text, earliestYear)),
         };

@@ -1,89 +1,56 @@
+import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
 import { requireScope } from '../../../graphql/context.js';
-import type { Field } from '../../../model/field.js';
-import type { Kind, Parts } from '../../../model/kind.js';
+import type { Kind } from '../../../model/kind.js';
 import { invalid } from '../../../model/problems.js';
 import { badInput } from '../../../records/field-errors.js';
-import { pluralOf } from '../../../words.js';
-import { type Link, linksOf } from '../../kinds.js';
 import type { ImportOptions } from '../../options.js';
-import { FileFault } from '../read/rows.js';
+import { textOf } from '../cells/cells.js';
+import { FileFault, isBlank, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';
+import { type Free, guessBindings, meansAny } from './guesses.js';
+import { plainName } from './headers.js';
+import { aliasesOf, type Binding, type Target, targetsOf } from './targets.js';
 
-/** What a column can fill: a field, or a list of parts. */
-export interface Target {
-  name: string;
-  field?: Field;
-  parts?: Parts;
-  /** Set if the field holds the ids of related records. */
-  link?: Link;
+/** What became of a column. One that feeds two fields has two of these. */
+export interface ColumnUse {
+  column: string;
+  field: string | null;
+  isGuess: boolean;
+  sample: string | null;
 }
 
-export type Binding = Target & { index: number };
-
-/** A name without its case, accents, spaces and punctuation. */
-export function plainName(name: string): string {
-  return (
-    name
-      .normalize('NFKD')
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]/gu, '') || name.trim()
-  );
-}
-
-function targetsOf(kind: Kind): Target[] {
-  const links = linksOf(kind);
-  return [
-    ...Object.entries(kind.fields).map(([name, field]) => ({
-      name,
-      field,
-      link: links.find((each) => each.field === name),
-    })),
-    ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
-    ...links
-      .filter(({ many }) => !many)
-      .map((link) => ({ name: link.name, field: kind.fields[link.field], link })),
-  ];
-}
-
-/** Other headers that a column may have. A relation or tags of one's own go by the singular and the plural. */
-function aliasesOf({ name, field, link }: Target): readonly string[] {
-  if (field?.declared?.type === 'image') return field.declared.aliases ?? [];
-  if (field?.declared?.name !== name) return [];
-  const isTags = field.declared.type === 'tags';
-  const forms =
-    link?.many || isTags
-      ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(
-          (each) => pluralOf(each) === name,
-        )
-      : [pluralOf(name)];
-  return [...((link || isTags) && field.isOwn ? forms : []), ...(field.declared.aliases ?? [])];
-}
+const COLUMNS_LISTED = 1000;
+const SAMPLES = 20;
+const SAMPLE_LENGTH = 60;
 
 /** Matches a file's columns to a kind's fields. */
 export class Columns {
-  readonly ignored = new Set<string>();
   readonly defaults: (Target & { cell: string })[];
-  readonly #targets: Map<string, Target>;
-  /** Tells apart fields such as `username` and `userName`. */
-  readonly #byExactName: Map<string, Target>;
+  readonly #targets: Target[];
+  /** For each plain header, the targets that go by it: by their own name, and then by an alias. */
+  readonly #named = new Map<string, Target[]>();
   readonly #mapped: Map<string, Target | undefined>;
   readonly #unusedMaps: Map<string, string>;
-  /** Fields whose columns hold another system's ids. */
+  /** Fields whose columns hold another system's ids or bookkeeping. */
   readonly #foreign = new Set<string>();
+  readonly #samples = new Map<string, unknown[]>();
+  readonly #uses = new Map<string, ColumnUse[]>();
+  /** JSON items can each have other keys, and guessing is too slow to do for each. */
+  readonly #byHeaders = new LRUCache<string, Binding[]>({ max: 1000 });
   #bindings = new WeakMap<readonly string[], Binding[]>();
 
   constructor(
     private readonly caller: Caller,
-    kind: Kind,
-    options: ImportOptions,
+    private readonly kind: Kind,
+    options: Pick<ImportOptions, 'map' | 'default'>,
   ) {
     const targets = targetsOf(kind);
-    this.#targets = new Map([
-      ...targets.flatMap((target) => aliasesOf(target).map((alias) => [plainName(alias), target] as const)),
-      ...targets.map((target) => [plainName(target.name), target] as const),
-    ]);
-    this.#byExactName = new Map(targets.map((target) => [target.name, target]));
+    this.#targets = targets;
+    for (const namesOf of [aliasesOf, ({ name }: Target) => [name]])
+      for (const target of targets)
+        for (const name of namesOf(target).map(plainName))
+          this.#named.set(name, [target, ...(this.#named.get(name) ?? [])]);
     const named = (option: string, name: string): Target => {
       const target = this.#find(name);
       requireScope({ caller }, target?.field?.scope);
@@ -99,7 +66,12 @@ export class Columns {
   }
 
   isKnown(column: string): boolean {
-    return this.#mapped.has(plainName(column)) || this.#targets.has(plainName(column));
+    const name = plainName(column);
+    return (
+      this.#mapped.has(name) ||
+      this.#named.has(name) ||
+      (column.length < 100 && meansAny(column, this.kind, this.#targets))
+    );
   }
 
   /** A column that `--map` names and that no row so far has had. */
@@ -107,19 +79,51 @@ export class Columns {
     return [...this.#unusedMaps.values()][0];
   }
 
+  get uses(): ColumnUse[] {
+    return [...this.#uses.values()].flat();
+  }
+
+  /** Takes the file's first rows, so that a guess can go by a column's values too. */
+  learnFrom(rows: readonly SourceRow[]): void {
+    for (const { columns, cells } of rows) {
+      columns.forEach((column, index) => {
+        const samples = this.#samples.get(column) ?? [];
+        if (samples.length < SAMPLES && !isBlank(cells[index]))
+          this.#samples.set(column, [...samples, cells[index]]);
+      });
+    }
+    this.#forget();
+  }
+
   leaveOut(name: string): void {
     this.#foreign.add(name);
-    this.#bindings = new WeakMap();
+    this.#forget();
   }
 
   bind(columns: readonly string[]): Binding[] {
-    const bindings = this.#bindings.get(columns) ?? this.#match(columns);
+    const known = this.#bindings.get(columns);
+    if (known) return known;
+    const headers = JSON.stringify(columns);
+    let bindings = this.#byHeaders.get(headers);
+    if (!bindings) {
+      const named = this.#match(columns);
+      bindings = [...named, ...this.#guess(columns, named)];
+      this.#noteUses(columns, bindings);
+      this.#byHeaders.set(headers, bindings);
+    }
     this.#bindings.set(columns, bindings);
     return bindings;
   }
 
+  #forget(): void {
+    this.#bindings = new WeakMap();
+    this.#byHeaders.clear();
+  }
+
+  /** The exact name tells apart fields such as `username` and `userName`. */
   #find(name: string): Target | undefined {
-    return this.#byExactName.get(name) ?? this.#targets.get(plainName(name));
+    const targets = this.#named.get(plainName(name))?.filter((target) => !this.#foreign.has(target.name));
+    return targets?.find((target) => target.name === name) ?? targets?.[0];
   }
 
   #match(columns: readonly string[]): Binding[] {
@@ -138,10 +142,7 @@ export class Columns {
           ? undefined
           : byName;
       this.#unusedMaps.delete(name);
-      if (!target || this.#foreign.has(target.name)) {
-        if (this.ignored.size < 1000) this.ignored.add(column || `(column ${columnLetters(index)})`);
-        return;
-      }
+      if (!target || this.#foreign.has(target.name)) return;
       requireScope({ caller: this.caller }, target.field?.scope);
       const twin = bindings.find((binding) => binding.name === target.name);
       if (twin)
@@ -151,5 +152,35 @@ export class Columns {
       bindings.push({ ...target, index });
     });
     return bindings;
+  }
+
+  #guess(columns: readonly string[], named: Binding[]): Binding[] {
+    const free = columns
+      .map((header, index): Free => ({ header, index, samples: this.#samples.get(header) ?? [] }))
+      .filter(
+        ({ header, index }) =>
+          !this.#mapped.has(plainName(header)) && !named.some((each) => each.index === index),
+      );
+    if (free.length === 0) return [];
+    const settled = [...named, ...this.defaults, ...this.#mapped.values()].map((target) => target?.field);
+    const open = this.#targets.filter(
+      ({ field }) => !settled.includes(field) && (!field?.scope || this.caller.can(field.scope)),
+    );
+    return guessBindings(this.kind, open, free, columns);
+  }
+
+  #noteUses(columns: readonly string[], bindings: Binding[]): void {
+    columns.forEach((header, index) => {
+      const column = header || `(column ${columnLetters(index)})`;
+      if (this.#uses.size >= COLUMNS_LISTED && !this.#uses.has(column)) return;
+      const [cell] = this.#samples.get(header) ?? [];
+      const sample =
+        cell === undefined
+          ? null
+          : (textOf(cell) ?? JSON.stringify(cell)).trim().slice(0, SAMPLE_LENGTH).toWellFormed();
+      const fed = bindings.filter((binding) => binding.index === index);
+      const uses = fed.map(({ name, isGuess = false }) => ({ column, field: name, isGuess, sample }));
+      this.#uses.set(column, fed.length > 0 ? uses : [{ column, field: null, isGuess: false, sample }]);
+    });
   }
 }

@@ -9,33 +9,40 @@ const LENIENT: Options = {
   record_delimiter: ['\r\n', '\n', '\r'],
   relax_column_count: true,
   relax_quotes: true,
+  ltrim: true,
   max_record_size: 2 ** 20,
 };
+/** A quote within a quoted cell, with a backslash before it. A file that doubles its quotes has no such thing. */
+const BACKSLASHED = /(?:^|[,;\t|]) *"[^"\r\n]*\\"(?![,;\t|\r\n"]|$)/m;
 
 export function readDelimited(text: AsyncIterable<string>, head: string, reading: Reading): Source {
   const delimiter = findDelimiter(head, reading);
-  const rows = underHeader(readLines(text, delimiter), reading, (header, below) => {
-    const width = header.cells.length;
-    // An empty cell past the header is a trailing delimiter if most rows have it. In a few, it is a shifted row.
-    const usualLength = below.map(({ cells }) => cells.length).sort((a, b) => a - b)[
-      Math.floor((below.length - 1) / 2)
-    ];
-    const namedWidth = header.cells.findLastIndex((cell) => !isBlank(cell)) + 1;
-    return (row: SourceRow): void => {
-      const { cells } = row;
-      if (cells.length > width && (cells.length !== usualLength || !cells.slice(width).every(isBlank))) {
-        row.fault = `The row has ${cells.length} cells, and the header ${width}. Put quotes around any value that holds ${JSON.stringify(delimiter)}.`;
-      }
-      if (cells.length < namedWidth)
-        reading.notice(
-          'Some rows have fewer cells than the header. Their last columns were taken as absent.',
-        );
-      cells.forEach((cell, index) => {
-        if (swallowsRows(cell as string, index, width, delimiter)) row.swallowing = index;
-        cells[index] = unwrap(cell as string);
-      });
-    };
-  });
+  const rows = underHeader(
+    readLines(text, { delimiter, escape: BACKSLASHED.test(head) ? '\\' : '"' }),
+    reading,
+    (header, below) => {
+      const width = header.cells.length;
+      // An empty cell past the header is a trailing delimiter if most rows have it. In a few, it is a shifted row.
+      const usualLength = below.map(({ cells }) => cells.length).sort((a, b) => a - b)[
+        Math.floor((below.length - 1) / 2)
+      ];
+      const namedWidth = header.cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+      return (row: SourceRow): void => {
+        const { cells } = row;
+        if (cells.length > width && (cells.length !== usualLength || !cells.slice(width).every(isBlank))) {
+          row.fault = `The row has ${cells.length} cells, and the header ${width}. Put quotes around any value that holds ${JSON.stringify(delimiter)}.`;
+        }
+        if (cells.length < namedWidth)
+          reading.notice(
+            'Some rows have fewer cells than the header. Their last columns were taken as absent.',
+          );
+        cells.forEach((cell, index) => {
+          if (swallowsRows(cell as string, index, width, delimiter)) row.swallowing = index;
+          cells[index] = unwrap(cell as string);
+        });
+      };
+    },
+  );
   return { rows, hasSemicolons: delimiter === ';' };
 }
 
@@ -49,15 +56,16 @@ function findDelimiter(head: string, reading: Reading): string {
     const records = lines.flatMap(
       (line) => parseAll(line, { ...LENIENT, delimiter, skip_records_with_error: true }) as string[][],
     );
-    return Math.max(0, ...records.map((cells) => knownColumns(cells, reading)));
+    // A whole line can look like one header with a remark, so a line that is split counts for more.
+    return Math.max(0, ...records.map((cells) => knownColumns(cells, reading) * (cells.length > 1 ? 2 : 1)));
   });
   return DELIMITERS[scores.indexOf(Math.max(...scores))] as string;
 }
 
-async function* readLines(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Line[]> {
+async function* readLines(text: AsyncIterable<string>, dialect: Options): AsyncGenerator<Line[]> {
   const lines: Line[] = [];
   let number = 0;
-  const parser = parse({ ...LENIENT, delimiter });
+  const parser = parse({ ...LENIENT, ...dialect });
   parser.on('data', (cells: string[]) => lines.push({ number: ++number, cells })).on('error', () => {});
   const until = (act: (done: (error?: Error | null) => void) => void): Promise<void> =>
     new Promise((resolve, reject) => act((error) => (error ? reject(error) : setImmediate(resolve))));
@@ -82,6 +90,8 @@ async function* readLines(text: AsyncIterable<string>, delimiter: string): Async
 /** `="007"` is a common way to keep a spreadsheet from dropping zeros. */
 function unwrap(cell: string): unknown {
   if (isGuarded(cell)) return cell.slice(1);
+  // The parser keeps the quotes of a cell that has spaces after them.
+  if (cell.startsWith('"') && /" +$/.test(cell)) return cell.trimEnd().slice(1, -1);
   if (/^\s*\d([.,]\d+)?E\+\d+\s*$/i.test(cell)) return new ScientificCell(cell);
   return cell.startsWith('="') && /^="[^"]*"$/.test(cell) ? cell.slice(2, -1) : cell;
 }

@@ -13,10 +13,12 @@ const MARKS = {
   'utf-16be': 'feff',
 };
 const NAME_IT = 'Save it as UTF-8, or name its encoding with --encoding, such as windows-1251 or macroman.';
-/** Read as Latin-1: a UTF-8 sequence; then a run of high bytes, or a byte that Windows-1252 would not have inside a word. */
-const UTF8_SEQUENCE = /[\xc2-\xc5\xd0\xd1][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}/;
+/** Read as Latin-1: a UTF-8 sequence; then a run of high bytes, or a byte that Windows-1252 would not have inside a word.
+ * French has runs such as "é »" of its own, which neither may match. */
+const UTF8_SEQUENCE =
+  /[\xc2-\xc5\xd0\xd1][\x80-\xbf]|\xe2[\x80-\x9e][\x80-\xbf]|(?:[\xe3-\xe9][\x80-\xbf]{2}){2}/;
 const NOT_WESTERN =
-  /[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x84\x86-\x8c\x8e\x98\x9b\x9f]|[a-z][\xa1-\xa5\xb3\xb9][a-z]/;
+  /[\x80-\x9f\xa1-\xaa\xac-\xba\xbc-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x84\x86-\x8c\x8e\x98\x9b\x9f]|[a-z][\xa1-\xa5\xb3\xb9][a-z]/;
 
 export function readHead(path: string): Promise<Buffer> {
   return buffer(createReadStream(path, { end: 65_535 }));

@@ -1,13 +1,21 @@
-/** A cell that a spreadsheet holds as a number. `moment` and `padded` are what its format shows, if it has such a one. */
+/** What a cell's format says of its number. */
+export interface Look {
+  moment?: string;
+  shown?(): string;
+  currency?: string;
+  /** Set if it shows another number than it holds, as 25% is held as 0.25. */
+  scale?: 'a percentage' | 'a time';
+}
+
+/** A cell that a spreadsheet holds as a number. */
 export class NumberCell {
   constructor(
     readonly value: number,
-    readonly moment?: string,
-    readonly padded?: string,
+    readonly look: Look = {},
   ) {}
 
   get date(): string | undefined {
-    return this.moment?.slice(0, 10);
+    return this.look.moment?.slice(0, 10);
   }
 }
 

@@ -3,6 +3,8 @@ import { readDelimited } from './delimited.js';
 import { detectEncoding, readHead, readText } from './encoding.js';
 import { readJson, readJsonLines } from './json.js';
 import { FileFault, type Reading, type Source } from './rows.js';
+import { readCards } from './vcard.js';
+import { findWrappedList } from './wrapper.js';
 import { readXlsx } from './xlsx.js';
 
 const OTHER_FORMATS = {
@@ -25,11 +27,12 @@ export async function inspectFile(reading: Reading): Promise<(overrides?: Partia
     const current = { ...reading, ...overrides };
     const text = readText(current, encoding);
     if (/^\[\s*([{[\]"\d]|null|$)/.test(head)) return { rows: readJson(text, '$.*') };
+    if (/^BEGIN:VCARD/i.test(head)) return { rows: readCards(text) };
     if (!/^\{\s*["}]/.test(head)) return readDelimited(text, head, current);
-    // An object that wraps a list of records, under a name that is no field's.
-    const [, before, list] = /^\{([^[{]*)"([\w -]+)"\s*:\s*\[\s*[{\]]/.exec(head) ?? [];
-    const names = [list ?? '', ...(before?.match(/(?<=")[^"]+(?="\s*:)/g) ?? [])];
-    if (list && !names.some(reading.isKnownColumn)) return { rows: readJson(text, `$.${list}.*`) };
+    const path = /^[^\r\n]*\}\s*\n\s*\{/.test(head)
+      ? undefined
+      : findWrappedList(head, reading.isKnownColumn);
+    if (path) return { rows: readJson(text, `$.${path.join('.')}.*`) };
     return { rows: /^[^\r\n]*\}[ \t]*([\r\n]|$)/.test(head) ? readJsonLines(text) : readJson(text, '$') };
   };
 }

@@ -1,5 +1,7 @@
 // What CSV and xlsx share: finding the header, and lining the cells up under it.
+
 import { FileFault, isBlank, type Reading, type SourceRow } from './rows.js';
+import { trimmed } from './trimmings.js';
 
 export interface Line {
   number: number;
@@ -13,23 +15,35 @@ export function knownColumns(cells: unknown[], { isKnownColumn }: Reading): numb
   return new Set(cells.filter((cell) => typeof cell === 'string' && isKnownColumn(cell))).size;
 }
 
+const widthOf = ({ cells }: Line): number => cells.filter((cell) => !isBlank(cell)).length;
+
+/** One field's name among the values of a table does not make their row its header. */
+function isHeader(line: Line, lines: Line[], reading: Reading): boolean {
+  const known = knownColumns(line.cells, reading);
+  const above = lines.slice(0, lines.indexOf(line));
+  if (known !== 1 || above.length === 0) return known > 0;
+  return (
+    line !== lines.at(-1) && (widthOf(line) === 1 || above.every((other) => widthOf(other) < widthOf(line)))
+  );
+}
+
 /** The first line that names the most fields. */
 export function findHeader(lines: Line[], reading: Reading): Line {
   const filled = lines.filter(({ cells }) => !cells.every(isBlank)).slice(0, HEADER_SEARCH);
   if (filled.length === 0) throw new FileFault('The file is empty.');
-  const header = filled.reduce((best, line) =>
-    knownColumns(line.cells, reading) > knownColumns(best.cells, reading) ? line : best,
-  );
-  if (knownColumns(header.cells, reading) === 0) {
+  const counts = filled.map(({ cells }) => knownColumns(cells, reading));
+  const header = filled[counts.indexOf(Math.max(...counts))] as Line;
+  if (!isHeader(header, filled, reading)) {
+    const first = filled.find((line) => widthOf(line) >= widthOf(header)) as Line;
     const found = JSON.stringify(
-      header.cells
+      first.cells
         .filter((cell) => typeof cell === 'string')
         .join(', ')
         .slice(0, 200),
     );
     throw new FileFault(
-      `No column is named after a field: row ${header.number} has ${found}. Add a header, or use --map COLUMN=FIELD.`,
-      header.number,
+      `No column is named after a field: row ${first.number} has ${found}. Add a header, or use --map COLUMN=FIELD.`,
+      first.number,
     );
   }
   if (header !== filled[0])
@@ -56,7 +70,6 @@ export async function* underHeader(
     const header = findHeader(waiting, reading);
     const isData = ({ number, cells }: Line): boolean =>
       number > header.number &&
-      !cells.every(isBlank) &&
       !(cells.length > 1 && header.cells.every((name, index) => cells[index] === name));
     const columns = Array.from(header.cells, (cell) => (typeof cell === 'string' ? cell.trim() : ''));
     const shape = shaper(header, waiting.filter(isData));
@@ -68,8 +81,8 @@ export async function* underHeader(
       });
   }
 
-  for await (const lines of batches) {
-    waiting = waiting.concat(lines.filter(({ cells }) => !cells.every(isBlank)));
+  for await (const lines of trimmed(batches, reading)) {
+    waiting = waiting.concat(lines);
     if (!toRows && waiting.length < HEADER_SEARCH) continue;
     toRows ??= start();
     yield toRows(waiting.splice(0));

@@ -24,6 +24,7 @@ export class Workbook {
   /** The number format of each style: its pattern, or the id of a built-in one. */
   readonly formats: (string | number)[] = [];
   startsIn1904 = false;
+  isUncalculated = false;
 
   private constructor(
     private readonly zip: yauzl.ZipFile,
@@ -95,7 +96,8 @@ export class Workbook {
       },
     });
     await this.#read('xl/workbook.xml', {
-      open: (tag, { name = '', state = 'visible', date1904, ...others }) => {
+      open: (tag, { name = '', state = 'visible', date1904, fullCalcOnLoad = '', ...others }) => {
+        if (tag === 'calcPr') this.isUncalculated = ['1', 'true'].includes(fullCalcOnLoad);
         if (tag === 'workbookPr' && date1904) this.startsIn1904 = ['1', 'true'].includes(date1904);
         const id = Object.entries(others).find(([key]) => key.endsWith(':id'))?.[1];
         if (tag === 'sheet')

@@ -1,9 +1,8 @@
-import { isDateFormat } from 'numfmt';
+import { numberReader } from './formats.js';
 import { BrokenCell, FileFault, isBlank, NumberCell, type Reading, type Source } from './rows.js';
 import { columnLetters, type Line, underHeader } from './table.js';
 import { TextRuns, type Visitor, Workbook } from './workbook.js';
 
-const DAY_MS = 86_400_000;
 const LAST_COLUMN = 16_384;
 
 export function readXlsx(reading: Reading): Source {
@@ -26,7 +25,7 @@ async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
     if (!reading.sheet && workbook.sheets.length > 1)
       reading.notice(`Only the sheet ${JSON.stringify(sheet.name)} was read. --sheet takes ${names}.`);
     const lines: Line[] = [];
-    for await (const share of workbook.stream(sheet.part, sheetVisitor(workbook, lines))) {
+    for await (const share of workbook.stream(sheet.part, sheetVisitor(workbook, lines, reading))) {
       yield lines.splice(0);
       reading.progress?.(share);
     }
@@ -35,7 +34,7 @@ async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
   }
 }
 
-function sheetVisitor(workbook: Workbook, lines: Line[]): Visitor {
+function sheetVisitor(workbook: Workbook, lines: Line[], { notice }: Reading): Visitor {
   const runs = new TextRuns();
   const numberReaders = workbook.formats.map((format) => numberReader(format, workbook.startsIn1904));
   let line: Line = { number: 0, cells: [] };
@@ -48,15 +47,19 @@ function sheetVisitor(workbook: Workbook, lines: Line[]): Visitor {
     if (type === 'e') return new BrokenCell(`holds the spreadsheet error ${value}`);
     if (type === 'b') return value === '1' ? 'TRUE' : 'FALSE';
     if (type !== 'n') return value;
-    if (value === '')
-      return isFormula
-        ? new BrokenCell('is a formula with no saved result. Open the workbook and save it')
-        : '';
+    // Programs that write formulas without working them out leave a 0, and ask for a calculation on opening.
+    if (isFormula && (value === '' || (workbook.isUncalculated && Number(value) === 0)))
+      return new BrokenCell('is a formula that was never calculated. Open the workbook and save it');
+    if (value === '') return '';
     return numberReaders[style]?.(Number(value)) ?? new NumberCell(Number(value));
   }
 
   return {
-    open(tag, { r: place, t: type = 'n', s: style = '0' }) {
+    open(tag, { r: place, t: type = 'n', s: style = '0', hidden }) {
+      if ((tag === 'row' || tag === 'col') && (hidden === '1' || hidden === 'true'))
+        notice(`The sheet has hidden ${tag === 'row' ? 'rows' : 'columns'}. They were read like the others.`);
+      if (tag === 'mergeCell')
+        notice('The sheet has merged cells. Each value was read for its first cell only.');
       if (tag === 'row') line = { number: place ? Number(place) : line.number + 1, cells: [] };
       if (tag === 'c')
         cell = {
@@ -81,38 +84,4 @@ function columnIndex(place: string): number {
   return (
     [...place.replace(/\d+$/, '')].reduce((index, letter) => index * 26 + letter.charCodeAt(0) - 64, 0) - 1
   );
-}
-
-const BUILT_IN_DATES = [
-  [14, 17],
-  [22, 22],
-  [27, 31],
-  [34, 36],
-  [50, 58],
-] as const;
-
-function numberReader(
-  format: string | number,
-  startsIn1904: boolean,
-): ((value: number) => NumberCell) | undefined {
-  if (typeof format === 'string' && /^0+$/.test(format)) {
-    return (value) =>
-      new NumberCell(
-        value,
-        undefined,
-        Number.isInteger(value) ? String(value).padStart(format.length, '0') : undefined,
-      );
-  }
-  const isDate =
-    typeof format === 'string'
-      ? isDateFormat(format)
-      : BUILT_IN_DATES.some(([from, to]) => format >= from && format <= to);
-  if (!isDate) return undefined;
-  return (value) => {
-    // Excel counts a 29 February 1900, which never was.
-    const dayZero = startsIn1904
-      ? Date.UTC(1904, 0, 1)
-      : Date.UTC(1899, 11, value >= 1 && value < 60 ? 31 : 30);
-    return new NumberCell(value, new Date(dayZero + Math.round(value * DAY_MS)).toJSON()?.slice(0, -1));
-  };
 }

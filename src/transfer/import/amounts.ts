@@ -1,0 +1,42 @@
+// An amount that names its currency sets the record's, or agrees with it.
+
+import type { Kind } from '../../model/kind.js';
+import { invalid } from '../../model/problems.js';
+import { TEXT } from '../../model/value-types.js';
+import { currenciesOf } from './cells/currencies.js';
+import { type Entry, INPUT, inputForNew } from './entries.js';
+
+export interface Amount {
+  field: string;
+  sign: string;
+}
+
+export function settleCurrency(
+  kind: Kind,
+  entry: Entry,
+  amounts: readonly Amount[],
+  notice: (text: string) => void,
+): void {
+  for (const { field, sign } of amounts) {
+    const { currency } = kind.fields;
+    if (currency?.type !== TEXT) {
+      if (sign !== '$')
+        notice(`The sign ${sign} was dropped from ${field}, since a ${kind.noun} has no currency.`);
+      continue;
+    }
+    const possible = currenciesOf(sign) ?? [];
+    const given = (inputForNew(entry).currency as string | null | undefined)?.trim().toUpperCase();
+    const refuse = (complaint: string): number => entry.errors.push(invalid(complaint).at([...INPUT, field]));
+    if (given) {
+      if (possible.length > 0 && !possible.includes(given))
+        refuse(`is in ${sign}, but the row's currency is ${given}`);
+    } else if (possible.length === 1) {
+      entry.input.currency = possible[0];
+      if (possible[0] !== currency.default) notice(`Amounts in ${sign} set the currency to ${possible[0]}.`);
+    } else if (sign !== '$') {
+      refuse(
+        `is in ${sign}, which may be one of several currencies. Say which, as in --default currency=${possible.at(-1) ?? 'EUR'}`,
+      );
+    }
+  }
+}
