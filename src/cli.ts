@@ -6,7 +6,7 @@ import { Failure } from './failure.js';
 
 const USAGE = `Usage: marquee COMMAND
 
-  init                             Write a first marquee.config.ts
+  init [FILE] [--kind NAME]        Write a first marquee.config.ts, with a kind that fits FILE
   serve [--sample] [--no-worker]   Run the gateway. --sample fills a new database, once
   worker                           Deliver messages only
   migrate                          Bring the database up to date, and give it the config's model

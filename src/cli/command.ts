@@ -16,12 +16,15 @@ export class UsageError extends Error {}
 type Flags = NonNullable<ParseArgsConfig['options']>;
 type Parsed<Given extends Flags> = ReturnType<typeof parseArgs<{ options: Given; allowPositionals: true }>>;
 
-/** Reads a command's flags, and exactly the operands that it names. */
+/** Reads a command's flags, and exactly the operands that it names. One in brackets may be left out, and is then undefined. */
 export function readArguments<const Names extends readonly string[], const Given extends Flags>(
   args: string[],
   names: Names,
   options: Given,
-): { operands: { [Index in keyof Names]: string }; flags: Parsed<Given>['values'] } {
+): {
+  operands: { [Index in keyof Names]: Names[Index] extends `[${string}]` ? string | undefined : string };
+  flags: Parsed<Given>['values'];
+} {
   let parsed: Parsed<Given>;
   try {
     parsed = parseArgs({ args, options, allowPositionals: true });
@@ -29,10 +32,16 @@ export function readArguments<const Names extends readonly string[], const Given
     throw new UsageError(`${messageOf(error).split(/\.\s/)[0]}.`);
   }
   const { positionals, values } = parsed;
-  if (positionals.length < names.length) throw new UsageError(`${names[positionals.length]} is missing.`);
+  if (names[positionals.length]?.startsWith('[') === false)
+    throw new UsageError(`${names[positionals.length]} is missing.`);
   if (positionals.length > names.length)
     throw new UsageError(`"${positionals[names.length]}" is one argument too many.`);
   return { operands: positionals as never, flags: values };
+}
+
+/** A file's own text must not steer the terminal. */
+export function warn(line: string): void {
+  console.error(line.replace(/\p{Cc}/gu, ' '));
 }
 
 /** Finds a kind by its plural, or by its name in the config. */

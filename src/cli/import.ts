@@ -10,22 +10,26 @@ import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
 import { grouped } from '../words.js';
-import { asUsage, keepHeapSmall, pickKind, readArguments } from './command.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, warn } from './command.js';
 import { withServices } from './services.js';
 
 const TEXT = { type: 'string' } as const;
-const FLAGS = {
-  'dry-run': { type: 'boolean' },
-  'skip-invalid': { type: 'boolean' },
-  json: { type: 'boolean' },
-  map: { ...TEXT, multiple: true },
-  default: { ...TEXT, multiple: true },
+/** The flags that say how a file is to be read. */
+export const READING_FLAGS = {
   'date-order': TEXT,
   'earliest-year': TEXT,
   decimal: TEXT,
   encoding: TEXT,
   sheet: TEXT,
   region: TEXT,
+} as const;
+const FLAGS = {
+  'dry-run': { type: 'boolean' },
+  'skip-invalid': { type: 'boolean' },
+  json: { type: 'boolean' },
+  map: { ...TEXT, multiple: true },
+  default: { ...TEXT, multiple: true },
+  ...READING_FLAGS,
 } as const;
 const ERRORS_SHOWN = 100;
 
@@ -60,7 +64,7 @@ export async function importCommand(args: string[]): Promise<void> {
 }
 
 /** Whether the file can be read more than once, as a pipe cannot. */
-async function checkFile(file: string): Promise<boolean> {
+export async function checkFile(file: string): Promise<boolean> {
   const stats = await access(file, constants.R_OK)
     .then(() => stat(file))
     .catch((error: unknown) =>
@@ -100,8 +104,6 @@ function print(
   }: Report,
   isDryRun: boolean,
 ): void {
-  // The file's own text must not steer the terminal.
-  const warn = (line: string): void => console.error(line.replace(/\p{Cc}/gu, ' '));
   for (const { column, field, sample, isGuess } of columns)
     if (field && (isGuess || isDryRun))
       warn(`${column} was read as ${field}${sample === null ? '' : `, as in ${JSON.stringify(sample)}`}.`);

@@ -1,7 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { Failure, messageOf } from '../failure.js';
-import { readArguments } from './command.js';
+import { readImportOptions } from '../transfer/options.js';
+import { asUsage, readArguments, UsageError } from './command.js';
+import { draftConfig } from './draft.js';
 import { configPath } from './environment.js';
+import { checkFile, READING_FLAGS } from './import.js';
 
 const FIRST_CONFIG = `import { defineConfig, money, relation, text } from 'marquee';
 
@@ -27,16 +30,31 @@ export default defineConfig({
 `;
 
 export async function init(args: string[]): Promise<void> {
-  readArguments(args, [], {});
+  const {
+    operands: [data],
+    flags: { kind: wanted, ...flags },
+  } = readArguments(args, ['[FILE]'], { kind: { type: 'string' }, ...READING_FLAGS });
+  if (data === undefined && wanted !== undefined) throw new UsageError('--kind needs a FILE to go by.');
+  const options = asUsage(() => readImportOptions(flags));
+  if (data !== undefined && !(await checkFile(data)))
+    throw new Failure(`${data} can be read only once. Save it as a file.`);
+  const draft = data === undefined ? undefined : await draftConfig(data, wanted, options);
+  const source = draft?.source ?? FIRST_CONFIG;
+
   const { file } = configPath();
   if (existsSync(file)) {
-    console.error(`${file} exists already, and is left as it is. A first config looks like this:\n`);
-    return void process.stdout.write(FIRST_CONFIG);
+    console.error(
+      `${file} exists already, and is left as it is. ${draft ? 'Add this to it' : 'A first config looks like this'}:\n`,
+    );
+    return void process.stdout.write(source);
   }
   try {
-    writeFileSync(file, FIRST_CONFIG, { flag: 'wx' });
+    writeFileSync(file, source, { flag: 'wx' });
   } catch (error) {
     throw new Failure(`Cannot write ${file}: ${messageOf(error)}`);
   }
-  console.log(`Wrote ${file}. Put your own kinds in it, and run \`marquee serve\`.`);
+  const next = draft
+    ? `Look it over, and run \`marquee import ${draft.kind.plural} ${data}\``
+    : 'Put your own kinds in it, and run `marquee serve`';
+  console.log(`Wrote ${file}. ${next}.`);
 }

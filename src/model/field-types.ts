@@ -19,7 +19,7 @@ export interface Place {
 
 /** Longer text may not fit in an index. */
 export const LONGEST_INDEXED = 500;
-const LONGEST_TEXT = 10_000;
+export const LONGEST_TEXT = 10_000;
 const TAG_LENGTH = 100;
 const TAG_COUNT = 100;
 const MOST_RELATED = 1000;

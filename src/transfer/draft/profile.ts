@@ -1,0 +1,104 @@
+// What all the values of a column have in common.
+
+import {
+  boolean,
+  type Declaration,
+  date,
+  dateTime,
+  email,
+  money,
+  number,
+  phone,
+  tags,
+  text,
+  url,
+} from '../../model/declarations.js';
+import type { Field } from '../../model/field.js';
+import { makeField } from '../../model/field-types.js';
+import { Problem } from '../../model/problems.js';
+import { DECIMAL } from '../../model/value-types.js';
+import type { Settings } from '../../settings.js';
+import { type CellReader, signOf, textOf } from '../import/cells/cells.js';
+import { readHeader } from '../import/columns/headers.js';
+import { isBlank } from '../import/read/rows.js';
+
+const CODE =
+  /\b(id|sku|code|isbn\d*|ean|upc|gtin|barcode|ref|reference|key|slug|handle|zip|postcode|phone|fax)\b|\w (no|number)$/;
+const MONEY = /\b(price|cost|amount|fee|salary|msrp|rrp|revenue|budget|balance)\b/;
+const LIST = /\b(tags|labels|genres|keywords|categories)\b/;
+/** A number would lose its leading zeros, its plus sign or its last digits. */
+const NO_NUMBER = /^(0\d|\+\d{7})|^\d{16}/;
+const HAS_TIME = /(?<![\d:+-])(?!00:00(?!:(?!00)))\d{1,2}:\d\d/;
+
+export const fieldFor = (declaration: Declaration): Field =>
+  makeField(declaration, { kindName: '', name: '' });
+
+/** The types that a header allows, the most telling first. Text is what is left. */
+function candidatesFor(words: string): Declaration[] {
+  if (/\b(phone|mobile|telephone)\b/.test(words)) return [phone()];
+  if (CODE.test(words)) return [];
+  if (LIST.test(words)) return [tags()];
+  const numbers = MONEY.test(words) ? [money(), number()] : [number({ whole: true }), number()];
+  return [boolean(), ...numbers, date(), dateTime(), email(), url()];
+}
+
+export class Profile {
+  readonly isCode: boolean;
+  filled = 0;
+  longest = 0;
+  hasLists = false;
+  hasSigns = false;
+  readonly #distinct = new Set<string>();
+  #candidates: { declaration: Declaration; field: Field }[];
+  /** Whether a value was more than a 0, a 1 or a word for nothing. */
+  #hasValues = false;
+
+  constructor(
+    readonly header: string,
+    private readonly cells: CellReader,
+    private readonly settings: Pick<Settings, 'phoneRegion'>,
+  ) {
+    const words = readHeader(header).words.join(' ');
+    this.isCode = CODE.test(words) && !/\b(zip|postcode|postal|phone|fax)\b/.test(words);
+    this.#candidates = candidatesFor(words).map((declaration) => ({
+      declaration,
+      field: fieldFor(declaration),
+    }));
+  }
+
+  add(cell: unknown): void {
+    if (isBlank(cell) || (Array.isArray(cell) && cell.length === 0)) return;
+    const written = textOf(cell)?.trim() ?? JSON.stringify(cell);
+    this.filled += 1;
+    this.longest = Math.max(this.longest, written.length);
+    this.hasLists ||= Array.isArray(cell);
+    this.hasSigns ||= signOf(cell) !== undefined;
+    this.#hasValues ||= !/^[01]$/.test(written);
+    this.#distinct.add(written.slice(0, 100).normalize('NFC'));
+    this.#candidates = this.#candidates.filter(({ field }) => this.#fits(cell, written, field));
+  }
+
+  get distinct(): number {
+    return this.#distinct.size;
+  }
+
+  get declaration(): Declaration {
+    if (this.hasLists) return tags();
+    const left = this.filled > 0 ? this.#candidates.map(({ declaration }) => declaration) : [];
+    // A column of zeros and ones is a count, unless its header asks a question.
+    const isFlag = this.#hasValues || /^(is|has)[\W_A-Z]|\?$|(?<!spe)ed$|active$/i.test(this.header);
+    const [best] = left.filter(({ type }) => type !== 'boolean' || isFlag);
+    return best?.type === 'number' && this.hasSigns ? text() : (best ?? text());
+  }
+
+  #fits(cell: unknown, written: string, field: Field): boolean {
+    const type = field.declared?.type;
+    if ((type === 'number' || field.type === DECIMAL) && NO_NUMBER.test(written)) return false;
+    if (type === 'date' && HAS_TIME.test(written)) return false;
+    const value = this.cells.read(cell, this.header, field);
+    return !(
+      value instanceof Problem ||
+      (value !== null && field.clean?.(value as never, this.settings) instanceof Problem)
+    );
+  }
+}

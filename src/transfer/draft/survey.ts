@@ -1,0 +1,50 @@
+// Goes through a whole file, to see what each of its columns holds.
+
+import { date, number } from '../../model/declarations.js';
+import type { Settings } from '../../settings.js';
+import { CellReader } from '../import/cells/cells.js';
+import { gatherEvidence } from '../import/cells/conventions.js';
+import type { Binding } from '../import/columns/targets.js';
+import { FileFault, type Source } from '../import/read/rows.js';
+import type { ImportOptions } from '../options.js';
+import { fieldFor, Profile } from './profile.js';
+
+export interface Survey {
+  rows: number;
+  columns: Profile[];
+}
+
+export async function surveyFile(
+  open: () => Source,
+  options: ImportOptions,
+  settings: Pick<Settings, 'phoneRegion'>,
+): Promise<Survey> {
+  const ambiguous = [number(), date()].map(fieldFor);
+  const bindings = new WeakMap<readonly string[], Binding[]>();
+  function bind(headers: readonly string[]): Binding[] {
+    if (!bindings.has(headers))
+      bindings.set(
+        headers,
+        headers.flatMap((name, index) => ambiguous.map((field) => ({ name, index, field }))),
+      );
+    return bindings.get(headers) as Binding[];
+  }
+  const source = open();
+  const cells = new CellReader(options, source.hasSemicolons ?? false, () => {});
+  cells.evidence = await gatherEvidence(open(), { bind }, options.earliestYear);
+
+  const profiles = new Map<string, Profile>();
+  let count = 0;
+  for await (const rows of source.rows) {
+    for (const { columns, cells: values, fault, number: place } of rows) {
+      if (fault) throw new FileFault(`Row ${place}: ${fault}`, place);
+      count += 1;
+      columns.forEach((header, index) => {
+        if (!profiles.has(header)) profiles.set(header, new Profile(header, cells, settings));
+        profiles.get(header)?.add(values[index]);
+      });
+    }
+  }
+  if (count === 0) throw new FileFault('The file has no rows to go by.');
+  return { rows: count, columns: [...profiles.values()] };
+}
