@@ -57,7 +57,11 @@ export interface KindConfig {
   rows?: RowRules;
 }
 
+export type Synonyms = readonly (readonly string[])[];
+
 export interface ModelConfig {
+  /** Groups of words or phrases that a search takes for one another. */
+  synonyms?: Synonyms;
   /** Kinds by name: new ones, additions to built-in ones, or `false` to leave a built-in one out. */
   kinds?: Record<string, KindConfig | false>;
 }

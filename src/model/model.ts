@@ -1,5 +1,5 @@
 import { capitalized, inWords } from '../words.js';
-import type { BuiltInKind, Layout, ModelConfig } from './config.js';
+import type { BuiltInKind, Layout, ModelConfig, Synonyms } from './config.js';
 import type { Field } from './field.js';
 import { type Kind, prefixOf, type Row } from './kind.js';
 import { makeKind } from './make-kind.js';
@@ -13,11 +13,17 @@ export class Model {
   readonly kinds: Kind[];
   /** The kinds that are catalog items. */
   readonly catalog: Kind[];
+  readonly synonyms: Synonyms;
   readonly #byName: Map<string, Kind>;
   readonly #byPrefix: Map<string | undefined, Kind>;
   readonly #takenNames: Set<string>;
 
-  constructor(builtIns: readonly BuiltInKind[], { kinds: configs = {} }: ModelConfig, layout: Layout = {}) {
+  constructor(
+    builtIns: readonly BuiltInKind[],
+    { kinds: configs = {}, synonyms = [] }: ModelConfig,
+    layout: Layout = {},
+  ) {
+    this.synonyms = synonyms;
     const names = new Set([...builtIns.map(({ name }) => name), ...Object.keys(configs)]);
     this.kinds = [...names].flatMap((name) => {
       const config = configs[name] ?? {};

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { startApi } from '../support/gateway.js';
+import { HELD_OUT, TUNING } from './common-foods.js';
 
 // Model-labelled: what someone might type, and how the name of a food that they want starts.
 const WANTED = {
@@ -65,3 +66,23 @@ test('for at least 46 of the 50 queries, the wanted food is among the first thre
   expect(misses).not.toHaveProperty('chedar chese');
   expect(Object.keys(misses).length, JSON.stringify(misses)).toBeLessThanOrEqual(4);
 });
+
+test.each([
+  ['tuned to', TUNING],
+  ['held out', HELD_OUT],
+])(
+  'of 40 common foods that the ranking was %s, 25 come first and 36 in the first five',
+  async (_name, wanted) => {
+    const api = await startApi({ template: 'sample' });
+    const places = {};
+    for (const [text, name] of Object.entries(wanted))
+      places[text] = (await api.pluck(`foods(search: "${text}", first: 5)`, 'name')).findIndex((each) =>
+        name.test(each),
+      );
+    const [first, listed] = [(place) => place === 0, (place) => place >= 0].map(
+      (counts) => Object.values(places).filter(counts).length,
+    );
+    expect(first).toBeGreaterThanOrEqual(25);
+    expect(listed).toBeGreaterThanOrEqual(36);
+  },
+);

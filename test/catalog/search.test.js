@@ -36,7 +36,7 @@ test('exact matches rank first, and near misses show only when nothing matches',
   const api = await withMovies('The Alien Files', 'Alienation', 'Allen', 'Alien');
   await api.create('Movie', movie('Ripley', { synopsis: 'An alien is aboard.' }));
   expect(await api.find('alien')).toEqual(['Alien', 'The Alien Files', 'Alienation', 'Ripley']);
-  expect(await api.find('alien', 'where: { title: { eq: "Allen" } }')).toEqual(['Allen']);
+  expect(await api.find('alien', 'where: { title: { eq: "Allen" } }')).toEqual([]);
   expect(await api.find('alien', 'orderBy: [{ field: TITLE, direction: DESC }], first: 2')).toEqual([
     'The Alien Files',
     'Ripley',
@@ -80,9 +80,9 @@ test('Query.search ranks and pages across kinds', async () => {
     (await walk(api, 'search', args, 'displayName')).map((item) => item.displayName);
   expect(await names('text: "popcorn", first: 1')).toEqual([
     'Popcorn',
+    'Snacks, popcorn',
     'Popcorn tub',
     'Popcorn Nights',
-    'Snacks, popcorn',
   ]);
   expect(await names('text: "popcron", kinds: [MOVIE]')).toEqual(['Popcorn Nights']);
   expect(await names('text: " "')).toEqual([]);

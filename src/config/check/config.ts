@@ -11,8 +11,11 @@ import { checkListeners } from './listeners.js';
 import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './mistakes.js';
 import { checkNames } from './names.js';
 
+const SYNONYMS = "must be made of groups of two or more, as in synonyms: [['ketchup', 'catsup']].";
+
 const OPTIONS: Record<keyof Config, z.ZodType> = {
   kinds: anObject,
+  synonyms: z.array(z.array(aText, SYNONYMS).min(2, SYNONYMS), SYNONYMS),
   schema: aFunction,
   plugins: z.array(z.unknown(), 'must be a list of Yoga or Envelop plugins.'),
   providers: anObject,

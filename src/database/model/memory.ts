@@ -33,7 +33,7 @@ export interface StoredKind extends Named {
 }
 
 /** A config without its code. */
-export interface Declared extends Required<ModelConfig> {
+export interface Declared extends Required<Pick<ModelConfig, 'kinds'>> {
   withHooks: string[];
   withRowRules: string[];
 }

@@ -5,7 +5,8 @@ import { cleanText } from '../../model/field.js';
 import type { Kind } from '../../model/kind.js';
 import { type FieldError, Problem } from '../../model/problems.js';
 import { refuseIfAny } from '../field-errors.js';
-import { BY_RANK, countTerms, readSearch, SEARCH_LENGTH, type Search } from '../search/search.js';
+import { BY_RANK, readSearch, SEARCH_LENGTH } from '../search/search.js';
+import { countTerms, type Search } from '../search/terms.js';
 import { Cursors, forgaveTypos } from './cursor.js';
 import { type Order, type SortKey, sortKeys } from './order.js';
 import { type PageArguments, type Paging, readPaging } from './paging.js';
@@ -47,18 +48,20 @@ export async function planList(
   refuseIfAny(errors);
   if (typeof text !== 'string') return { selections, keys, cursors, paging };
 
-  const search = await withConnection(context, () => readSearch(context.db, text));
+  const search = await withConnection(context, () => readSearch(context.db, context.model, text));
   // A walk keeps to the choice of its first page, whatever has been written since.
   const cursor = args.after || args.before;
-  search.forgivesTypos = cursor ? forgaveTypos(cursor) : !(await findsAny(selections, search));
+  search.forgivesTypos = cursor ? forgaveTypos(cursor) : !(await findsAny(context, kinds, search));
   context.budget.spend('searchTerms', countTerms(search));
   for (const selection of selections) selection.narrowTo(search);
   return { selections, keys, paging, cursors: new Cursors(label, keys, search.forgivesTypos) };
 }
 
-async function findsAny(selections: Selection[], search: Search): Promise<boolean> {
+/** Looks past the filter, which would otherwise turn typos on, and so widen what it should narrow. */
+async function findsAny(context: Context, kinds: Kind[], search: Search): Promise<boolean> {
   const found = await Promise.all(
-    selections.map((selection) => {
+    kinds.map((kind) => {
+      const selection = new Selection(context, kind, {}, []);
       // Whole words first: the index can leap through a common one, but must read all that start with it.
       selection.narrowTo({ ...search, wholeWords: true });
       const byWholeWords = selection.source();
