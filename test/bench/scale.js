@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { closeSync, createWriteStream, openSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
 import { nestedLists } from './nested.js';
 import { CLI, percentile, round, secondsFor } from './rig.js';
 
@@ -61,6 +63,40 @@ async function transfer(rig, rows) {
   return { env, runs };
 }
 
+/** What PostgreSQL alone takes for the same rows: COPY into the same table, with its indexes and its history. */
+async function secondsToCopy(rig, rows) {
+  const env = { DATABASE_URL: await rig.newDatabase() };
+  await rig.launch([CLI, 'migrate'], env).exited;
+  const client = new pg.Client(env.DATABASE_URL);
+  await client.connect();
+  const categories = await client.query(
+    "INSERT INTO category (name) SELECT 'Group ' || n FROM generate_series(0, 39) n RETURNING id",
+  );
+  const lines = [...products(rows)].join('').replace(/Group (\d+)/g, (_name, n) => categories.rows[n].id);
+  await client.query('CHECKPOINT');
+  const copy = copyFrom('COPY product (sku, name, price, stock, category_id) FROM STDIN CSV HEADER');
+  const seconds = await secondsFor(() => pipeline([lines], client.query(copy)));
+  await client.end();
+  return seconds;
+}
+
+async function againstCopy(rig) {
+  const rounds = [];
+  for (let n = 0; n < 3; n += 1) {
+    const [{ seconds }] = (await transfer(rig, 100_000)).runs;
+    const copySeconds = round(await secondsToCopy(rig, 100_000));
+    rounds.push({ importSeconds: seconds, copySeconds, ratio: round(seconds / copySeconds) });
+  }
+  console.table(rounds);
+  return {
+    rounds,
+    ratio: percentile(
+      rounds.map(({ ratio }) => ratio),
+      0.5,
+    ),
+  };
+}
+
 async function latency(name, request) {
   const times = [];
   for (let n = 0; n < 220; n += 1)
@@ -99,12 +135,13 @@ async function million(rig) {
   return { transfers, queries };
 }
 
-export default async function scale(rig, only = 'million,nested') {
+export default async function scale(rig, only = 'million,copy,nested') {
   const parts = only.split(',');
-  const areKnown = parts.every((part) => ['million', 'nested'].includes(part));
-  assert.ok(areKnown, 'The parts of scale are million and nested.');
+  const areKnown = parts.every((part) => ['million', 'copy', 'nested'].includes(part));
+  assert.ok(areKnown, 'The parts of scale are million, copy and nested.');
   return {
     ...(parts.includes('million') && (await million(rig))),
+    ...(parts.includes('copy') && { copy: await againstCopy(rig) }),
     ...(parts.includes('nested') && { nested: await nestedLists(rig) }),
   };
 }
