@@ -12,19 +12,19 @@ export const SYNONYMS = split({
   name: `name title posttitle displayname longdesc longdescription shrtdesc shortdesc nom nombre nome naam bezeichnung artikelname
     produktname product item food label description desc`,
   title: 'title name primarytitle seriestitle originaltitle movie film titel titre titulo',
-  sku: `sku skucode skuid sellersku stockcode productcode itemcode itemnumber itemno articlenumber articleno artikelnummer artnr partnumber
+  sku: `sku skucode codesku skuid sellersku stockcode productcode itemcode itemnumber itemno articlenumber articleno artikelnummer artnr partnumber
     partno productnumber code reference ref referencia productid itemid mpn model barcode ean upc gtin`,
-  price: `price regularprice unitprice retailprice sellingprice salesprice listprice standardprice baseprice priceincltax pricetaxincluded
+  price: `price regularprice unitprice retailprice sellingprice salesprice salesunitprice listprice standardprice baseprice priceincltax pricetaxincluded
     priceexcltax pricetaxexcluded preis prix precio prezzo preco prijs saleprice rrp msrp`,
   actualCost:
-    'cost costperitem costprice unitcost purchaseprice purchasecost costofgoods buyprice wholesaleprice einkaufspreis',
+    'cost costperitem costprice unitcost purchaseprice purchasesunitprice purchasecost costofgoods buyprice wholesaleprice einkaufspreis',
   currency: 'currency currencycode pricecurrency wahrung devise moneda',
   stock: `stock stockquantity stockqty stockonhand stocklevel unitsinstock inventoryqty inventoryquantity inventory quantityonhand qtyonhand
     onhand currentquantity currentstocklevel quantityavailable availablequantity quantity qty instock bestand lagerbestand`,
   description:
     'description longdescription body bodyhtml postcontent details shortdescription desc beschreibung descripcion',
   category:
-    'category categoryname categories producttype foodgroup fdgrpdesc maincategory genre genres majorgenre department kategorie categorie categoria',
+    'category categoryname categories reportingcategory producttype foodgroup fdgrpdesc maincategory genre genres majorgenre department kategorie categorie categoria',
   director: 'director directors directorname directedby regisseur regie realisateur',
   releaseDate: 'releasedate released release releasedon datereleased datepublished premiere',
   runtimeMinutes: 'runtime runningtime duration length',
