@@ -18,7 +18,8 @@ import { makeField } from '../../model/field-types.js';
 import { Problem } from '../../model/problems.js';
 import { DECIMAL } from '../../model/value-types.js';
 import type { Settings } from '../../settings.js';
-import { type CellReader, signOf, textOf } from '../import/cells/cells.js';
+import { type CellReader, signOf } from '../import/cells/cells.js';
+import { textOf } from '../import/cells/text.js';
 import { readHeader } from '../import/columns/headers.js';
 import { isBlank } from '../import/read/rows.js';
 

@@ -5,8 +5,10 @@ import { type FieldError, invalid, type Path, Problem } from '../../model/proble
 import { DECIMAL, ID, TEXT } from '../../model/value-types.js';
 import type { Link } from '../kinds.js';
 import { type Amount, settleCurrency } from './amounts.js';
-import { type CellReader, readList, signOf, textOf } from './cells/cells.js';
+import { type CellReader, signOf } from './cells/cells.js';
+import { readList } from './cells/lists.js';
 import { type Names, readNames } from './cells/names.js';
+import { textOf } from './cells/text.js';
 import type { Columns } from './columns/columns.js';
 import { plainName } from './columns/headers.js';
 import { cellOf, type Target } from './columns/targets.js';

@@ -13,24 +13,23 @@ import {
 } from '../../../model/value-types.js';
 import type { ImportOptions } from '../../options.js';
 import { UNITS } from '../columns/vocabulary.js';
-import { BrokenCell, isBlank, NumberCell, ScientificCell } from '../read/rows.js';
+import { BrokenCell, isBlank, NumberCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
 import { type DateOrder, dateReadings } from './dates.js';
+import { readTags } from './lists.js';
 import { splitMoment } from './moments.js';
 import { type DecimalMark, numberReadings } from './numbers.js';
+import { isShortened, rounded, textOf } from './text.js';
 
 const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;
 const SHORTENED = invalid(
   'was shortened by a spreadsheet, which lost digits. Format the column as text, and enter it again',
 );
-/** Spreadsheets keep this many digits of a number. */
-const PRECISION = 15;
 
 /** Thrown for a value that has two readings, until `evidence` is set. */
 export class NeedsEvidence extends Error {}
 
 export const quoted = (text: string): string => JSON.stringify(text.slice(0, 60));
-const rounded = (value: number): string => String(Number(value.toPrecision(PRECISION)));
 
 /** Turns cells into the values that GraphQL would have given the same fields. */
 export class CellReader {
@@ -163,28 +162,6 @@ export class CellReader {
   }
 }
 
-export function textOf(cell: unknown): string | undefined {
-  if (cell instanceof ScientificCell) return cell.text;
-  if (cell instanceof NumberCell) return cell.date ?? cell.look.shown?.() ?? rounded(cell.value);
-  return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
-}
-
-function isShortened(cell: unknown): boolean {
-  return cell instanceof NumberCell
-    ? Math.abs(cell.value) >= 10 ** PRECISION
-    : cell instanceof ScientificCell;
-}
-
-/** A list, or the JSON text of one. */
-export function readList(cell: unknown): unknown[] | undefined {
-  try {
-    const list: unknown = Array.isArray(cell) ? cell : JSON.parse(textOf(cell) ?? '');
-    return Array.isArray(list) ? list : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** "Hard cover" is `HARDCOVER` or `HARD_COVER`. Only marks between words are passed over, so "A-" is not `A`. */
 function readChoice(text: string, type: ValueType): unknown {
   const plain = (name: string): string => name.toLowerCase().replace(/(?<=\w)[\s_-]+(?=\w)/g, '');
@@ -205,17 +182,4 @@ export function signOf(cell: unknown): string | undefined {
   return typeof cell === 'string' && /[^\d\s.,-]/.test(cell)
     ? numberReadings(cell.trim()).currency
     : undefined;
-}
-
-/** Google Contacts puts everyone in these. */
-const SYSTEM_LABEL = /^\s*\* (my ?contacts|starred)\s*$/i;
-
-function readTags(cell: unknown): unknown {
-  const text = textOf(cell);
-  const list = readList(cell) ?? (text?.trim().startsWith('"') ? readList(`[${text}]`) : undefined);
-  const tags = (
-    list ??
-    text?.split(/[,;|\n]|:::/).filter((tag) => !SYSTEM_LABEL.test(tag)) ?? [undefined]
-  ).map(textOf);
-  return tags.includes(undefined) ? invalid('must be a list of text') : tags;
 }

@@ -1,7 +1,8 @@
 import { invalid, type Problem } from '../../../model/problems.js';
 import type { Link } from '../../kinds.js';
 import { BrokenCell, isBlank } from '../read/rows.js';
-import { readList, textOf } from './cells.js';
+import { readList } from './lists.js';
+import { textOf } from './text.js';
 
 /** The records that a cell names. */
 export interface Names {

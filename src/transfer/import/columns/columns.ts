@@ -5,7 +5,7 @@ import type { Kind } from '../../../model/kind.js';
 import { invalid } from '../../../model/problems.js';
 import { badInput } from '../../../records/field-errors.js';
 import type { ImportOptions } from '../../options.js';
-import { textOf } from '../cells/cells.js';
+import { textOf } from '../cells/text.js';
 import { FileFault, isBlank, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';
 import { type Free, guessBindings, meansAny } from './guesses.js';

@@ -2,9 +2,9 @@
 
 import type { Kind } from '../../../model/kind.js';
 import { DATE, DECIMAL } from '../../../model/value-types.js';
-import { textOf } from '../cells/cells.js';
 import { NUMBER_TYPES } from '../cells/conventions.js';
 import { currenciesOf } from '../cells/currencies.js';
+import { textOf } from '../cells/text.js';
 import { isBlank } from '../read/rows.js';
 import { plainName, readHeader } from './headers.js';
 import { consentIn, nameParts, phoneAmong } from './people.js';

@@ -2,7 +2,7 @@
 
 import type { Kind } from '../../../model/kind.js';
 import { DECIMAL, TAGS, TEXT } from '../../../model/value-types.js';
-import { textOf } from '../cells/cells.js';
+import { textOf } from '../cells/text.js';
 import { isBlank, type SourceRow } from '../read/rows.js';
 import type { Columns } from './columns.js';
 import { plainName } from './headers.js';
