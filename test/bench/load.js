@@ -1,18 +1,17 @@
 import { Client } from 'undici';
 import { percentile } from './rig.js';
 
-/** Posts `bodies` in turn over some connections for a while. Any answer with an error fails the run. */
-export async function load({ url, key }, bodies, connections, seconds) {
+/** Posts what `nextBody` gives over some connections for a while. Any answer with an error fails the run. */
+export async function load({ url, key }, nextBody, connections, seconds) {
   const headers = { 'content-type': 'application/json', ...(key && { authorization: `Bearer ${key}` }) };
   const times = [];
   const start = performance.now();
-  let next = 0;
 
   const post = (client) =>
     new Promise((resolve, reject) => {
       let head;
       client.dispatch(
-        { path: '/graphql', method: 'POST', headers, body: bodies[next++ % bodies.length] },
+        { path: '/graphql', method: 'POST', headers, body: nextBody() },
         {
           onConnect() {},
           onHeaders: () => true,
@@ -37,5 +36,9 @@ export async function load({ url, key }, bodies, connections, seconds) {
       await client.close();
     }),
   );
-  return { perSecond: (times.length * 1000) / (performance.now() - start), p99: percentile(times, 0.99) };
+  return {
+    requests: times.length,
+    perSecond: (times.length * 1000) / (performance.now() - start),
+    p99: percentile(times, 0.99),
+  };
 }

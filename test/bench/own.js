@@ -1,8 +1,8 @@
 // Sets a kind from the config beside the built-in one that it copies, in one gateway and over the same rows.
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { compare } from './compare.js';
-import { load } from './load.js';
+import { compare, warmUp } from './compare.js';
+import { requestsFor } from './workloads.js';
 
 const ROWS = 20_000;
 const WARM_SECONDS = 2;
@@ -72,12 +72,16 @@ export default async function own(rig, only) {
     if (only && !only.split(',').includes(workload)) continue;
     const queryFor = (noun) =>
       `${workload === 'create' ? 'mutation' : 'query'} ($value: ${type}!) { ${selection(noun)} }`;
-    const bodiesFor = (noun) =>
-      rows[noun].map((row) => JSON.stringify({ query: queryFor(noun), variables: { value: valueIn(row) } }));
+    const requestsOf = (noun) =>
+      requestsFor(
+        { [noun]: queryFor(noun), variables: rows[noun].map((row) => ({ value: valueIn(row) })) },
+        noun,
+      );
+    const requests = { film: requestsOf('film'), movie: requestsOf('movie') };
     const answer = (noun) => api.get(queryFor(noun), { value: valueIn(rows[noun][0]) });
     assert.deepEqual(await answer('film'), await answer('movie'));
-    for (const noun of Object.keys(rows)) await load(api, bodiesFor(noun), 16, WARM_SECONDS);
-    const [film, movie] = await compare({ film: api, movie: api }, bodiesFor, 16);
+    await warmUp({ film: api, movie: api }, requests);
+    const [film, movie] = await compare({ film: api, movie: api }, requests, 16);
     const { ratio, lowest, highest } = movie;
     results.push({ workload, own: film.perSecond, builtIn: movie.perSecond, ratio, lowest, highest });
   }

@@ -1,13 +1,26 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { compare } from './compare.js';
-import { load } from './load.js';
-import { CLI } from './rig.js';
-import { workloadsFor } from './workloads.js';
+import { runSql } from '../support/databases.js';
+import { compare, warmUp } from './compare.js';
+import { CLI, round, withRig } from './rig.js';
+import { requestsFor, workloadsFor } from './workloads.js';
 
-const WARM_SECONDS = 3;
+const SLOW_FLUSH = 'createSlowFlush';
 const script = (name) => fileURLToPath(new URL(`${name}.js`, import.meta.url));
+
+/** The same rows and indexes, without the triggers that keep Marquee's history and feed its cache. */
+async function copyForPeers(rig, original) {
+  const url = await rig.newDatabase(original);
+  const triggers = await runSql(
+    url,
+    "SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) AS drop FROM pg_trigger WHERE NOT tgisinternal",
+  );
+  await runSql(url, triggers.map(({ drop }) => drop).join(';'));
+  // Lists as plain arrays, which is PostGraphile's lighter form.
+  await runSql(url, "COMMENT ON TABLE measure IS '@behavior +list -connection'");
+  return url;
+}
 
 async function startServers(rig) {
   // Logs, scopes, limits and the rate limiter are all on. Only the limiter's number is raised.
@@ -17,22 +30,21 @@ async function startServers(rig) {
     MARQUEE_KEY_REQUESTS_PER_MINUTE: '1000000000',
   };
   await (await rig.serve(env, '--sample')).run.stop();
-  const uncached = await rig.serve({ ...env, MARQUEE_CACHE: 'off' });
-  const keys = rig.launch([CLI, 'keys', 'create', 'bench', '--scopes', 'catalog:write'], env);
+  const keys = rig.launch([CLI, 'keys', 'create', 'bench', '--scopes', 'catalog:write,metrics:read'], env);
   await keys.exited;
-  // Lists as plain arrays, which is PostGraphile's lighter form.
-  await uncached.sql("COMMENT ON TABLE measure IS '@behavior +list -connection'");
-  await uncached.sql('VACUUM ANALYZE');
+  const peersUrl = await copyForPeers(rig, env.DATABASE_URL);
+  for (const url of [env.DATABASE_URL, peersUrl]) await runSql(url, 'VACUUM ANALYZE');
   const withKey = (server) => ({ ...server, ...server.as(keys.stdout.trim()) });
   const peer = async (name) => ({
-    ...(await rig.listen([script(name)], { DATABASE_URL: env.DATABASE_URL })),
+    ...(await rig.listen([script(name)], { DATABASE_URL: peersUrl })),
     key: null,
   });
   return {
-    uncached: withKey(uncached),
+    uncached: withKey(await rig.serve({ ...env, MARQUEE_CACHE: 'off' })),
     cached: withKey(await rig.serve(env)),
     postgraphile: await peer('postgraphile'),
     plain: await peer('plain'),
+    byHand: await peer('by-hand'),
   };
 }
 
@@ -46,32 +58,56 @@ async function checkSameData(servers, workload) {
   }
 }
 
-export default async function peers(rig, only) {
-  const { uncached, cached, postgraphile, plain } = await startServers(rig);
-  const ids = (await uncached.sql('SELECT id FROM food ORDER BY id')).map(({ id }) => id);
+/** A server that sends Marquee's own answers to a workload, and does nothing else. */
+async function startBare(rig, marquee, workload) {
+  const bodies = workload.variables.map(requestsFor(workload, 'marquee'));
+  const pairs = await Promise.all(
+    bodies.map(async (body) => [body, await (await marquee.post(body)).text()]),
+  );
+  writeFileSync(`${rig.folder}/answers.json`, JSON.stringify(pairs));
+  return rig.listen([script('bare'), 'answers.json'], {});
+}
+
+async function cacheHits(marquee) {
+  return Number(/^marquee_cache_hits_total (\d+)/m.exec(await (await marquee.fetch('/metrics')).text())[1]);
+}
+
+async function measure(rig, names) {
+  const { uncached, cached, byHand, ...others } = await startServers(rig);
+  const workloads = workloadsFor((await uncached.sql('SELECT id FROM food ORDER BY id')).map(({ id }) => id));
   const results = [];
-  for (const [name, workload] of Object.entries(workloadsFor(ids))) {
-    if (only && !only.split(',').includes(name)) continue;
-    const servers = { marquee: name === 'cached' ? cached : uncached, postgraphile, plain };
+  for (const name of names) {
+    const workload = workloads[name === SLOW_FLUSH ? 'create' : name];
+    const servers = workload.byHand
+      ? { marquee: uncached, ...others, byHand }
+      : { marquee: cached, ...others };
     await checkSameData(servers, workload);
-    const bodiesFor = (server) =>
-      workload.variables.map((variables) =>
-        JSON.stringify({ query: workload[server] ?? workload.marquee, variables }),
-      );
-    if (name === 'cached') {
-      const pairs = await Promise.all(
-        bodiesFor('marquee').map(async (body) => [body, await (await cached.post(body)).text()]),
-      );
-      writeFileSync(`${rig.folder}/answers.json`, JSON.stringify(pairs));
-      servers.bare = await rig.listen([script('bare'), 'answers.json'], {});
+    if (name === 'cached') servers.bare = await startBare(rig, cached, workload);
+    const requests = Object.fromEntries(
+      Object.keys(servers).map((each) => [each, requestsFor(workload, each)]),
+    );
+    await warmUp(servers, requests);
+    const rows = [];
+    for (const connections of [16, 1]) {
+      const hitsBefore = await cacheHits(servers.marquee);
+      const [own, ...theirs] = await compare(servers, requests, connections);
+      const fromCache = round(((await cacheHits(servers.marquee)) - hitsBefore) / own.requests);
+      rows.push({ ...own, fromCache }, ...theirs);
     }
-    for (const [server, client] of Object.entries(servers))
-      await load(client, bodiesFor(server), 16, WARM_SECONDS);
-    const rows = [...(await compare(servers, bodiesFor, 16)), ...(await compare(servers, bodiesFor, 1))];
     console.log(`\n${name}: each ratio is Marquee's rate over that server's`);
     console.table(rows);
     results.push(...rows.map((row) => ({ workload: name, ...row })));
   }
+  await Promise.all([uncached, cached, byHand, ...Object.values(others)].map(({ run }) => run.stop()));
+  return results;
+}
+
+export default async function peers(rig, only) {
+  const isWanted = (name) => !only || only.split(',').includes(name);
+  const names = Object.keys(workloadsFor([])).filter(isWanted);
+  const results = names.length > 0 ? await measure(rig, names) : [];
+  if (isWanted(SLOW_FLUSH))
+    results.push(...(await withRig((slow) => measure(slow, [SLOW_FLUSH]), { hasSlowFlush: true })));
   const headline = results.filter(
     ({ server, connections }) => server === 'postgraphile' && connections === 16,
   );

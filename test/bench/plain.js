@@ -60,6 +60,11 @@ builder.queryType({
 });
 builder.mutationType({
   fields: (t) => ({
+    updateFood: t.field({
+      type: 'Food',
+      args: { id: t.arg.id(), calories: t.arg.float() },
+      resolve: (_root, { id, calories }) => db.food.update({ where: { id }, data: { calories } }),
+    }),
     createMovie: t.field({
       type: 'Movie',
       args: { title: t.arg.string(), director: t.arg.string() },

@@ -1,8 +1,9 @@
 // What every benchmark needs: one PostgreSQL, and programs to run against it.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { install } from '../../dist/database/embedded/installation.js';
 import { useEmbeddedServer } from '../../dist/database/embedded/server.js';
 import { ADMIN_KEY, clientFor } from '../support/client.js';
 import { databaseUrl, runSql } from '../support/databases.js';
@@ -15,9 +16,10 @@ export const CAPPED_HEAP = { NODE_OPTIONS: '--max-old-space-size=192 --max-semi-
 export const CLI = pathOf('../../dist/cli.js');
 
 /** Runs `work` with a rig, and then stops all that the rig started. */
-export async function withRig(work) {
+export async function withRig(work, { hasSlowFlush = false } = {}) {
   const folder = makeFolder();
   const server = await useEmbeddedServer(`${folder}/.marquee`);
+  if (hasSlowFlush) restartWithSlowFlush(`${folder}/.marquee`);
   const runs = [];
   let databases = 0;
 
@@ -59,8 +61,10 @@ export async function withRig(work) {
       launch,
       listen,
       serve: (env, ...flags) => listen([CLI, 'serve', ...flags], env),
-      async newDatabase() {
-        await runSql(server.url, `CREATE DATABASE bench_${++databases}`);
+      /** An empty database, or a copy of the one at `original`. */
+      async newDatabase(original) {
+        const template = original ? new URL(original).pathname.slice(1) : 'template1';
+        await runSql(server.url, `CREATE DATABASE bench_${++databases} TEMPLATE ${template}`);
         return databaseUrl(server.url, `bench_${databases}`);
       },
     });
@@ -69,6 +73,18 @@ export async function withRig(work) {
     await server.release();
     removeFolder(folder);
   }
+}
+
+function restartWithSlowFlush(dataDir) {
+  const { programs, home, user } = install(dataDir);
+  const library = `${home}/slow-flush.so`;
+  execFileSync('cc', ['-shared', '-fPIC', '-o', library, pathOf('slow-flush.c')]);
+  execFileSync(`${programs}/bin/pg_ctl`, ['restart', '--pgdata=data', '--log=server.log'], {
+    ...user,
+    cwd: home,
+    env: { LC_ALL: 'C', LD_PRELOAD: library },
+    stdio: 'ignore',
+  });
 }
 
 function memoryOf(pid, measure) {
