@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type pg from 'pg';
 import { within } from '../deadline.js';
 import type { Logger } from '../log.js';
-import { connectDirectly } from './direct.js';
+import { type Notice, NoticeReader } from './notices.js';
 
-export const CHANNEL = 'marquee_changes';
+/** How often it looks for changes while somebody waits to hear of them. Anyone else asks when they need to know. */
+const EAGER_MS = 20;
 const HEARTBEAT_MS = 1000;
 const STALLED_MS = 3000;
 const RETRY_MS = 250;
 
 /** A committed change to one row; or, for `BULK`, to rows that are too many to name. */
-export interface Change {
-  table: string;
-  action: 'CREATED' | 'UPDATED' | 'DELETED' | 'BULK';
+export interface Change extends Pick<Notice, 'table' | 'action'> {
   id?: string;
+  /** For an update, the columns that may differ. Without it, any may. */
+  columns?: readonly string[];
 }
 
 export interface Listener {
@@ -32,8 +32,10 @@ export class ChangeFeed {
   currentAsOf = 0;
   /** When this process last wrote for a client, who must not be shown anything older. */
   lastOwnWriteAt = 0;
-  #client?: pg.Client;
-  #echo?: Promise<void>;
+  readonly #followers = new Set<Listener>();
+  #eagerly?: NodeJS.Timeout;
+  #reader?: NoticeReader;
+  #reading?: Promise<void>;
   #running?: Promise<void>;
   readonly #stopping = new AbortController();
 
@@ -43,7 +45,7 @@ export class ChangeFeed {
   ) {}
 
   get isLive(): boolean {
-    return this.#client !== undefined;
+    return this.#reader !== undefined;
   }
 
   async start(): Promise<void> {
@@ -54,71 +56,109 @@ export class ChangeFeed {
   async stop(): Promise<void> {
     this.#stopping.abort();
     await this.#running;
-    if (this.#client) this.#drop(this.#client);
+    if (this.#reader) this.#drop(this.#reader);
+  }
+
+  /** Adds a listener that has to hear of changes at once. */
+  follow(listener: Listener): void {
+    this.listeners.add(listener);
+    this.#followers.add(listener);
+    this.#eagerly ??= setInterval(() => this.refresh(), EAGER_MS);
+  }
+
+  unfollow(listener: Listener): void {
+    this.listeners.delete(listener);
+    this.#followers.delete(listener);
+    if (this.#followers.size > 0) return;
+    clearInterval(this.#eagerly);
+    this.#eagerly = undefined;
   }
 
   noteOwnWrite(): void {
     this.lastOwnWriteAt = performance.now();
   }
 
-  /** Waits until all that has been committed so far has been passed on. False means that the feed is down. */
-  async catchUp(): Promise<boolean> {
-    const now = performance.now();
-    while (this.isLive && this.currentAsOf < now) await this.refresh();
+  /** Waits until all that was committed before `moment` has been passed on. False means that the feed is down. */
+  async catchUp(moment = performance.now()): Promise<boolean> {
+    while (this.isLive && this.currentAsOf < moment) await this.refresh();
     return this.isLive;
   }
 
-  /** Moves `currentAsOf` on. PostgreSQL sends a connection's pending notifications before the end of its next answer. */
+  /** Moves `currentAsOf` on. Those who ask while a reading is under way share it. */
   refresh(): Promise<void> | undefined {
-    const client = this.#client;
-    if (!client || this.#echo) return this.#echo;
+    const reader = this.#reader;
+    if (!reader || this.#reading) return this.#reading;
     const sentAt = performance.now();
-    const answered = client.query('SELECT').then(
-      () => 'answered',
-      () => 'lost',
-    );
-    this.#echo = within(STALLED_MS, answered, () => 'stalled').then((outcome) => {
-      this.#echo = undefined;
-      this.isStalled = outcome === 'stalled';
-      if (outcome === 'answered') this.currentAsOf = sentAt;
-      else this.#drop(client);
+    this.#reading = this.#await(reader, reader.read()).then((notices) => {
+      this.#reading = undefined;
+      if (!notices) return;
+      for (const notice of notices) this.#passOn(notice);
+      this.currentAsOf = sentAt;
     });
-    return this.#echo;
+    return this.#reading;
+  }
+
+  #passOn({ table, action, ids, columns }: Notice): void {
+    const changes = (ids ?? [undefined]).map((id) => ({ table, action, id, columns: columns ?? undefined }));
+    for (const listener of this.listeners) listener.changed(changes);
+  }
+
+  /** Gives nothing, and gives the reader up, if its work fails or stalls. */
+  async #await<Result>(reader: NoticeReader, work: Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await within(STALLED_MS, work, () => {
+        this.isStalled = true;
+        throw new Error('The database has stopped answering.');
+      });
+    } catch {
+      this.#drop(reader);
+      return undefined;
+    }
   }
 
   async #connect(): Promise<void> {
-    const client = await connectDirectly(this.url);
-    client.on('notification', ({ payload = '' }) => {
-      const [table = '', action, ids] = payload.split(' ');
-      const changes = (ids?.split(',') ?? [undefined]).map((id) => ({ table, action, id }) as Change);
-      for (const listener of this.listeners) listener.changed(changes);
-    });
-    client.on('end', () => this.#drop(client)).on('error', () => this.#drop(client));
-    const isListening = await within(
-      STALLED_MS,
-      client.query(`LISTEN ${CHANNEL}`).then(Boolean, () => false),
-      () => false,
-    );
-    if (!isListening) {
-      client.connection.stream.destroy();
-      throw new Error('The database refused LISTEN.');
-    }
-    [this.#client, this.isStalled] = [client, false];
+    const reader = await NoticeReader.connect(this.url);
+    reader.client.on('end', () => this.#drop(reader)).on('error', () => this.#drop(reader));
+    if (
+      !(await this.#await(
+        reader,
+        reader.begin().then(() => true),
+      ))
+    )
+      throw new Error(`The change feed could not begin${this.isStalled ? ' before its timeout' : ''}.`);
+    [this.#reader, this.isStalled] = [reader, false];
   }
 
-  #drop(client: pg.Client): void {
-    if (client !== this.#client) return;
-    this.#client = undefined;
-    client.connection.stream.destroy();
+  #drop(reader: NoticeReader): void {
+    reader.client.connection.stream.destroy();
+    if (reader !== this.#reader) return;
+    this.#reader = undefined;
     if (!this.#stopping.signal.aborted)
       this.log.warn('The change feed is down: the cache is off, and subscriptions end');
     for (const listener of [...this.listeners]) listener.interrupted();
   }
 
+  /** Prunes between readings, since a connection runs one statement at a time. */
+  async #prune(): Promise<boolean> {
+    while (this.#reading) await this.#reading;
+    const reader = this.#reader;
+    if (!reader) return false;
+    const pruning = this.#await(reader, reader.prune());
+    this.#reading = pruning.then(() => {
+      this.#reading = undefined;
+    });
+    await this.#reading;
+    return (await pruning) ?? false;
+  }
+
   async #keepAlive(): Promise<void> {
     const { signal } = this.#stopping;
-    while (await sleep(this.isLive ? HEARTBEAT_MS : RETRY_MS, true, { signal }).catch(() => false)) {
-      if (await this.catchUp()) continue;
+    for (let restMs = HEARTBEAT_MS; await sleep(restMs, true, { signal }).catch(() => false); ) {
+      if (await this.catchUp()) {
+        restMs = (await this.#prune()) ? EAGER_MS : HEARTBEAT_MS;
+        continue;
+      }
+      restMs = RETRY_MS;
       await this.#connect().then(
         () => this.log.info('The change feed is back'),
         (error: Error) => {

@@ -22,7 +22,7 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
     private readonly feed: ChangeFeed,
     private readonly pick: (change: Change) => Change | Gap | undefined,
   ) {
-    if (feed.isLive) feed.listeners.add(this);
+    if (feed.isLive) feed.follow(this);
     else this.interrupted();
   }
 
@@ -71,7 +71,7 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
   }
 
   #finish(end: Gap | 'closed'): void {
-    this.feed.listeners.delete(this);
+    this.feed.unfollow(this);
     this.#end ??= end;
     this.#waiting = [];
     this.#announce?.(this.#end);

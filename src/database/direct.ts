@@ -3,7 +3,7 @@ import { Failure, messageOf } from '../failure.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
 import { enterSchema } from './schemas.js';
 
-/** Opens one connection of its own, for what Prisma cannot do: scripts, LISTEN and COPY. */
+/** Opens one connection of its own, for what Prisma cannot do: scripts, session settings and COPY. */
 export async function connectDirectly(url: string): Promise<pg.Client> {
   let client: pg.Client | undefined;
   try {

@@ -5,7 +5,6 @@ import { compare, warmUp } from './compare.js';
 import { requestsFor } from './workloads.js';
 
 const ROWS = 20_000;
-const WARM_SECONDS = 2;
 const CONFIG = `import { date, number, text } from '${new URL('../../dist/index.js', import.meta.url)}';
 export default { kinds: { Film: { fields: {
   title: text({ required: true, max: 200, search: true, index: true }),

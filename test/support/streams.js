@@ -80,7 +80,7 @@ export const eventsOf = ({ results }) => results.map(({ data }) => Object.values
 
 export const cutFeed = (api) =>
   api.sql(
-    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND query IN ('SELECT', 'LISTEN marquee_changes')",
+    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'marquee feed'",
   );
 
 /** A bare graphql-transport-ws connection, which gathers its `messages`, or hands each to `onMessage`. */

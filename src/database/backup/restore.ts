@@ -5,12 +5,12 @@ import { createGunzip } from 'node:zlib';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../failure.js';
-import { CHANNEL } from '../change-feed.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
 import { applyMigrations, knownMigrations, lockMigrations, refuseNewer } from '../migrations.js';
 import { MEMORY_TABLE, readMemory } from '../model/memory.js';
 import { buildTables, clearModel, fitTables } from '../model/rebuild.js';
+import { announcement, NOTICES } from '../notices.js';
 import { migrateQueue } from '../queue.js';
 import { claimSchema } from '../schemas.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
@@ -60,11 +60,11 @@ export async function restore(
         { signal },
       );
       await client.query(`ALTER TABLE ${name} ENABLE TRIGGER USER; ANALYZE ${name}`);
-      await client.query('SELECT pg_notify($1, $2)', [CHANNEL, `${table.name} BULK`]);
     }
     await text.finish();
     await applyMigrations(client, known);
     if (manifest.model) await fitTables(client, manifest.model, schema);
+    for (const { name } of manifest.tables) await client.query(announcement('$1'), [name]);
     await startNewEpoch(client);
     await resumeListeners(client);
     await migrateQueue(url);
@@ -110,7 +110,7 @@ async function readManifest(text: Text, file: string): Promise<Manifest> {
 async function requireEmpty(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ name: string }>(
     'SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> ALL($1)',
-    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history', LISTENERS]],
+    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history', LISTENERS, NOTICES]],
   );
   const ours = [...TABLES, ...(await readMemory(client)).kinds.map(({ table }) => table)];
   for (const { name } of rows) {

@@ -1,6 +1,6 @@
 // The statements that take the tables from one remembered model to the next.
 
-import { CHANNEL } from '../change-feed.js';
+import { announcement } from '../notices.js';
 import { columnType, converted, defaultOf, isEmpty, needsFilling, rulesOf } from './columns.js';
 import { type Fitting, fieldIn, kindIn, type Memory, type StoredField, type StoredKind } from './memory.js';
 import { literal, quoted } from './names.js';
@@ -76,7 +76,7 @@ function rewrites(before: StoredKind | undefined, after: StoredKind, schema: str
   }
   if (isSearchStale) statements.push(refillSearchColumn(after, schema));
   // No trigger tells the caches of older instances about these.
-  if (statements.length > 0) statements.push(`NOTIFY ${CHANNEL}, ${literal(`${after.table} BULK`)}`);
+  if (statements.length > 0) statements.push(announcement(literal(after.table)));
   return statements;
 }
 

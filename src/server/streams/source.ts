@@ -17,7 +17,8 @@ export async function openSource(
   context: Context,
   trace: Trace,
 ): Promise<Source | ExecutionResult> {
-  if (!context.feed.isLive) return { errors: [databaseUnavailable()] };
+  // Or it would hear of changes from before it began.
+  if (!(await context.feed.catchUp())) return { errors: [databaseUnavailable()] };
   let source: Source | undefined;
   const { errors } = await runOperation(operation, variables, context, trace, async (args) => {
     const opened = await createSourceEventStream(args);
