@@ -69,7 +69,7 @@ export interface Kind<Shape extends Row = Row>
   isManaged?: boolean;
   /** A select list of further columns, which resolvers use and filters do not know. */
   internalColumns?: string;
-  /** A rule across fields. It sees the record as it would be after the write. */
+  /** A rule that some of several fields have a value. It sees the record as it would be after the write. */
   check?(record: Values, path: Path): FieldError[];
   /** Only for the type checker. */
   holds?: Shape;

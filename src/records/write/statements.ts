@@ -76,6 +76,18 @@ export function insertRows<Shape extends Row>(
   );
 }
 
+/** Gives the records `t` that `condition` pairs with the `given` rows those rows' values of the fields `names`. */
+export function updateStatement(kind: Kind, names: string[], rows: readonly Values[], condition: Sql): Sql {
+  // Naming the version moves it on, also when only parts change. Naming the id would lock out records that refer to it.
+  const assignments =
+    names.length > 0
+      ? sql`(${columnList(kind, names)}) = ROW(${givenList(names)})`
+      : sql`version = t.version`;
+  return sql`
+    UPDATE ${tableOf(kind)} t SET ${assignments}
+    FROM ${givenRows(kind, ['id', ...names], rows)} WHERE ${condition} RETURNING ${columnsOf(kind)}`;
+}
+
 /** Changes the fields, and replaces the lists of parts, that `names` lists. Each row has the `id` of its record. */
 export async function updateRows<Shape extends Row>(
   tx: Queryable,
@@ -83,24 +95,16 @@ export async function updateRows<Shape extends Row>(
   names: string[],
   rows: readonly Values[],
 ): Promise<Shape[]> {
-  const given = givenRows(kind, ['id', ...names], rows);
-  const ids = sql`ANY(${rows.map((row) => row.id)}::text[])`;
-  // Naming the version moves it on, also when only parts change. Naming the id would lock out records that refer to it.
-  const columns = names.filter((name) => name in kind.fields);
-  const assignments =
-    columns.length > 0
-      ? sql`(${columnList(kind, columns)}) = ROW(${givenList(columns)})`
-      : sql`version = t.version`;
-  const changed = await tx.$queryRaw<Shape[]>(sql`
-    UPDATE ${tableOf(kind)} t SET ${assignments}
-    FROM ${given} WHERE t.id = ${ids} AND t.id = given.id RETURNING ${columnsOf(kind)}`);
+  const fields = names.filter((name) => name in kind.fields);
+  const paired = sql`t.id = ANY(${rows.map((row) => row.id)}::text[]) AND t.id = given.id`;
+  const changed = await tx.$queryRaw<Shape[]>(updateStatement(kind, fields, rows, paired));
   for (const [listName, parts] of Object.entries(kind.parts)) {
     if (!names.includes(listName)) continue;
     const owners = rows.flatMap((row) => (listName in row ? row.id : []));
     await tx.$executeRaw(
       sql`DELETE FROM ${tableOf(parts)} WHERE ${raw(parts.ownerColumn)} = ANY(${owners}::text[])`,
     );
-    await tx.$executeRaw(insertParts(kind, listName, given));
+    await tx.$executeRaw(insertParts(kind, listName, givenRows(kind, ['id', listName], rows)));
   }
   return changed;
 }

@@ -5,13 +5,14 @@ import { refusal } from '../../graphql/errors.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import type { FieldError } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
-import { isRestricted } from '../row-rules.js';
 import { asWriterSees, requireWrite } from './access.js';
 import { runAfterWrite } from './hooks.js';
 import { notFound, repeated } from './key-checks.js';
 import { lockRecord, lockRecords, noSuchRecord, requireVersion, type Target, withIds } from './locks.js';
+import { needsTransaction, updateInOneStatement } from './one-statement.js';
 import { type Input, saveRecords } from './save.js';
 import { settlingRaces, transact } from './transaction.js';
+
 export interface Update extends Target {
   input: Values;
 }
@@ -27,13 +28,7 @@ export function createRecords<Shape extends Row>(
     kind,
     inputs.map(({ values }) => values),
   );
-  const meetsRules =
-    isRestricted(context, kind, 'write') ||
-    Object.values(kind.references)
-      .flat()
-      .some((target) => isRestricted(context, target));
-  if (kind.hooks || context.transaction || meetsRules)
-    return transact(context, (inner) => saveRecords(inner, kind, inputs));
+  if (needsTransaction(context, kind)) return transact(context, (inner) => saveRecords(inner, kind, inputs));
   // Good input takes one statement, and so needs no transaction.
   return settlingRaces(context, (isRetry) => saveRecords(context, kind, inputs, { isOptimistic: !isRetry }));
 }
@@ -45,12 +40,13 @@ export async function updateRecord<Shape extends Row>(
   input: Values,
 ): Promise<Shape> {
   requireWrite(context, kind, [input]);
-  const [row] = await transact(context, async (inner) =>
-    saveRecords(inner, kind, [
-      { values: input, path: ['input'], current: await lockRecord(inner, kind, target) },
-    ]),
-  );
-  return asWriterSees(context, kind, row as Shape, Object.keys(input));
+  const row =
+    (await updateInOneStatement(context, kind, target, input)) ??
+    (await transact(context, async (inner) => {
+      const current = await lockRecord(inner, kind, target);
+      return (await saveRecords(inner, kind, [{ values: input, path: ['input'], current }]))[0] as Shape;
+    }));
+  return asWriterSees(context, kind, row, Object.keys(input));
 }
 
 /** Changes all of the records, or none. */
