@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../deadline.js';
 import type { Logger } from '../log.js';
+import { connectDirectly } from './direct.js';
 import { type Notice, NoticeReader } from './notices.js';
 
 /** How often it looks for changes while somebody waits to hear of them. Anyone else asks when they need to know. */
@@ -117,7 +118,7 @@ export class ChangeFeed {
   }
 
   async #connect(): Promise<void> {
-    const reader = await NoticeReader.connect(this.url);
+    const reader = new NoticeReader(await connectDirectly(this.url));
     reader.client.on('end', () => this.#drop(reader)).on('error', () => this.#drop(reader));
     if (
       !(await this.#await(

@@ -2,7 +2,6 @@
 // reader remembers its last snapshot, and asks for those that were still open then or have begun since.
 
 import type pg from 'pg';
-import { connectDirectly } from './direct.js';
 
 export const NOTICES = 'marquee_notice';
 /** A notice is deleted no sooner than this after its commit. */
@@ -53,11 +52,10 @@ export class NoticeReader {
   /** What had been committed by this moment is pruned once it is old enough. */
   #oldest?: Moment;
 
-  private constructor(readonly client: pg.Client) {}
-
-  static async connect(url: string): Promise<NoticeReader> {
-    return new NoticeReader(await connectDirectly(url));
-  }
+  constructor(
+    readonly client: pg.Client,
+    private readonly keptMs = KEPT_MS,
+  ) {}
 
   /** Takes its place after all that has been committed so far. */
   async begin(): Promise<void> {
@@ -74,7 +72,7 @@ export class NoticeReader {
     const last = this.#last as Moment;
     const { rows } = await this.client.query({ name: 'notices', text: READ, values: [last.snapshot] });
     const { notices, ...now } = rows[0] as Moment & { notices: Notice[] | null };
-    if (now.ms - last.ms > KEPT_MS / 2) throw new Error('The notices were not read in time.');
+    if (now.ms - last.ms > this.keptMs / 2) throw new Error('The notices were not read in time.');
     this.#last = now;
     return notices ?? [];
   }
@@ -82,7 +80,7 @@ export class NoticeReader {
   /** Deletes one batch of old notices, and returns whether there may be more. */
   async prune(): Promise<boolean> {
     const [oldest, last] = [this.#oldest, this.#last] as [Moment, Moment];
-    if (last.ms - oldest.ms < KEPT_MS) return false;
+    if (last.ms - oldest.ms < this.keptMs) return false;
     const { rowCount } = await this.client.query(PRUNE, [oldest.snapshot]);
     if (rowCount === PRUNED_AT_ONCE) return true;
     this.#oldest = last;

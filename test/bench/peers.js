@@ -17,6 +17,8 @@ async function copyForPeers(rig, original) {
     "SELECT format('DROP TRIGGER %I ON %s', tgname, tgrelid::regclass) AS drop FROM pg_trigger WHERE NOT tgisinternal",
   );
   await runSql(url, triggers.map(({ drop }) => drop).join(';'));
+  // PostGraphile would try to serve these, and warn of their types.
+  await runSql(url, 'DROP TABLE marquee_notice; DROP FUNCTION marquee_past_row');
   // Lists as plain arrays, which is PostGraphile's lighter form.
   await runSql(url, "COMMENT ON TABLE measure IS '@behavior +list -connection'");
   return url;
