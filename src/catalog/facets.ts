@@ -23,7 +23,8 @@ const categoryOf = ({ fields }: Kind): Sql => raw(columnOf('categoryId', fields.
 async function countByCategory(context: Context, lists: List[]): Promise<Map<string | null, number>> {
   const groups = await Promise.all(
     lists.map((list) =>
-      list.query<{ id: string | null; count: number }>(
+      list.summarize<{ id: string | null; count: number }>(
+        'categoryId',
         'facets',
         summary(sql`${categoryOf(list.kind)} AS id, count(*)::int AS count`, categoryOf(list.kind)),
       ),

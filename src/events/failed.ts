@@ -51,7 +51,7 @@ export function openFailedEvents(
 ): Connection<FailedEvent> {
   requireScope(context, 'admin');
   // Workers change these with no word to the cache.
-  context.reads.add('clock');
+  context.reads.forbidKeeping();
   const errors: FieldError[] = [];
   const chosen = sql`marquee_event e WHERE ${conditionFor(names, args, errors)}`;
   const { size, after } = readPaging(args, { decode: readCursor }, errors);

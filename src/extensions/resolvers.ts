@@ -31,7 +31,7 @@ function adopt(field: GraphQLField<unknown, Context>, isMutation: boolean): void
   if (!resolve) return;
   const run = withTools(resolve);
   field.resolve = (source, args, context, info) => {
-    if (!extensions.cacheable) context.reads.add('clock');
+    if (!extensions.cacheable) context.reads.forbidKeeping();
     if (!isMutation) return run(source, args, context, info);
     return transact(context, async (inner) => run(source, args, inner, info));
   };

@@ -42,7 +42,7 @@ export function createTools(context: Context): Tools {
   }
 
   function write<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
-    reads.add('clock');
+    reads.forbidKeeping();
     return transaction ? read(work) : work(whole).finally(() => feed.noteOwnWrite());
   }
 
@@ -77,7 +77,7 @@ export function createTools(context: Context): Tools {
       createTools({ ...context, caller: { ...caller, ...grantedBy(['admin'], scopesOf(model)) } }),
     get db() {
       // The cache cannot tell what is read this way.
-      reads.add('clock');
+      reads.forbidKeeping();
       return context.db;
     },
   };

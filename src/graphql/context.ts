@@ -10,6 +10,7 @@ import { Budget } from './budget.js';
 import { missingScope } from './errors.js';
 import type { CallerTurns } from './fetching.js';
 import { Loaders } from './loaders.js';
+import { type Projection, Reads } from './reads.js';
 
 /** What lives as long as the gateway. */
 export interface Services {
@@ -32,10 +33,8 @@ export interface Context extends Services {
   caller: Caller;
   budget: Budget;
   loaders: Loaders;
-  /** The tables that the answer depends on, for the response cache. `clock` stands for the time of day. */
-  reads: Set<string>;
-  /** By kind, the stored fields that the operation can need. */
-  projection?: ReadonlyMap<string, ReadonlySet<string>>;
+  reads: Reads;
+  projection?: Projection;
   /** In a subscription, the change that is being answered. */
   event?: Change;
   /** Set while `db` is a transaction. */
@@ -53,7 +52,7 @@ export interface Transaction {
 export function createContext(services: Services, caller: Caller): Context {
   const budget = new Budget();
   const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
-  return { ...services, caller, budget, loaders, reads: new Set() };
+  return { ...services, caller, budget, loaders, reads: new Reads() };
 }
 
 export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {

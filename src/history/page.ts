@@ -37,7 +37,7 @@ const TOO_OLD = invalid(
 export async function openHistory(context: Context, args: HistoryArguments): Promise<HistoryPage> {
   requireScope(context, 'history:read');
   // Old entries are pruned with no word to the cache.
-  context.reads.add('clock');
+  context.reads.forbidKeeping();
   const state = await withConnection(context, () => catchUpLog(context.db));
   const errors: FieldError[] = [];
   const condition = conditionFor(context, args, errors);

@@ -1,21 +1,23 @@
 import { raw, sql } from '../database/sql.js';
 import { reusable } from '../database/statements.js';
-import type { Context } from '../graphql/context.js';
+import { type Context, requireScope } from '../graphql/context.js';
 import { lookUp } from '../graphql/fetching.js';
 import { groupBy } from '../graphql/loaders.js';
 import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { columnsOf, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
-import { noteRead, requireRead } from './require-read.js';
 import { isRestricted, ruleFor } from './row-rules.js';
 
-/** The record of this kind with this id. An unknown or malformed id gives nothing. */
+/**
+ * The record of this kind with this id. An unknown or malformed id gives nothing. The cache takes the answer to
+ * depend on the fields that the operation selects, so a query that uses others must call `requireRead` too.
+ */
 export function findRecord<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   id: string | null,
 ): Promise<Shape | undefined> | undefined {
-  requireRead(context, kind);
+  requireScope(context, kind.readScope);
   if (id === null || !isIdOf(kind, id)) return undefined;
   return lookUpRecord(context, kind, id);
 }
@@ -25,6 +27,7 @@ function lookUpRecord<Shape extends Row>(
   kind: Kind<Shape>,
   id: string,
 ): Promise<Shape | undefined> {
+  context.reads.row(kind, id);
   const rule = ruleFor(context, kind, 'read');
   // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
   const allowed = allowedRows(context, kind);
@@ -42,7 +45,6 @@ function lookUpRecord<Shape extends Row>(
 export function unlessHidden(context: Context, id: string | null): string | null | Promise<string | null> {
   const kind = typeof id === 'string' ? context.model.kindOfId(id) : undefined;
   if (!kind || !id || !isRestricted(context, kind)) return id;
-  noteRead(context, kind);
   return lookUpRecord(context, kind, id).then((row) => (row ? id : null));
 }
 
@@ -58,7 +60,8 @@ export function findParts(
   parts: Parts,
   owner: Row,
 ): Promise<(Values & { owner: Values })[]> {
-  requireRead(context, parts);
+  requireScope(context, parts.readScope);
+  context.reads.row(parts, owner.id);
   const loading = lookUp(context, owner.id, {
     name: parts.name,
     statement(ids) {

@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
 import type { Services } from '../graphql/context.js';
 import type { Logger } from '../log.js';
-import { ResponseCache } from './cache.js';
+import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';

@@ -3,7 +3,7 @@ import { allOf, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import type { Fields } from '../../model/field.js';
-import type { Values } from '../../model/kind.js';
+import type { Row, Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
@@ -87,13 +87,16 @@ export async function mailingFor(context: Context, { values, audience }: Broadca
       ...({ id, phone, optedOut } as Fields),
       ...customerFieldsIn(context.model, content.template ?? ''),
     },
-    render: renderer(
-      context.model,
-      content.template ?? '',
-      await findAnyRecord(context, content.aboutId ?? null),
-    ),
+    render: renderer(context.model, content.template ?? '', await findItem(context, content.aboutId ?? null)),
     isAllowed: (number) => !checkDestination(number, context.settings),
   };
+}
+
+/** A template may use any of the item's fields, whichever the operation selects. */
+function findItem(context: Context, id: string | null): Promise<Row | undefined> | undefined {
+  const kind = id === null ? undefined : context.model.kindOfId(id);
+  if (kind) requireRead(context, kind);
+  return findAnyRecord(context, id);
 }
 
 interface Member extends Values {

@@ -25,7 +25,7 @@ function isInSight(context: Context, phone: string): Sql {
 
 function findConsents(context: Context, typed: string): Promise<Consent[]> {
   requireRead(context, messagesOf(context));
-  context.reads.add('marquee_consent');
+  context.reads.wholeTable('marquee_consent');
   const phone = requireNumber(typed, context.settings);
   return fetchRows(
     context,

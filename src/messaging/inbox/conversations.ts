@@ -44,7 +44,7 @@ function isShown(context: Context): Sql {
 }
 
 function unreadOf(context: Context, phone: Sql): Sql {
-  context.reads.add('marquee_unread');
+  context.reads.wholeTable('marquee_unread');
   return sql`marquee_unread u JOIN message t ON t.id = u.message_id WHERE u.phone = ${phone} AND ${isShown(context)}`;
 }
 

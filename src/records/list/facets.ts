@@ -35,7 +35,7 @@ export async function countValues(
   const most = counted.length > 1 ? undefined : top;
   const found = await Promise.all(
     counted.map(({ list, field }) =>
-      list.query<{ value: unknown; count: number }>(`values ${name} ${most}`, commonest(name, field, most)),
+      list.summarize<{ value: unknown; count: number }>(name, `values ${most}`, commonest(name, field, most)),
     ),
   );
   const totals = new Map<string, number>();

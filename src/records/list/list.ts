@@ -64,8 +64,13 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     return this.plan.paging.size;
   }
 
-  /** Runs a statement over all the rows that the filter picks, once for each `purpose`. */
-  query<Found>(purpose: string, statement: Statement): Promise<Found[]> {
+  /** Runs a statement about one field over all the rows that the filter picks, once for each `purpose`. */
+  summarize<Found>(field: string, purpose: string, statement: Statement): Promise<Found[]> {
+    this.selection.context.reads.field(this.kind, field);
+    return this.#query(`${purpose} ${field}`, statement);
+  }
+
+  #query<Found>(purpose: string, statement: Statement): Promise<Found[]> {
     const { selection, parent } = this;
     const result =
       this.#results.get(purpose) ?? selection.query(`${purpose} ${parent?.listName}`, parent, statement);
@@ -75,6 +80,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
 
   async rows(): Promise<Shape[]> {
     const rows = (await this.#pageAndOneMore()).slice(0, this.pageSize);
+    for (const { id } of rows) this.selection.context.reads.row(this.kind, id);
     return this.plan.paging.direction === 'forward' ? rows : rows.reverse();
   }
 
@@ -97,7 +103,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     if (rows?.[0]?._total !== undefined) return rows[0]._total;
     const { after, before, skip } = this.plan.paging;
     if (rows?.length === 0 && !after && !before && skip === 0) return 0;
-    const [total] = await this.query<{ count: number }>('count', summary(sql`count(*)::int AS count`));
+    const [total] = await this.#query<{ count: number }>('count', summary(sql`count(*)::int AS count`));
     return total?.count ?? 0;
   }
 
@@ -105,7 +111,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
   #pageAndOneMore(): Promise<Shape[]> {
     const { keys, paging } = this.plan;
     this.#page ??= SIBLINGS.then(() =>
-      this.query<Shape>(
+      this.#query<Shape>(
         this.#isCounted ? 'counted page' : 'page',
         page({
           columns: this.#columns(),
@@ -156,7 +162,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     const columns = sql`${passedByCursor} OR ${skipped} AS "isBehind"`;
     // If any row lies behind the page, then the very first row does.
     const firstRow = page({ columns, keys, direction, within: sql`TRUE`, limit: 1, offset: 0 });
-    const [row] = await this.query<{ isBehind: boolean }>('behind', firstRow);
+    const [row] = await this.#query<{ isBehind: boolean }>('behind', firstRow);
     return row?.isBehind ?? false;
   }
 }

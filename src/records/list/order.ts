@@ -35,6 +35,7 @@ export function sortKeys(context: Context, kind: Kind, orderBy: readonly Order[]
   for (const { field: name, direction } of [...orders, tieBreak]) {
     const field = kind.fields[name] as Field;
     requireScope(context, field.scope);
+    context.reads.field(kind, name);
     if (keys.some((key) => key.name === name || key.name === 'id')) continue;
     const { type, nullable } = field;
     keys.push({ name, column: raw(columnOf(name, field)), type, nullable, descending: direction === 'DESC' });

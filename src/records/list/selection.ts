@@ -1,12 +1,11 @@
 import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
-import type { Context } from '../../graphql/context.js';
+import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Relation } from '../../model/kind.js';
 import { type FieldError, invalid } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
-import { requireRead } from '../require-read.js';
 import { isRestricted } from '../row-rules.js';
 import { matchingRows } from '../search/search.js';
 import type { Search } from '../search/terms.js';
@@ -38,7 +37,8 @@ export class Selection {
     { where, filter }: FilterArguments,
     errors: FieldError[],
   ) {
-    requireRead(context, kind);
+    requireScope(context, kind.readScope);
+    context.reads.columns(kind);
     if (isRestricted(context, kind)) this.#conditions.push(allowedRows(context, kind));
     if (where) this.#conditions.push(compileWhere(context, kind, where, ['where'], errors));
     try {
@@ -52,7 +52,11 @@ export class Selection {
   }
 
   narrowTo(search: Search): void {
-    this.#matches = matchingRows(this.kind, search);
+    const { context, kind } = this;
+    context.reads.columns(kind, 'search_text');
+    // The rank also looks at the name as it is written.
+    for (const name of kind.searchFields.slice(0, 1)) context.reads.field(kind, name);
+    this.#matches = matchingRows(kind, search);
   }
 
   /** A FROM and a WHERE clause for the rows, under the alias `t`. More conditions can follow with AND. */
@@ -63,6 +67,7 @@ export class Selection {
   /** Runs a statement over the rows. Under a parent, calls with the same `name` become one statement. */
   async query<Found>(name: string, parent: Parent | undefined, statement: Statement): Promise<Found[]> {
     if (!parent) return this.run(statement.forOne(this.source()));
+    this.#noteLink(parent);
     const found = await this.context.loaders.load(
       `${parent.kind.name} ${parent.relation.from} ${parent.relation.to} ${name}`,
       parent.id,
@@ -81,6 +86,13 @@ export class Selection {
 
   run<Found>(statement: Sql): Promise<Found[]> {
     return fetchRows<Found>(this.context, reusable(statement));
+  }
+
+  #noteLink({ kind, relation: { from, to, listIn, only } }: Parent): void {
+    const { reads } = this.context;
+    reads.columns(this.kind, to);
+    if (listIn === 'from') reads.columns(kind, from);
+    if (only) reads.wholeTable(this.kind.tableName);
   }
 
   /** The one place that knows how rows belong to a parent. */

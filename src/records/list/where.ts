@@ -10,7 +10,6 @@ import { isKind, type Kind } from '../../model/kind.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../model/problems.js';
 import { TEXT, type ValueType } from '../../model/value-types.js';
 import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
-import { noteRead, requireRead } from '../require-read.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';
 import { type ColumnTest, operandType, operatorsFor } from './operators.js';
 
@@ -69,7 +68,7 @@ export function isNotHidden(context: Context, targets: readonly Kind[], id: Sql)
   const restricted = targets.filter((target) => isRestricted(context, target));
   return allOf(
     restricted.map((target) => {
-      noteRead(context, target);
+      context.reads.columns(target);
       return sql`NOT EXISTS (SELECT FROM ${tableOf(target)} _held WHERE _held.id = ${id} AND ${complement(allowedRows(context, target, 'read', '_held'))})`;
     }),
   );
@@ -119,7 +118,9 @@ class WhereCompiler {
 
   #relation(relation: Relation, filter: Where, place: Place): Sql {
     requireScope(this.context, relation.scope);
-    requireRead(this.context, relation.target);
+    requireScope(this.context, relation.target.readScope);
+    this.context.reads.columns(place.table, relation.from);
+    this.context.reads.columns(relation.target, relation.to);
     if (!relation.many) return this.#exists(relation, filter, place);
     return this.#each(filter, place, (quantifier, where, at) => {
       const exists = this.#exists(relation, where as Where, at, quantifier === 'every');
@@ -140,6 +141,7 @@ class WhereCompiler {
 
   #field(name: string, field: Field, filter: Where, place: Place): Sql {
     requireScope(this.context, field.scope);
+    this.context.reads.field(place.table, name);
     const column = raw(columnOf(name, field, place.alias));
     const type = operandType(field.type);
     const targets = (isKind(place.table) && place.table.references[name]) || [];

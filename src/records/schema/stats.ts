@@ -32,8 +32,9 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
   const column = raw(columnOf(name, field));
   // Added up as decimals, so that the total does not depend on the order of the rows.
   const mean = field.type === DECIMAL ? sql`round(avg(${column}), 4)` : sql`avg(${column}::numeric)`;
-  const [stats] = await list.query<Stats>(
-    `stats ${name}`,
+  const [stats] = await list.summarize<Stats>(
+    name,
+    'stats',
     summary(sql`
       min(${column})::text AS min, max(${column})::text AS max, ${mean}::text AS avg, sum(${column}::numeric)::text AS sum`),
   );

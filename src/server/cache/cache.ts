@@ -1,101 +1,102 @@
 import { LRUCache } from 'lru-cache';
-import type { Change, ChangeFeed, Listener } from '../database/change-feed.js';
-import { within } from '../deadline.js';
-import type { Context } from '../graphql/context.js';
-import type { Settings } from '../settings.js';
-import type { Reply } from './http/reply.js';
+import type { Change, ChangeFeed, Listener } from '../../database/change-feed.js';
+import { within } from '../../deadline.js';
+import type { Context } from '../../graphql/context.js';
+import type { Dependency } from '../../graphql/reads.js';
+import type { Settings } from '../../settings.js';
+import type { Reply } from '../http/reply.js';
+import { ChangeMarks } from './change-marks.js';
 
-/** An answer is never older than this, whoever wrote and however late their notification is. */
+/** An answer is never older than this, whoever wrote. */
 const STALEST_MS = 80;
 /** A feed that takes longer to catch up is passed by. */
 const PATIENCE_MS = 100;
-const ENTRY_OVERHEAD = 600;
+/** The part of the cache's size that goes to remembering which rows have changed. */
+const MARKS_SHARE = 1 / 16;
+const ENTRY_BYTES = 600;
+const DEPENDENCY_BYTES = 400;
+const ID_BYTES = 64;
 
-/** `tables` lists what the reply depends on. Without it, the reply must not be shared. */
-export interface Computed {
+/** Works a reply out. It calls `standDown` as soon as it knows that others need not wait for it. */
+export type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
+
+interface Entry {
   reply: Reply;
-  tables?: string[];
-}
-
-/** What a query's answer depends on, or nothing if it must not be kept. */
-export function tablesReadBy({ reads }: Context): string[] | undefined {
-  return reads.has('clock') ? undefined : [...reads];
-}
-
-interface Entry extends Required<Computed> {
-  startedAt: number;
+  dependencies: Dependency[];
+  /** Nothing that it depends on had changed by this time of the marks. */
+  goodAt: number;
 }
 
 /**
- * Keeps replies until a table that they read changes. `#clock` ticks at each change, and an entry is good
- * while none of its tables has changed since its computation *started*. So nothing is evicted on a write,
- * and a read that raced with one is never served.
+ * Keeps replies until something that they read changes. A write only leaves marks, and an entry is checked against
+ * those when it is asked for. The first check goes back to when its computation *started*, so a read that raced
+ * with a write is never served.
  */
 export class ResponseCache implements Listener {
   hits = 0;
   readonly #entries: LRUCache<string, Entry>;
+  readonly #marks: ChangeMarks;
   readonly #computing = new Map<string, Promise<void>>();
-  readonly #changedAt = new Map<string, number>();
-  #clock = 0;
-  #interruptedAt = 0;
 
   constructor(
     private readonly feed: ChangeFeed,
     private readonly settings: Settings,
   ) {
-    const maxSize = settings.cacheMegabytes * 2 ** 20;
+    const bytes = settings.cacheMegabytes * 2 ** 20;
+    this.#marks = new ChangeMarks(Math.floor(bytes * MARKS_SHARE));
     this.#entries = new LRUCache({
-      maxSize,
-      maxEntrySize: Math.floor(maxSize / 8),
-      // Half as much again, for the compressed copy.
-      sizeCalculation: ({ reply }, key) =>
-        Math.ceil(reply.body.length * 1.5) + key.length * 2 + ENTRY_OVERHEAD,
+      maxSize: Math.floor(bytes * (1 - MARKS_SHARE)),
+      maxEntrySize: Math.floor(bytes / 8),
+      sizeCalculation: sizeOf,
     });
-    feed.listeners.add(this);
+    if (settings.cache) feed.listeners.add(this);
   }
 
   get bytes(): number {
-    return this.#entries.calculatedSize;
+    return this.#entries.calculatedSize + this.#marks.bytes;
   }
 
-  changed([change]: Change[]): void {
-    this.#changedAt.set(change?.table ?? '', ++this.#clock);
+  changed(changes: Change[]): void {
+    for (const change of changes) this.#marks.mark(change);
   }
 
   interrupted(): void {
-    this.#interruptedAt = ++this.#clock;
+    this.#marks.interrupt();
     this.#entries.clear();
   }
 
-  /** The reply for `key`, if one can be given without waiting for anything. */
-  peek(key: string): Reply | undefined {
+  /** The reply for `key`, if one can be given without waiting. It must show the writes that ended by `lastWriteAt`. */
+  peek(key: string, lastWriteAt = this.feed.lastOwnWriteAt): Reply | undefined {
     const { feed } = this;
-    const entry = this.#entries.get(key);
-    if (!entry || !this.#isGood(entry)) return undefined;
     const lag = performance.now() - feed.currentAsOf;
-    if (lag > STALEST_MS || feed.currentAsOf < feed.lastOwnWriteAt) return undefined;
+    if (lag > STALEST_MS || feed.currentAsOf < lastWriteAt) return undefined;
+    const entry = this.#goodEntry(key);
+    if (!entry) return undefined;
     // Under load the feed is kept current ahead of need, so that no request waits for it.
     if (lag > STALEST_MS / 2) void feed.refresh();
     this.hits += 1;
     return entry.reply;
   }
 
-  /** Gives the kept reply, or one under way, or computes one. `compute` calls `standDown` once it knows that it will not be shared. */
-  async get(key: string, compute: (standDown: () => void) => Promise<Computed>): Promise<Reply> {
-    if (!this.settings.cache || !this.feed.isLive) return (await compute(() => {})).reply;
+  /** Gives the kept reply, or one under way, or computes one. */
+  async get(key: string, context: Context, compute: Compute): Promise<Reply> {
+    const { feed } = this;
+    if (!this.settings.cache || !feed.isLive) return (await compute(() => {})).reply;
+    // Writes that end after the request came have no claim on its answer.
+    const lastWriteAt = feed.lastOwnWriteAt;
     // Twice, because the first computation that is waited for may have raced with a write.
-    for (let waits = 0; waits < 2 && (this.#computing.has(key) || this.#entries.has(key)); waits += 1) {
+    for (let waits = 0; waits < 2 && (this.#computing.has(key) || this.#goodEntry(key)); waits += 1) {
       await this.#computing.get(key);
       if (!this.#entries.has(key)) continue;
-      if (!(await within(PATIENCE_MS, this.feed.catchUp(), () => false))) break;
-      const reply = this.peek(key);
+      const needed = Math.max(lastWriteAt, performance.now() - STALEST_MS / 2);
+      if (!(await within(PATIENCE_MS, feed.catchUp(needed), () => false))) break;
+      const reply = this.peek(key, lastWriteAt);
       if (reply) return reply;
-      if (!this.#computing.has(key)) break;
     }
-    return this.#compute(key, compute);
+    return this.#compute(key, context, compute);
   }
 
-  async #compute(key: string, compute: (standDown: () => void) => Promise<Computed>): Promise<Reply> {
+  async #compute(key: string, context: Context, compute: Compute): Promise<Reply> {
     let finish = (): void => {};
     const computing = new Promise<void>((resolve) => {
       finish = resolve;
@@ -105,21 +106,33 @@ export class ResponseCache implements Listener {
       finish();
     };
     this.#computing.set(key, computing);
-    const [startedAt, wasLive] = [this.#clock, this.feed.isLive];
+    const goodAt = this.#marks.now;
+    if (this.feed.isLive) context.reads.startNoting();
     try {
-      const { reply, tables } = await compute(standDown);
-      const entry = tables && { reply, tables, startedAt };
-      if (entry && wasLive && this.#isGood(entry)) this.#entries.set(key, entry);
+      const { reply, mayBeKept } = await compute(standDown);
+      const dependencies = mayBeKept && context.reads.dependencies();
+      if (dependencies && !this.#marks.hasChanged(goodAt, dependencies))
+        this.#entries.set(key, { reply, dependencies, goodAt });
       return reply;
     } finally {
+      // A subscription goes on with this context.
+      context.reads.forbidKeeping();
       standDown();
     }
   }
 
-  #isGood({ tables, startedAt }: Entry): boolean {
-    return (
-      this.#interruptedAt <= startedAt &&
-      tables.every((table) => (this.#changedAt.get(table) ?? 0) <= startedAt)
-    );
+  #goodEntry(key: string): Entry | undefined {
+    const entry = this.#entries.get(key);
+    if (!entry) return undefined;
+    if (this.#marks.hasChanged(entry.goodAt, entry.dependencies)) return void this.#entries.delete(key);
+    entry.goodAt = this.#marks.now;
+    return entry;
   }
+}
+
+function sizeOf({ reply, dependencies }: Entry, key: string): number {
+  const ids = dependencies.reduce((count, { held }) => count + (held?.ids.length ?? 0), 0);
+  // Half as much again, for the compressed copy.
+  const answer = Math.ceil(reply.body.length * 1.5) + key.length * 2;
+  return ENTRY_BYTES + answer + dependencies.length * DEPENDENCY_BYTES + ids * ID_BYTES;
 }

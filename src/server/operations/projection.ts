@@ -1,9 +1,8 @@
 import type { GraphQLObjectType } from 'graphql';
+import type { Projection } from '../../graphql/reads.js';
 import type { Model } from '../../model/model.js';
 import type { Operation } from './prepare.js';
 import { hasCustomField, type Selected, selectionsOf } from './selections.js';
-
-type Projection = ReadonlyMap<string, ReadonlySet<string>>;
 
 const projections = new WeakMap<Operation, Projection>();
 

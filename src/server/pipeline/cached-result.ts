@@ -2,7 +2,7 @@ import type { ExecutionResult } from 'graphql';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 import { rightsOf } from '../../records/row-rules.js';
-import { type ResponseCache, tablesReadBy } from '../cache.js';
+import type { ResponseCache } from '../cache/cache.js';
 import { Reply } from '../http/reply.js';
 import type { Operation } from '../operations/prepare.js';
 
@@ -19,12 +19,12 @@ export async function cachedResult(
   let fresh: ExecutionResult | undefined;
   const reply =
     cache.peek(key) ??
-    (await cache.get(key, async () => {
+    (await cache.get(key, context, async () => {
       fresh = await run();
-      const tables = fresh.errors ? undefined : tablesReadBy(context);
+      const mayBeKept = !fresh.errors;
       return {
-        reply: new Reply(200, 'application/json', Buffer.from(tables ? JSON.stringify(fresh) : '')),
-        tables,
+        reply: new Reply(200, 'application/json', Buffer.from(mayBeKept ? JSON.stringify(fresh) : '')),
+        mayBeKept,
       };
     }));
   return fresh ?? JSON.parse(reply.body.toString());

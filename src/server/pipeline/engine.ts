@@ -1,6 +1,6 @@
 import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { mapAsyncIterator, type Plugin } from 'graphql-yoga';
-import type { ResponseCache } from '../cache.js';
+import type { ResponseCache } from '../cache/cache.js';
 import { executeWrapped } from '../operations/execute.js';
 import { type Operation, type Operations, unknownOperation } from '../operations/prepare.js';
 import { presentError } from '../operations/present-error.js';

@@ -3,7 +3,6 @@ import { type Context, createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { rightsOf } from '../../records/row-rules.js';
-import { tablesReadBy } from '../cache.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';
@@ -65,13 +64,13 @@ export function graphqlRoutes(server: ServerServices): Routes {
 
   /** Takes the shortcuts, which only a plugin could tell from the pipeline: a kept reply, or the way round Yoga. */
   function byShortcuts(asked: Asked, key: string): Promise<Reply> {
-    return cache.get(key, async (standDown) => {
+    return cache.get(key, asked.context, async (standDown) => {
       asked.standDown = standDown;
       const accept = asked.routed.request.headers.accept ?? '*/*';
       const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
       const reply = await (repeat ? roundPipeline(asked, repeat) : throughPipeline(asked));
       if (!repeat) repeats.learn(accept, reply);
-      return { reply, tables: reply.query && tablesReadBy(asked.context) };
+      return { reply, mayBeKept: reply.query !== undefined };
     });
   }
 

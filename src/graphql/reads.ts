@@ -1,0 +1,91 @@
+// What an answer was made from, so that the response cache can tell which changes affect it.
+
+import type { Table } from '../model/kind.js';
+import { snakeCase } from '../words.js';
+
+/** By kind, the stored fields that an operation can need. A kind that is left out is needed whole. */
+export type Projection = ReadonlyMap<string, ReadonlySet<string>>;
+
+/** What an answer needs of one table. Wherever columns are absent, all of them count. */
+export interface Dependency {
+  table: string;
+  /** Given if it depends on which rows there are, and on these columns of any of them. */
+  scanned?: { columns?: string[] };
+  /** Given if it holds these columns of these rows, or tells that there is no such row. */
+  held?: { ids: string[]; columns?: string[] };
+}
+
+interface Notes {
+  /** By table name. Undefined stands for all columns. */
+  scanned: Map<string, Set<string> | undefined>;
+  held: Map<Table, Set<string>>;
+}
+
+export class Reads {
+  /** Absent unless the answer may be kept, so that long work, such as an import, gathers nothing. */
+  #notes?: Notes;
+  /** Without it, a held row counts with all of its columns. */
+  projection?: Projection;
+
+  startNoting(): void {
+    this.#notes = { scanned: new Map(), held: new Map() };
+  }
+
+  /** The answer depends on what no table tells, such as the time of day. */
+  forbidKeeping(): void {
+    this.#notes = undefined;
+  }
+
+  /** Any change to this table may change the answer. When in doubt, this is the one to call. */
+  wholeTable(tableName: string): void {
+    this.#notes?.scanned.set(tableName, undefined);
+  }
+
+  /** The answer depends on which rows a table has, and on these columns of all of them. */
+  columns({ tableName }: Table, ...columns: string[]): void {
+    const scanned = this.#notes?.scanned;
+    if (scanned && !scanned.has(tableName)) scanned.set(tableName, new Set());
+    for (const column of columns) scanned?.get(tableName)?.add(column);
+  }
+
+  /** As `columns`, for a field that rows are picked, sorted or counted by. */
+  field(table: Table, name: string): void {
+    if (!this.#notes) return;
+    const column = this.#columnOf(table, name);
+    if (column) this.columns(table, column);
+    else this.wholeTable(table.tableName);
+  }
+
+  /** The answer holds this row, with the fields that the operation selects. Parts go by their record's id. */
+  row(table: Table, id: string): void {
+    const held = this.#notes?.held;
+    if (held && !held.has(table)) held.set(table, new Set());
+    held?.get(table)?.add(id);
+  }
+
+  /** Gives nothing if the answer must not be kept. */
+  dependencies(): Dependency[] | undefined {
+    if (!this.#notes) return undefined;
+    const held = [...this.#notes.held].map(([table, ids]) => ({
+      table: table.tableName,
+      held: { ids: [...ids], columns: this.#shownColumns(table, this.projection?.get(table.name)) },
+    }));
+    const scanned = [...this.#notes.scanned].map(([table, columns]) => ({
+      table,
+      scanned: { columns: columns && [...columns] },
+    }));
+    return [...scanned, ...held];
+  }
+
+  #shownColumns(table: Table, selected: ReadonlySet<string> | undefined): string[] | undefined {
+    const columns = [...(selected ?? Object.keys(table.fields))].map((name) => this.#columnOf(table, name));
+    return selected && columns.every((column) => column !== undefined) ? columns : undefined;
+  }
+
+  /** A computed field has none. It may read any column of its row, and all of another table. */
+  #columnOf({ fields }: Table, name: string): string | undefined {
+    const field = fields[name];
+    if (field?.computed) this.wholeTable(field.computed.from);
+    return field && !field.computed ? (field.column ?? snakeCase(name)) : undefined;
+  }
+}
