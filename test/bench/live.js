@@ -5,10 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from 'graphql-ws';
 import WebSocket from 'ws';
 import { movie, times } from '../support/client.js';
-import { CAPPED_HEAP, round, secondsFor } from './rig.js';
+import { CAPPED_HEAP, percentile, round, secondsFor } from './rig.js';
 
 const QUERY = 'subscription { catalogChanged { action item { displayName } } }';
-const MINUTES = 10;
 
 /** Opens a subscription on a connection of its own, by each transport in turn. Returns the function that ends it. */
 async function listen({ url }, index, onEvent) {
@@ -47,8 +46,27 @@ async function fanOut(writer, api) {
   return { subscribers: heard.size, secondsUntilAllHeard: round(seconds) };
 }
 
-async function soak(api) {
+/** How long after a write's answer one subscriber on another instance hears of it. */
+async function delay(writer, api) {
+  let onEvent;
+  const stop = await listen(api, 0, () => onEvent());
+  const delays = [];
+  for (let index = 0; index < 200; index += 1) {
+    const heard = new Promise((resolve) => {
+      onEvent = resolve;
+    });
+    await writer.create('Movie', movie('Hello'));
+    delays.push(1000 * (await secondsFor(() => heard)));
+    await sleep(index % 23);
+  }
+  stop();
+  return { medianDelayMs: round(percentile(delays, 0.5)), longestDelayMs: round(Math.max(...delays)) };
+}
+
+async function soak(api, minutes) {
+  const foods = await api.pluck('foods(first: 500)', 'id');
   const tasks = [
+    (n) => api.update('Food', foods[n % 499], { calories: n % 900 }),
     (n) => api.get(`{ foods(first: 20, skip: ${n % 5000}) { nodes { name measures { label } } } }`),
     (n) =>
       api.get('query ($text: String!) { search(text: $text, first: 5) { nodes { displayName } } }', {
@@ -61,11 +79,11 @@ async function soak(api) {
         'mutation ($body: String!) { sendMessage(input: { to: "+14155550123", body: $body }) { id } }',
         { body: `m${n}` },
       ),
-    (n) => listen(api, Math.floor(n / 5), () => {}).then((stop) => void sleep(500).then(stop)),
+    (n) => listen(api, Math.floor(n / 6), () => {}).then((stop) => void sleep(500).then(stop)),
   ];
   const megabytes = [];
   let operations = 0;
-  for (let minute = 1; minute <= MINUTES; minute += 1) {
+  for (let minute = 1; minute <= minutes; minute += 1) {
     const end = performance.now() + 60_000;
     await Promise.all(
       times(4, async () => {
@@ -73,12 +91,13 @@ async function soak(api) {
       }),
     );
     megabytes.push(api.run.megabytes());
+    console.log(`Minute ${minute}: ${megabytes.at(-1)} MB`);
   }
   await sleep(1000);
   return { operations, megabytesEachMinute: megabytes };
 }
 
-export default async function live(rig) {
+export default async function live(rig, _only, { minutes = 60 }) {
   const env = {
     ...CAPPED_HEAP,
     DATABASE_URL: await rig.newDatabase(),
@@ -87,10 +106,10 @@ export default async function live(rig) {
   };
   const api = await rig.serve(env, '--sample');
   const writer = await rig.serve(env, '--no-worker');
-  const results = await fanOut(writer, api);
+  const results = { ...(await fanOut(writer, api)), ...(await delay(writer, api)) };
   await writer.run.stop();
   console.log(results);
-  const memory = await soak(api);
-  console.log(memory);
+  const memory = await soak(api, Number(minutes));
+  console.log({ operations: memory.operations });
   return { ...results, ...memory };
 }

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS] [--texts COUNT].
+// Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS] [--texts COUNT] [--minutes COUNT].
 // docs/performance.md describes each benchmark.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -18,7 +18,12 @@ const NAMES = [
   'listener',
 ];
 const { positionals, values } = parseArgs({
-  options: { json: { type: 'string' }, only: { type: 'string' }, texts: { type: 'string' } },
+  options: {
+    json: { type: 'string' },
+    only: { type: 'string' },
+    texts: { type: 'string' },
+    minutes: { type: 'string' },
+  },
   allowPositionals: true,
 });
 const [name = NAMES[0]] = positionals;
