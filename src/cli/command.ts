@@ -71,9 +71,9 @@ export function asUsage<Result>(check: () => Result): Result {
   }
 }
 
-/** With memory to spare, V8 lets its heap grow to several times what is live. A server is faster for it; a stream is not. */
-export function keepHeapSmall(): void {
-  setFlagsFromString('--heap-growing-percent=30');
+/** With memory to spare, V8 lets its heap grow to several times what is live, and is hardly faster for it. */
+export function keepHeapSmall(growthPercent = 30): void {
+  setFlagsFromString(`--heap-growing-percent=${growthPercent}`);
 }
 
 /** Aborts on Ctrl-C and its like. From now on those no longer end the process, so that it can clean up. */

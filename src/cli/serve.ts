@@ -1,6 +1,7 @@
+import type { RequestListener } from 'node:http';
 import { type Gateway, startGateway } from '../server/gateway.js';
 import { addressOf } from '../settings.js';
-import { readArguments, stopSignal, untilAborted } from './command.js';
+import { keepHeapSmall, readArguments, stopSignal, untilAborted } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
 import { drain, listen } from './listener.js';
@@ -10,6 +11,7 @@ export async function serve(args: string[]): Promise<void> {
     sample: { type: 'boolean' },
     'no-worker': { type: 'boolean' },
   });
+  keepHeapSmall(70);
   const settings = readSettings();
   const config = await loadConfig(settings);
   const stop = stopSignal();
@@ -21,17 +23,17 @@ export async function serve(args: string[]): Promise<void> {
     { ...settings, publicUrl },
     { config, sample: flags.sample, worker: !flags['no-worker'] },
   );
-  server.on('request', (request, response) =>
+  const handleLater: RequestListener = (request, response) =>
     starting.then(
       ({ handle }) => handle(request, response),
       () => response.destroy(),
-    ),
-  );
+    );
+  server.on('request', handleLater);
   const gateway = await starting.catch(async (error: unknown) => {
     await drain(server);
     throw error;
   });
-  server.on('upgrade', gateway.upgrade);
+  server.off('request', handleLater).on('request', gateway.handle).on('upgrade', gateway.upgrade);
   console.log(welcome(address, gateway));
 
   await untilAborted(stop);

@@ -8,7 +8,7 @@ import { subscribersOf } from '../events/topics.js';
 import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
 import { CallerTurns } from '../graphql/fetching.js';
-import { Loaders } from '../graphql/loaders.js';
+import { SharedLoaders } from '../graphql/loaders.js';
 import type { Settings } from '../settings.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
@@ -55,7 +55,7 @@ export async function openServices(
     extend: createTools,
     db: database.db,
     feed: new ChangeFeed(database.url, database.log),
-    sharedLoaders: new Loaders({ batchScheduleFn: setImmediate, maxBatchSize: 500 }),
+    sharedLoaders: new SharedLoaders(),
     callerTurns: new CallerTurns(settings.databaseConnections),
     schema() {
       schema ??= buildSchema(model, config);

@@ -8,12 +8,14 @@ export const sql = Prisma.sql;
 export const raw = Prisma.raw;
 export const NOTHING: Sql = Prisma.empty;
 
+const TRUE = sql`TRUE`;
+
 export function commas(parts: readonly Sql[]): Sql {
   return Prisma.join(parts, ', ');
 }
 
 export function allOf(conditions: readonly Sql[]): Sql {
-  return conditions.length === 0 ? sql`TRUE` : Prisma.join(conditions, ' AND ', '(', ')');
+  return conditions.length === 0 ? TRUE : Prisma.join(conditions, ' AND ', '(', ')');
 }
 
 export function anyOf(conditions: readonly Sql[]): Sql {

@@ -5,7 +5,7 @@ import type { OpenDatabase } from '../database/open.js';
 import { within } from '../deadline.js';
 import { createTools } from '../extensions/tools.js';
 import { createContext, type Services } from '../graphql/context.js';
-import { Loaders } from '../graphql/loaders.js';
+import { SharedLoaders } from '../graphql/loaders.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import type { Subscriber } from './topics.js';
 
@@ -38,7 +38,7 @@ export function openCalls(
     statements,
     log,
   );
-  const own = { ...services, db, sharedLoaders: new Loaders({ batchScheduleFn: setImmediate }) };
+  const own = { ...services, db, sharedLoaders: new SharedLoaders() };
 
   const underWay = new Set<AbortController>();
   stop.addEventListener('abort', () => {

@@ -50,10 +50,12 @@ export class Budget implements Watcher {
     if (this.#isAbandoned) this.abandon();
     if (this.refusal) return Promise.reject(this.refusal);
     this.#running += 1;
+    let withdraw: () => void;
     return new Promise<Result>((resolve, reject) => {
-      this.onStop(() => reject(this.refusal));
+      withdraw = this.onStop(() => reject(this.refusal));
       work().then(resolve, reject);
     }).finally(() => {
+      withdraw();
       this.#running -= 1;
       if (this.#running === 0) this.#holdMemory(0);
     });

@@ -9,7 +9,7 @@ import type { Turns } from '../turns.js';
 import { Budget } from './budget.js';
 import { missingScope } from './errors.js';
 import type { CallerTurns } from './fetching.js';
-import { Loaders } from './loaders.js';
+import { Loaders, type SharedLoaders } from './loaders.js';
 import { type Projection, Reads } from './reads.js';
 
 /** What lives as long as the gateway. */
@@ -24,7 +24,7 @@ export interface Services {
   feed: ChangeFeed;
   settings: Settings;
   /** Loaders that all requests share, so that requests which arrive together share a statement. */
-  sharedLoaders: Loaders;
+  sharedLoaders: SharedLoaders;
   callerTurns: CallerTurns;
 }
 

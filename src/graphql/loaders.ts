@@ -1,5 +1,9 @@
 import DataLoader from 'dataloader';
 
+type Fetch<Value> = (keys: string[]) => Promise<Map<string, Value>>;
+
+const MOST_JOINED = 20;
+
 /**
  * DataLoaders by name. They batch and never remember: a batch is sent after its loads were asked
  * for, so it sees every earlier write, and nothing needs clearing after a mutation.
@@ -7,16 +11,10 @@ import DataLoader from 'dataloader';
 export class Loaders {
   readonly #loaders = new Map<string, DataLoader<string, unknown>>();
 
-  constructor(
-    private readonly options: Pick<DataLoader.Options<string, unknown>, 'batchScheduleFn' | 'maxBatchSize'>,
-  ) {}
+  constructor(private readonly options: Pick<DataLoader.Options<string, unknown>, 'batchScheduleFn'>) {}
 
   /** Loads one key. Calls with the same `name` share one call of the first `fetch` given for it. */
-  load<Value>(
-    name: string,
-    key: string,
-    fetch: (keys: string[]) => Promise<Map<string, Value>>,
-  ): Promise<Value | undefined> {
+  load<Value>(name: string, key: string, fetch: Fetch<Value>): Promise<Value | undefined> {
     let loader = this.#loaders.get(name);
     if (!loader) {
       const batch = async (keys: readonly string[]): Promise<unknown[]> => {
@@ -30,14 +28,28 @@ export class Loaders {
     }
     return loader.load(key) as Promise<Value | undefined>;
   }
+}
 
-  async loadAll<Value>(
-    name: string,
-    keys: string[],
-    fetch: (keys: string[]) => Promise<Map<string, Value>>,
-  ): Promise<Map<string, Value | undefined>> {
-    const values = await Promise.all(keys.map((key) => this.load(name, key, fetch)));
-    return new Map(keys.map((key, index) => [key, values[index]]));
+/** Joins the batches of different requests, by name, into one statement for each turn of the event loop. */
+export class SharedLoaders {
+  readonly #loaders = new Map<string, DataLoader<string[], Map<string, unknown>>>();
+
+  /** What it gives holds other requests' keys too. */
+  loadAll<Value>(name: string, keys: string[], fetch: Fetch<Value>): Promise<Map<string, Value>> {
+    let loader = this.#loaders.get(name);
+    if (!loader) {
+      const batch = async (lists: readonly string[][]): Promise<Map<string, unknown>[]> => {
+        const found = await fetch([...new Set(lists.flat())]);
+        return lists.map(() => found);
+      };
+      loader = new DataLoader(batch, {
+        cache: false,
+        maxBatchSize: MOST_JOINED,
+        batchScheduleFn: setImmediate,
+      });
+      this.#loaders.set(name, loader);
+    }
+    return loader.load(keys) as Promise<Map<string, Value>>;
   }
 }
 

@@ -20,6 +20,13 @@ export class Pacer {
   #pending = 0;
   #isScheduled = false;
 
+  /** Whether work of this cost may go ahead at once, in which case it is counted. */
+  admits(cost: number): boolean {
+    if (this.#unpaced + cost > SLICE) return false;
+    this.#unpaced += cost;
+    return true;
+  }
+
   /** Gives nothing if work of this cost may go ahead at once, and otherwise a promise of its turn. */
   turn(cost: number): Promise<void> | undefined {
     this.#unpaced += cost;

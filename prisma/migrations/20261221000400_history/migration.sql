@@ -84,7 +84,11 @@ END $$;
 
 CREATE FUNCTION marquee_log_records() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-  IF TG_OP = 'INSERT' THEN
+  -- A transaction's first write has no earlier one to be merged with, and is quicker for not looking.
+  IF TG_OP = 'INSERT' AND coalesce(current_setting('marquee.transaction', true), '') = '' THEN
+    INSERT INTO marquee_change (transaction_id, table_name, record_id, action, after)
+    SELECT (SELECT marquee_this_transaction()), TG_TABLE_NAME, _new.id, 'CREATED', to_jsonb(_new) - 'search_text' FROM _added _new;
+  ELSIF TG_OP = 'INSERT' THEN
     INSERT INTO marquee_change AS c (transaction_id, table_name, record_id, action, after)
     SELECT (SELECT marquee_this_transaction()), TG_TABLE_NAME, _new.id, 'CREATED', to_jsonb(_new) - 'search_text' FROM _added _new
     ON CONFLICT (record_id, transaction_id) DO UPDATE SET (action, before, after) = (SELECT * FROM marquee_merge_changes(c, excluded));

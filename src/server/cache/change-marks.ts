@@ -5,7 +5,7 @@ import type { Change } from '../../database/change-feed.js';
 import type { Dependency } from '../../graphql/reads.js';
 
 /** What the marks of a row take, with its id and a few columns. */
-const ROW_BYTES = 600;
+const ROW_BYTES = 800;
 
 class ColumnMarks {
   last = 0;
@@ -36,14 +36,15 @@ export class ChangeMarks {
   now = 0;
   #interruptedAt = 0;
   readonly #tables = new Map<string, TableMarks>();
-  readonly #rows: LRUCache<string, { table: TableMarks; marks: ColumnMarks }>;
+  /** By id. A record and its parts have one id, and each a table. */
+  readonly #rows: LRUCache<string, Map<TableMarks, ColumnMarks>>;
 
   constructor(mostBytes: number) {
     this.#rows = new LRUCache({
       maxSize: mostBytes,
       sizeCalculation: () => ROW_BYTES,
-      dispose({ table, marks }) {
-        table.unnamed = Math.max(table.unnamed, marks.last);
+      dispose(row) {
+        for (const [table, { last }] of row) table.unnamed = Math.max(table.unnamed, last);
       },
     });
   }
@@ -60,9 +61,10 @@ export class ChangeMarks {
       table.unnamed = this.now;
       return;
     }
-    const row = this.#rows.get(`${name} ${id}`) ?? { table, marks: new ColumnMarks() };
-    this.#rows.set(`${name} ${id}`, row);
-    row.marks.mark(this.now, columns);
+    const row = this.#rows.get(id) ?? new Map<TableMarks, ColumnMarks>();
+    const marks = row.get(table) ?? new ColumnMarks();
+    marks.mark(this.now, columns);
+    this.#rows.set(id, row.set(table, marks));
   }
 
   /** Anything may have changed. */
@@ -84,7 +86,7 @@ export class ChangeMarks {
     if (!held || !table.hasChanged(since, held.columns)) return false;
     return (
       table.unnamed > since ||
-      held.ids.some((id) => this.#rows.peek(`${name} ${id}`)?.marks.hasChanged(since, held.columns))
+      held.ids.some((id) => this.#rows.peek(id)?.get(table)?.hasChanged(since, held.columns))
     );
   }
 }

@@ -11,7 +11,9 @@ export function createCapacity(feed: ChangeFeed, { concurrentOperations }: Setti
   feed.listeners.add({
     changed: () => {},
     interrupted() {
-      if (feed.isStalled) for (const fail of underWay) fail(databaseUnavailable());
+      if (!feed.isStalled) return;
+      for (const reject of underWay) reject(databaseUnavailable());
+      underWay.clear();
     },
   });
 
@@ -23,15 +25,11 @@ export function createCapacity(feed: ChangeFeed, { concurrentOperations }: Setti
       );
     }
     return new Promise((resolve, reject) => {
-      const fail = (error: Error): void => {
-        underWay.delete(fail);
-        reject(error);
-      };
-      underWay.add(fail);
-      work().then((result) => {
-        underWay.delete(fail);
-        resolve(result);
-      }, fail);
+      // Not a closure: what has been in a busy set stays until a full collection, and would keep its request with it.
+      underWay.add(reject);
+      work()
+        .then(resolve, reject)
+        .finally(() => underWay.delete(reject));
     });
   };
 }

@@ -108,6 +108,7 @@ function payForObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo)
   budget.count('objects', (objects + Number(items === value)) * items.length);
   budget.count('bytes', bytes);
   if (budget.refusal) return never();
+  if (budget.pacer.admits(values * items.length)) return value;
 
   const inTurn = (item: unknown): unknown =>
     budget.pacer.turn(values)?.then(() => (budget.refusal ? never() : item)) ?? item;
