@@ -10,14 +10,24 @@ const MEGABYTES = `bytes (${LIMITS.answerBytes / 2 ** 20} MB)`;
 
 /** Each has its limit, the words that frame it in a refusal, and roughly the bytes of heap that one unit takes. */
 const RESOURCES = {
-  values: ['An answer', LIMITS.answerValues, 'values', 60],
-  objects: ['An answer', LIMITS.answerObjects, 'objects and lists', 300],
-  bytes: ['An answer', LIMITS.answerBytes, MEGABYTES, 2],
-  errors: ['An answer', LIMITS.answerErrors, 'errors', 3000],
-  rowsRead: ['What an operation reads', LIMITS.answerObjects, 'rows', 800],
-  bytesRead: ['What an operation reads', LIMITS.answerBytes, MEGABYTES, 2],
-  conditions: ['An operation', LIMITS.operationConditions, 'conditions', 1000],
-  searchTerms: ['An operation', LIMITS.operationSearchTerms, 'search terms, with those tried for typos', 500],
+  values: { subject: 'An answer', limit: LIMITS.answerValues, unit: 'values', weight: 60 },
+  objects: { subject: 'An answer', limit: LIMITS.answerObjects, unit: 'objects and lists', weight: 300 },
+  bytes: { subject: 'An answer', limit: LIMITS.answerBytes, unit: MEGABYTES, weight: 2 },
+  errors: { subject: 'An answer', limit: LIMITS.answerErrors, unit: 'errors', weight: 3000 },
+  rowsRead: { subject: 'What an operation reads', limit: LIMITS.answerObjects, unit: 'rows', weight: 800 },
+  bytesRead: { subject: 'What an operation reads', limit: LIMITS.answerBytes, unit: MEGABYTES, weight: 2 },
+  conditions: {
+    subject: 'An operation',
+    limit: LIMITS.operationConditions,
+    unit: 'conditions',
+    weight: 1000,
+  },
+  searchTerms: {
+    subject: 'An operation',
+    limit: LIMITS.operationSearchTerms,
+    unit: 'search terms, with those tried for typos',
+    weight: 500,
+  },
 } as const;
 
 export type Resource = keyof typeof RESOURCES;
@@ -64,7 +74,7 @@ export class Budget implements Watcher {
   /** Stops the operation if this takes it past a limit. */
   count(resource: Resource, amount: number): void {
     if (this.#running === 0 || this.refusal) return;
-    const [subject, limit, unit, weight] = RESOURCES[resource];
+    const { subject, limit, unit, weight } = RESOURCES[resource];
     const spent = (this.#spent[resource] ?? 0) + amount;
     this.#spent[resource] = spent;
     if (spent > limit) this.stop(limitExceeded(subject, limit, unit));
@@ -117,6 +127,10 @@ export class Budget implements Watcher {
   }
 
   #holdMemory(bytes: number): void {
+    if (bytes < SMALL_BYTES && this.#memory < SMALL_BYTES) {
+      this.#memory = bytes;
+      return;
+    }
     const [before, after] = [this.#memory < SMALL_BYTES ? 0 : this.#memory, bytes < SMALL_BYTES ? 0 : bytes];
     this.#memory = bytes;
     large.bytes += after - before;

@@ -7,7 +7,7 @@ import { refusal } from './errors.js';
 import { LIMITS } from './limits.js';
 
 /** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
-const MOST_SHARED_KEYS = 100;
+export const MOST_SHARED_KEYS = 100;
 
 /** Keeps each caller's reads to a part of the pool. */
 export class CallerTurns {
@@ -64,12 +64,19 @@ export interface Lookup<Found, Value> {
 export function lookUp<Found, Value>(
   context: Context,
   key: string,
-  { name, statement, byKey }: Lookup<Found, Value>,
+  lookup: Lookup<Found, Value>,
 ): Promise<Value | undefined> {
-  const { db, loaders, sharedLoaders } = context;
-  return loaders.load(name, key, async (keys) => {
-    if (context.transaction || keys.length > MOST_SHARED_KEYS)
-      return byKey(await fetchRows(context, statement(keys)));
-    return sharedLoaders.loadAll(name, keys, async (all) => byKey(await db.$queryRaw(statement(all))));
-  });
+  return context.loaders.load(lookup.name, key, (keys) => lookUpAll(context, keys, lookup));
+}
+
+export function lookUpAll<Found, Value>(
+  context: Context,
+  keys: string[],
+  { name, statement, byKey }: Lookup<Found, Value>,
+): Promise<Map<string, Value>> {
+  if (context.transaction || keys.length > MOST_SHARED_KEYS)
+    return fetchRows<Found>(context, statement(keys)).then(byKey);
+  return context.sharedLoaders.loadAll(name, keys, (all) =>
+    context.db.$queryRaw<Found[]>(statement(all)).then(byKey),
+  );
 }

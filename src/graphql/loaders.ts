@@ -39,6 +39,8 @@ export class SharedLoaders {
     let loader = this.#loaders.get(name);
     if (!loader) {
       const batch = async (lists: readonly string[][]): Promise<Map<string, unknown>[]> => {
+        // A name can hold a caller's row rule, so there is no end to them.
+        this.#loaders.delete(name);
         const found = await fetch([...new Set(lists.flat())]);
         return lists.map(() => found);
       };

@@ -34,6 +34,25 @@ export function columnsOf(kind: Kind): Sql {
   return wholeRows.get(kind) as Sql;
 }
 
+const selections = new WeakMap<object, { columns: Sql; name: string }>();
+
+/** Selects the id and the fields in a projection, or with none, the whole row. `name` is the same for the same columns. */
+export function neededColumns(
+  kind: Kind,
+  wanted: ReadonlySet<string> | undefined,
+): { columns: Sql; name: string } {
+  if (!wanted) return { columns: columnsOf(kind), name: kind.name };
+  const known = selections.get(wanted);
+  if (known) return known;
+  const fields = Object.entries(kind.fields).filter(([name]) => name === 'id' || wanted.has(name));
+  const selection = {
+    columns: selectList(Object.fromEntries(fields)),
+    name: `${kind.name}(${fields.map(([name]) => name)})`,
+  };
+  selections.set(wanted, selection);
+  return selection;
+}
+
 /** Holds for the rows `source` and `target` if the relation leads from the one to the other. */
 export function joinOf({ from, to, listIn }: Relation, source: string, target: string): Sql {
   const [near, far] = [`${source}."${from}"`, `${target}."${to}"`];

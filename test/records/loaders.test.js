@@ -47,3 +47,15 @@ test('each mutation in a request reads what the ones before it wrote', async () 
   const { data } = await api.ask(`mutation { ${rename('A')} ${rename('B')} }`);
   expect([data.readA.category.name, data.readB.category.name]).toEqual(['A', 'B']);
 });
+
+test('a short list that looks ahead gives what a nested one gives, which does not', async () => {
+  const api = await startApi({ template: 'sample', cache: false });
+  const fields = 'id category { name } ... on Food { amounts: measures { label calories } }';
+  const page = `nodes { ${fields} } edges { node { measures { grams } } }`;
+  const { data } = await api.ask(`{
+    short: foods(where: { category: { name: { eq: "Snacks" } } }, first: 100) { ${page} }
+    categories(where: { name: { eq: "Snacks" } }) { nodes { foods(first: 100) { ${page} } } }
+  }`);
+  expect(data.short.nodes).toHaveLength(100);
+  expect(data.short).toEqual(data.categories.nodes[0].foods);
+});

@@ -93,10 +93,10 @@ export async function mailingFor(context: Context, { values, audience }: Broadca
 }
 
 /** A template may use any of the item's fields, whichever the operation selects. */
-function findItem(context: Context, id: string | null): Promise<Row | undefined> | undefined {
+async function findItem(context: Context, id: string | null): Promise<Row | undefined> {
   const kind = id === null ? undefined : context.model.kindOfId(id);
   if (kind) requireRead(context, kind);
-  return findAnyRecord(context, id);
+  return findAnyRecord({ ...context, projection: undefined }, id);
 }
 
 interface Member extends Values {

@@ -1,7 +1,8 @@
-import { allOf, type Sql, sql } from '../../database/sql.js';
+import { allOf, commas, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
+import type { Field } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
-import { columnsOf, selectList } from '../columns.js';
+import { neededColumns, selectList } from '../columns.js';
 import { BY_RANK } from '../search/search.js';
 import { beyond } from './order.js';
 import { type ListArguments, type Plan, planList } from './plan.js';
@@ -58,6 +59,10 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
 
   get kind(): Kind {
     return this.selection.kind;
+  }
+
+  get isNested(): boolean {
+    return this.parent !== undefined;
   }
 
   get pageSize(): number {
@@ -131,12 +136,13 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     const { kind, context } = this.selection;
     const { keys } = this.plan;
     const wanted = context.projection?.get(kind.name);
-    const needed =
-      wanted &&
-      Object.entries(kind.fields).filter(
-        ([name]) => wanted.has(name) || keys.some((key) => key.name === name),
-      );
-    const columns = needed ? selectList(Object.fromEntries(needed)) : columnsOf(kind);
+    const unwanted = keys.filter(
+      ({ name }) => wanted && name !== 'id' && !wanted.has(name) && name in kind.fields,
+    );
+    const columns = commas([
+      neededColumns(kind, wanted).columns,
+      ...unwanted.map(({ name }) => selectList({ [name]: kind.fields[name] as Field })),
+    ]);
     return keys[0] === BY_RANK ? sql`${columns}, ${BY_RANK.column} AS "searchRank"` : columns;
   }
 

@@ -1,7 +1,10 @@
 import type { InterfaceRef, ObjectRef } from '@pothos/core';
+import type { GraphQLResolveInfo } from 'graphql';
 import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import type { Context } from '../../graphql/context.js';
 import type { Kind, Row } from '../../model/kind.js';
-import type { Connection, List } from '../list/list.js';
+import { type Connection, List } from '../list/list.js';
+import { lookAhead } from './look-ahead.js';
 import { recordType } from './objects.js';
 
 async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
@@ -54,11 +57,16 @@ export function defineConnection<Source extends Connection<Row>>(
   builder.objectType(ref as ObjectRef<SchemaTypes, Connection<Row>>, {
     description: `One page of ${node.name} rows.`,
     fields: (t) => ({
-      nodes: t.field({ type: [node], description: "The page's rows.", resolve: (page) => page.rows() }),
+      nodes: t.field({
+        type: [node],
+        description: "The page's rows.",
+        resolve: (page, _args, context, info) => rowsOf(page, context, info),
+      }),
       edges: t.field({
         type: [Edge],
         description: "The page's rows, each with its cursor.",
-        resolve: async (page) => (await page.rows()).map((row) => ({ node: row, page: page as Source })),
+        resolve: async (page, _args, context, info) =>
+          (await rowsOf(page, context, info)).map((row) => ({ node: row, page: page as Source })),
       }),
       pageInfo: t.field({
         type: pageInfoType(builder),
@@ -77,6 +85,12 @@ export function defineConnection<Source extends Connection<Row>>(
     }),
   });
   return ref;
+}
+
+/** The rows of nested lists are many together, and their lookups are batched one by one. */
+function rowsOf(page: Connection<Row>, context: Context, info: GraphQLResolveInfo): Promise<Row[]> {
+  if (!(page instanceof List) || page.isNested) return page.rows();
+  return page.rows().then((rows) => lookAhead(context, page.kind, rows, info));
 }
 
 export const connectionType = onceEach((builder, kind: Kind) =>

@@ -5,6 +5,7 @@ import type { Fields } from '../../model/field.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { findParts, unlessHidden } from '../read.js';
+import { atHandFor } from './look-ahead.js';
 import { graphqlType } from './values.js';
 
 const tableType = onceEach((builder, { name }: Table) => builder.objectRef<unknown>(name));
@@ -83,7 +84,7 @@ export function addRecordType(builder: Builder, kind: Kind): void {
         description: parts.listDescription,
         // What a part works out from its record has the name of the record's field, so asking for one loads the other.
         extensions: { reads: [] },
-        resolve: (row, _args, context) => findParts(context, parts, row),
+        resolve: (row, _args, context) => findParts(context, parts, row, atHandFor(row, name)),
       }),
     );
   }

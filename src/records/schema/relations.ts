@@ -5,6 +5,7 @@ import { openList } from '../list/list.js';
 import type { ListArguments } from '../list/plan.js';
 import { findRecord } from '../read.js';
 import { connectionType } from './connections.js';
+import { atHandFor } from './look-ahead.js';
 import { recordType } from './objects.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
 
@@ -42,7 +43,7 @@ export function addRelations(builder: Builder, kind: Kind): void {
             extensions: { reads: [field] },
             resolve(row, _args, context) {
               requireScope(context, scope);
-              return findRecord(context, target, heldIn(row, field) as string | null);
+              return findRecord(context, target, heldIn(row, field) as string | null, atHandFor(row, name));
             },
           }),
     );
