@@ -5,6 +5,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Dependency } from '../../graphql/reads.js';
 import type { Settings } from '../../settings.js';
 import type { Reply } from '../http/reply.js';
+import { unpooled } from '../unpooled.js';
 import { ChangeMarks } from './change-marks.js';
 
 /** An answer is never older than this, whoever wrote. */
@@ -111,8 +112,10 @@ export class ResponseCache implements Listener {
     try {
       const { reply, mayBeKept } = await compute(standDown);
       const dependencies = mayBeKept && context.reads.dependencies();
-      if (dependencies && !this.#marks.hasChanged(goodAt, dependencies))
+      if (dependencies && !this.#marks.hasChanged(goodAt, dependencies)) {
+        reply.body = unpooled(reply.body);
         this.#entries.set(key, { reply, dependencies, goodAt });
+      }
       return reply;
     } finally {
       // A subscription goes on with this context.

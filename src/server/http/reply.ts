@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import { unpooled } from '../unpooled.js';
 import type { RoutedRequest } from './route.js';
 
 const compress = promisify(gzip);
@@ -36,7 +37,7 @@ export class Reply {
   constructor(
     readonly status: number,
     readonly type: string,
-    readonly body: Buffer,
+    public body: Buffer,
     private readonly headers?: OutgoingHttpHeaders,
   ) {}
 
@@ -71,10 +72,7 @@ export class Reply {
     )
       return finish(this.body);
     headers['content-encoding'] = 'gzip';
-    // The copy lets go of the larger buffer that zlib wrote into.
-    this.#compressed ??= compress(this.body, { level: 4 }).then((bytes) =>
-      Buffer.from(new Uint8Array(bytes).buffer),
-    );
+    this.#compressed ??= compress(this.body, { level: 4 }).then(unpooled);
     return Promise.resolve(this.#compressed).then(finish);
   }
 }

@@ -8,6 +8,7 @@ import { createContext, type Services } from '../../graphql/context.js';
 import type { Logger } from '../../log.js';
 import { Turns } from '../../turns.js';
 import { runOperation } from '../operations/run.js';
+import { unpooled } from '../unpooled.js';
 import type { Topic, Topics } from './topics.js';
 
 /** Batches that are worked out at once, for all subscribers together. Queries need the rest of the pool. */
@@ -16,6 +17,8 @@ const LANES = 2;
 const MOST_IN_BATCH = 25;
 const BATCH_BYTES = 256 * 2 ** 10;
 const KEPT_BYTES = 32 * 2 ** 20;
+/** A subscriber who comes to an event later than this has it worked out again. */
+const KEPT_MS = 60_000;
 const ENTRY_OVERHEAD = 400;
 const NO_EVENT = Buffer.alloc(0);
 
@@ -23,6 +26,8 @@ const NO_EVENT = Buffer.alloc(0);
 export class EventCache {
   readonly #kept = new LRUCache<string, Buffer>({
     maxSize: KEPT_BYTES,
+    ttl: KEPT_MS,
+    ttlAutopurge: true,
     sizeCalculation: (json) => json.length + ENTRY_OVERHEAD,
   });
   readonly #underWay = new Map<string, Promise<Map<Change, Buffer>>>();
@@ -87,7 +92,7 @@ export class EventCache {
     if (isPastLimit && changes.length > 1) return events;
 
     for (const [index, change] of changes.entries()) {
-      const json = changeToJson(results[index] as ExecutionResult);
+      const json = unpooled(changeToJson(results[index] as ExecutionResult));
       events.set(change, json);
       this.#kept.set(this.#keyOf(topic, change), json);
     }
