@@ -3,7 +3,7 @@
 import type { Kind } from '../../model/kind.js';
 import { invalid } from '../../model/problems.js';
 import { TEXT } from '../../model/value-types.js';
-import { currenciesOf } from './cells/currencies.js';
+import { currenciesOf } from '../../written/currencies.js';
 import { type Entry, INPUT, inputForNew } from './entries.js';
 
 export interface Amount {

@@ -11,6 +11,7 @@ import {
   TAGS,
   type ValueType,
 } from '../../../model/value-types.js';
+import { type DecimalMark, numberReadings } from '../../../written/numbers.js';
 import type { ImportOptions } from '../../options.js';
 import { UNITS } from '../columns/vocabulary.js';
 import { BrokenCell, isBlank, NumberCell } from '../read/rows.js';
@@ -18,7 +19,6 @@ import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
 import { type DateOrder, dateReadings } from './dates.js';
 import { readTags } from './lists.js';
 import { splitMoment } from './moments.js';
-import { type DecimalMark, numberReadings } from './numbers.js';
 import { isShortened, rounded, textOf } from './text.js';
 
 const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;

@@ -2,8 +2,8 @@
 
 import type { Kind } from '../../../model/kind.js';
 import { DATE, DECIMAL } from '../../../model/value-types.js';
+import { currenciesOf } from '../../../written/currencies.js';
 import { NUMBER_TYPES } from '../cells/conventions.js';
-import { currenciesOf } from '../cells/currencies.js';
 import { textOf } from '../cells/text.js';
 import { isBlank } from '../read/rows.js';
 import { plainName, readHeader } from './headers.js';
