@@ -12,7 +12,13 @@ export async function exportCommand(args: string[]): Promise<void> {
   const {
     operands: [plural],
     flags,
-  } = readArguments(args, ['KIND'], { format: TEXT, filter: TEXT, search: TEXT, 'order-by': TEXT });
+  } = readArguments(args, ['KIND'], {
+    format: TEXT,
+    filter: TEXT,
+    where: TEXT,
+    search: TEXT,
+    'order-by': TEXT,
+  });
   const options = asUsage(() => readExportOptions(flags));
   if (options.format === 'xlsx' && process.stdout.isTTY)
     throw new UsageError(`Send xlsx to a file, as in > ${plural}.xlsx.`);

@@ -35,6 +35,16 @@ const exportOptions = z.strictObject({
     .enum(['csv', 'tsv', 'json', 'jsonl', 'xlsx'], 'must be csv, tsv, json, jsonl or xlsx')
     .default('csv'),
   filter: z.string().optional(),
+  where: z
+    .string()
+    .transform((text, { addIssue }): unknown => {
+      try {
+        return JSON.parse(text);
+      } catch {
+        return addIssue('must be JSON, such as {"stock":{"eq":0}}');
+      }
+    })
+    .optional(),
   search: z.string().optional(),
   orderBy: z.string().optional(),
 });

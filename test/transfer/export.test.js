@@ -97,3 +97,13 @@ test('downloads that are abandoned let go of the database', async () => {
     )
     .toEqual([]);
 });
+
+test('an export takes a `where` as JSON, and checks it as a query would', async () => {
+  const api = await startFiles();
+  await api.createMany('Product', [product('a', { stock: 1 }), product('b')]);
+  const download = async (where) =>
+    JSON.parse(await api.download('products', new URLSearchParams({ format: 'json', where })));
+  expect(await download('{"stock":{"eq":0}}')).toMatchObject([{ sku: 'b' }]);
+  for (const where of ['{', '{"nope":1}', '{"stock":{"eq":"x"}}', '7'])
+    expect((await download(where)).errors[0].extensions.fieldErrors[0].path[0]).toBe('where');
+});

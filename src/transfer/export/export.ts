@@ -3,6 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Database } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
+import { argumentsFor } from '../../extensions/arguments.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
@@ -13,6 +14,7 @@ import { badInput } from '../../records/field-errors.js';
 import { isSortable, type Order, orderClause } from '../../records/list/order.js';
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
+import type { Where } from '../../records/list/where.js';
 import { plainName } from '../import/columns/headers.js';
 import { type Link, linksOf, wholeRecord } from '../kinds.js';
 import type { ExportOptions } from '../options.js';
@@ -41,10 +43,11 @@ export async function exportRecords(
 ): Promise<void> {
   if (options.search && kind.searchFields.length === 0)
     throw badInput([invalid(`is not offered for ${kind.plural}`).at(['search'])]);
+  const { where } = options.where ? argumentsFor(context, kind.plural, { where: options.where }) : {};
   const { selections, keys } = await planList(
     context,
     [kind],
-    { ...options, orderBy: readOrder(kind, options.orderBy) },
+    { ...options, where: where as Where | undefined, orderBy: readOrder(kind, options.orderBy) },
     kind.prefix,
   );
   const source = (selections[0] as Selection).source();
