@@ -2,7 +2,6 @@ import { createHash, randomBytes } from 'node:crypto';
 import { type Database, once, type Queryable } from '../database/client.js';
 import { isUniqueViolation } from '../database/faults.js';
 import type { ApiKey } from '../database/generated/client.js';
-import { Failure } from '../failure.js';
 import type { Scope } from './scopes.js';
 
 // A key is 192 random bits, so a slow password hash would add nothing.
@@ -10,19 +9,23 @@ export function hashKey(key: string): string {
   return createHash('sha256').update(key).digest('hex');
 }
 
-/** Makes a key and returns it. Only its hash is kept. */
+export function isKeyName(name: string): boolean {
+  return /^[^\p{C}]{1,100}$/u.test(name);
+}
+
+/** Makes a key and returns it, or nothing if a key in use has that name. Only its hash is kept. */
 export async function createKey(
   db: Queryable,
   name: string,
   scopes: Scope[],
   dailySegments?: number,
-): Promise<string> {
+): Promise<string | undefined> {
   const key = `mq_${randomBytes(24).toString('hex')}`;
   try {
     await db.apiKey.create({ data: { hash: hashKey(key), name, scopes, dailySegments } });
   } catch (error) {
     if (!isUniqueViolation(error)) throw error;
-    throw new Failure(`A key named ${name} exists already. Revoke it, or choose another name.`);
+    return undefined;
   }
   return key;
 }
@@ -41,10 +44,11 @@ export function listKeys(db: Database): Promise<ApiKey[]> {
   return db.apiKey.findMany({ orderBy: { createdAt: 'asc' } });
 }
 
-export async function revokeKey(db: Database, name: string): Promise<void> {
+/** Returns whether a key in use had that name. */
+export async function revokeKey(db: Database, name: string): Promise<boolean> {
   const { count } = await db.apiKey.updateMany({
     where: { name, revokedAt: null },
     data: { revokedAt: new Date() },
   });
-  if (count === 0) throw new Failure(`No key in use is named ${name}. See \`marquee keys list\`.`);
+  return count > 0;
 }

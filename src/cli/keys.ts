@@ -1,5 +1,6 @@
-import { createKey, listKeys, revokeKey } from '../access/keys.js';
+import { createKey, isKeyName, listKeys, revokeKey } from '../access/keys.js';
 import { scopesOf } from '../access/scopes.js';
+import { Failure } from '../failure.js';
 import { type Command, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 import { withServices } from './services.js';
@@ -9,7 +10,7 @@ const create: Command = (args) => {
     operands: [name],
     flags,
   } = readArguments(args, ['NAME'], { scopes: { type: 'string' }, 'daily-segments': { type: 'string' } });
-  if (!/^[^\p{C}]{1,100}$/u.test(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
+  if (!isKeyName(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
   const scopes = [...new Set(flags.scopes?.split(/[\s,]+/).filter(Boolean))];
   const quota = flags['daily-segments'];
   if (quota !== undefined && !/^\d{1,9}$/.test(quota))
@@ -21,7 +22,9 @@ const create: Command = (args) => {
       throw new UsageError(
         `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${known.join(', ')}.`,
       );
-    console.log(await createKey(db, name, scopes, quota ? Number(quota) : undefined));
+    const key = await createKey(db, name, scopes, quota ? Number(quota) : undefined);
+    if (!key) throw new Failure(`A key named ${name} exists already. Revoke it, or choose another name.`);
+    console.log(key);
   });
 };
 
@@ -40,7 +43,8 @@ const list: Command = (args) => {
 const revoke: Command = (args) => {
   const [name] = readArguments(args, ['NAME'], {}).operands;
   return withDatabase(readSettings(), async ({ db }) => {
-    await revokeKey(db, name);
+    if (!(await revokeKey(db, name)))
+      throw new Failure(`No key in use is named ${name}. See \`marquee keys list\`.`);
     console.log(`Revoked ${name}.`);
   });
 };

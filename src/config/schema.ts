@@ -10,6 +10,7 @@ import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addHistory } from '../history/schema.js';
 import { addImages } from '../images/schema.js';
+import { addApiKeys } from '../keys/schema.js';
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
 import { addPrivacy } from '../privacy/schema.js';
@@ -40,6 +41,7 @@ function builderFor(model: Model, config: Config): Builder {
   addMessaging(builder);
   addHistory(builder);
   addPrivacy(builder);
+  addApiKeys(builder);
   const listeners = Object.keys(config.listeners ?? {});
   if (listeners.length > 0) addEvents(builder, listeners);
   if (config.federation) addFederation(builder);

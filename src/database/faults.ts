@@ -24,6 +24,10 @@ export function isForeignKeyViolation(error: unknown): boolean {
   return ['23503', '23001'].includes(sqlState(error));
 }
 
+export function isInvalidParameter(error: unknown): boolean {
+  return sqlState(error) === '22023';
+}
+
 export function isDeadlock(error: unknown): boolean {
   return ['40P01', '40001'].includes(sqlState(error));
 }

@@ -18,6 +18,11 @@ export function addViewer(builder: Builder): void {
       description: 'What this key or token may do, so that an app can offer just that.',
       resolve: (_root, _args, { caller }) => caller,
     }),
+    [builder.model.freeName('phoneRegion')]: t.string({
+      nullable: true,
+      description: 'The country, such as `GB`, that a phone number with no country code is taken to be in.',
+      resolve: (_root, _args, { settings }) => settings.phoneRegion,
+    }),
     smsSandbox: t.boolean({
       description: 'Whether messages go to the sandbox, which sends nothing.',
       resolve: (_root, _args, { settings }) => settings.smsProviders.includes('sandbox'),

@@ -37,6 +37,12 @@ export function addHistory(builder: Builder): void {
         resolve: ({ kind }) => kind.name,
       }),
       recordId: t.exposeID('recordId', { description: "The record's id." }),
+      recordVersion: t.int({
+        nullable: true,
+        description:
+          'The `version` that it gave the record, which tells a writer that this change is theirs. Null for a deletion.',
+        resolve: ({ after }) => (after?.version ? Number(after.version) : null),
+      }),
       action: t.expose('action', {
         type: changeActionType(builder),
         description: 'What happened. It is never `BULK`.',

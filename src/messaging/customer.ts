@@ -24,7 +24,7 @@ export const customer = {
     lastName: text({ description: "The person's last name.", max: 200, search: true }),
     phone: phone({ description: 'The number to text, in E.164 form.', unique: true, search: true }),
     startDate: date({ description: 'The day that they became a customer.' }),
-    tags: tags({ description: 'Labels for picking an audience.', search: true }),
+    tags: tags({ description: 'Labels for picking an audience.', search: true, facet: true }),
     optedOut: readOnly<boolean>(BOOLEAN, 'Whether their number has opted out of messages.', {
       computed: {
         from: 'opt_out',

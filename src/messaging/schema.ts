@@ -4,10 +4,12 @@ import { addBroadcastOperations } from './broadcasts/operations.js';
 import { addConsents } from './consent/schema.js';
 import { addSimulatedReplies } from './consent/simulate.js';
 import { addInbox } from './inbox/schema.js';
+import { addMessagesByDay } from './messages/by-day.js';
 import { addMessageChanges } from './messages/changes.js';
 import { addMessageFields } from './messages/fields.js';
 import { addMessageOperations } from './messages/operations.js';
 import { addOptOuts } from './opt-outs.js';
+
 /** Adds what customers, messages and broadcasts have beyond other records. */
 export function addMessaging(builder: Builder): void {
   addOptOuts(builder);
@@ -16,6 +18,7 @@ export function addMessaging(builder: Builder): void {
   addMessageFields(builder);
   addMessageOperations(builder);
   addMessageChanges(builder);
+  addMessagesByDay(builder);
   addInbox(builder);
   addBroadcastFields(builder);
   addBroadcastOperations(builder);

@@ -11,7 +11,9 @@ import { transports } from '../support/streams.js';
 
 /** The first pattern that a root field's name matches gives the scopes that it needs. */
 const NEEDS = [
-  [/^(previewMessage|node|viewer|smsSandbox|kinds)$/, []],
+  [/^(previewMessage|node|viewer|smsSandbox|phoneRegion|kinds)$/, []],
+  // No holder here is an admin, so each is refused.
+  [/apiKey/i, SCOPES],
   [/^changes$/, ['history:read']],
   // Its scopes depend on the transaction, and test/history/undo-rights.test.js tries them.
   [/^undo$/, []],
@@ -19,7 +21,10 @@ const NEEDS = [
   [/^(opt(In|Out)|simulateReply|\w+(Message|Broadcast))$/, ['messages:send']],
   [/^retryMessages$/, ['messages:send', 'messages:read']],
   [/^erasePerson$/, ['messages:send', 'customers:write']],
-  [/^(messages?|broadcasts?|messageChanged|conversations?|markRead|consents)$/, ['messages:read']],
+  [
+    /^(messages?|broadcasts?|messageChanged|conversations?|markRead|consents|messagesByDay)$/,
+    ['messages:read'],
+  ],
   [/^customer(s|Changed)?$/, ['customers:read']],
   [/^\w+Customers?$/, ['customers:write']],
   [/^(create|update|upsert|delete|adjustStock)/, ['catalog:write']],

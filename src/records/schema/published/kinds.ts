@@ -27,6 +27,9 @@ const operationsType = onceEach((builder) =>
           ({ plural }) => `create${capitalized(plural)}`,
         ),
         update: writing('The mutation that changes one.', ({ name }) => `update${name}`),
+        updateMany: writing('The mutation that changes several.', ({ plural }) =>
+          builder.model.freeName(`update${capitalized(plural)}`),
+        ),
         delete: writing('The mutation that deletes one.', ({ name }) => `delete${name}`),
         deleteMany: writing(
           'The mutation that deletes several.',
@@ -34,6 +37,15 @@ const operationsType = onceEach((builder) =>
         ),
         createInput: writing('The type of a new record.', ({ name }) => `Create${name}Input`),
         updateInput: writing('The type of a change.', ({ name }) => `Update${name}Input`),
+        updateEntry: writing('The type of an entry in `updates`.', ({ name }) =>
+          builder.model.freeName(`${name}Update`),
+        ),
+        changed: t.string({
+          nullable: true,
+          description: 'The subscription that tells of its changes. Broadcasts have none.',
+          resolve: ({ name, noun, isInCatalog }) =>
+            name === 'Broadcast' ? null : `${isInCatalog ? 'catalog' : noun}Changed`,
+        }),
       };
     },
   }),
