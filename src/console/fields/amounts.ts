@@ -1,0 +1,33 @@
+// Numbers and money, as people write them. They stay text on the way, so that money stays exact.
+import { currenciesOf } from '../../written/currencies';
+import { numberReadings } from '../../written/numbers';
+import { fieldNamed } from '../model/kinds';
+import type { Setting } from './field-type';
+
+const USES_COMMA = new Intl.NumberFormat().format(0.5).includes(',');
+
+/** Digits as they are typed here, with no grouping, so that they read back as the same number. */
+export function typedForm(digits: string): string {
+  return USES_COMMA ? digits.replace('.', ',') : digits;
+}
+
+export function currencyOf({ field, record }: Setting): string | undefined {
+  const given = record.currency || fieldNamed(field.kind, 'currency')?.default;
+  return typeof given === 'string' && /^[a-z]{3}$/i.test(given) ? given.toUpperCase() : undefined;
+}
+
+/** Plain digits, or nothing if the text is no number or names another currency. "1,234" goes by the browser's language. */
+export function readAmount(text: string, currency?: string): string | undefined {
+  const { point, comma, currency: sign } = numberReadings(text.trim());
+  if (sign && currency && !currenciesOf(sign)?.includes(currency)) return undefined;
+  return USES_COMMA ? (comma ?? point) : (point ?? comma);
+}
+
+export function formatMoney(digits: string, currency?: string): string {
+  const style: Intl.NumberFormatOptions = currency
+    ? { style: 'currency', currency }
+    : { minimumFractionDigits: 2 };
+  return new Intl.NumberFormat(undefined, { ...style, maximumFractionDigits: 4 }).format(
+    digits as `${number}`,
+  );
+}

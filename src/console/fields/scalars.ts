@@ -1,0 +1,25 @@
+import type { Field } from '../model/kinds';
+import { boolean, choice } from './chosen';
+import type { FieldType } from './field-type';
+import { date, dateTime, email, id, isProse, money, number, phone, prose, text, url } from './typed';
+
+const SCALARS: Record<string, FieldType | undefined> = {
+  text,
+  id,
+  email,
+  url,
+  number,
+  money,
+  phone,
+  date,
+  dateTime,
+  choice,
+  boolean,
+};
+
+/** A type that a later server may add is taken for text. One line of typing would lose a text's line breaks. */
+export function scalarTypeOf(field: Field, value?: unknown): FieldType {
+  return isProse(field) || (typeof value === 'string' && value.includes('\n'))
+    ? prose
+    : (SCALARS[field.type] ?? text);
+}
