@@ -87,7 +87,7 @@ if (process.argv.includes('--schema'))
 step(
   'Bundling the console',
   {
-    inputs: [...inside('src/console', 'generated'), 'schema.graphql', 'package-lock.json'],
+    inputs: [...inside('src/console', 'generated'), 'src/written', 'schema.graphql', 'package-lock.json'],
     output: 'dist/console',
   },
   () => {

@@ -1,6 +1,7 @@
 // The page and its state follow the # in the address, so the console works under any path and tells the server nothing.
 import { signIn } from './api/key';
 import { createStore, useStore } from './store';
+import { mayLeavePage } from './unsaved';
 
 export interface Address {
   path: string;
@@ -18,7 +19,21 @@ function readAddress(): Address {
 }
 
 const address = createStore(readAddress());
-addEventListener('hashchange', () => address.set(readAddress()));
+const lastViews = new Map<string, Address['params']>();
+
+function show(next: Address): void {
+  const { path, params } = address.get();
+  lastViews.set(path, params);
+  address.set(next);
+}
+
+function follow(): void {
+  const [shown, next] = [address.get(), readAddress()];
+  if (next.path === shown.path || mayLeavePage()) show(next);
+  else history.pushState(null, '', `#${shown.path}${queryString(shown.params)}`);
+}
+
+addEventListener('hashchange', follow);
 
 export function useAddress(): Address {
   return useStore(address);
@@ -35,7 +50,18 @@ export function linkWith(changes: Address['params']): string {
   return `#${path}${queryString({ ...params, after: undefined, before: undefined, ...changes })}`;
 }
 
-export function go(link: string, { replace = false } = {}): void {
-  history[replace ? 'replaceState' : 'pushState'](null, '', link);
-  address.set(readAddress());
+/** A link to a list as it was last seen. */
+export function linkBack(path: string): string {
+  return `#${path}${queryString(lastViews.get(path) ?? {})}`;
+}
+
+export function go(link: string): void {
+  history.pushState(null, '', link);
+  follow();
+}
+
+/** Goes on from a page whose work is done, so it asks nothing and leaves no way back. */
+export function moveOn(link: string): void {
+  history.replaceState(null, '', link);
+  show(readAddress());
 }

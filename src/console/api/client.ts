@@ -1,9 +1,10 @@
 import { createClient as createSocket } from 'graphql-ws';
 import { Client, cacheExchange, fetchExchange, mapExchange, subscriptionExchange } from 'urql';
-import { announce } from '../ui/announcer';
+import { announce } from '../ui/notices';
 import { codeOf } from './errors';
 import { apiKey, headersFor, signOut } from './key';
 import { watchLink } from './link';
+import { renamingExchange } from './renamed';
 
 const URL_OF_API = new URL('graphql', location.href).href;
 const LONGEST_WAIT_MS = 5000;
@@ -34,6 +35,7 @@ export function createClient(key: string | null): Client {
           announce('Your key is wrong or was revoked, so you are signed out.');
         },
       }),
+      renamingExchange(URL_OF_API, headersFor(key)),
       fetchExchange,
       subscriptionExchange({
         forwardSubscription: ({ query = '', variables }) => ({

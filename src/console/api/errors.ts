@@ -11,7 +11,11 @@ interface FieldError {
 export type FieldErrors = Record<string, string | undefined>;
 
 export function codeOf(error: CombinedError | undefined): unknown {
-  return error?.graphQLErrors[0]?.extensions.code;
+  return detailOf(error, 'code');
+}
+
+export function detailOf(error: CombinedError | undefined, name: string): unknown {
+  return error?.graphQLErrors[0]?.extensions[name];
 }
 
 export function fieldErrorsOf(error: CombinedError | undefined): FieldErrors {
@@ -22,6 +26,6 @@ export function fieldErrorsOf(error: CombinedError | undefined): FieldErrors {
 }
 
 export function messageOf(error: CombinedError): string {
-  const details = Object.values(fieldErrorsOf(error)).join(' ');
+  const details = [...new Set(Object.values(fieldErrorsOf(error)))].join(' ');
   return details || (error.graphQLErrors[0]?.message ?? 'Marquee cannot be reached. Check your connection.');
 }

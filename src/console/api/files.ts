@@ -7,10 +7,10 @@ export interface ImportReport {
   updated: number;
   unchanged: number;
   invalid: number;
-  errors: { row: number; field: string; message: string }[];
-  columns: { column: string; field: string | null; isGuess: boolean }[];
-  ignoredColumns: string[];
+  summary: { field: string | null; message: string; count: number; rows: number[] }[];
+  columns: { column: string; field: string | null; isGuess: boolean; sample: string | null }[];
   notices: string[];
+  transactionId: string | null;
 }
 
 interface Refusal {
@@ -37,6 +37,10 @@ export async function importFile(
 ): Promise<ImportReport> {
   const path = `import/${plural}?${new URLSearchParams(options)}`;
   return (await request(path, { method: 'POST', body: file, signal })).json();
+}
+
+export async function uploadImage(file: File): Promise<{ id: string; url: string }> {
+  return (await request('images', { method: 'POST', body: file })).json();
 }
 
 /** A plain link could not carry the key, so the file is fetched and then handed to the browser. */

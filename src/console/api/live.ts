@@ -16,7 +16,7 @@ export function noteChange(): void {
   }, GATHER_MS);
 }
 
-// Customers and categories have no subscription.
+// Keys, consents and broadcasts have no subscription.
 addEventListener('focus', noteChange);
 
 export interface Live<Data> {
@@ -27,7 +27,7 @@ export interface Live<Data> {
 }
 
 export function useLiveQuery<Data, Variables extends AnyVariables>(
-  args: UseQueryArgs<Variables, Data>,
+  args: UseQueryArgs<Variables, Data> & { isLive?: false },
 ): Live<Data> {
   const [{ data, error, fetching, stale }, execute] = useQuery(args);
   const current = useStore(revision);
@@ -36,7 +36,7 @@ export function useLiveQuery<Data, Variables extends AnyVariables>(
   if (data) lastGood.current = data;
 
   // A request under way may have missed the change, but to cut it off could starve a slow one.
-  const isDue = answered.current !== current && !fetching && !stale && !args.pause;
+  const isDue = answered.current !== current && !fetching && !stale && !args.pause && args.isLive !== false;
   useEffect(() => {
     if (!isDue) return;
     answered.current = current;

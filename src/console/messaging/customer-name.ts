@@ -3,6 +3,6 @@ import type { CustomerNameFragment } from '../generated/graphql';
 
 graphql(`fragment CustomerName on Customer { id firstName lastName company }`);
 
-export function nameOf({ firstName, lastName, company }: CustomerNameFragment): string {
+export function nameOf({ firstName, lastName, company }: Partial<CustomerNameFragment>): string {
   return [firstName, lastName].filter(Boolean).join(' ') || (company ?? '');
 }

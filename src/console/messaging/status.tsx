@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { useSession } from '../api/session';
 import type { MessageStatus } from '../generated/graphql';
 import { capitalize } from '../ui/format';
+import type { Within } from '../ui/page';
 
 const TONES: Partial<Record<MessageStatus, string>> = {
   SENT: 'good',
@@ -31,10 +32,12 @@ export function SandboxNotice(): ReactNode {
     useSession().isSandbox && (
       <p className="callout doubtful">
         <span>
-          <strong>Sandbox.</strong> No SMS provider is set up, so messages are marked as sent but reach no
-          phone.
+          <strong>Sandbox.</strong> No SMS provider is set up, so no text reaches a phone.
         </span>
       </p>
     )
   );
 }
+
+export const MESSAGES: Within = { plural: 'messages', pluralLabel: 'Messages' };
+export const BROADCASTS: Within = { plural: 'broadcasts', pluralLabel: 'Broadcasts' };

@@ -2,45 +2,56 @@ import { type ReactNode, useState } from 'react';
 import type { CombinedError, OperationResult } from 'urql';
 import { messageOf } from '../api/errors';
 import { noteChange } from '../api/live';
-import { announce } from './announcer';
-import { Dialog } from './dialog';
-import { Form } from './form';
+import { FormDialog } from './dialog';
+import { announce } from './notices';
 
-interface Props {
+/** One mutation, and what is said before and after it. */
+export interface Deed<Data = unknown> {
   label: string;
-  /** What to tell the person first, for an action that cannot be undone. */
-  warning?: string;
-  run(): Promise<OperationResult>;
+  /** What to tell the person before it runs. */
+  warning?: ReactNode;
+  isDangerous?: boolean;
+  run(): Promise<OperationResult<Data>>;
   /** What to announce once it has worked. */
-  outcome: string;
-  onDone?(): void;
+  outcome?: string;
+  onDone?(data: Data): void;
 }
 
-/** A button that runs one mutation. */
-export function Action({ label, warning, run, outcome, onDone }: Props): ReactNode {
-  const [asking, setAsking] = useState<{ error?: CombinedError }>();
+async function carryOut<Data>({ run, outcome, onDone }: Deed<Data>): Promise<CombinedError | undefined> {
+  const { data, error } = await run();
+  noteChange();
+  if (error) return error;
+  if (outcome) announce(outcome);
+  onDone?.(data as Data);
+  return undefined;
+}
 
-  async function act(): Promise<void> {
-    const { error } = await run();
-    noteChange();
-    if (error) return asking ? setAsking({ error }) : announce(messageOf(error));
-    setAsking(undefined);
-    announce(outcome);
-    onDone?.();
-  }
+export function Confirmation<Data>({ deed, onClose }: { deed: Deed<Data>; onClose(): void }): ReactNode {
+  const [error, setError] = useState<CombinedError>();
+  const submit = (): Promise<void> => carryOut(deed).then((fault) => (fault ? setError(fault) : onClose()));
+  return (
+    <FormDialog
+      title={`${deed.label}?`}
+      action={deed.label}
+      isDangerous={deed.isDangerous}
+      error={error}
+      onSubmit={submit}
+      onClose={onClose}
+    >
+      <p>{deed.warning}</p>
+    </FormDialog>
+  );
+}
 
+export function Action<Data>({ look, ...deed }: Deed<Data> & { look?: string }): ReactNode {
+  const [isAsking, setAsking] = useState(false);
+  const act = (): Promise<void> => carryOut(deed).then((error) => error && announce(messageOf(error)));
   return (
     <>
-      <button type="button" className="outline secondary" onClick={warning ? () => setAsking({}) : act}>
-        {label}
+      <button type="button" className={look} onClick={deed.warning ? () => setAsking(true) : act}>
+        {deed.label}
       </button>
-      {asking && (
-        <Dialog title={`${label}?`} onClose={() => setAsking(undefined)}>
-          <Form action={label} error={asking.error} onSubmit={act} onCancel={() => setAsking(undefined)}>
-            <p>{warning}</p>
-          </Form>
-        </Dialog>
-      )}
+      {isAsking && <Confirmation deed={deed} onClose={() => setAsking(false)} />}
     </>
   );
 }

@@ -1,35 +1,57 @@
-import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { Dialog as Base } from '@base-ui/react/dialog';
+import { X } from 'lucide-react';
+import { type ComponentProps, type ReactNode, useRef } from 'react';
+import { mayDiscard, useUnsaved } from '../unsaved';
+import { Form } from './form';
 
 interface Props {
   title: string;
+  /** Whether closing it would drop something that was typed. */
+  hasInput?: boolean;
+  look?: 'wide' | 'drawer';
   onClose(): void;
   children: ReactNode;
 }
 
-/** Open for as long as it is rendered. The browser keeps the focus inside, and gives it back afterwards. */
-export function Dialog({ title, onClose, children }: Props): ReactNode {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
-  useLayoutEffect(() => {
-    const element = dialog.current;
-    element?.showModal();
-    // Otherwise the heading has the focus, and never a button that a second Enter would press.
-    element?.querySelector<HTMLElement>('input, select')?.focus();
-    return () => element?.close();
-  }, []);
-  // A file input also fires `cancel`, and it bubbles.
+/** Open for as long as it is rendered. */
+export function Dialog({ title, hasInput = false, look, onClose, children }: Props): ReactNode {
+  const popup = useRef<HTMLDivElement>(null);
+  useUnsaved(hasInput);
   return (
-    <dialog
-      ref={dialog}
-      aria-labelledby={titleId}
-      onCancel={({ target }) => target === dialog.current && onClose()}
-    >
-      <article>
-        <h2 id={titleId} tabIndex={-1}>
-          {title}
-        </h2>
-        {children}
-      </article>
-    </dialog>
+    <Base.Root open onOpenChange={() => (!hasInput || mayDiscard()) && onClose()}>
+      <Base.Portal>
+        <Base.Backdrop className="backdrop" />
+        <Base.Popup
+          ref={popup}
+          className={`dialog ${look ?? ''}`}
+          // Never a button, which a second Enter would press.
+          initialFocus={() =>
+            popup.current?.querySelector<HTMLElement>('input, select, textarea') ?? popup.current
+          }
+        >
+          <div className="dialog-head">
+            <Base.Title>{title}</Base.Title>
+            <Base.Close className="quiet icon" aria-label="Close">
+              <X />
+            </Base.Close>
+          </div>
+          {children}
+        </Base.Popup>
+      </Base.Portal>
+    </Base.Root>
+  );
+}
+
+export function FormDialog({
+  title,
+  hasInput,
+  look,
+  onClose,
+  ...form
+}: Props & ComponentProps<typeof Form>): ReactNode {
+  return (
+    <Dialog title={title} hasInput={hasInput} look={look} onClose={onClose}>
+      <Form {...form} onCancel={() => (!hasInput || mayDiscard()) && onClose()} />
+    </Dialog>
   );
 }

@@ -5,8 +5,10 @@ export const Attempts = createContext(0);
 
 /** Ties a control to its label, its hint and its error. */
 export interface Control {
-  id: string;
-  'aria-describedby': string;
+  id?: string;
+  placeholder?: string;
+  'aria-label'?: string;
+  'aria-describedby'?: string;
   'aria-invalid'?: true;
   'aria-required'?: true;
 }
@@ -16,7 +18,7 @@ interface Props {
   hint?: ReactNode;
   error?: string;
   /** Only marks it. The server alone judges input, so that its rules are stated once. */
-  required?: true;
+  required?: boolean;
   children(control: Control): ReactNode;
 }
 
@@ -28,14 +30,14 @@ export function Field({ label, hint, error: lastError, required, children }: Pro
   const error = editedAfter === attempts ? undefined : lastError;
   return (
     <div className="field" onChange={() => setEditedAfter(attempts)}>
-      <label htmlFor={id} className={required && 'required'}>
+      <label htmlFor={id} className={required ? 'required' : undefined}>
         {label}
       </label>
       {children({
         id,
         'aria-describedby': `${id}-note`,
         'aria-invalid': error ? true : undefined,
-        'aria-required': required,
+        'aria-required': required || undefined,
       })}
       <small id={`${id}-note`} className={error && 'error'} aria-live="polite">
         {error ?? hint}

@@ -7,15 +7,27 @@ import { Alert } from './states';
 interface Props {
   /** The label of its button. Without one, there is nothing to submit. */
   action: string | undefined;
+  isDangerous?: boolean;
   error?: CombinedError;
   /** The fields that show their own errors. Any other error is shown above the button. */
   fields?: string[];
-  onSubmit(): Promise<void>;
+  /** Makes its buttons a bar that stays in sight, with this text beside them. */
+  bar?: string;
+  onSubmit(): Promise<void> | void;
   onCancel?(): void;
-  children: ReactNode;
+  children?: ReactNode;
 }
 
-export function Form({ action, error, fields = [], onSubmit, onCancel, children }: Props): ReactNode {
+export function Form({
+  action,
+  isDangerous,
+  error,
+  fields = [],
+  bar,
+  onSubmit,
+  onCancel,
+  children,
+}: Props): ReactNode {
   const form = useRef<HTMLFormElement>(null);
   const [isBusy, setBusy] = useState(false);
   const [attempts, setAttempts] = useState(0);
@@ -29,28 +41,33 @@ export function Form({ action, error, fields = [], onSubmit, onCancel, children 
 
   async function submit(event: SyntheticEvent): Promise<void> {
     event.preventDefault();
+    // React passes an event on from a dialog to the form that opened it.
+    event.stopPropagation();
     if (isBusy) return;
     setBusy(true);
-    await onSubmit().finally(() => setBusy(false));
+    await Promise.resolve(onSubmit()).finally(() => setBusy(false));
     setAttempts(attempts + 1);
   }
 
   return (
     <form ref={form} onSubmit={submit}>
       <Attempts value={attempts}>{children}</Attempts>
-      {error && !isExplained && <Alert>{messageOf(error)}</Alert>}
-      <div className="actions">
-        {action && (
-          <button type="submit" aria-busy={isBusy}>
-            {action}
-          </button>
-        )}
-        {onCancel && (
-          <button type="button" className="outline secondary" onClick={onCancel}>
-            Cancel
-          </button>
-        )}
-      </div>
+      {(action || onCancel) && (
+        <div className={bar === undefined ? 'form-end' : 'form-end bar'}>
+          {error && !isExplained && <Alert>{messageOf(error)}</Alert>}
+          <span>{bar}</span>
+          {onCancel && (
+            <button type="button" onClick={onCancel}>
+              {bar ? 'Discard' : 'Cancel'}
+            </button>
+          )}
+          {action && (
+            <button type="submit" className={isDangerous ? 'danger' : 'primary'} aria-busy={isBusy}>
+              {action}
+            </button>
+          )}
+        </div>
+      )}
     </form>
   );
 }

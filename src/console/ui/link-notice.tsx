@@ -10,7 +10,7 @@ export function LinkNotice(): ReactNode {
       {isDown && (
         <div className="callout bad">
           <span>Live updates are down, so this page may be out of date. Trying to reconnect…</span>
-          <button type="button" className="outline contrast" onClick={noteChange}>
+          <button type="button" onClick={noteChange}>
             Refresh
           </button>
         </div>

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
 import { type Address, go, linkWith, useAddress } from '../address';
 import { graphql } from '../generated';
-import type { OrderDirection, PagingFragment } from '../generated/graphql';
+import type { PagingFragment } from '../generated/graphql';
 import { counted } from './format';
 import { Empty } from './states';
+import { Table, type TableProps } from './table';
 
 graphql(`fragment Paging on PageInfo { hasNextPage hasPreviousPage startCursor endCursor }`);
 
@@ -26,35 +27,15 @@ export interface Connection<Row> {
   pageInfo: PagingFragment;
 }
 
-export interface Column<Row> {
-  label: string;
-  cell(row: Row): ReactNode;
-  sortBy?: string;
-  /** `number` aligns it to the right, and `minor` leaves it out on a phone. */
-  look?: string;
-}
-
-export interface Order {
-  field: string;
-  direction: OrderDirection;
-}
-
-interface Props<Row> {
+interface Props<Row> extends TableProps<Row> {
   noun: string;
   plural: string;
   page: Connection<Row>;
-  columns: Column<Row>[];
-  order?: Order;
 }
 
-export function List<Row extends { id: string }>({
-  noun,
-  plural,
-  page,
-  columns,
-  order,
-}: Props<Row>): ReactNode {
-  const { after, before, ...narrowing } = useAddress().params;
+/** One page of a list, with the buttons that turn it. */
+export function List<Row extends { id: string }>({ noun, plural, page, ...table }: Props<Row>): ReactNode {
+  const { after, before, sort, direction, columns, ...narrowing } = useAddress().params;
   if (page.totalCount === 0)
     return (
       <Empty>
@@ -75,58 +56,16 @@ export function List<Row extends { id: string }>({
   };
   return (
     <>
-      <table>
-        <thead>
-          <tr>
-            {columns.map((column) => (
-              <Heading key={column.label} column={column} order={order} />
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {page.nodes.map((row) => (
-            <tr key={row.id}>
-              {columns.map(({ label, look, cell }) => (
-                <td key={label} className={look}>
-                  {cell(row)}
-                </td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <Table {...table} rows={page.nodes} />
       <nav className="pager" aria-label="Pages">
         <span aria-live="polite">{counted(page.totalCount, noun, plural)}</span>
-        <button
-          type="button"
-          className="outline secondary"
-          disabled={!hasPreviousPage}
-          onClick={() => turn({ before: startCursor ?? '' })}
-        >
+        <button type="button" disabled={!hasPreviousPage} onClick={() => turn({ before: startCursor ?? '' })}>
           Previous
         </button>
-        <button
-          type="button"
-          className="outline secondary"
-          disabled={!hasNextPage}
-          onClick={() => turn({ after: endCursor ?? '' })}
-        >
+        <button type="button" disabled={!hasNextPage} onClick={() => turn({ after: endCursor ?? '' })}>
           Next
         </button>
       </nav>
     </>
-  );
-}
-
-const ARIA_SORT = { ASC: 'ascending', DESC: 'descending' } as const;
-
-function Heading<Row>({ column, order }: { column: Column<Row>; order?: Order }): ReactNode {
-  const { label, look, sortBy } = column;
-  const direction = sortBy && order?.field === sortBy ? order.direction : undefined;
-  const link = linkWith({ sort: sortBy, direction: direction === 'ASC' ? 'DESC' : undefined });
-  return (
-    <th scope="col" className={look} aria-sort={direction && ARIA_SORT[direction]}>
-      {sortBy ? <a href={link}>{label}</a> : label}
-    </th>
   );
 }

@@ -1,10 +1,20 @@
-import { type ReactNode, useEffect } from 'react';
-import { capitalize } from './format';
+import { ChevronLeft, MenuIcon } from 'lucide-react';
+import { type ReactNode, useEffect, useId } from 'react';
+import { linkBack } from '../address';
+import { createStore } from '../store';
+
+/** Whether the sidebar is drawn over the page, as it is on a phone. */
+export const isDrawerOpen = createStore(false);
+
+/** The list that a page belongs to. */
+export interface Within {
+  plural: string;
+  pluralLabel: string;
+}
 
 interface Props {
   title: string;
-  /** The list that this page belongs to. */
-  within?: string;
+  within?: Within;
   actions?: ReactNode;
   children: ReactNode;
 }
@@ -16,14 +26,46 @@ export function Page({ title, within, actions, children }: Props): ReactNode {
   return (
     <>
       <div className="page-head">
-        <div>
-          {within && <a href={`#/${within}`}>← {capitalize(within)}</a>}
-          <h1>{title}</h1>
-        </div>
+        {within ? (
+          <a className="button quiet back" href={linkBack(`/${within.plural}`)}>
+            <ChevronLeft /> <span className="wordy">{within.pluralLabel}</span>
+          </a>
+        ) : (
+          <button
+            type="button"
+            className="quiet icon opener"
+            aria-label="Menu"
+            onClick={() => isDrawerOpen.set(true)}
+          >
+            <MenuIcon />
+          </button>
+        )}
+        <h1>{title}</h1>
         <div className="actions">{actions}</div>
       </div>
       {children}
     </>
+  );
+}
+
+export function Card({
+  title,
+  actions,
+  children,
+}: {
+  title: string;
+  actions?: ReactNode;
+  children: ReactNode;
+}): ReactNode {
+  const id = useId();
+  return (
+    <section className="card" aria-labelledby={id}>
+      <div className="card-head">
+        <h2 id={id}>{title}</h2>
+        {actions}
+      </div>
+      {children}
+    </section>
   );
 }
 

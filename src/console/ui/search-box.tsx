@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { go, linkWith, useAddress } from '../address';
+import { linkWith, moveOn, useAddress } from '../address';
 import { TYPING_PAUSE_MS } from './debounce';
 
 /** Keeps the address's `search` parameter up with the typing. */
@@ -13,7 +13,7 @@ export function SearchBox({ label }: { label: string }): ReactNode {
     setUnsent(text);
     clearTimeout(timer.current);
     timer.current = setTimeout(() => {
-      go(linkWith({ search: text }), { replace: true });
+      moveOn(linkWith({ search: text }));
       setUnsent(undefined);
     }, TYPING_PAUSE_MS);
   }

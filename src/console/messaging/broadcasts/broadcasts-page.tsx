@@ -1,0 +1,57 @@
+import { Plus } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useAddress } from '../../address';
+import { useLiveQuery } from '../../api/live';
+import { useSession } from '../../api/session';
+import { graphql } from '../../generated';
+import type { BroadcastFragment } from '../../generated/graphql';
+import { formatNumber, formatTime } from '../../ui/format';
+import { List, pagingIn } from '../../ui/list';
+import { Page } from '../../ui/page';
+import { Loaded } from '../../ui/states';
+import type { Column } from '../../ui/table';
+import { SandboxNotice } from '../status';
+import { Counts } from './broadcast';
+
+const BROADCASTS = graphql(`query Broadcasts($first: Int, $after: String, $last: Int, $before: String) {
+  broadcasts(orderBy: { field: CREATED_AT, direction: DESC }, first: $first, after: $after, last: $last, before: $before) {
+    nodes { ...Broadcast } totalCount pageInfo { ...Paging }
+  }
+}`);
+
+const COLUMNS: Column<BroadcastFragment>[] = [
+  {
+    label: 'Template',
+    look: 'summary',
+    cell: ({ id, template }) => (
+      <a className="excerpt" href={`#/broadcasts/${id}`}>
+        {template}
+      </a>
+    ),
+  },
+  { label: 'Time', look: 'minor date', cell: ({ sendAt, createdAt }) => formatTime(sendAt ?? createdAt) },
+  { label: 'Recipients', look: 'minor number', cell: ({ recipients }) => formatNumber(recipients) },
+  { label: 'Progress', cell: ({ counts }) => <Counts counts={counts} /> },
+];
+
+export function BroadcastsPage(): ReactNode {
+  const { can } = useSession();
+  const query = useLiveQuery({ query: BROADCASTS, variables: pagingIn(useAddress().params) });
+  const actions = can('messages:send', 'customers:read') && (
+    <a className="button primary" href="#/broadcasts/new">
+      <Plus /> <span className="wordy">New broadcast</span>
+    </a>
+  );
+  return (
+    <Page title="Broadcasts" actions={actions}>
+      <SandboxNotice />
+      <div className="sheet">
+        <Loaded query={query}>
+          {({ broadcasts }) => (
+            <List noun="broadcast" plural="broadcasts" page={broadcasts} columns={COLUMNS} />
+          )}
+        </Loaded>
+      </div>
+    </Page>
+  );
+}
