@@ -22,9 +22,9 @@ test("the first start's link signs in, and leaves the key in no address or log",
   const requested = [];
   page.on('request', (request) => requested.push(request.url()));
   await page.goto(link.trim());
-  await page.shows('New movie');
+  await page.shows('API keys');
   await page.reload();
-  await page.shows('New movie');
+  await page.shows('API keys');
   await run.stop();
   expect(run.stderr).toContain('/console.js');
   expect([page.url(), ...requested, run.stderr].join()).not.toContain(key);
@@ -44,11 +44,30 @@ test('signing in offers what the key allows, until it is revoked', async () => {
   await page.fillIn({ Key: key });
   await page.press('Sign in');
   await page.shows('77.77');
-  expect(await page.getByRole('button', { name: 'New product' }).count()).toBe(0);
+  expect(await page.getByRole('link', { name: 'New product' }).count()).toBe(0);
 
   await api.sql('UPDATE api_key SET revoked_at = now()');
   await page.shows(/Product A[\s\S]+you are signed out/);
   expect(await page.getByText('77.77').count()).toBe(0);
+});
+
+test('an admin makes a key, sees it once, and revokes it', async () => {
+  const api = await startApi();
+  const page = await open(`${api.url}/#key=${api.key}`);
+  await page.follow('API keys');
+  await page.press('New key');
+  await page.fillIn({ Name: 'till' });
+  await page.getByLabel('customers:read').check();
+  await page.whenAsked('dismiss', () => page.keyboard.press('Escape'));
+  await page.press('Create');
+  const till = api.as(await page.field('Key').inputValue());
+  await page.press('Done');
+  expect(await till.count('customers')).toBe(0);
+  await page.shows(/till\s+customers:read/);
+  expect(await page.content()).not.toContain(till.key);
+  await page.press('Revoke');
+  await page.press('Revoke');
+  await expect.poll(async () => (await till.post({ query: '{ __typename }' })).status).toBe(401);
 });
 
 test('under a path of a host server, the console is at /console', async () => {

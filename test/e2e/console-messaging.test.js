@@ -1,16 +1,10 @@
 import { expect, test } from 'vitest';
-import { useBrowser } from '../support/browser.js';
+import { useBrowser, useConsole } from '../support/browser.js';
 import { movie } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 import { PHONE, startMessaging } from '../support/messaging.js';
 
-const open = useBrowser();
-
-async function openAt({ url, key }, path) {
-  const page = await open(`${url}/#key=${key}`);
-  await page.goto(`${url}/#${path}`);
-  return page;
-}
+const openAt = useConsole(useBrowser());
 
 test('a message is counted as it is typed, and its status changes by itself', async () => {
   const { api, twilio } = await startMessaging();
@@ -22,7 +16,8 @@ test('a message is counted as it is typed, and its status changes by itself', as
   await page.press('Send');
   await expect.poll(() => page.noteOn('To')).toContain('country code');
 
-  await page.fillIn({ To: '+1 415 555 0123' });
+  await page.fillIn({ To: '415 555 0123' });
+  expect(await page.noteOn('To')).toBe('It goes to +1 415 555 0123.');
   await page.press('Send');
   await page.shows(/Status\s+Sent/);
   await twilio.report(twilio.taken[0], 'delivered');
@@ -44,7 +39,7 @@ test('sending again after a lost answer sends one text, and the sandbox is marke
   await page.shows('Marquee cannot be reached.');
   await page.unrouteAll({ behavior: 'wait' });
   await page.press('Send');
-  await page.shows(/Status\s+Sent Sandbox/);
+  await page.shows(/Status\s+Sent\s+Sandbox/);
   expect(await api.count('messages')).toBe(1);
 });
 
@@ -66,13 +61,13 @@ test("a customer's conversation shows both directions as they happen", async () 
   const { api, twilio } = await startMessaging();
   const { id } = await api.create('Customer', { firstName: 'Ada', phone: PHONE });
   const page = await openAt(api, `/customers/${id}`);
-  await page.fillIn({ Message: 'Coming tonight?' });
+  await page.fillIn({ Reply: 'Coming tonight?' });
   await page.press('Send');
   await expect.poll(twilio.bodies).toEqual(['Coming tonight?']);
   await twilio.text(api.url, PHONE, '<i>Yes</i>');
   await expect.poll(() => page.locator('.bubble').allInnerTexts()).toEqual(['Coming tonight?', '<i>Yes</i>']);
   await twilio.text(api.url, PHONE, 'STOP');
-  await page.shows('This customer has opted out.');
+  await page.shows('Ada has opted out.');
 });
 
 test('failed and unknown messages are counted on every page, and can be retried', async () => {
@@ -99,7 +94,7 @@ test('failed and unknown messages are counted on every page, and can be retried'
   await expect.poll(twilio.bodies).toEqual(['Fine', 'Dropped', 'Refused', 'Dropped']);
 });
 
-test('a broadcast is previewed, is refused if its audience grew, and is followed to its end', async () => {
+test('a broadcast is previewed, is refused if its audience grew, and is followed to its replies', async () => {
   const { api, twilio } = await startMessaging();
   const member = (firstName, phone) => api.create('Customer', { firstName, phone, tags: ['member'] });
   await member('Ada', PHONE);
@@ -107,7 +102,9 @@ test('a broadcast is previewed, is refused if its audience grew, and is followed
   await api.create('Customer', { firstName: 'Stranger', phone: '+14155550199' });
   await api.create('Movie', movie('Willow'));
   const page = await openAt(api, '/broadcasts/new');
-  await page.fillIn({ Tags: 'member', Template: 'Hi {{name}}' });
+  await page.addFilter('Tags', 'has any of', () => page.pick('Value', 'me', 'member'));
+  await page.shows('These filters pick 2 customers.');
+  await page.fillIn({ Template: 'Hi {{name}}' });
   await page.press('Preview');
   await expect.poll(() => page.noteOn('Template')).toContain('unknown placeholder');
 
@@ -127,4 +124,9 @@ test('a broadcast is previewed, is refused if its audience grew, and is followed
   await twilio.report(twilio.taken[0], 'delivered');
   await page.shows('1 Delivered');
   expect(twilio.bodies().sort()).toEqual(['Hi Ada, see Willow', 'Hi Bruno, see Willow']);
+
+  await twilio.text(api.url, '+14155550199', 'Who is this?');
+  await twilio.text(api.url, PHONE, 'I will come');
+  await page.follow('Replies 1');
+  await page.shows(/From Ada\s+I will come/);
 });

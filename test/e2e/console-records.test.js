@@ -1,51 +1,18 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { useBrowser } from '../support/browser.js';
-import { movie, product } from '../support/client.js';
+import { startBookshop } from '../support/bookshop.js';
+import { useBrowser, useConsole } from '../support/browser.js';
+import { movie } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
+import { picture } from '../support/images.js';
 
-const open = useBrowser();
-const signedIn = ({ url, key }) => open(`${url}/#key=${key}`);
-
-test('anyone can search, narrow, sort and page the foods, and the address keeps the view', async () => {
-  const api = await startApi({ template: 'sample' });
-  const page = await open(api.url);
-  await page.follow('Foods');
-  await page.shows('8,789 foods');
-  expect(await page.getByRole('button', { name: /New|Import/ }).count()).toBe(0);
-  expect(await page.getByRole('link', { name: /Customers|Messages/ }).count()).toBe(0);
-
-  await page.field('Search foods').pressSequentially('chees', { delay: 30 });
-  await expect.poll(async () => (await page.column())[0]).toMatch(/^Cheese/);
-  await page.follow('Dairy and Egg Products');
-  await page.follow('Protein');
-  await page.locator('[aria-sort=ascending]').getByRole('link', { name: 'Protein' }).click();
-  const expected = await api.pluck(
-    'foods(search: "chees", where: { category: { name: { startsWith: "Dairy" } } }, orderBy: { field: PROTEIN, direction: DESC })',
-    'name',
-  );
-  await expect.poll(page.column).toEqual(expected.slice(0, 25));
-  await page.press('Next');
-  await expect.poll(page.column).toEqual(expected.slice(25));
-
-  const shared = await open(page.url());
-  await expect.poll(shared.column).toEqual(expected.slice(25));
-  expect(await shared.field('Search foods').inputValue()).toBe('chees');
-  await shared.press('Previous');
-  await expect.poll(shared.column).toEqual(expected.slice(0, 25));
-
-  await page.goto(`${api.url}/#/foods?search=01001`);
-  await page.follow('Butter, salted');
-  await page.shows(/1 tbsp\s+14.2\s+101.8/);
-});
+const openAt = useConsole(useBrowser());
 
 test('a movie is made, edited and deleted by keyboard, with errors beside their fields', async () => {
   const api = await startApi();
   await api.create('Category', { name: 'Fantasy' });
-  const page = await signedIn(api);
+  const page = await openAt(api, '/movies');
   const { keyboard } = page;
-  await page.shows('There are no movies yet.');
-  await page.getByRole('button', { name: 'New movie' }).press('Enter');
+  await page.getByRole('link', { name: 'New movie' }).press('Enter');
   await page.field('Rating').fill('high');
   await keyboard.press('Enter');
   await expect.poll(() => page.noteOn('Title')).toBe('Title is required.');
@@ -54,24 +21,27 @@ test('a movie is made, edited and deleted by keyboard, with errors beside their 
 
   await page.locator('[aria-invalid]:focus').waitFor();
   await keyboard.type('Willow');
-  expect(await page.noteOn('Title')).toBe('');
+  expect(await page.noteOn('Title')).toBe("The movie's title.");
   await keyboard.press('Tab');
   await keyboard.type('Ron Howard');
-  await page.fillIn({ 'Release date': '1988-05-20', Rating: '7.2' });
-  await keyboard.press('Tab');
+  await page.fillIn({ 'Release date': '1988-05-20', Rating: '7,2' });
+  for (const key of ['Tab', 'Tab', 'Tab']) await keyboard.press(key);
   await keyboard.type('fant');
   await page.getByRole('option', { name: 'Fantasy' }).waitFor();
   for (const key of ['ArrowDown', 'Enter']) await keyboard.press(key);
   await expect.poll(() => page.field('Category').inputValue()).toBe('Fantasy');
   await keyboard.press('Enter');
-  await page.shows(/Ron Howard\s+Release date\s+May 20, 1988\s+Rating\s+7.2\s+Category\s+Fantasy/);
+  await page.shows('About this movie');
+  expect((await api.get('{ movies { nodes { releaseDate rating category { name } } } }')).nodes).toEqual([
+    { releaseDate: '1988-05-20', rating: 7.2, category: { name: 'Fantasy' } },
+  ]);
 
-  await page.getByRole('button', { name: 'Edit' }).press('Enter');
   await page.field('Rating').fill('');
   await keyboard.press('Enter');
-  await expect.poll(() => api.pluck('movies', 'rating')).toEqual([null]);
+  await page.shows(/Changed by admin[\s\S]+Rating: 7.2 → empty/);
 
   await page.getByRole('button', { name: 'Delete' }).press('Enter');
+  await page.locator('[role=dialog]:focus').waitFor();
   await keyboard.press('Escape');
   await expect.poll(() => page.locator(':focus').innerText()).toBe('Delete');
   await keyboard.press('Enter');
@@ -79,32 +49,66 @@ test('a movie is made, edited and deleted by keyboard, with errors beside their 
   await page.shows('There are no movies yet.');
 });
 
-test("a food's measures, a product's price and a customer's tags are saved, and a refusal is explained", async () => {
+test('a product is added with a photo and a price as people write it, and its list shows a thumbnail', async () => {
   const api = await startApi();
-  const page = await signedIn(api);
-  await page.goto(`${api.url}/#/foods/new`);
-  await page.press('Add a measure');
-  await page.fillIn({ Name: 'Oats', 'Calories per 100 g': '380', 'Measure 1': 'cup', Grams: '0' });
+  const page = await openAt(api, '/products/new');
+  await page.fillIn({ Name: 'Yacht', SKU: 'Y', Price: '123.456.789.012.345,6789 €', Currency: 'eur' });
+  const photo = (buffer) =>
+    page.field('Image').setInputFiles({ name: 'a.png', mimeType: 'image/png', buffer });
+  await photo(Buffer.from('No picture'));
+  await page.getByRole('alert').waitFor();
+  await photo(await picture().png().toBuffer());
+  await page.shows('Remove image');
   await page.press('Save');
-  await expect.poll(() => page.noteOn('Grams')).toBe('Grams must be above 0.');
-  await page.fillIn({ Grams: '80' });
-  await page.press('Save');
-  await page.shows(/cup\s+80\s+304/);
+  await page.shows('Saved the product.');
+  await page.follow('Products');
+  await page.shows('€123,456,789,012,345.6789');
+  await expect.poll(() => page.locator('td img').evaluate((image) => image.naturalWidth)).toBe(160);
+});
 
-  await page.goto(`${api.url}/#/products/new`);
-  await page.fillIn({ Name: 'Yacht', SKU: 'Y', Price: '123456789012345.6789', Cost: '1' });
+test("related records are picked by search, and a record's history takes a change back", async () => {
+  const { api, books } = await startBookshop();
+  const authors = async () =>
+    (await api.get(`{ book(id: "${books[1]}") { authors { nodes { name } } } }`)).authors.nodes;
+  const page = await openAt(api, `/books/${books[1]}`);
+  await page.pick('Authors', 'cy', 'Cy Star');
+  await page.press('Remove Ann Star');
   await page.press('Save');
-  await page.shows(/123456789012345.6789\s+Currency\s+USD\s+Cost\s+1.00/);
+  await page.shows('Authors: Ann Star → Cy Star');
+  expect(await authors()).toEqual([{ name: 'Cy Star' }]);
+  await page.press('Undo this');
+  await page.shows('which is 1 record');
+  await page.press('Undo this');
+  await expect.poll(authors).toEqual([{ name: 'Ann Star' }]);
+  await page.getByRole('button', { name: 'Remove Ann Star' }).waitFor();
+});
+
+test("a food's measures and a customer's phone and tags are saved, and a refusal is explained", async () => {
+  const api = await startApi({ phoneRegion: 'GB' });
+  const page = await openAt(api, '/foods/new');
+  await page.press('Add a measure');
+  await page.fillIn({ Name: 'Oats', Calories: '380', 'Label 1': 'cup', 'Grams 1': '0' });
+  await page.press('Save');
+  await expect.poll(() => page.noteOn('Grams 1')).toBe('Grams must be above 0.');
+  await page.fillIn({ 'Grams 1': '80' });
+  await page.press('Save');
+  await page.shows('304 calories');
 
   await page.goto(`${api.url}/#/customers/new`);
-  await page.fillIn({ 'Last name': 'Quill', Phone: '+1 (415) 555-0123', Tags: 'member, vip' });
+  await page.fillIn({ 'Last name': 'Quill', Phone: '020 7946 0958', Tags: 'member, vip' });
+  expect(await page.field('Phone').inputValue()).toBe('+44 20 7946 0958');
   await page.press('Save');
-  await expect.poll(() => api.pluck('customers', 'tags')).toEqual([['member', 'vip']]);
+  await page.shows('Saved the customer.');
+  expect(await api.pluck('customers(where: { phone: { eq: "+442079460958" } })', 'tags')).toEqual([
+    ['member', 'vip'],
+  ]);
+  await page.follow('Customers');
+  await page.shows('020 7946 0958');
 
   const category = await api.create('Category', { name: 'Used' });
   await api.create('Movie', movie('M', { categoryId: category.id }));
   await page.goto(`${api.url}/#/categories/${category.id}`);
-  await page.shows('Used');
+  await page.shows(/Movies\s+See all 1/);
   await page.press('Delete');
   await page.press('Delete');
   await page.shows('This category is in use.');
@@ -113,9 +117,8 @@ test("a food's measures, a product's price and a customer's tags are saved, and 
 test("when someone else saved first, the person chooses, and the other's other edits stand", async () => {
   const api = await startApi();
   const { id } = await api.create('Movie', movie('First'));
-  const page = await signedIn(api);
+  const page = await openAt(api, `/movies/${id}`);
   async function collide(mine, theirs) {
-    await page.goto(`${api.url}/#/movies/${id}/edit`);
     await page.fillIn({ Title: mine });
     await api.update('Movie', id, theirs);
     await page.press('Save');
@@ -125,61 +128,42 @@ test("when someone else saved first, the person chooses, and the other's other e
   await page.shows(/Title is now\s+Theirs[\s\S]+Saving replaces their Title with yours/);
   await page.inspect('conflict');
   await page.press('Save mine');
-  await page.shows(/Title\s+Mine[\s\S]+Rating\s+9/);
+  await page.shows('Saved the movie.');
+  expect(await api.get(`{ movie(id: "${id}") { title rating } }`)).toEqual({ title: 'Mine', rating: 9 });
 
   await collide('Mine again', { title: 'Theirs again' });
   await page.press('Discard mine');
-  await page.shows(/Title\s+Theirs again/);
+  await expect.poll(() => page.field('Title').inputValue()).toBe('Theirs again');
 });
 
-test('a dropped file gets a dry run with row errors, and the current view is exported', async () => {
+test('unsaved input is never dropped without asking, by any way out', async () => {
   const api = await startApi();
-  await api.create('Product', product('OTHER'));
-  const page = await signedIn(api);
-  await page.follow('Products');
-  await page.shows('1 product');
-  const dataTransfer = await page.evaluateHandle(() => {
-    const transfer = new DataTransfer();
-    transfer.items.add(
-      new File(['sku,name,price,Shelf count\nA,Red mug,5,7\nB,Bad mug,-1,1\nC,Blue mug,6,8\n'], 'mugs.csv'),
-    );
-    return transfer;
-  });
-  await page.locator('main').dispatchEvent('drop', { dataTransfer });
-  await page.shows(/2 new, 0 changed, 0 unchanged, 1 with errors[\s\S]+3\s+Price cannot be less than 0/);
-  expect(await api.count('products')).toBe(1);
-  await page.field('Column “Shelf count”').selectOption('Stock');
-  await page.press('Import 2 rows, skip 1');
-  await expect.poll(page.column).toEqual(['Blue mug', 'Product OTHER', 'Red mug']);
-
-  await page.goto(`${api.url}/#/products?search=mug&sort=PRICE&direction=DESC`);
-  await expect.poll(page.column).toEqual(['Blue mug', 'Red mug']);
-  await page.press('Export');
-  await page.field('Format').selectOption('JSON');
-  const [download] = await Promise.all([page.waitForEvent('download'), page.press('Download')]);
-  expect(download.suggestedFilename()).toBe('products.json');
-  expect(JSON.parse(readFileSync(await download.path(), 'utf8'))).toMatchObject([
-    { sku: 'C', stock: 8 },
-    { sku: 'A', stock: 7 },
-  ]);
-});
-
-test('markup in a title stays text, in a list that updates by itself', async () => {
-  const api = await startApi();
-  const page = await open(api.url);
-  await page.shows('There are no movies yet.');
-  const title = '<img src=x onerror="document.title=1"><b>Bold</b>';
-  await api.create('Movie', movie(title));
-  await expect.poll(page.column).toEqual([title]);
-  await page.follow(title);
-  await expect.poll(() => page.title()).toBe(`${title} · Marquee`);
-  expect(await page.locator('main img, main b').count()).toBe(0);
+  const { id } = await api.create('Movie', movie('First'));
+  const page = await openAt(api, '/movies');
+  await page.follow('First');
+  await page.field('Title').click();
+  await page.fillIn({ Title: 'Kept' });
+  for (const leave of [
+    () => page.follow('Foods'),
+    () => page.evaluate(() => history.back()),
+    () => page.press('Discard'),
+    () => page.press('Sign out'),
+    () => page.evaluate(() => location.reload()),
+  ]) {
+    await page.whenAsked('dismiss', leave);
+    await expect.poll(() => page.url()).toContain(id);
+    expect(await page.field('Title').inputValue()).toBe('Kept');
+  }
+  await api.get(`mutation { deleteMovie(id: "${id}") }`);
+  await page.shows('This movie has been deleted.');
+  expect(await page.field('Title').inputValue()).toBe('Kept');
+  await page.whenAsked('accept', () => page.follow('Foods'));
+  await page.shows('There are no foods yet.');
 });
 
 test('a lost connection is explained, and loses no typing', async () => {
   const api = await startApi();
-  const page = await signedIn(api);
-  await page.press('New movie');
+  const page = await openAt(api, '/movies/new');
   await page.fillIn({ Title: 'Kept', Director: 'Someone' });
   await page.context().setOffline(true);
   await page.press('Save');

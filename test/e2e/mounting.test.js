@@ -9,6 +9,7 @@ const open = useBrowser();
 test('under a prefix, the console says when live updates are down, and recovers', async () => {
   const { api, server, gateway } = await mountInExpress();
   const page = await open(`${api.url}/console#key=${ADMIN_KEY}`);
+  await page.follow('Movies');
   await page.shows('Live updates are down');
   await page.inspect('live-updates-down');
   await api.create('Movie', movie('Alien'));
@@ -16,7 +17,7 @@ test('under a prefix, the console says when live updates are down, and recovers'
   await page.shows('Alien');
 
   server.on('upgrade', gateway.upgrade);
-  await expectSubscriptions(api, 2);
+  await expectSubscriptions(api, 4);
   await api.create('Movie', movie('Brazil'));
   await page.shows('Brazil');
   await expect.poll(() => page.locator('body').innerText()).not.toContain('Live updates are down');

@@ -47,16 +47,44 @@ export function useBrowser() {
   };
 }
 
+/** Gives the function that opens a page of the console, signed in with a client's key. */
+export function useConsole(open) {
+  return async ({ url, key }, path, options) => {
+    const page = await open(`${url}/#key=${key}`, options);
+    await page.goto(`${url}/#${path}`);
+    return page;
+  };
+}
+
 function withShortcuts(page) {
   /** The open dialog if there is one, since the rest is out of reach then. */
-  const front = () => page.locator('dialog[open], body:not(:has(dialog[open]))');
+  const front = () => page.locator('body:not(:has([role=dialog])), [role=dialog]').last();
   const field = (label) => front().getByLabel(label, { exact: true }).first();
   return Object.assign(page, {
     field,
     press: (name) => front().getByRole('button', { name, exact: true }).first().click(),
     follow: (name) => front().getByRole('link', { name }).first().click(),
     shows: (text) => expect.poll(() => page.locator('body').innerText()).toMatch(text),
-    column: (index = 1) => page.locator(`main tbody td:nth-child(${index})`).allInnerTexts(),
+    titles: () => page.locator('main tbody td.title').allInnerTexts(),
+    /** Picks an entry of the menu that a button opens. */
+    async choose(menu, entry) {
+      await page.press(menu);
+      await page.getByRole('menu').getByText(entry, { exact: true }).click();
+    },
+    /** `value` is typed, or is a function that gives it some other way. */
+    async addFilter(name, condition, value) {
+      await page.press('Filter');
+      await field('Field').selectOption(name);
+      await field('Condition').selectOption(condition);
+      if (value) await (typeof value === 'function' ? value() : field('Value').fill(value));
+      await page.press('Add filter');
+      await page.getByRole('dialog').waitFor({ state: 'detached' });
+    },
+    /** Runs a step that has to ask about unsaved input, and answers. */
+    async whenAsked(answer, step) {
+      const asking = page.waitForEvent('dialog').then((question) => question[answer]());
+      await Promise.all([asking, step()]);
+    },
     /** What a screen reader says of a field after its name: the hint or the error. */
     noteOn: async (label) =>
       page.locator(`[id="${await field(label).getAttribute('aria-describedby')}"]`).innerText(),
@@ -76,7 +104,10 @@ function withShortcuts(page) {
         await page.screenshot({ path: `${folder}/${page.viewportSize().width}-${name}.png` });
       }
       if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source);
-      const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
+      // A focus guard passes the focus on at once, which axe cannot know.
+      const { violations } = await page.evaluate(() =>
+        window.axe.run({ exclude: '[data-base-ui-focus-guard]' }, { preload: false }),
+      );
       expect
         .soft(
           violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
