@@ -154,7 +154,7 @@ const settingsSchema = z.strictObject({
     .default('info'),
 });
 
-/** Settings as they are given. Each is described in docs/settings.md. */
+/** Settings as they are given. Each is described in docs/running/settings.md. */
 export type SettingsInput = z.input<typeof settingsSchema>;
 /** Settings once checked, with defaults filled in. */
 export type Settings = z.output<typeof settingsSchema> & { publicUrl: string };

@@ -8,7 +8,7 @@ import { checkFile, READING_FLAGS } from './import.js';
 
 const FIRST_CONFIG = `import { defineConfig, money, relation, text } from 'marquee';
 
-// Make these your own. The manual is in node_modules/marquee/docs/config.md.
+// Make these your own. The manual is in node_modules/marquee/docs/model/config.md.
 export default defineConfig({
   kinds: {
     // A built-in kind can gain fields, or be left out.

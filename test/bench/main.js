@@ -1,5 +1,5 @@
 // Usage: npm run bench -- [NAME] [--json FILE] [--only WORKLOADS] [--texts COUNT] [--minutes COUNT].
-// docs/performance.md describes each benchmark.
+// docs/running/performance.md describes each benchmark.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';

@@ -12,7 +12,9 @@ import { startApi } from '../support/gateway.js';
 import { withMessaging } from '../support/messaging.js';
 import { cutFeed, expectSubscriptions } from '../support/streams.js';
 
-const BLOCKS = ['codegen', 'apollo', 'urql', 'subscriptions'].flatMap((page) => blocksOf(`docs/${page}.md`));
+const BLOCKS = ['clients/codegen', 'clients/apollo', 'clients/urql', 'api/subscriptions'].flatMap((page) =>
+  blocksOf(`docs/${page}.md`),
+);
 const app = makeFolder();
 const inApp = (file) => join(app, file);
 const run = (command, ...args) =>

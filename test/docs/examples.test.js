@@ -38,7 +38,7 @@ test('every link between pages leads somewhere, and the README lists every page 
 
 test('every setting is on the settings page', () => {
   const variables = readFileSync('src/cli/environment.ts', 'utf8').match(/\b(MARQUEE|TWILIO|KANNEL)_\w+/g);
-  const page = readFileSync('docs/settings.md', 'utf8');
+  const page = readFileSync('docs/running/settings.md', 'utf8');
   expect(variables).toContain('MARQUEE_CACHE');
   expect(variables.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });

@@ -9,7 +9,7 @@ import { bookshop, startBookshop } from '../support/bookshop.js';
 import { clientFor } from '../support/client.js';
 import { blocksOf } from '../support/docs.js';
 
-const [REVIEWS, QUERY] = blocksOf('docs/federation.md')
+const [REVIEWS, QUERY] = blocksOf('docs/model/federation.md')
   .filter(({ language }) => language === 'gql')
   .map(({ code }) => code);
 

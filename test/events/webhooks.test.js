@@ -91,11 +91,11 @@ test('the waits grow over three days, and Retry-After lengthens one to a day at 
   expect(Math.floor(waits.reduce((sum, wait) => sum + wait) / 86_400)).toBe(3);
 });
 
-test('the webhook in docs/events.md is called, and the log shows neither its secret, its address nor its answer', async () => {
+test('the webhook in docs/model/events.md is called, and the log shows neither its secret, its address nor its answer', async () => {
   const [receiver, cwd] = [await newReceiver(), newFolder()];
   receiver.answer = (response) =>
     response.writeHead(receiver.calls.length > 1 ? 200 : 500, 'PRIVATE').end('PRIVATE');
-  const { file, code } = blocksOf('docs/events.md').find((block) => block.code.includes('webhook('));
+  const { file, code } = blocksOf('docs/model/events.md').find((block) => block.code.includes('webhook('));
   writeFileSync(`${cwd}/${file}`, code);
   const env = { CRM_SECRET: SECRET, CRM_URL: `${receiver.url}/?token=PRIVATE`, MARQUEE_LOG_LEVEL: 'debug' };
   const api = await serve({ cwd, env: { ...env, DATABASE_URL: await newDatabase() } });
@@ -110,8 +110,8 @@ test('the webhook in docs/events.md is called, and the log shows neither its sec
     expect(stdout + stderr).not.toContain(secret);
 });
 
-test('the listener in docs/events.md sends its text', async () => {
-  const api = await startListening(configOf('docs/events.md').listeners);
+test('the listener in docs/model/events.md sends its text', async () => {
+  const api = await startListening(configOf('docs/model/events.md').listeners);
   const { id } = await api.create('Product', product('a', { name: 'Tea', stock: 1 }));
   await api.update('Product', id, { stock: 0 });
   await caughtUp(api, 'soldOut');

@@ -70,10 +70,10 @@ test.each([false, true])(
   },
 );
 
-test('the config in docs/plugins.md does what the page says', async () => {
+test('the config in docs/model/plugins.md does what the page says', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'marquee-plugins-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  const [{ file, code }] = blocksOf('docs/plugins.md');
+  const [{ file, code }] = blocksOf('docs/model/plugins.md');
   symlinkSync(resolve('node_modules'), join(folder, 'node_modules'));
   writeFileSync(
     join(folder, file),

@@ -18,7 +18,7 @@ export function printConfig(name: string, { fields, ...options }: Draft): string
   });
   return `import { ${imports.join(', ')} } from 'marquee';
 
-// The manual is in node_modules/marquee/docs/config.md.
+// The manual is in node_modules/marquee/docs/model/config.md.
 export default defineConfig({
   kinds: {
     ${name}: {
