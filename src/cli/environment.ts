@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { checkSettings, type Settings } from '../settings.js';
+import { checkSettings, type Settings, type SettingsInput } from '../settings.js';
 
 type Reader = (text: string) => unknown;
 
@@ -84,8 +84,8 @@ export function configPath(): { file: string; isNamed: boolean } {
   return { file, isNamed: Boolean(named) };
 }
 
-/** The settings in the environment, and below those, in `.env`. */
-export function readSettings(): Settings {
+/** The settings that a command's flags give, and below those, the ones in the environment and then in `.env`. */
+export function readSettings(flags: SettingsInput = {}): Settings {
   loadDotEnv();
   const options: Record<string, unknown> = {};
   for (const [path, [name, read]] of Object.entries(VARIABLES)) {
@@ -100,5 +100,5 @@ export function readSettings(): Settings {
     const isChosen = (options.smsProviders as string[] | undefined)?.includes(name);
     if (!isChosen && !(options[name] as Record<string, unknown> | undefined)?.[sender]) delete options[name];
   }
-  return checkSettings(options, variableOf);
+  return checkSettings({ ...options, ...flags }, variableOf);
 }

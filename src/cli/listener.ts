@@ -14,7 +14,7 @@ export async function listen({ host, port }: Settings): Promise<{ server: Server
     await once(server.listen(port, host), 'listening');
   } catch (error) {
     if (codeOf(error) === 'EADDRINUSE')
-      throw new Failure(`Port ${port} is in use. Stop what uses it, or set PORT to another.`);
+      throw new Failure(`Port ${port} is in use. Stop what uses it, or give --port or PORT another.`);
     throw new Failure(`Cannot listen on ${host}:${port} (${messageOf(error)}). Check HOST and PORT.`);
   }
   return { server, address: addressOf(host, (server.address() as AddressInfo).port) };

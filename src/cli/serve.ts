@@ -1,18 +1,22 @@
 import type { RequestListener } from 'node:http';
 import { type Gateway, startGateway } from '../server/gateway.js';
 import { addressOf } from '../settings.js';
-import { keepHeapSmall, readArguments, stopSignal, untilAborted } from './command.js';
+import { keepHeapSmall, readArguments, stopSignal, UsageError, untilAborted } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
 import { drain, listen } from './listener.js';
 
 export async function serve(args: string[]): Promise<void> {
   const { flags } = readArguments(args, [], {
+    port: { type: 'string' },
     sample: { type: 'boolean' },
     'no-worker': { type: 'boolean' },
   });
   keepHeapSmall(70);
-  const settings = readSettings();
+  const { port } = flags;
+  if (port !== undefined && !(/^\d+$/.test(port) && Number(port) <= 65_535))
+    throw new UsageError('--port takes a number from 0 to 65535.');
+  const settings = readSettings(port ? { port: Number(port) } : {});
   const config = await loadConfig(settings);
   const stop = stopSignal();
   // The port comes first, so that a busy one fails before anything is made. Early requests wait.
