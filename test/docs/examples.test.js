@@ -1,15 +1,21 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { blocksOf, PAGES } from '../support/docs.js';
+import { blocksOf, PAGES, TUTORIAL } from '../support/docs.js';
+import { withFiles } from '../support/files.js';
 import { startApi } from '../support/gateway.js';
 import { configOf } from '../support/page-config.js';
 import { expectSubscriptions, transports } from '../support/streams.js';
 
-test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => language === 'graphql')))(
+const hasGraphql = (page) => blocksOf(page).some(({ language }) => language === 'graphql');
+
+// The tutorial's steps build on each other, and tutorial.test.js follows them.
+test.each(PAGES.filter((page) => page !== TUTORIAL && hasGraphql(page)))(
   'the GraphQL in %s runs, and gives the answer that it shows',
   async (page) => {
     const api = await startApi({ template: 'sample', config: configOf(page) });
+    if (page === 'README.md')
+      await withFiles(api).load('wines', blocksOf(TUTORIAL).find(({ language }) => language === 'csv').code);
     const blocks = blocksOf(page);
     for (const [index, { language, code }] of blocks.entries()) {
       if (language !== 'graphql') continue;
@@ -34,6 +40,25 @@ test('every link between pages leads somewhere, and the README lists every page 
     .split('## Manual')[1]
     .match(/\(docs\/.+?\)/g);
   expect(listed).toEqual([...new Set(listed)]);
+});
+
+test('every link to a heading finds it', () => {
+  const anchorsOf = (page) =>
+    Array.from(readFileSync(page, 'utf8').matchAll(/^#+ (.+)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = PAGES.flatMap((page) =>
+    Array.from(readFileSync(page, 'utf8').matchAll(/\]\(([^):#]*)#([^)]+)\)/g), ([, target, anchor]) => ({
+      page,
+      target: target ? join(dirname(page), target) : page,
+      anchor,
+    })),
+  );
+  expect(links.length).toBeGreaterThan(40);
+  expect(links.filter(({ target, anchor }) => !anchorsOf(target).includes(anchor))).toEqual([]);
 });
 
 test('every setting is on the settings page', () => {

@@ -16,7 +16,7 @@ const run = (cwd, command, ...args) =>
 function install(source, ...others) {
   const app = newFolder();
   writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
-  run(app, 'npm', 'install', '--prefer-offline', source, ...others);
+  run(app, 'npm', 'install', '--prefer-offline', ...others, source);
   return app;
 }
 
@@ -70,10 +70,10 @@ server.close().closeAllConnections();
 await gateway.close();
 `;
 
-test('the packed tarball installs, serves, mounts in a typed program, and keeps a bookshop', async () => {
+test('the packed tarball installs with no engine warning, serves, mounts in a typed program, and keeps a bookshop', async () => {
   const packs = newFolder();
   const [{ filename }] = JSON.parse(run('.', 'npm', 'pack', '--json', '--pack-destination', packs));
-  const app = install(join(packs, filename), '@types/node@20');
+  const app = install(join(packs, filename), '--engine-strict', '@types/node@20');
   await expectToServeSample(app);
 
   writeFileSync(join(app, 'host.ts'), HOST_PROGRAM);

@@ -1,5 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 
+export const TUTORIAL = 'docs/tutorial.md';
+
 export const PAGES = [
   'README.md',
   ...readdirSync('docs', { recursive: true })
