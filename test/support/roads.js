@@ -49,7 +49,9 @@ export function everyQuery(schema, model, ids) {
     return `${call(field, given)} { ${types.map((each) => `... on ${each.name} { ${inside(each).join(' ')} }`).join(' ')} }`;
   }
 
-  const roots = fieldsOf(schema.getQueryType()).flatMap((field) => {
+  // Only an admin may list the keys, and no rule holds for one.
+  const open = fieldsOf(schema.getQueryType()).filter(({ name }) => name !== 'apiKeys');
+  const roots = open.flatMap((field) => {
     const takes = (name) => field.args.some((arg) => arg.name === name);
     const own = ids[getNamedType(field.type).name] ?? Object.values(ids).flat();
     const variants = takes('id') ? own.map((id) => ({ id: `"${id}"` })) : [{}];

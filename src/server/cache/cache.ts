@@ -11,7 +11,7 @@ import { ChangeMarks } from './change-marks.js';
 /** An answer is never older than this, whoever wrote. */
 const STALEST_MS = 80;
 /** A feed that takes longer to catch up is passed by. */
-const PATIENCE_MS = 100;
+const PATIENCE_MS = 1000;
 /** The part of the cache's size that goes to remembering which rows have changed. */
 const MARKS_SHARE = 1 / 16;
 const ENTRY_BYTES = 600;
@@ -66,35 +66,31 @@ export class ResponseCache implements Listener {
     this.#entries.clear();
   }
 
-  /** The reply for `key`, if one can be given without waiting. It must show the writes that ended by `lastWriteAt`. */
-  peek(key: string, lastWriteAt = this.feed.lastOwnWriteAt): Reply | undefined {
+  /** The reply for `key`, if one can be given without waiting for anything. */
+  peek(key: string): Reply | undefined {
     const { feed } = this;
     const lag = performance.now() - feed.currentAsOf;
-    if (lag > STALEST_MS || feed.currentAsOf < lastWriteAt) return undefined;
-    const entry = this.#goodEntry(key);
-    if (!entry) return undefined;
+    if (lag > STALEST_MS || feed.currentAsOf < feed.lastOwnWriteAt) return undefined;
+    const reply = this.#hit(key);
     // Under load the feed is kept current ahead of need, so that no request waits for it.
-    if (lag > STALEST_MS / 2) void feed.refresh();
-    this.hits += 1;
-    return entry.reply;
+    if (reply && lag > STALEST_MS / 2) void feed.refresh();
+    return reply;
   }
 
   /** Gives the kept reply, or one under way, or computes one. */
   async get(key: string, context: Context, compute: Compute): Promise<Reply> {
-    const { feed } = this;
-    if (!this.settings.cache || !feed.isLive) return (await compute(() => {})).reply;
-    // Writes that end after the request came have no claim on its answer.
-    const lastWriteAt = feed.lastOwnWriteAt;
+    // Also before computing, or a change from before the computation would be heard after it, and drop its reply.
+    if (!this.settings.cache || !(await this.#catchUp())) return (await compute(() => {})).reply;
     // Twice, because the first computation that is waited for may have raced with a write.
-    for (let waits = 0; waits < 2 && (this.#computing.has(key) || this.#goodEntry(key)); waits += 1) {
-      await this.#computing.get(key);
-      if (!this.#entries.has(key)) continue;
-      const needed = Math.max(lastWriteAt, performance.now() - STALEST_MS / 2);
-      if (!(await within(PATIENCE_MS, feed.catchUp(needed), () => false))) break;
-      const reply = this.peek(key, lastWriteAt);
-      if (reply) return reply;
-    }
-    return this.#compute(key, context, compute);
+    for (let waits = 0; waits < 2 && this.#computing.has(key); waits += 1) await this.#computing.get(key);
+    return this.#hit(key) ?? this.#compute(key, context, compute);
+  }
+
+  /** Hears of the changes that a request which comes now has to see. Later ones have no claim on its answer. */
+  #catchUp(): boolean | Promise<boolean> {
+    const { feed } = this;
+    const needed = Math.max(feed.lastOwnWriteAt, performance.now() - STALEST_MS / 2);
+    return feed.currentAsOf >= needed ? feed.isLive : within(PATIENCE_MS, feed.catchUp(needed), () => false);
   }
 
   async #compute(key: string, context: Context, compute: Compute): Promise<Reply> {
@@ -124,12 +120,13 @@ export class ResponseCache implements Listener {
     }
   }
 
-  #goodEntry(key: string): Entry | undefined {
+  #hit(key: string): Reply | undefined {
     const entry = this.#entries.get(key);
     if (!entry) return undefined;
     if (this.#marks.hasChanged(entry.goodAt, entry.dependencies)) return void this.#entries.delete(key);
     entry.goodAt = this.#marks.now;
-    return entry;
+    this.hits += 1;
+    return entry.reply;
   }
 }
 

@@ -64,10 +64,11 @@ export function graphqlRoutes(server: ServerServices): Routes {
 
   /** Takes the shortcuts, which only a plugin could tell from the pipeline: a kept reply, or the way round Yoga. */
   function byShortcuts(asked: Asked, key: string): Promise<Reply> {
+    const accept = asked.routed.request.headers.accept ?? '*/*';
+    const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
+    if (repeat?.operation.definition.operation === 'mutation') return roundPipeline(asked, repeat);
     return cache.get(key, asked.context, async (standDown) => {
       asked.standDown = standDown;
-      const accept = asked.routed.request.headers.accept ?? '*/*';
-      const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
       const reply = await (repeat ? roundPipeline(asked, repeat) : throughPipeline(asked));
       if (!repeat) repeats.learn(accept, reply);
       return { reply, mayBeKept: reply.query !== undefined };
