@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { text } from '../../src/index.js';
+import { boolean, choice, dateTime, email, money, relation, text, url } from '../../src/index.js';
 import { startBookshop } from '../support/bookshop.js';
 import { useBrowser, useConsole } from '../support/browser.js';
 import { movie, product, times } from '../support/client.js';
@@ -194,6 +194,38 @@ test("the sidebar takes many kinds, also those that take the names of Marquee's 
   await page.fillIn({ 'Search changes': 'mal' });
   await expect.poll(() => page.url()).toContain('search=mal');
   await expect.poll(page.titles).toEqual(['Small']);
+});
+
+test('every type of field is made, shown and edited, also under names that built-in kinds give a meaning', async () => {
+  const fields = {
+    name: text(),
+    price: money(),
+    currency: relation('Category'),
+    image: url(),
+    size: choice(['XL', 'ONE_SIZE']),
+    isNew: boolean({ default: true }),
+    contact: email(),
+    opensAt: dateTime(),
+  };
+  const api = await startApi({
+    config: { kinds: { Stall: { scopes: { read: 'stalls', write: 'stalls' }, fields } } },
+  });
+  const page = await openAt(api, '/stalls/new');
+  await page.fillIn({
+    Name: 'Bo',
+    Price: '£1,200',
+    Image: 'https://example.com/a.png',
+    Contact: 'bo@example.com',
+    'Opens at': '2027-01-15T09:00',
+  });
+  await page.field('Size').selectOption('One size');
+  await page.press('Save');
+  await page.shows('About this stall');
+  expect((await api.get('{ stalls { nodes { price size isNew opensAt } } }')).nodes).toEqual([
+    { price: '1200.00', size: 'ONE_SIZE', isNew: true, opensAt: '2027-01-15T17:00:00.000Z' },
+  ]);
+  await page.follow('Stalls');
+  await page.shows(/Bo[\s\S]+1,200\.00[\s\S]+One size\s+Yes/);
 });
 
 test('markup in a title stays text, in a list that updates by itself', async () => {

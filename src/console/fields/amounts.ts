@@ -1,7 +1,7 @@
 // Numbers and money, as people write them. They stay text on the way, so that money stays exact.
 import { currenciesOf } from '../../written/currencies';
 import { numberReadings } from '../../written/numbers';
-import { fieldNamed } from '../model/kinds';
+import { currencyField } from '../model/kinds';
 import type { Setting } from './field-type';
 
 const USES_COMMA = new Intl.NumberFormat().format(0.5).includes(',');
@@ -12,7 +12,7 @@ export function typedForm(digits: string): string {
 }
 
 export function currencyOf({ field, record }: Setting): string | undefined {
-  const given = record.currency || fieldNamed(field.kind, 'currency')?.default;
+  const given = record.currency || currencyField(field.kind)?.default;
   return typeof given === 'string' && /^[a-z]{3}$/i.test(given) ? given.toUpperCase() : undefined;
 }
 

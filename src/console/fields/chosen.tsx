@@ -4,7 +4,9 @@ import { capitalize } from '../ui/format';
 import { Select } from '../ui/select';
 import type { EditorProps, FieldType } from './field-type';
 
-const inWords = (value: string): string => capitalize(value.replaceAll('_', ' ').toLowerCase());
+/** `IN_STOCK` reads as "In stock", but a code such as `XL` or `EUR` stays as it is. */
+const inWords = (value: string): string =>
+  value.length <= 3 ? value : capitalize(value.replaceAll('_', ' ').toLowerCase());
 
 function menu(
   { control, draft, field, onChange }: EditorProps<string>,

@@ -101,6 +101,12 @@ export function fieldNamed({ fields }: Kind, name: string | undefined): Field | 
   return fields.find((field) => field.name === name);
 }
 
+/** The field that says which currency a record's amounts are in, if it has one. */
+export function currencyField(kind: Kind): Field | undefined {
+  const field = fieldNamed(kind, 'currency');
+  return field?.type === 'text' || field?.type === 'choice' ? field : undefined;
+}
+
 export function titleOf({ name, titleFields }: Kind, record: Values): string {
   return String((LOOKS[name]?.titleOf?.(record) ?? record[titleFields[0] ?? 'id']) || record.id);
 }

@@ -2,7 +2,7 @@
 import { gql, type TypedDocumentNode } from 'urql';
 import { LOOKS } from '../kinds/looks';
 import type { Connection } from '../ui/list';
-import { type Field, fieldNamed, type Kind, type Stored, type Values } from './kinds';
+import { currencyField, type Field, type Kind, type Stored, type Values } from './kinds';
 
 type Operation<Data> = TypedDocumentNode<Data, Values>;
 export type Related = { nodes: Stored[]; totalCount: number };
@@ -18,7 +18,7 @@ function selectionOf({ name, type, target, many, parts, kind }: Field, size: typ
   if (parts)
     return `${name} { ${parts.map((part) => part.name).join(' ')} ${LOOKS[kind.name]?.partTotal?.name ?? ''} }`;
   if (type === 'image') return `${name} { id url(width: ${size.imageWidth}) }`;
-  if (!target) return type === 'money' && fieldNamed(kind, 'currency') ? `${name} currency` : name;
+  if (!target) return type === 'money' && currencyField(kind) ? `${name} currency` : name;
   return many
     ? `${name}(first: ${size.related}) { totalCount nodes { ${titled(target)} } }`
     : `${name} { ${titled(target)} }`;

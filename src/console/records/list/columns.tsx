@@ -3,7 +3,7 @@ import { Columns3 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Address, linkWith, moveOn, useAddress } from '../../address';
 import { isProse } from '../../fields/typed';
-import { type Field, fieldNamed, type Kind } from '../../model/kinds';
+import { currencyField, type Field, fieldNamed, type Kind } from '../../model/kinds';
 import { Menu, MenuCheck } from '../../ui/menu';
 import type { Order } from '../../ui/table';
 
@@ -22,8 +22,8 @@ export function shownFields(kind: Kind, { columns }: Address['params']): Field[]
   const offered = offeredFields(kind);
   if (columns) return offered.filter(({ name }) => columns.split(',').includes(name));
   // A price shows its currency, and a title of several fields shows the first two.
-  const isTold = ({ name }: Field): boolean =>
-    name === 'currency' || kind.titleFields.slice(0, 2).includes(name);
+  const isTold = (field: Field): boolean =>
+    field === currencyField(kind) || kind.titleFields.slice(0, 2).includes(field.name);
   const brief = offered
     .filter((field) => !field.isCommon && !isTold(field) && !isProse(field))
     .slice(0, SHOWN_AT_FIRST);
