@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { useQuery } from 'urql';
 import { facetQuery } from '../model/operations';
+import { Badges } from '../ui/badges';
 import { Chip } from '../ui/chip';
 import { splitAtCommas } from '../ui/format';
 import { Suggesting } from '../ui/suggesting';
@@ -17,16 +18,7 @@ const allOf = ({ tags, text }: Draft): string[] => [...new Set([...tags, ...spli
 
 export const tags: FieldType<string[], Draft> = {
   operators: ['in', 'not'],
-  show: (value) =>
-    value.length > 0 && (
-      <span className="badges">
-        {value.map((tag) => (
-          <span key={tag} className="badge">
-            {tag}
-          </span>
-        ))}
-      </span>
-    ),
+  show: (value) => value.length > 0 && <Badges labels={value} />,
   draftOf: (value = []) => ({ tags: value, text: '' }),
   inputOf: allOf,
   Editor: TagsEditor,

@@ -1,9 +1,10 @@
 import { type ReactNode, useState } from 'react';
 import { useSession } from '../api/session';
+import { FieldSelect } from '../fields/field-select';
 import type { Operator } from '../fields/field-type';
 import { draftOf, FieldControl, typeOf } from '../fields/fields';
 import { isProse } from '../fields/typed';
-import { fieldNamed, type Kind, type Field as KindField } from '../model/kinds';
+import type { Kind, Field as KindField } from '../model/kinds';
 import { Field } from '../ui/field';
 import { Form } from '../ui/form';
 import { Select } from '../ui/select';
@@ -39,16 +40,7 @@ export function ConditionForm({ kind, onAdd }: { kind: Kind; onAdd(condition: Co
 
   return (
     <Form action="Add filter" onSubmit={add}>
-      <Field label="Field">
-        {(control) => (
-          <Select
-            control={control}
-            options={fields.map(({ name, label }) => [name, label])}
-            value={field.name}
-            onChange={(name) => setState(startWith(fieldNamed(kind, name) as KindField))}
-          />
-        )}
-      </Field>
+      <FieldSelect fields={fields} value={field} onChange={(chosen) => setState(startWith(chosen))} />
       <Field label="Condition">
         {(control) => (
           <Select

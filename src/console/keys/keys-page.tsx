@@ -5,6 +5,7 @@ import { useLiveQuery } from '../api/live';
 import { graphql } from '../generated';
 import type { ApiKeysQuery } from '../generated/graphql';
 import { Action } from '../ui/action';
+import { Badges } from '../ui/badges';
 import { formatTime } from '../ui/format';
 import { Page } from '../ui/page';
 import { Empty, Loaded } from '../ui/states';
@@ -34,15 +35,7 @@ const COLUMNS: Column<Key>[] = [
   { label: 'Name', look: 'title', cell: ({ name }) => name },
   {
     label: 'Scopes',
-    cell: ({ scopes }) => (
-      <span className="badges">
-        {scopes.map((scope) => (
-          <span key={scope} className="badge">
-            {scope}
-          </span>
-        ))}
-      </span>
-    ),
+    cell: ({ scopes }) => <Badges labels={scopes} />,
   },
   { label: 'Created', look: 'minor date', cell: ({ createdAt }) => formatTime(createdAt) },
   {

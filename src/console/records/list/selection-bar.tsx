@@ -2,14 +2,14 @@ import { type ReactNode, useState } from 'react';
 import { type CombinedError, useClient } from 'urql';
 import { useSession } from '../../api/session';
 import { useUndoableNotice } from '../../api/undo';
+import { FieldSelect } from '../../fields/field-select';
 import { changedFields, draftOf, FieldControl, inputOf } from '../../fields/fields';
-import { fieldNamed, type Kind, type Field as KindField } from '../../model/kinds';
+import type { Kind, Field as KindField } from '../../model/kinds';
 import { deleteManyMutation, updateManyMutation } from '../../model/operations';
 import { Action } from '../../ui/action';
 import { FormDialog } from '../../ui/dialog';
 import { Field } from '../../ui/field';
 import { counted, formatNumber } from '../../ui/format';
-import { Select } from '../../ui/select';
 
 interface Props {
   kind: Kind;
@@ -85,16 +85,7 @@ function EditTogether({ kind, ids, onDone, onClose }: Props & { onClose(): void 
       onSubmit={save}
       onClose={onClose}
     >
-      <Field label="Field">
-        {(control) => (
-          <Select
-            control={control}
-            options={fields.map(({ name, label }) => [name, label])}
-            value={field.name}
-            onChange={(name) => setState(startWith(fieldNamed(kind, name) as KindField))}
-          />
-        )}
-      </Field>
+      <FieldSelect fields={fields} value={field} onChange={(chosen) => setState(startWith(chosen))} />
       <Field
         key={field.name}
         label="New value"
