@@ -1,6 +1,7 @@
 // A user's kind may take a name such as `changes`, and Marquee's own field is then `marqueeChanges`.
 import { type DefinitionNode, type DocumentNode, Kind, type SelectionNode } from 'graphql';
 import { type Exchange, makeOperation, mapExchange } from 'urql';
+import { capitalize } from '../ui/format';
 
 const ROOT_FIELDS = '{ __schema { queryType { fields { name } } mutationType { fields { name } } } }';
 
@@ -23,7 +24,7 @@ async function fetchRootFields(url: string, headers: Record<string, string>): Pr
 function withRealNames(document: DocumentNode, rootFields: string[]): DocumentNode {
   const rename = (node: SelectionNode): SelectionNode => {
     if (node.kind !== Kind.FIELD || node.alias) return node;
-    const value = `marquee${node.name.value.replace(/^./, (letter) => letter.toUpperCase())}`;
+    const value = `marquee${capitalize(node.name.value)}`;
     return rootFields.includes(value) ? { ...node, alias: node.name, name: { ...node.name, value } } : node;
   };
   const definitions = document.definitions.map(

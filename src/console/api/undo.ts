@@ -14,7 +14,7 @@ const LATEST = graphql(`query LatestChanges($id: ID!) {
 export type Written = { transactionId: string } | { id: string; version?: number };
 
 /** Gives the function that announces a write, with a button that takes it back. */
-export function useUndoableNotice(): (text: string, written: Written, onUndone?: () => void) => void {
+export function useUndoableNotice(): (text: string, written: Written) => void {
   const client = useClient();
   const { can } = useSession();
 
@@ -26,7 +26,7 @@ export function useUndoableNotice(): (text: string, written: Written, onUndone?:
       ?.transactionId;
   }
 
-  return (text, written, onUndone) => {
+  return (text, written) => {
     async function undo(): Promise<void> {
       const id = await transactionOf(written);
       if (!id) return announce('That change could not be found, so nothing was undone.', action);
@@ -34,7 +34,6 @@ export function useUndoableNotice(): (text: string, written: Written, onUndone?:
       noteChange();
       if (error) return announce(messageOf(error), error.networkError && action);
       announce('Undone.');
-      onUndone?.();
     }
     const action = { label: 'Undo', run: undo };
     noteChange();
