@@ -1,4 +1,3 @@
-import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
@@ -7,6 +6,7 @@ import { graphql } from '../../generated';
 import type { BroadcastFragment } from '../../generated/graphql';
 import { formatNumber, formatTime } from '../../ui/format';
 import { List, pagingIn } from '../../ui/list';
+import { NewLink } from '../../ui/new-link';
 import { Page } from '../../ui/page';
 import { Loaded } from '../../ui/states';
 import type { Column } from '../../ui/table';
@@ -38,9 +38,7 @@ export function BroadcastsPage(): ReactNode {
   const { can } = useSession();
   const query = useLiveQuery({ query: BROADCASTS, variables: pagingIn(useAddress().params) });
   const actions = can('messages:send', 'customers:read') && (
-    <a className="button primary" href="#/broadcasts/new">
-      <Plus /> <span className="wordy">New broadcast</span>
-    </a>
+    <NewLink listPath="/broadcasts" noun="broadcast" />
   );
   return (
     <Page title="Broadcasts" actions={actions}>

@@ -1,18 +1,14 @@
-import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { moveOn } from '../../address';
 import { useSession } from '../../api/session';
+import { NewLink } from '../../ui/new-link';
 import { Card, Page } from '../../ui/page';
 import { MESSAGES, SandboxNotice } from '../status';
 import { Composer } from './composer';
 import { MessageList } from './message-list';
 
 export function MessagesPage(): ReactNode {
-  const actions = useSession().can('messages:send') && (
-    <a className="button primary" href="#/messages/new">
-      <Plus /> <span className="wordy">New message</span>
-    </a>
-  );
+  const actions = useSession().can('messages:send') && <NewLink listPath="/messages" noun="message" />;
   return (
     <Page title="Messages" actions={actions}>
       <SandboxNotice />

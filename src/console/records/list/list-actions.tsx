@@ -1,8 +1,9 @@
-import { Download, Plus, Upload } from 'lucide-react';
+import { Download, Upload } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { Address } from '../../address';
 import { PANELS } from '../../kinds/panels';
 import type { Kind } from '../../model/kinds';
+import { NewLink } from '../../ui/new-link';
 import { useDroppedFile } from '../files/dropped-file';
 import { ExportDialog } from '../files/export-dialog';
 import { ImportDialog } from '../files/import-dialog';
@@ -31,9 +32,7 @@ export function ListActions({ kind, view }: { kind: Kind; view: Address['params'
           <button type="button" onClick={() => setDialog('import')}>
             <Upload /> <span className="wordy">Import</span>
           </button>
-          <a className="button primary" href={`#/${kind.plural}/new`}>
-            <Plus /> <span className="wordy">New {kind.noun}</span>
-          </a>
+          <NewLink listPath={`/${kind.plural}`} noun={kind.noun} />
         </>
       )}
       {dialog === 'import' && <ImportDialog kind={kind} file={file} onFile={setFile} onClose={close} />}
