@@ -1,6 +1,5 @@
 // Good input that no hook or row rule has to see is written in one round trip, with no transaction around it.
 
-import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
 import { sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
 import type { Context } from '../../graphql/context.js';
@@ -9,7 +8,7 @@ import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
 import { cleanFields } from './rules.js';
 import { updateStatement } from './statements.js';
-import { signature } from './transaction.js';
+import { isLostRace, signature } from './transaction.js';
 
 export function needsTransaction(context: Context, kind: Kind): boolean {
   return (
@@ -41,7 +40,7 @@ export async function updateInOneStatement<Shape extends Row>(
       await context.db.$queryRaw<Shape[]>(reusable(updateStatement(kind, names, [values], condition)))
     )[0];
   } catch (error) {
-    if (isUniqueViolation(error) || isForeignKeyViolation(error) || isDeadlock(error)) return undefined;
+    if (isLostRace(context, error)) return undefined;
     throw error;
   }
 }

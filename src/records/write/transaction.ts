@@ -63,22 +63,25 @@ export async function rolledBack(
   );
 }
 
+/** Whether the database refused a write for a reason that another attempt can settle. */
+export function isLostRace({ transaction }: Context, error: unknown): boolean {
+  // Only the outermost write can let go of the locks that a deadlock is about.
+  return isUniqueViolation(error) || isForeignKeyViolation(error) || (isDeadlock(error) && !transaction);
+}
+
 /**
  * Only the database can settle a race for a unique value. When it refuses a write, the write runs
  * again, and this time its checks see the winner and name the field.
  */
 export async function settlingRaces<Result>(
-  { transaction }: Context,
+  context: Context,
   write: (isRetry: boolean) => Promise<Result>,
 ): Promise<Result> {
   for (let attempt = 1; attempt <= ATTEMPTS; attempt += 1) {
     try {
       return await write(attempt > 1);
     } catch (error) {
-      // Only the outermost write can let go of the locks that a deadlock is about.
-      const mayPass =
-        isUniqueViolation(error) || isForeignKeyViolation(error) || (isDeadlock(error) && !transaction);
-      if (!mayPass) throw error;
+      if (!isLostRace(context, error)) throw error;
     }
   }
   throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
