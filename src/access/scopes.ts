@@ -53,3 +53,11 @@ export function grantedBy(names: readonly string[], known: readonly Scope[]): Pi
   const can = (scope: Scope): boolean => names.includes(scope) || names.includes('admin');
   return { scopes: new Set(known.filter(can)), can };
 }
+
+/** The same caller, with all rights. It is no copy, since making one would read, and so depend on, all of the caller. */
+export function asAdmin(caller: Caller, known: readonly Scope[]): Caller {
+  const rights = grantedBy(['admin'], known);
+  return new Proxy(caller, {
+    get: (_caller, name) => Reflect.get(Object.hasOwn(rights, name) ? rights : caller, name),
+  });
+}

@@ -12,6 +12,10 @@ const RETRY_MS = 250;
 
 /** A committed change to one row; or, for `BULK`, to rows that are too many to name. */
 export interface Change extends Pick<Notice, 'table' | 'action'> {
+  /** Tells it from every other change. */
+  key: string;
+  /** PostgreSQL's id of its transaction, if one made it. */
+  xid?: string;
   id?: string;
   /** For an update, the columns that may differ. Without it, any may. */
   columns?: readonly string[];
@@ -99,8 +103,9 @@ export class ChangeFeed {
     return this.#reading;
   }
 
-  #passOn({ table, action, ids, columns }: Notice): void {
-    const changes = (ids ?? [undefined]).map((id) => ({ table, action, id, columns: columns ?? undefined }));
+  #passOn({ serial, xid, table, action, ids, columns }: Notice): void {
+    const common = { xid, table, action, columns: columns ?? undefined };
+    const changes = (ids ?? [undefined]).map((id, index) => ({ ...common, id, key: `${serial}.${index}` }));
     for (const listener of this.listeners) listener.changed(changes);
   }
 

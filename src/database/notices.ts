@@ -10,6 +10,9 @@ const PRUNED_AT_ONCE = 2000;
 
 /** What one statement did to one table. `BULK` stands for any change to any rows. */
 export interface Notice {
+  serial: number;
+  /** PostgreSQL's id of its transaction. */
+  xid: string;
   table: string;
   action: 'CREATED' | 'UPDATED' | 'DELETED' | 'BULK';
   /** The rows' ids. For the parts of records, those of the records. */
@@ -29,7 +32,8 @@ const NOW = "pg_current_snapshot()::text AS snapshot, date_part('epoch', now()) 
 const HORIZON = 'pg_snapshot_xmax(pg_current_snapshot())';
 
 const READ = `SELECT ${NOW}, (
-    SELECT json_agg(json_build_object('table', table_name, 'action', action, 'ids', ids, 'columns', columns) ORDER BY id)
+    SELECT json_agg(json_build_object(
+      'serial', id, 'xid', xid::text, 'table', table_name, 'action', action, 'ids', ids, 'columns', columns) ORDER BY id)
     FROM (
       SELECT * FROM ${NOTICES} WHERE xid >= pg_snapshot_xmax($1) AND xid < ${HORIZON}
       UNION ALL SELECT * FROM ${NOTICES} WHERE xid = ANY(ARRAY(SELECT pg_snapshot_xip($1)))

@@ -5,7 +5,6 @@ import type { OpenDatabase } from '../database/open.js';
 import { within } from '../deadline.js';
 import { createTools } from '../extensions/tools.js';
 import { createContext, type Services } from '../graphql/context.js';
-import { SharedLoaders } from '../graphql/loaders.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import type { Subscriber } from './topics.js';
 
@@ -38,7 +37,7 @@ export function openCalls(
     statements,
     log,
   );
-  const own = { ...services, db, sharedLoaders: new SharedLoaders() };
+  const own = { ...services, db };
 
   const underWay = new Set<AbortController>();
   stop.addEventListener('abort', () => {

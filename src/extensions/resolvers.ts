@@ -12,21 +12,35 @@ import { createTools } from './tools.js';
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;
 
-/** Prepares the fields that the config's `schema` added, which are those that `plain` lacks. */
+type Field = GraphQLField<unknown, Context>;
+
+/** Prepares the fields that the config's `schema` added or replaced, which are those that `plain` lacks. */
 export function adoptCustomFields(schema: GraphQLSchema, plain: GraphQLSchema): void {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     const known = plain.getType(type.name);
     for (const field of Object.values(type.getFields())) {
-      if (isObjectType(known) && known.getFields()[field.name]) continue;
+      const builtIn = isObjectType(known) ? known.getFields()[field.name] : undefined;
+      if (builtIn && declarerOf(builtIn) === declarerOf(field)) continue;
       adopt(field, type === schema.getMutationType());
+      // An operation can select it by way of any of these.
+      for (const each of [type, ...type.getInterfaces()]) markCustom(each.getFields()[field.name]);
     }
   }
 }
 
-function adopt(field: GraphQLField<unknown, Context>, isMutation: boolean): void {
+/** The type or interface that a field was added to. A type's own field replaces that of its interface. */
+function declarerOf({ extensions }: Field): string | undefined {
+  const config = extensions.pothosConfig as { declaringType?: string; parentType?: string } | undefined;
+  return config?.declaringType ?? config?.parentType;
+}
+
+function markCustom(field: Field | undefined): void {
+  if (field) field.extensions = { ...field.extensions, isCustom: true };
+}
+
+function adopt(field: Field, isMutation: boolean): void {
   const { resolve, subscribe, extensions } = field;
-  field.extensions = { ...extensions, isCustom: true };
   if (subscribe) field.subscribe = withTools(subscribe);
   if (!resolve) return;
   const run = withTools(resolve);
@@ -40,7 +54,7 @@ function adopt(field: GraphQLField<unknown, Context>, isMutation: boolean): void
 /** The resolver's context has the tools, and beneath them all that plugins have added. */
 function withTools(resolve: Resolver): Resolver {
   return (source, args, context, info) => {
-    const tools = Object.setPrototypeOf(createTools(context), context);
+    const tools = Object.setPrototypeOf(createTools(context), uncachedWhenRead(context));
     try {
       const result = resolve(source, args, tools, info);
       return result instanceof Promise
@@ -50,4 +64,18 @@ function withTools(resolve: Resolver): Resolver {
       throw meantForClient(error);
     }
   };
+}
+
+/** The cache cannot tell what is made of the request's headers, say, or of what a plugin has added. */
+function uncachedWhenRead(context: Context): Context {
+  return new Proxy(context, {
+    get(_context, name) {
+      context.reads.forbidKeeping();
+      return Reflect.get(context, name);
+    },
+    has(_context, name) {
+      context.reads.forbidKeeping();
+      return Reflect.has(context, name);
+    },
+  });
 }

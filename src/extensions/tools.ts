@@ -1,4 +1,4 @@
-import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
+import { asAdmin, type Caller, scopesOf } from '../access/scopes.js';
 import { product } from '../catalog/product.js';
 import { adjustStock, type StockChange } from '../catalog/stock.js';
 import type { Database } from '../database/client.js';
@@ -73,8 +73,7 @@ export function createTools(context: Context): Tools {
         );
         return allAsCallerSees(inner, model.kind(product.name), rows);
       }),
-    asAdmin: () =>
-      createTools({ ...context, caller: { ...caller, ...grantedBy(['admin'], scopesOf(model)) } }),
+    asAdmin: () => createTools({ ...context, caller: asAdmin(caller, scopesOf(model)) }),
     get db() {
       // The cache cannot tell what is read this way.
       reads.forbidKeeping();

@@ -31,9 +31,12 @@ export interface Services {
 /** What lives as long as one operation. */
 export interface Context extends Services {
   caller: Caller;
+  /** Whose share of the connections it uses. That shapes no answer, so it is not asked of `caller`. */
+  client: string;
   budget: Budget;
   loaders: Loaders;
   reads: Reads;
+  /** Absent where records may reach the user's code, which needs them whole. */
   projection?: Projection;
   /** In a subscription, the change that is being answered. */
   event?: Change;
@@ -52,7 +55,8 @@ export interface Transaction {
 export function createContext(services: Services, caller: Caller): Context {
   const budget = new Budget();
   const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
-  return { ...services, caller, budget, loaders, reads: new Reads() };
+  const client = caller.id ?? caller.address ?? '';
+  return { ...services, caller, client, budget, loaders, reads: new Reads() };
 }
 
 export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {

@@ -28,10 +28,10 @@ export class CallerTurns {
 
 /** Runs work that holds a connection, once the operation and its caller may have another. */
 export function withConnection<Result>(context: Context, work: () => PromiseLike<Result>): Promise<Result> {
-  const { budget, caller, callerTurns, transaction } = context;
+  const { budget, client, callerTurns, transaction } = context;
   if (transaction) return Promise.resolve(work());
   return budget.connections.run(() =>
-    callerTurns.run(caller.id ?? caller.address ?? '', () => {
+    callerTurns.run(client, () => {
       requireTimeLeft(context);
       return work();
     }),
@@ -54,7 +54,7 @@ export function fetchRows<Found>(context: Context, statement: Sql): Promise<Foun
 }
 
 export interface Lookup<Found, Value> {
-  /** Lookups with one name must be alike, whoever makes them. */
+  /** Lookups with one name must be alike, whoever makes them. So it holds the answer to all that is asked of the caller. */
   name: string;
   statement(keys: string[]): Sql;
   byKey(rows: Found[]): Map<string, Value>;
@@ -74,7 +74,9 @@ export function lookUpAll<Found, Value>(
   keys: string[],
   { name, statement, byKey }: Lookup<Found, Value>,
 ): Promise<Map<string, Value>> {
-  if (context.transaction || keys.length > MOST_SHARED_KEYS)
+  // The user's code may change a record that it is given, so no other request may hold the same one.
+  const mayReachOwnCode = !context.projection;
+  if (context.transaction || mayReachOwnCode || keys.length > MOST_SHARED_KEYS)
     return fetchRows<Found>(context, statement(keys)).then(byKey);
   return context.sharedLoaders.loadAll(name, keys, (all) =>
     context.db.$queryRaw<Found[]>(statement(all)).then(byKey),

@@ -18,21 +18,22 @@ export interface Dependency {
 interface Notes {
   /** By table name. Undefined stands for all columns. */
   scanned: Map<string, Set<string> | undefined>;
-  held: Map<Table, Set<string>>;
+  /** Without `fields`, some of the rows were loaded whole. */
+  held: Map<Table, { ids: Set<string>; fields?: ReadonlySet<string> }>;
+  onForbidden(): void;
 }
 
 export class Reads {
   /** Absent unless the answer may be kept, so that long work, such as an import, gathers nothing. */
   #notes?: Notes;
-  /** Without it, a held row counts with all of its columns. */
-  projection?: Projection;
 
-  startNoting(): void {
-    this.#notes = { scanned: new Map(), held: new Map() };
+  startNoting(onForbidden: () => void): void {
+    this.#notes = { scanned: new Map(), held: new Map(), onForbidden };
   }
 
   /** The answer depends on what no table tells, such as the time of day. */
   forbidKeeping(): void {
+    this.#notes?.onForbidden();
     this.#notes = undefined;
   }
 
@@ -56,19 +57,22 @@ export class Reads {
     else this.wholeTable(table.tableName);
   }
 
-  /** The answer holds this row, with the fields that the operation selects. Parts go by their record's id. */
-  row(table: Table, id: string): void {
-    const held = this.#notes?.held;
-    if (held && !held.has(table)) held.set(table, new Set());
-    held?.get(table)?.add(id);
+  /** The answer holds this row, with the fields that it was loaded with. Parts go by their record's id. */
+  row(table: Table, id: string, loadedWith: Projection | undefined): void {
+    if (!this.#notes) return;
+    const fields = loadedWith?.get(table.name);
+    const held = this.#notes.held.get(table) ?? { ids: new Set(), fields };
+    if (held.fields !== fields) held.fields = undefined;
+    held.ids.add(id);
+    this.#notes.held.set(table, held);
   }
 
   /** Gives nothing if the answer must not be kept. */
   dependencies(): Dependency[] | undefined {
     if (!this.#notes) return undefined;
-    const held = [...this.#notes.held].map(([table, ids]) => ({
+    const held = [...this.#notes.held].map(([table, { ids, fields }]) => ({
       table: table.tableName,
-      held: { ids: [...ids], columns: this.#shownColumns(table, this.projection?.get(table.name)) },
+      held: { ids: [...ids], columns: this.#shownColumns(table, fields) },
     }));
     const scanned = [...this.#notes.scanned].map(([table, columns]) => ({
       table,

@@ -6,7 +6,7 @@ import { groupBy } from '../graphql/loaders.js';
 import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
-import { isRestricted, ruleFor } from './row-rules.js';
+import { isRestricted, outcomeFor } from './row-rules.js';
 
 type Found<Value> = Value | Promise<Value>;
 type Part = Values & { ownerId: string };
@@ -23,17 +23,16 @@ export function findRecord<Shape extends Row>(
 ): Found<Shape | undefined> {
   requireScope(context, kind.readScope);
   if (id === null || !(atHand || isIdOf(kind, id))) return undefined;
-  context.reads.row(kind, id);
+  context.reads.row(kind, id, context.projection);
   return atHand ? (atHand.get(id) as Shape | undefined) : lookUp(context, id, recordLookup(context, kind));
 }
 
 export function recordLookup<Shape extends Row>(context: Context, kind: Kind<Shape>): Lookup<Shape, Shape> {
-  const rule = ruleFor(context, kind, 'read');
   // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
   const allowed = allowedRows(context, kind);
   const { columns, name } = neededColumns(kind, context.projection?.get(kind.name));
   return {
-    name: rule === true ? name : `${name} ${JSON.stringify(rule)}`,
+    name: kind.rows ? `${name} ${outcomeFor(context, kind, 'read')}` : name,
     statement: (ids) =>
       reusable(
         sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowed}`,
@@ -46,7 +45,7 @@ export function recordLookup<Shape extends Row>(context: Context, kind: Kind<Sha
 export function unlessHidden(context: Context, id: string | null): Found<string | null> {
   const kind = typeof id === 'string' ? context.model.kindOfId(id) : undefined;
   if (!kind || !id || !isRestricted(context, kind)) return id;
-  context.reads.row(kind, id);
+  context.reads.row(kind, id, context.projection);
   return lookUp(context, id, recordLookup(context, kind)).then((row) => (row ? id : null));
 }
 
@@ -64,7 +63,7 @@ export function findParts(
   atHand?: Map<string, unknown>,
 ): Found<(Values & { owner: Values })[]> {
   requireScope(context, parts.readScope);
-  context.reads.row(parts, owner.id);
+  context.reads.row(parts, owner.id, context.projection);
   // Requests that share these rows may each hold another version of the owner.
   const owned = (found: Part[] = []) => found.map((part) => ({ owner, ...part }));
   return atHand

@@ -2,44 +2,66 @@
 
 import type { GraphQLArgument } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { ask, type Question } from '../access/caller-dependencies.js';
 import type { Caller } from '../access/scopes.js';
 import { coerceValues } from '../graphql/coercion.js';
-import type { Context, Services } from '../graphql/context.js';
+import type { Context } from '../graphql/context.js';
+import type { Logger } from '../log.js';
 import type { RowRule } from '../model/config.js';
 import type { Kind, Values } from '../model/kind.js';
 import type { Where } from './list/where.js';
 
 export type Access = 'read' | 'write';
-/** All rows, none, or those that a `where` picks, which comes as JSON. */
-type Outcome = boolean | string;
+/** What a rule comes to, as JSON: `true` for all rows, `false` for none, or the `where` that picks some. */
+export type Outcome = string;
+
+const ALL_ROWS = 'true';
+const NO_ROWS = 'false';
 
 const outcomes = new WeakMap<Caller, Map<RowRule, Outcome>>();
 const filters = new WeakMap<Kind, LRUCache<string, Where | false>>();
 
-/** Each request has a caller object of its own, so a rule runs once for it, and may depend on the time. */
-function outcomeOf({ log }: Services, kind: Kind, rule: RowRule | undefined, caller: Caller): Outcome {
-  if (!rule || caller.can('admin')) return true;
-  const known = outcomes.get(caller) ?? new Map<RowRule, Outcome>();
-  outcomes.set(caller, known);
-  if (!known.has(rule)) {
-    known.set(rule, false);
-    try {
-      known.set(rule, asOutcome(rule(caller as never)));
-    } catch (err) {
-      log.warn({ err, kind: kind.name }, 'A row rule failed, and so allows nothing');
-    }
+export function outcomeFor(
+  { caller, log }: Pick<Context, 'caller' | 'log'>,
+  kind: Kind,
+  access: Access,
+): Outcome {
+  const rule = kind.rows?.[access];
+  if (!rule || caller.can('admin')) return ALL_ROWS;
+  return ask(caller, ruleQuestion(kind, access, rule, log));
+}
+
+/** Each request and each event has a caller object of its own, so a rule runs once for it, and may depend on the time. */
+function ruleQuestion(kind: Kind, access: Access, rule: RowRule, log: Logger): Question {
+  return {
+    name: `rule ${kind.name} ${access}`,
+    answerFor(caller) {
+      if (caller.can('admin')) return ALL_ROWS;
+      const known = outcomes.get(caller) ?? new Map<RowRule, Outcome>();
+      outcomes.set(caller, known);
+      if (!known.has(rule)) known.set(rule, runRule(kind, rule, caller, log));
+      return known.get(rule) as Outcome;
+    },
+  };
+}
+
+function runRule(kind: Kind, rule: RowRule, caller: Caller, log: Logger): Outcome {
+  try {
+    return asOutcome(rule(caller as never));
+  } catch (err) {
+    log.warn({ err, kind: kind.name }, 'A row rule failed, and so allows nothing');
+    return NO_ROWS;
   }
-  return known.get(rule) as Outcome;
 }
 
 function asOutcome(result: unknown): Outcome {
-  if (typeof result === 'boolean') return result;
   if (result instanceof Promise) {
     result.catch(() => {});
     throw new Error('A rule cannot be async.');
   }
   // JSON would drop an undefined value, and with it the condition.
-  return isPlainObject(result) && isWhole(result) ? JSON.stringify(result) : false;
+  const isSound = typeof result === 'boolean' || (isPlainObject(result) && isWhole(result));
+  return isSound ? JSON.stringify(result) : NO_ROWS;
 }
 
 function isPlainObject(value: unknown): value is Values {
@@ -58,8 +80,11 @@ function isWhole(value: unknown): boolean {
 
 /** The rows that one of a kind's rules allows: all, none, or those of a filter. */
 export function ruleFor(context: Context, kind: Kind, access: Access): boolean | Where {
-  const outcome = outcomeOf(context, kind, kind.rows?.[access], context.caller);
-  if (typeof outcome === 'boolean') return outcome;
+  return filterOf(context, kind, outcomeFor(context, kind, access));
+}
+
+export function filterOf(context: Context, kind: Kind, outcome: Outcome): boolean | Where {
+  if (outcome === ALL_ROWS || outcome === NO_ROWS) return outcome === ALL_ROWS;
   const known =
     filters.get(kind) ??
     new LRUCache({ maxSize: 2 ** 20, sizeCalculation: (_where, json) => json.length + 100 });
@@ -84,15 +109,4 @@ export function isRestricted(context: Context, kind: Kind, access: Access = 'rea
     ruleFor(context, kind, 'read') !== true ||
     (access === 'write' && ruleFor(context, kind, 'write') !== true)
   );
-}
-
-/**
- * Callers with the same rights get the same answer to the same question, so they may share one. Whatever
- * else comes to shape an answer belongs here. Having a key does: it decides how a missing scope is refused.
- */
-export function rightsOf(services: Services, caller: Caller): string {
-  let rights = `${caller.id ? 'key' : 'public'} ${[...caller.scopes].join()}`;
-  for (const kind of services.model.kinds)
-    if (kind.rows?.read) rights += ` ${outcomeOf(services, kind, kind.rows.read, caller)}`;
-  return rights;
 }

@@ -71,7 +71,7 @@ test('an update names the columns that differ, and one of an id names no rows', 
   const [changed, renamed] = await reader.read();
   expect(changed).toMatchObject({ table: 'movie', action: 'UPDATED', ids: [id] });
   expect(changed.columns.filter((name) => name !== 'updated_at')).toEqual(['rating', 'version']);
-  expect(renamed).toEqual({ table: 'movie', action: 'BULK', ids: null, columns: null });
+  expect(renamed).toMatchObject({ table: 'movie', action: 'BULK', ids: null, columns: null });
 });
 
 test('pruning spares what has only just committed, and a reader that is too late gives up', async () => {

@@ -1,5 +1,6 @@
 import { allOf, commas, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
+import type { Loaders } from '../../graphql/loaders.js';
 import type { Field } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { neededColumns, selectList } from '../columns.js';
@@ -23,7 +24,8 @@ export interface Connection<Shape> {
 /** Awaiting this lets the resolvers of a connection's other fields run first. */
 const SIBLINGS = Promise.resolve();
 
-const plansByContext = new WeakMap<Context, Map<string, Promise<Plan>>>();
+/** By the loaders, which last for one run. A subscriber's context lasts for all its events, and its rules do not. */
+const plansByRun = new WeakMap<Loaders, Map<string, Promise<Plan>>>();
 
 export async function openList<Shape extends Row>(
   context: Context,
@@ -39,9 +41,9 @@ export async function openList<Shape extends Row>(
 }
 
 function sharedPlan(context: Context, kind: Kind, args: ListArguments, name: string): Promise<Plan> {
-  const plans = plansByContext.get(context) ?? new Map<string, Promise<Plan>>();
+  const plans = plansByRun.get(context.loaders) ?? new Map<string, Promise<Plan>>();
   const plan = plans.get(name) ?? planList(context, [kind], args, kind.prefix);
-  plansByContext.set(context, plans.set(name, plan));
+  plansByRun.set(context.loaders, plans.set(name, plan));
   return plan;
 }
 
@@ -85,7 +87,8 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
 
   async rows(): Promise<Shape[]> {
     const rows = (await this.#pageAndOneMore()).slice(0, this.pageSize);
-    for (const { id } of rows) this.selection.context.reads.row(this.kind, id);
+    const { reads, projection } = this.selection.context;
+    for (const { id } of rows) reads.row(this.kind, id, projection);
     return this.plan.paging.direction === 'forward' ? rows : rows.reverse();
   }
 

@@ -1,4 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { CallerDependencies } from '../../access/caller-dependencies.js';
+import type { Caller } from '../../access/scopes.js';
 import type { Change, ChangeFeed, Listener } from '../../database/change-feed.js';
 import { within } from '../../deadline.js';
 import type { Context } from '../../graphql/context.js';
@@ -15,11 +17,19 @@ const PATIENCE_MS = 1000;
 /** The part of the cache's size that goes to remembering which rows have changed. */
 const MARKS_SHARE = 1 / 16;
 const ENTRY_BYTES = 600;
+const VARIANTS_BYTES = 1000;
 const DEPENDENCY_BYTES = 400;
 const ID_BYTES = 64;
 
 /** Works a reply out. It calls `standDown` as soon as it knows that others need not wait for it. */
 export type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
+
+/** A request's replies, which differ by what was asked of their callers. Each is an entry of its own. */
+interface Variants {
+  /** Stands for the request in the keys of its replies. */
+  serial: number;
+  byCaller: CallerDependencies;
+}
 
 interface Entry {
   reply: Reply;
@@ -35,9 +45,10 @@ interface Entry {
  */
 export class ResponseCache implements Listener {
   hits = 0;
-  readonly #entries: LRUCache<string, Entry>;
+  readonly #entries: LRUCache<string, Variants | Entry>;
   readonly #marks: ChangeMarks;
   readonly #computing = new Map<string, Promise<void>>();
+  #lastSerial = 0;
 
   constructor(
     private readonly feed: ChangeFeed,
@@ -66,24 +77,28 @@ export class ResponseCache implements Listener {
     this.#entries.clear();
   }
 
-  /** The reply for `key`, if one can be given without waiting for anything. */
-  peek(key: string): Reply | undefined {
+  /** This caller's reply to a request, if one can be given without waiting for anything. */
+  peek(request: string, caller: Caller): Reply | undefined {
     const { feed } = this;
     const lag = performance.now() - feed.currentAsOf;
     if (lag > STALEST_MS || feed.currentAsOf < feed.lastOwnWriteAt) return undefined;
-    const reply = this.#hit(key);
+    const reply = this.#hit(this.#keyOf(request, caller));
     // Under load the feed is kept current ahead of need, so that no request waits for it.
     if (reply && lag > STALEST_MS / 2) void feed.refresh();
     return reply;
   }
 
   /** Gives the kept reply, or one under way, or computes one. */
-  async get(key: string, context: Context, compute: Compute): Promise<Reply> {
+  async get(request: string, context: Context, compute: Compute): Promise<Reply> {
     // Also before computing, or a change from before the computation would be heard after it, and drop its reply.
     if (!this.settings.cache || !(await this.#catchUp())) return (await compute(() => {})).reply;
-    // Twice, because the first computation that is waited for may have raced with a write.
-    for (let waits = 0; waits < 2 && this.#computing.has(key); waits += 1) await this.#computing.get(key);
-    return this.#hit(key) ?? this.#compute(key, context, compute);
+    let key = this.#keyOf(request, context.caller);
+    // Twice, because the first computation that is waited for may have raced with a write, or been for another caller.
+    for (let waits = 0; waits < 2 && this.#computing.has(key); waits += 1) {
+      await this.#computing.get(key);
+      key = this.#keyOf(request, context.caller);
+    }
+    return this.#hit(key) ?? this.#compute(request, key, context, compute);
   }
 
   /** Hears of the changes that a request which comes now has to see. Later ones have no claim on its answer. */
@@ -93,7 +108,7 @@ export class ResponseCache implements Listener {
     return feed.currentAsOf >= needed ? feed.isLive : within(PATIENCE_MS, feed.catchUp(needed), () => false);
   }
 
-  async #compute(key: string, context: Context, compute: Compute): Promise<Reply> {
+  async #compute(request: string, key: string, context: Context, compute: Compute): Promise<Reply> {
     let finish = (): void => {};
     const computing = new Promise<void>((resolve) => {
       finish = resolve;
@@ -104,25 +119,44 @@ export class ResponseCache implements Listener {
     };
     this.#computing.set(key, computing);
     const goodAt = this.#marks.now;
-    if (this.feed.isLive) context.reads.startNoting();
+    const { caller } = context;
+    const variants = this.#variantsOf(request) ?? {
+      serial: ++this.#lastSerial,
+      byCaller: new CallerDependencies(),
+    };
+    context.caller = variants.byCaller.record(caller);
+    if (this.feed.isLive) context.reads.startNoting(standDown);
     try {
       const { reply, mayBeKept } = await compute(standDown);
       const dependencies = mayBeKept && context.reads.dependencies();
       if (dependencies && !this.#marks.hasChanged(goodAt, dependencies)) {
         reply.body = unpooled(reply.body);
-        this.#entries.set(key, { reply, dependencies, goodAt });
+        this.#entries.set(request, variants);
+        this.#entries.set(variantKey(variants, caller), { reply, dependencies, goodAt });
       }
       return reply;
     } finally {
+      context.caller = caller;
       // A subscription goes on with this context.
       context.reads.forbidKeeping();
       standDown();
     }
   }
 
+  #variantsOf(request: string): Variants | undefined {
+    const kept = this.#entries.get(request);
+    return kept && 'byCaller' in kept ? kept : undefined;
+  }
+
+  /** Until a request has been answered once, nothing tells its callers apart, and it has no reply under its own key. */
+  #keyOf(request: string, caller: Caller): string {
+    const variants = this.#variantsOf(request);
+    return variants ? variantKey(variants, caller) : request;
+  }
+
   #hit(key: string): Reply | undefined {
     const entry = this.#entries.get(key);
-    if (!entry) return undefined;
+    if (!entry || !('reply' in entry)) return undefined;
     if (this.#marks.hasChanged(entry.goodAt, entry.dependencies)) return void this.#entries.delete(key);
     entry.goodAt = this.#marks.now;
     this.hits += 1;
@@ -130,7 +164,14 @@ export class ResponseCache implements Listener {
   }
 }
 
-function sizeOf({ reply, dependencies }: Entry, key: string): number {
+/** It starts with a NUL, as no request's does. */
+function variantKey({ serial, byCaller }: Variants, caller: Caller): string {
+  return `\0${serial}${byCaller.keyFor(caller)}`;
+}
+
+function sizeOf(kept: Variants | Entry, key: string): number {
+  if ('byCaller' in kept) return VARIANTS_BYTES + key.length * 2;
+  const { reply, dependencies } = kept;
   const ids = dependencies.reduce((count, { held }) => count + (held?.ids.length ?? 0), 0);
   // Half as much again, for the compressed copy.
   const answer = Math.ceil(reply.body.length * 1.5) + key.length * 2;

@@ -2,7 +2,6 @@ import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visi
 import { LRUCache } from 'lru-cache';
 import { isOutage, isStatementTimeout } from '../../database/faults.js';
 import type { Context } from '../../graphql/context.js';
-import { SharedLoaders } from '../../graphql/loaders.js';
 import { type Compiled, compile } from './compile.js';
 import { withOrderedErrors } from './error-order.js';
 import { coded, type Operation } from './prepare.js';
@@ -53,7 +52,6 @@ export async function execute(args: ExecutionArgs, operation: Operation): Promis
 export async function executeWrapped(args: ExecutionArgs, operation: Operation): Promise<ExecutionResult> {
   const context = args.contextValue as Context;
   context.projection = undefined;
-  context.sharedLoaders = new SharedLoaders();
   runCounts.interpreted += 1;
   const result = await executeInWaves(args);
   // As in any Yoga server, a GraphQLError from a plugin is meant for the client.

@@ -11,14 +11,14 @@ const projections = new WeakMap<Operation, Projection>();
  * if the operation has a field of it that does not declare what it `reads`. Names are pooled across
  * the operation, which can only read too much. With a custom field anywhere, all kinds are read whole.
  */
-export function projectionOf(operation: Operation, model: Model): Projection {
+export function projectionOf(operation: Operation, model: Model): Projection | undefined {
   const known = projections.get(operation);
   if (known) return known;
+  if (hasCustomField(operation)) return undefined;
   const selected = fieldsIn(selectionsOf(operation));
   const names = [...new Set(selected.map(({ name }) => name))];
-  const kinds = hasCustomField(operation) ? [] : model.kinds;
   const projection = new Map<string, ReadonlySet<string>>();
-  for (const kind of kinds) {
+  for (const kind of model.kinds) {
     const fields = (operation.schema.getType(kind.name) as GraphQLObjectType).getFields();
     const needs = names
       .filter((name) => fields[name])

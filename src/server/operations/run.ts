@@ -27,7 +27,6 @@ export async function runOperation(
   try {
     checkCost(operation, variables);
     context.projection = projectionOf(operation, context.model);
-    context.reads.projection = context.projection;
     const result = await context.budget.enforce(operation.definition.operation !== 'mutation', () => {
       meterIntrospection(operation, variables, context.budget);
       return executeChecked(operation, variables, context, executor);

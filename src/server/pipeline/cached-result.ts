@@ -1,7 +1,6 @@
 import type { ExecutionResult } from 'graphql';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import { rightsOf } from '../../records/row-rules.js';
 import type { ResponseCache } from '../cache/cache.js';
 import { Reply } from '../http/reply.js';
 import type { Operation } from '../operations/prepare.js';
@@ -14,11 +13,11 @@ export async function cachedResult(
   context: Context,
   run: () => Promise<ExecutionResult>,
 ): Promise<ExecutionResult> {
-  const key = keyOf(operation, variables, context);
+  const key = keyOf(operation, variables);
   if (!key) return run();
   let fresh: ExecutionResult | undefined;
   const reply =
-    cache.peek(key) ??
+    cache.peek(key, context.caller) ??
     (await cache.get(key, context, async () => {
       fresh = await run();
       const mayBeKept = !fresh.errors;
@@ -31,13 +30,13 @@ export async function cachedResult(
 }
 
 /** Gives nothing for variables that JSON cannot tell from others, or that are nested too deeply for it. */
-function keyOf({ definition, text }: Operation, variables: Values, context: Context): string | undefined {
+function keyOf({ definition, text }: Operation, variables: Values): string | undefined {
   try {
     const values = JSON.stringify(variables, (_name, value) => {
       if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError();
       return value;
     });
-    return `${rightsOf(context, context.caller)}\n${definition.name?.value ?? ''}\n${values}\n${text}`;
+    return `${definition.name?.value ?? ''}\n${values}\n${text}`;
   } catch {
     return undefined;
   }

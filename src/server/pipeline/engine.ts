@@ -48,8 +48,13 @@ export function useMarquee({
     const own =
       executor || hasCustomField(operation) ? { context, trace: transport.trace, executor } : undefined;
     try {
-      const question = { operation, variables, caller: context.caller };
-      const subscription = events.accept(question, source, own, transport.eventTurns);
+      const subscription = events.accept(
+        { operation, variables },
+        context.caller,
+        source,
+        own,
+        transport.eventTurns,
+      );
       context.marquee.progress.subscription = subscription;
       return mapAsyncIterator(subscription, (json) => parseResult(json.toString()));
     } catch (error) {

@@ -2,7 +2,6 @@ import { type FetchAPI, processRegularResult } from 'graphql-yoga';
 import { type Context, createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { rightsOf } from '../../records/row-rules.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';
@@ -77,8 +76,8 @@ export function graphqlRoutes(server: ServerServices): Routes {
 
   async function answer(routed: RoutedRequest, body?: string): Promise<void> {
     const caller = await admit(routed);
-    const key = pipeline.hasPlugins ? undefined : keyOf(routed, rightsOf(services, caller), body);
-    let reply = key === undefined ? undefined : cache.peek(key);
+    const key = pipeline.hasPlugins ? undefined : keyOf(routed, body);
+    let reply = key === undefined ? undefined : cache.peek(key, caller);
     if (!reply) {
       const asked: Asked = { routed, body, context: createContext(services, caller) };
       routed.response.once('close', () => routed.response.writableEnded || asked.context.budget.abandon());
@@ -116,8 +115,8 @@ export function graphqlRoutes(server: ServerServices): Routes {
 }
 
 /** The request's own text stands for its operation and variables, so a hit needs no parsing. */
-function keyOf({ request, query }: RoutedRequest, rights: string, body: string | undefined): string {
-  return `${rights}\n${request.headers.accept}\n${body === undefined ? query : `\n${body}`}`;
+function keyOf({ request, query }: RoutedRequest, body: string | undefined): string {
+  return `${request.headers.accept}\n${body === undefined ? query : `\n${body}`}`;
 }
 
 function noteStart({ routed, standDown }: Asked, { definition }: Operation): void {

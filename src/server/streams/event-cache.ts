@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ExecutionResult } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import type { Caller } from '../../access/scopes.js';
 import type { Change } from '../../database/change-feed.js';
 import type { ChangeStream } from '../../database/change-stream.js';
 import { createContext, type Services } from '../../graphql/context.js';
@@ -21,18 +22,33 @@ const KEPT_BYTES = 32 * 2 ** 20;
 const KEPT_MS = 60_000;
 const ENTRY_OVERHEAD = 400;
 const NO_EVENT = Buffer.alloc(0);
+const NO_BATCH: Batch = { variant: '', events: new Map() };
 
-/** Works out each event of a topic once, and keeps it a while for the subscribers who come to it later. */
+/** One subscriber of a topic. */
+export interface Member {
+  topic: Topic;
+  caller: Caller;
+  changes: ChangeStream;
+  /** The last batch that was worked out for it. A rule that holds the time never again comes out as it did then. */
+  lastBatch?: Pick<Batch, 'variant'> & { changes: Set<Change> };
+}
+
+interface Batch {
+  /** Stands for the topic, and for all that the events depend on of their subscriber. */
+  variant: string;
+  events: Map<string, Buffer>;
+}
+
+/** Works out each event of a topic once for all who are alike, and keeps it a while for the subscribers who come to it later. */
 export class EventCache {
   readonly #kept = new LRUCache<string, Buffer>({
     maxSize: KEPT_BYTES,
     ttl: KEPT_MS,
     ttlAutopurge: true,
-    sizeCalculation: (json) => json.length + ENTRY_OVERHEAD,
+    sizeCalculation: (json, key) => json.length + key.length + ENTRY_OVERHEAD,
   });
-  readonly #underWay = new Map<string, Promise<Map<Change, Buffer>>>();
-  readonly #serials = new WeakMap<Change, number>();
-  #lastSerial = 0;
+  readonly #underWay = new Map<string, Promise<Batch>>();
+  #batchesUnderWay = 0;
   #lanes = new Turns(LANES);
 
   constructor(
@@ -49,36 +65,48 @@ export class EventCache {
     });
   }
 
-  /** The event as JSON, which is empty if there is nothing to tell. A miss also works out some of `later`. */
-  async get(topic: Topic, change: Change, later: ChangeStream): Promise<Buffer> {
-    const key = this.#keyOf(topic, change);
-    // A read does not renew an entry: one that has been read is less likely to be wanted than one that has not.
-    const kept = this.#kept.peek(key);
-    if (kept) return kept;
-    const batch = this.#underWay.get(key) ?? this.#start(topic, [change, ...later.peek(topic.batchSize - 1)]);
-    return (await batch).get(change) ?? (later.isOpen ? this.get(topic, change, later) : NO_EVENT);
+  /** The event as JSON, which is empty if there is nothing to tell. A miss also works out some later ones. */
+  async get(member: Member, change: Change): Promise<Buffer> {
+    let awaited: Batch | undefined;
+    while (member.changes.isOpen) {
+      const { lastBatch } = member;
+      const variant = lastBatch?.changes.has(change) ? lastBatch.variant : currentVariant(member);
+      // A read does not renew an entry: one that has been read is less likely to be wanted than one that has not.
+      const kept = this.#kept.peek(keyOf(variant, change));
+      const event = kept ?? (awaited?.variant === variant ? awaited.events.get(change.key) : undefined);
+      if (event) return event;
+      awaited = await (this.#underWay.get(keyOf(variant, change)) ?? this.#start(member, variant, change));
+    }
+    return NO_EVENT;
   }
 
-  #start(topic: Topic, wanted: Change[]): Promise<Map<Change, Buffer>> {
-    const missing = new Map(wanted.map((change) => [this.#keyOf(topic, change), change]));
-    for (const key of missing.keys()) if (this.#kept.has(key) || this.#underWay.has(key)) missing.delete(key);
+  #start(member: Member, variant: string, first: Change): Promise<Batch> {
+    const missing = [first, ...member.changes.peek(member.topic.batchSize - 1)].filter((change) => {
+      const key = keyOf(variant, change);
+      return !this.#kept.has(key) && !this.#underWay.has(key);
+    });
+    this.#batchesUnderWay += 1;
     const batch = this.#lanes
-      .run(() => this.#workOut(topic, [...missing.values()]))
+      .run(() => this.#workOut(member, missing))
       .finally(() => {
-        for (const key of missing.keys()) this.#underWay.delete(key);
+        this.#batchesUnderWay -= 1;
+        for (const change of missing) this.#underWay.delete(keyOf(variant, change));
       });
-    for (const key of missing.keys()) this.#underWay.set(key, batch);
+    for (const change of missing) this.#underWay.set(keyOf(variant, change), batch);
     return batch;
   }
 
-  /** Gives nothing if nobody is listening any more, or if the changes have to be asked for again in smaller batches. */
-  async #workOut(topic: Topic, changes: Change[]): Promise<Map<Change, Buffer>> {
+  /** Gives no events if the member has left, or if the changes have to be asked for again in smaller batches. */
+  async #workOut(member: Member, changes: Change[]): Promise<Batch> {
     // Events that read nothing would otherwise follow one another with no break.
     await nextTurn();
-    const events = new Map<Change, Buffer>();
-    if (topic.subscribers === 0) return events;
-    const { operation, variables, caller } = topic.question;
+    if (!member.changes.isOpen) return NO_BATCH;
+    const { topic } = member;
+    const { operation, variables } = topic.query;
+    // A copy, so that its rules run now.
+    const caller = { ...member.caller };
     const context = createContext(this.services, caller);
+    context.caller = topic.byCaller.record(caller);
     // The work belongs to no one request.
     const trace = { requestId: randomUUID(), log: this.log };
     const results = await Promise.all(
@@ -89,28 +117,38 @@ export class EventCache {
       errors?.some(({ extensions }) => extensions.code === 'LIMIT_EXCEEDED'),
     );
     if (isPastLimit) topic.batchSize = 1;
-    if (isPastLimit && changes.length > 1) return events;
+    if (isPastLimit && changes.length > 1) return NO_BATCH;
+    const variant = variantOf(topic, caller);
+    const events = new Map<string, Buffer>();
 
     for (const [index, change] of changes.entries()) {
       const json = unpooled(changeToJson(results[index] as ExecutionResult));
-      events.set(change, json);
-      this.#kept.set(this.#keyOf(topic, change), json);
+      events.set(change.key, json);
+      this.#kept.set(keyOf(variant, change), json);
     }
     if (!isPastLimit) topic.batchSize = this.#nextBatchSize(topic, [...events.values()]);
-    return events;
+    member.lastBatch = { variant, changes: new Set(changes) };
+    return { variant, events };
   }
 
-  /** A batch of every topic has to fit in the cache, or events would be evicted before they are sent. */
+  /** A batch of every topic and variant has to fit in the cache, or events would be evicted before they are sent. */
   #nextBatchSize({ batchSize }: Topic, events: Buffer[]): number {
-    const room = Math.min(BATCH_BYTES, KEPT_BYTES / 2 / this.topics.size);
+    const room = Math.min(BATCH_BYTES, KEPT_BYTES / 2 / Math.max(this.topics.size, this.#batchesUnderWay));
     const largest = Math.max(...events.map(({ length }) => length)) + ENTRY_OVERHEAD;
     return Math.max(Math.min(Math.floor(room / largest), batchSize * 5, MOST_IN_BATCH), 1);
   }
+}
 
-  #keyOf(topic: Topic, change: Change): string {
-    if (!this.#serials.has(change)) this.#serials.set(change, ++this.#lastSerial);
-    return `${this.#serials.get(change)} ${topic.key}`;
-  }
+function variantOf({ key, byCaller }: Topic, caller: Caller): string {
+  return key + byCaller.keyFor(caller);
+}
+
+function currentVariant({ topic, caller }: Member): string {
+  return variantOf(topic, { ...caller });
+}
+
+function keyOf(variant: string, { key }: Change): string {
+  return `${key} ${variant}`;
 }
 
 export function changeToJson(result: ExecutionResult): Buffer {

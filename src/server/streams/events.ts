@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Caller } from '../../access/scopes.js';
 import type { Change } from '../../database/change-feed.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
@@ -12,7 +13,7 @@ import { changeToJson, EventCache } from './event-cache.js';
 import { Outbox, type Reader } from './outbox.js';
 import { closeQuietly, type Source } from './source.js';
 import { type EventMaker, Subscription } from './subscription.js';
-import { type Question, type Topic, Topics } from './topics.js';
+import { type EventQuery, type Topic, Topics } from './topics.js';
 
 export interface Delivery {
   /** Sends events until they end, or it is stopped. It rejects when changes were missed. */
@@ -32,12 +33,11 @@ export interface Subscriber {
  * and one event at most on its way. So a reader who is behind costs little, and holds up no other.
  */
 export class Events {
-  readonly #topics: Topics;
+  readonly #topics = new Topics();
   readonly #outbox = new Outbox();
   readonly #cache: EventCache;
 
   constructor(services: Services, log: Logger) {
-    this.#topics = new Topics(services);
     this.#cache = new EventCache(services, this.#topics, log);
   }
 
@@ -46,12 +46,12 @@ export class Events {
   }
 
   /** Takes a subscription on, or ends it and throws the refusal. Its events are shared, unless it has its `own`. */
-  accept(question: Question, source: Source, own?: Subscriber, turns?: Turns): Subscription {
+  accept(query: EventQuery, caller: Caller, source: Source, own?: Subscriber, turns?: Turns): Subscription {
     try {
-      const { topic, leave } = this.#topics.join(question);
+      const { topic, leave } = this.#topics.join(query);
       const maker = own
-        ? ownEvents(question, source, own)
-        : this.#sharedEvents(topic, source as ChangeStream);
+        ? ownEvents(query, source, own)
+        : this.#sharedEvents(topic, caller, source as ChangeStream);
       const subscription = new Subscription(source, maker, turns);
       void subscription.ended.then(leave);
       return subscription;
@@ -91,9 +91,10 @@ export class Events {
     return { sendTo, stop };
   }
 
-  #sharedEvents(topic: Topic, changes: ChangeStream): EventMaker {
+  #sharedEvents(topic: Topic, caller: Caller, changes: ChangeStream): EventMaker {
+    const member = { topic, caller, changes };
     return {
-      eventFor: (change) => this.#cache.get(topic, change as Change, changes),
+      eventFor: (change) => this.#cache.get(member, change as Change),
       lastEventFor(error) {
         throw error;
       },
@@ -102,7 +103,7 @@ export class Events {
 }
 
 function ownEvents(
-  { operation, variables }: Question,
+  { operation, variables }: EventQuery,
   source: Source,
   { context, trace, executor = execute }: Subscriber,
 ): EventMaker {
@@ -110,8 +111,8 @@ function ownEvents(
     async eventFor(rootValue) {
       // Events that are never sent would otherwise follow one another with no break.
       await nextTurn();
-      // Each event has limits of its own. The object stays, since plugins know an operation by it.
-      Object.assign(context, createContext(context, context.caller));
+      // Each event has limits of its own, and its rules run anew. The object stays, since plugins know an operation by it.
+      Object.assign(context, createContext(context, { ...context.caller }));
       const result = await runOperation(operation, variables, context, trace, (args) =>
         executor({ ...args, rootValue }, operation),
       );

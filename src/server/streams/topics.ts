@@ -1,30 +1,29 @@
 import { createHash } from 'node:crypto';
-import type { Caller } from '../../access/scopes.js';
-import type { Services } from '../../graphql/context.js';
+import { CallerDependencies } from '../../access/caller-dependencies.js';
 import { limitExceeded, refusal } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
-import { rightsOf } from '../../records/row-rules.js';
 import type { Operation } from '../operations/prepare.js';
 
 const MOST_SUBSCRIPTIONS = 20_000;
 const MOST_CHARACTERS = 100_000;
 /** The memory for the documents and variables of all open subscriptions. */
 const ROOM_BYTES = 64 * 2 ** 20;
-/** What one character takes: of a parsed document, and of the request that each subscriber keeps. */
+/** What one character takes: of a parsed document, and of the query that each subscriber keeps. */
 const PARSED_BYTES = 50;
 const KEPT_BYTES = 4;
 
-/** What is asked about each change, and by whom. */
-export interface Question {
+/** What is asked about each change. */
+export interface EventQuery {
   operation: Operation;
   variables: Values;
-  caller: Caller;
 }
 
-/** One question, asked with the same rights by any number of subscribers. They share its events. */
+/** One query, made by any number of subscribers. */
 export interface Topic {
   readonly key: string;
-  readonly question: Question;
+  readonly query: EventQuery;
+  /** Subscribers share an event if they are alike in all of these. */
+  readonly byCaller: CallerDependencies;
   subscribers: number;
   /** How many of its events to work out together, going by the last ones. */
   batchSize: number;
@@ -36,8 +35,6 @@ export class Topics {
   #subscriptions = 0;
   #freeBytes = ROOM_BYTES;
 
-  constructor(private readonly services: Services) {}
-
   get size(): number {
     return this.#byKey.size;
   }
@@ -47,18 +44,24 @@ export class Topics {
   }
 
   /** Throws a refusal when there is no room. */
-  join(question: Question): { topic: Topic; leave(): void } {
-    const { operation, variables, caller } = question;
+  join(query: EventQuery): { topic: Topic; leave(): void } {
+    const { operation, variables } = query;
     const text = JSON.stringify(variables) + operation.text;
     if (text.length > MOST_CHARACTERS)
       throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')
-      .update(JSON.stringify([rightsOf(this.services, caller), operation.definition.name?.value, text]))
+      .update(JSON.stringify([operation.definition.name?.value, text]))
       .digest('base64');
-    const topic = this.#byKey.get(key) ?? { key, question, subscribers: 0, batchSize: 1 };
+    const topic = this.#byKey.get(key) ?? {
+      key,
+      query,
+      byCaller: new CallerDependencies(),
+      subscribers: 0,
+      batchSize: 1,
+    };
 
     const topicBytes = text.length * PARSED_BYTES;
-    const ownBytes = text.length * KEPT_BYTES + (operation === topic.question.operation ? 0 : topicBytes);
+    const ownBytes = text.length * KEPT_BYTES + (operation === topic.query.operation ? 0 : topicBytes);
     const bytes = ownBytes + (topic.subscribers === 0 ? topicBytes : 0);
     // None may take over a quarter of what is left, so large ones cannot crowd out the ordinary.
     if (this.#subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
