@@ -4,7 +4,8 @@ import { requireScope } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 import { findAnyRecord } from '../records/read.js';
-import { asCallerHears, changeActionType, watchKinds } from '../records/schema/changes.js';
+import { RecordChanges } from '../records/record-changes.js';
+import { changeActionType, resolveChange } from '../records/schema/changes.js';
 import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
 
 export function addCatalogChanges(builder: Builder): void {
@@ -40,9 +41,9 @@ export function addCatalogChanges(builder: Builder): void {
       },
       subscribe(_root, { kinds }, context) {
         requireScope(context, CATALOG_SCOPES.read);
-        return watchKinds(context, kindsNamed(context.model, kinds));
+        return new RecordChanges(context, kindsNamed(context.model, kinds));
       },
-      resolve: asCallerHears,
+      resolve: resolveChange,
     }),
   );
 }

@@ -31,6 +31,7 @@ export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
   }
 
   changed(changes: Change[]): void {
+    if (this.#end) return;
     const most = Math.min(MOST_WAITING, MOST_WAITING_IN_ALL / this.feed.listeners.size);
     for (const change of changes) {
       const picked = this.pick(change);

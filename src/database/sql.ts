@@ -22,6 +22,10 @@ export function anyOf(conditions: readonly Sql[]): Sql {
   return conditions.length === 0 ? sql`FALSE` : Prisma.join(conditions, ' OR ', '(', ')');
 }
 
+export function unionAll(queries: readonly Sql[]): Sql {
+  return Prisma.join(queries, ') UNION ALL (', '(', ')');
+}
+
 export function plus(numbers: readonly Sql[]): Sql {
   return Prisma.join([sql`0`, ...numbers], ' + ', '(', ')');
 }

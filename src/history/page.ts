@@ -6,11 +6,12 @@ import { type FieldError, invalid, type Problem } from '../model/problems.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
-import { ENTRY_COLUMNS, type Entry, isReadable, type StoredEntry, toEntry } from './entries.js';
+import { ENTRY_COLUMNS, type Entry, type StoredEntry, toEntry } from './entries.js';
 import {
   type Condition,
   catchUpLog,
   isBefore,
+  justBefore,
   type LogState,
   type Place,
   type Stretch,
@@ -18,11 +19,15 @@ import {
   serialOf,
   WHOLE,
 } from './log.js';
+import { asCallerReads } from './readable.js';
 export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
   recordId?: string | null;
   transactionId?: string | null;
   kinds?: readonly string[] | null;
 }
+
+/** It is told where its stretch of the log starts, so that it looks no further back. */
+type ConditionSince = (start: Place) => Condition;
 
 const NO_CURSOR = invalid('is not a cursor of this list');
 const RESTORED = invalid(
@@ -51,7 +56,7 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   refuseIfAny(errors);
   const stretch = {
     after: from ?? state.pruned,
-    through: to ? { ...to, id: to.id - 1 } : state.head,
+    through: to ? justBefore(to) : state.head,
     isBackward: direction === 'backward',
     limit: size + 1,
   };
@@ -59,12 +64,14 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
 }
 
 function readCursor({ epoch, head }: LogState, cursor: string): [Place] | Problem {
-  const [, from, position, id] =
-    /^log (\w+) (\d{1,16}) (\d{1,16})$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
+  const [, from, position, id, key] =
+    /^log (\w+) (\d{1,16}) (\d{1,16})(?: ([!-~]{1,100}))?$/.exec(
+      Buffer.from(cursor, 'base64url').toString(),
+    ) ?? [];
   if (!from) return NO_CURSOR;
   // A copy that was made by other means than a backup keeps its epoch, but ends earlier.
   return from === epoch && Number(position) <= head.position
-    ? [{ position: Number(position), id: Number(id) }]
+    ? [{ position: Number(position), id: Number(id), key }]
     : RESTORED;
 }
 
@@ -72,7 +79,7 @@ function conditionFor(
   context: Context,
   { recordId, transactionId, kinds: names }: HistoryArguments,
   errors: FieldError[],
-): Condition {
+): ConditionSince {
   const logged = context.model.kinds.filter((kind) => !kind.isManaged);
   const isNamed = (kind: Kind, name: string): boolean =>
     [kind.name, kind.plural].some((each) => each.toLowerCase() === name.toLowerCase());
@@ -92,16 +99,17 @@ function conditionFor(
       (typeof recordId !== 'string' || isIdOf(kind, recordId)),
   );
   const ofRecord = typeof recordId === 'string' && kinds.length > 0;
-  return {
-    ofChanges: allOf([isReadable(context, kinds), ...(ofRecord ? [sql`c.record_id = ${recordId}`] : [])]),
-    ofTransactions: allOf([
-      ...(kinds.length === 0 ? [sql`FALSE`] : []),
-      ...(ofRecord
-        ? [sql`x.id = ANY(ARRAY(SELECT transaction_id FROM marquee_change WHERE record_id = ${recordId}))`]
-        : []),
-      ...(typeof transactionId === 'string' ? [sql`x.id = ${serialOf(transactionId) ?? 0}::bigint`] : []),
-    ]),
-  };
+  const ofTransactions = allOf([
+    ...(kinds.length === 0 ? [sql`FALSE`] : []),
+    ...(ofRecord
+      ? [sql`x.id = ANY(ARRAY(SELECT transaction_id FROM marquee_change WHERE record_id = ${recordId}))`]
+      : []),
+    ...(typeof transactionId === 'string' ? [sql`x.id = ${serialOf(transactionId) ?? 0}::bigint`] : []),
+  ]);
+  return (start) => ({
+    ...asCallerReads(context, kinds, start, ofRecord ? recordId : undefined),
+    ofTransactions,
+  });
 }
 
 export class HistoryPage implements Connection<Entry> {
@@ -110,7 +118,7 @@ export class HistoryPage implements Connection<Entry> {
   constructor(
     private readonly context: Context,
     private readonly state: LogState,
-    private readonly condition: Condition,
+    private readonly condition: ConditionSince,
     private readonly stretch: Stretch,
   ) {}
 
@@ -127,8 +135,10 @@ export class HistoryPage implements Connection<Entry> {
     return this.#cursorAt(place);
   }
 
-  #cursorAt(place: Place): string {
-    return Buffer.from(`log ${this.state.epoch} ${place.position} ${place.id}`).toString('base64url');
+  #cursorAt({ position, id, key }: Place): string {
+    return Buffer.from(`log ${this.state.epoch} ${position} ${id}${key ? ` ${key}` : ''}`).toString(
+      'base64url',
+    );
   }
 
   /** A poll that finds nothing still moves on, so its cursor does not grow old. */
@@ -172,6 +182,6 @@ export class HistoryPage implements Connection<Entry> {
   }
 
   #select(columns: Sql, stretch: Stretch): Sql {
-    return selectChanges(columns, this.condition, stretch);
+    return selectChanges(columns, this.condition(stretch.after), stretch);
   }
 }

@@ -30,7 +30,7 @@ export function addHistory(builder: Builder): void {
       by: t.exposeString('by', {
         nullable: true,
         description:
-          "A key's name or a token's `sub`; `operator` for a command. Null for plain SQL, and for a caller with no key.",
+          "A key's name or a token's `sub`; `operator` for a command. Null for plain SQL, for a caller with no key, and for a change that only moved a record into or out of your sight.",
       }),
       kind: t.string({
         description: 'The kind of record, such as `Product`.',
@@ -45,7 +45,8 @@ export function addHistory(builder: Builder): void {
       }),
       action: t.expose('action', {
         type: changeActionType(builder),
-        description: 'What happened. It is never `BULK`.',
+        description:
+          'What happened. It is never `BULK`. A record that has left your sight is `DELETED`, with no values.',
       }),
       before: t.field(
         side(

@@ -3,9 +3,13 @@
 import { sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { withConnection } from '../graphql/fetching.js';
-import type { Kind, Values } from '../model/kind.js';
-import { isNotHidden } from './list/where.js';
+import { groupBy } from '../graphql/loaders.js';
+import { type Kind, prefixOf, type Values } from '../model/kind.js';
+import { tableOf } from './columns.js';
+import { allowedRows, isNotHidden } from './list/where.js';
 import { isRestricted } from './row-rules.js';
+
+const IDS_AT_ONCE = 10_000;
 
 /** Those of these ids that belong to rows, of these kinds, which the caller may not see. */
 export async function findHidden(
@@ -41,4 +45,45 @@ export async function withoutHiddenIds<Shape extends Values>(
     ...row,
     ...Object.fromEntries(names.filter((name) => name in row).map((name) => [name, seen(row[name])])),
   }));
+}
+
+/**
+ * Those of these ids that the caller may be shown. The rule cannot be put to a record that is gone, so its id is left
+ * out. Lists that are asked about together share their statements, and no id costs a promise or a row of its own.
+ */
+export async function visibleIds(context: Context, ids: string[]): Promise<string[]> {
+  const kinds = new Set(ids.map((id) => context.model.kindOfId(id)));
+  if (![...kinds].some((kind) => kind && isRestricted(context, kind))) return ids;
+  const hidden = await context.loaders.load('visible ids', JSON.stringify(ids), async (lists) => {
+    const found = await findHiddenOrGone(context, lists);
+    return new Map(lists.map((list) => [list, found]));
+  });
+  return ids.filter((id) => !hidden?.has(id));
+}
+
+async function findHiddenOrGone(context: Context, lists: string[]): Promise<Set<string>> {
+  const hidden = new Set<string>();
+  let waiting: string[] = [];
+  for (const [index, list] of lists.entries()) {
+    waiting = waiting.concat(JSON.parse(list));
+    if (waiting.length < IDS_AT_ONCE && index < lists.length - 1) continue;
+    for (const ids of groupBy([...new Set(waiting)], (id) => prefixOf(id) ?? '').values())
+      for (const id of await findOutOfSight(context, ids)) hidden.add(id);
+    waiting = [];
+  }
+  return hidden;
+}
+
+/** The ids are all of one kind. */
+async function findOutOfSight(context: Context, ids: string[]): Promise<string[]> {
+  const kind = context.model.kindOfId(ids[0] as string);
+  if (!kind || !isRestricted(context, kind)) return [];
+  const [found] = await withConnection(context, () =>
+    context.db.$queryRaw<{ ids: string[] }[]>(sql`
+      SELECT ARRAY(
+        SELECT _id FROM unnest(${ids}::text[]) _id
+        WHERE NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id AND ${allowedRows(context, kind)})
+      ) AS ids`),
+  );
+  return found?.ids ?? ids;
 }

@@ -1,35 +1,84 @@
-// Row rules, for rows that are now only in the change log.
-
-import { type Sql, sql } from '../database/sql.js';
+// Row rules, judged on the records as they were at a position in the change log.
+import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
-import { fetchRows } from '../graphql/fetching.js';
-import type { Kind } from '../model/kind.js';
+import { lookUp } from '../graphql/fetching.js';
+import type { Kind, Relation } from '../model/kind.js';
+import { DATE, DATE_TIME, type ValueType } from '../model/value-types.js';
 import { tableOf } from './columns.js';
-import { allowedRows } from './list/where.js';
+import { compileRule, type Viewpoint, type Where } from './list/where.js';
+import { isLogged } from './rule-dependencies.js';
 
-/** Holds if the rules let the caller read a row that had these values, which are JSON by column. */
-export function couldRead(context: Context, kind: Kind, values: Sql): Sql {
-  return sql`EXISTS (
-    SELECT FROM marquee_past_row(NULL::${tableOf(kind)}, ${values}) _past WHERE ${allowedRows(context, kind, 'read', '_past')})`;
-}
-
-/** A record's values before the last change that was logged for it. */
-export function valuesBeforeLastChange(kind: Kind, id: Sql): Sql {
-  return sql`(
-    SELECT coalesce((SELECT to_jsonb(_now) FROM ${tableOf(kind)} _now WHERE _now.id = ${id}), '{}') || _last.before
-    FROM marquee_change _last WHERE _last.record_id = ${id} ORDER BY _last.id DESC LIMIT 1)`;
-}
-
-/** Whether a record that is gone or hidden was in the caller's sight until its last change. */
-export async function wasInSight(context: Context, kind: Kind, id: string): Promise<boolean> {
-  const found = await context.loaders.load(`past ${kind.name}`, id, async (ids) => {
-    const rows = await fetchRows<{ id: string }>(
-      context,
-      sql`
-      SELECT _id AS id FROM unnest(${ids}::text[]) _id, LATERAL (SELECT ${valuesBeforeLastChange(kind, sql`_id`)} AS _values) _before
-      WHERE _values IS NOT NULL AND ${couldRead(context, kind, sql`_values`)}`,
-    );
-    return new Map(rows.map((row) => [row.id, true]));
+/** Gives what has been committed its positions in the log. Requests that ask together share the statement. */
+export async function orderLog(context: Context): Promise<void> {
+  await lookUp(context, '', {
+    name: 'order of the log',
+    statement: () => sql`SELECT marquee_order_transactions()::text`,
+    byKey: () => new Map(),
   });
-  return found ?? false;
+}
+
+/** Holds for the transaction `alias` if it comes after a position, as one that has none yet does. */
+export function comesAfter(alias: string, position: Sql): Sql {
+  return sql`(${raw(alias)}.position IS NULL OR ${raw(alias)}.position > ${position})`;
+}
+
+/** A record as it was after the transaction at `position`: one row, or none. */
+export function rowAt(kind: Kind, id: Sql, position: Sql): Sql {
+  return sql`marquee_row_at((SELECT _present FROM ${tableOf(kind)} _present WHERE _present.id = ${id}), ${id}, ${position})`;
+}
+
+/** Writes the parts of one statement that look into the past. */
+export class Past {
+  /** `earliest` is the first position that the statement asks about. It must be the same for all of its rows. */
+  constructor(
+    private readonly context: Context,
+    private readonly earliest: Sql,
+  ) {}
+
+  /** Holds if a record matched a rule's filter at a position. */
+  matched(kind: Kind, filter: Where | boolean, id: Sql, position: Sql): Sql {
+    return sql`EXISTS (SELECT FROM ${rowAt(kind, id, position)} _past WHERE ${this.matches(kind, filter, '_past', position)})`;
+  }
+
+  /** A condition on the row `alias`, with its related records as they were at a position. With `age`, the rule's times go back by that. */
+  matches(kind: Kind, filter: Where | boolean, alias: string, position: Sql, age?: Sql): Sql {
+    const viewpoint: Viewpoint = {
+      relatedRows: (relation, source) => this.#relatedRows(relation, source, position),
+      bound: (type, bound) => (age ? movedBack(type, bound, age) : bound),
+    };
+    return compileRule(this.context, kind, filter, alias, viewpoint);
+  }
+
+  /** Selects the ids of the records whose column holds `id`, or has held it at any time since `earliest`. */
+  holders(kind: Kind, column: string, isList: boolean, id: Sql): Sql {
+    const held = raw(`_holder."${column}"`);
+    return sql`
+      SELECT _holder.id FROM ${tableOf(kind)} _holder WHERE ${isList ? sql`${held} @> ARRAY[${id}]` : sql`${held} = ${id}`}
+      UNION SELECT jsonb_array_elements_text(${this.#formerHolders(kind, column)} -> ${id}) COLLATE "C"`;
+  }
+
+  /** The log has no index on values, so it is read once for the statement, into an object of holders by the id held. */
+  #formerHolders({ tableName }: Kind, column: string): Sql {
+    return sql`(
+      SELECT jsonb_object_agg(_held, _holders) FROM (
+        SELECT _held #>> '{}' AS _held, jsonb_agg(DISTINCT _c.record_id) AS _holders
+        FROM marquee_transaction _x JOIN marquee_change _c ON _c.transaction_id = _x.id,
+          jsonb_path_query(_c.before -> ${column}::text, '$[*] ? (@ != null)') _held
+        WHERE ${comesAfter('_x', this.earliest)} AND _c.table_name = ${tableName} AND _c.before IS NOT NULL GROUP BY 1
+      ) _former)`;
+  }
+
+  /** It may give rows that were not related then, which the filter's join leaves out. */
+  #relatedRows({ target, from, to, listIn }: Relation, source: string, position: Sql): Sql {
+    if (!isLogged(target)) return tableOf(target);
+    const link = raw(`${source}."${from}"`);
+    let ids = listIn === 'from' ? sql`SELECT unnest(${link})` : sql`SELECT ${link}`;
+    if (to !== 'id') ids = this.holders(target, to, listIn === 'to', link);
+    return sql`(SELECT _row.* FROM (${ids}) _related(id), ${rowAt(target, sql`_related.id`, position)} _row)`;
+  }
+}
+
+function movedBack(type: ValueType, bound: Sql, age: Sql): Sql {
+  if (type === DATE_TIME) return sql`(${bound} - ${age})`;
+  return type === DATE ? sql`(${bound} - (current_date - (now() - ${age})::date))` : bound;
 }

@@ -4,7 +4,7 @@ import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
 import { grouped } from '../../words.js';
-import { isReadable } from '../entries.js';
+import { isReadable } from '../readable.js';
 import { changesOf } from './plan.js';
 
 const RECORDS_NAMED = 5;

@@ -8,7 +8,7 @@ import { DECIMAL } from '../../model/value-types.js';
 import { tableOf } from '../../records/columns.js';
 import { allowedRows, isNotHidden } from '../../records/list/where.js';
 import { isRestricted } from '../../records/row-rules.js';
-import { isReadable } from '../entries.js';
+import { isReadable } from '../readable.js';
 import { danglingIn } from './keys.js';
 import { changesOf, type FieldColumn, type Share } from './plan.js';
 import { outOfReach, refuseFor } from './refusals.js';

@@ -1,9 +1,11 @@
-import { type Sql, sql } from '../../database/sql.js';
+import { raw, type Sql, sql } from '../../database/sql.js';
 import { BOOLEAN, TAGS, TEXT, type ValueType } from '../../model/value-types.js';
 
 export interface Operator {
   description: string;
   takesList?: true;
+  /** Its operand is a lower or an upper bound. */
+  isBound?: true;
   /** Matches exactly the rows that `test` does not, so a null matches too. */
   negated?: true;
   test(column: Sql, operand: Sql): Sql;
@@ -22,17 +24,19 @@ const EQUALITY: Record<string, Operator> = {
   notIn: { description: 'Is none of these, or null.', takesList: true, negated: true, test: isAmong },
 };
 
+function bound(description: string, comparison: string): Operator {
+  return {
+    description,
+    isBound: true,
+    test: (column, operand) => sql`${column} ${raw(comparison)} ${operand}`,
+  };
+}
+
 const ORDERING: Record<string, Operator> = {
-  lt: { description: 'Sorts before this.', test: (column, operand) => sql`${column} < ${operand}` },
-  lte: {
-    description: 'Is this, or sorts before it.',
-    test: (column, operand) => sql`${column} <= ${operand}`,
-  },
-  gt: { description: 'Sorts after this.', test: (column, operand) => sql`${column} > ${operand}` },
-  gte: {
-    description: 'Is this, or sorts after it.',
-    test: (column, operand) => sql`${column} >= ${operand}`,
-  },
+  lt: bound('Sorts before this.', '<'),
+  lte: bound('Is this, or sorts before it.', '<='),
+  gt: bound('Sorts after this.', '>'),
+  gte: bound('Is this, or sorts after it.', '>='),
 };
 
 // Upper case, because lower case spells a Greek sigma by its place in the word.

@@ -19,6 +19,16 @@ export type Where = Record<string, unknown>;
 const NULL_OPERAND = invalid('cannot be null. Leave it out, or use isNull to match a missing value');
 const NOTHING_MATCHES = sql`FALSE`;
 
+/** The moment as of which a filter is judged. */
+export interface Viewpoint {
+  /** The rows among which to look for those that are related to the row `source`. */
+  relatedRows(relation: Relation, source: string): Sql;
+  /** What a lower or an upper bound comes to. */
+  bound(type: ValueType, given: Sql): Sql;
+}
+
+const NOW: Viewpoint = { relatedRows: ({ target }) => tableOf(target), bound: (_type, given) => given };
+
 /** Where in a filter the compiler stands. */
 interface Place {
   table: Table;
@@ -47,17 +57,24 @@ export function allowedRows(context: Context, table: Table, access: Access = 're
   const rules = (access === 'read' ? [access] : (['read', access] as const)).map((each) =>
     ruleFor(context, table, each),
   );
-  return allOf(rules.map((rule) => (rule === true ? sql`TRUE` : compileRule(context, table, rule, alias))));
+  return allOf(rules.map((rule) => compileRule(context, table, rule, alias)));
 }
 
 /** A rule is the config's own, so it may look at what its caller may not. One that has a fault allows nothing. */
-function compileRule(context: Context, table: Table, rule: Where | false, alias: string): Sql {
-  if (!rule) return NOTHING_MATCHES;
+export function compileRule(
+  context: Context,
+  table: Table,
+  rule: Where | boolean,
+  alias: string,
+  viewpoint = NOW,
+): Sql {
+  if (typeof rule === 'boolean') return rule ? allOf([]) : NOTHING_MATCHES;
   const errors: FieldError[] = [];
   const compiler = new WhereCompiler(
     { ...context, caller: OPERATOR, budget: new Budget() },
     errors,
     `${alias}r`,
+    viewpoint,
   );
   const condition = compiler.where(rule, { table, alias, path: [], depth: 0 });
   return errors.length > 0 ? NOTHING_MATCHES : condition;
@@ -86,6 +103,7 @@ class WhereCompiler {
     private readonly context: Context,
     private readonly errors: FieldError[],
     private readonly aliasPrefix = 't',
+    private readonly viewpoint = NOW,
   ) {}
 
   where(where: Where, place: Place): Sql {
@@ -134,7 +152,7 @@ class WhereCompiler {
     const { target } = relation;
     const alias = `${this.aliasPrefix}${this.#relations}`;
     const condition = this.where(where, { ...place, table: target, alias });
-    return sql`EXISTS (SELECT FROM ${tableOf(target)} ${raw(alias)}
+    return sql`EXISTS (SELECT FROM ${this.viewpoint.relatedRows(relation, place.alias)} ${raw(alias)}
       WHERE ${joinOf(relation, place.alias, alias)} AND ${allowedRows(this.context, target, 'read', alias)}
          AND ${isComplement ? complement(condition) : condition})`;
   }
@@ -159,7 +177,9 @@ class WhereCompiler {
       if (!operator) return given ? sql`(NOT ${isPresent()})` : isPresent();
       const operand = this.#operand(type, given, path);
       if (!operand) return NOTHING_MATCHES;
-      const test = matching(operator.test(column, operand));
+      const test = matching(
+        operator.test(column, operator.isBound ? this.viewpoint.bound(type, operand) : operand),
+      );
       return operator.negated ? complement(test) : test;
     });
   }

@@ -1,11 +1,9 @@
 import type { Change } from '../../database/change-feed.js';
-import { ChangeStream } from '../../database/change-stream.js';
 import { type Builder, onceEach } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { wasInSight } from '../past-rows.js';
-import { findRecord, unlessHidden } from '../read.js';
-import { requireRead } from '../require-read.js';
+import { findRecord } from '../read.js';
+import { asCallerHears, RecordChanges } from '../record-changes.js';
 import { noSuchRecord } from '../write/locks.js';
 import { recordType } from './objects.js';
 
@@ -17,27 +15,19 @@ export const changeActionType = onceEach((builder) =>
       UPDATED: { description: 'The record was changed.' },
       DELETED: { description: 'The record was deleted.' },
       BULK: {
-        description: 'One transaction changed over 1,000 records of this kind. Fetch again what you show.',
+        description:
+          'Over 1,000 records of this kind changed, or several came into or left your sight. Fetch again what you show.',
       },
     },
   }),
 );
 
-/** The changes to records of these kinds, from now on. */
-export function watchKinds(context: Context, kinds: Kind[]): ChangeStream {
-  for (const kind of kinds) requireRead(context, kind);
-  const tables = kinds.map(({ tableName }) => tableName);
-  return new ChangeStream(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
-}
-
-/** A row that has left the caller's sight is deleted, as far as they know. Of one that was never in it, no event is sent. */
-export async function asCallerHears(change: Change, _args: unknown, context: Context): Promise<Change> {
-  const { id = '' } = change;
-  const kind = context.model.kindOfId(id);
-  if (!kind || (await unlessHidden(context, id))) return change;
-  if (change.action !== 'CREATED' && (await wasInSight(context, kind, id)))
-    return { ...change, action: 'DELETED' };
-  throw noSuchRecord(kind, id);
+/** Resolves a subscription's field. For `NOT_FOUND`, no event is sent. */
+export async function resolveChange(change: Change, _args: unknown, context: Context): Promise<Change> {
+  const kind = context.model.kinds.find(({ tableName }) => tableName === change.table) as Kind;
+  const heard = await asCallerHears(context, kind, change);
+  if (!heard) throw noSuchRecord(kind, change.id ?? '');
+  return heard;
 }
 
 /** Adds `customerChanged`, or its like, to `Subscription`. */
@@ -61,8 +51,8 @@ export function addChanges(builder: Builder, kind: Kind): void {
     t.field({
       type: ChangeEvent,
       description: `Tells of each change to any ${noun}, from any source. Needs the scope \`${readScope}\`.`,
-      subscribe: (_root, _args, context) => watchKinds(context, [kind]),
-      resolve: asCallerHears,
+      subscribe: (_root, _args, context) => new RecordChanges(context, [kind]),
+      resolve: resolveChange,
     }),
   );
 }

@@ -5,12 +5,14 @@ import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Logger } from '../../log.js';
+import { RecordChanges } from '../../records/record-changes.js';
 import type { Turns } from '../../turns.js';
 import { execute } from '../operations/execute.js';
 import { presentError, type Trace } from '../operations/present-error.js';
 import { type Execute, runOperation } from '../operations/run.js';
 import { changeToJson, EventCache } from './event-cache.js';
 import { Outbox, type Reader } from './outbox.js';
+import { RuleWatcher } from './rule-watcher.js';
 import { closeQuietly, type Source } from './source.js';
 import { type EventMaker, Subscription } from './subscription.js';
 import { type EventQuery, type Topic, Topics } from './topics.js';
@@ -36,9 +38,11 @@ export class Events {
   readonly #topics = new Topics();
   readonly #outbox = new Outbox();
   readonly #cache: EventCache;
+  readonly #ruleWatcher: RuleWatcher;
 
   constructor(services: Services, log: Logger) {
     this.#cache = new EventCache(services, this.#topics, log);
+    this.#ruleWatcher = new RuleWatcher(services);
   }
 
   get subscriptions(): number {
@@ -54,6 +58,7 @@ export class Events {
         : this.#sharedEvents(topic, caller, source as ChangeStream);
       const subscription = new Subscription(source, maker, turns);
       void subscription.ended.then(leave);
+      if (source instanceof RecordChanges) this.#ruleWatcher.watch(source);
       return subscription;
     } catch (error) {
       closeQuietly(source);

@@ -1,0 +1,82 @@
+// What a row rule's filter looks at, and so which changes can move a record into or out of sight.
+import { isKind, type Kind, type Relation, type Table } from '../model/kind.js';
+import { snakeCase } from '../words.js';
+import type { Where } from './list/where.js';
+
+export interface RuleDependencies {
+  /** The columns of the record itself. */
+  columns: string[];
+  branches: Branch[];
+  /** The tables, at any depth, whose past the history does not tell. */
+  unlogged: string[];
+}
+
+/** A part of a filter that asks whether any related record matches `filter`. */
+export interface Branch extends RuleDependencies {
+  relation: Relation;
+  target: Kind;
+  filter: Where;
+}
+
+const known = new WeakMap<Where, RuleDependencies>();
+
+export function dependenciesOf(table: Table, where: Where): RuleDependencies {
+  const dependencies = known.get(where) ?? analyze(table, where);
+  known.set(where, dependencies);
+  return dependencies;
+}
+
+export function isLogged(table: Table): table is Kind {
+  return isKind(table) && !table.isManaged;
+}
+
+/** Whether the related record holds the link, so that making, moving or deleting it changes what it is related to. */
+export function holdsLink({ relation }: Branch): boolean {
+  return relation.to !== 'id';
+}
+
+/** The columns of a related record that decide what it adds to a branch. */
+export function decidingColumns(branch: Branch): string[] {
+  return holdsLink(branch) ? [...branch.columns, branch.relation.to] : branch.columns;
+}
+
+export function allBranches({ branches }: RuleDependencies): Branch[] {
+  return branches.flatMap((branch) => [branch, ...allBranches(branch)]);
+}
+
+function analyze(table: Table, where: Where): RuleDependencies {
+  const found: RuleDependencies = { columns: [], branches: [], unlogged: [] };
+  for (const [name, operand] of conditionsIn(where)) {
+    const relation = table.relations[name];
+    if (relation) addRelation(found, relation, operand);
+    else addField(found, table, name);
+  }
+  return found;
+}
+
+function conditionsIn(where: Where): [name: string, operand: Where][] {
+  return Object.entries(where as Record<string, Where>).flatMap(([name, operand]) =>
+    ['and', 'or', 'not'].includes(name) ? [operand].flat().flatMap(conditionsIn) : [[name, operand]],
+  );
+}
+
+function addField(found: RuleDependencies, { fields }: Table, name: string): void {
+  const computed = fields[name]?.computed;
+  if (computed) found.unlogged.push(computed.from);
+  // A computed field may read any column of its row.
+  for (const each of computed ? Object.keys(fields) : [name])
+    found.columns.push(fields[each]?.column ?? snakeCase(each));
+}
+
+function addRelation(found: RuleDependencies, relation: Relation, operand: Where): void {
+  const { target } = relation;
+  found.columns.push(relation.from);
+  const quantified = relation.many ? Object.entries(operand) : [['some', operand] as const];
+  for (const [quantifier, where] of quantified) {
+    const filter = quantifier === 'every' ? { not: where } : (where as Where);
+    const inner = analyze(target, filter);
+    found.unlogged.push(...inner.unlogged);
+    if (isLogged(target)) found.branches.push({ ...inner, relation, target, filter });
+    else found.unlogged.push(target.tableName, ...allBranches(inner).map((each) => each.target.tableName));
+  }
+}

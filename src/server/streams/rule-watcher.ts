@@ -1,0 +1,126 @@
+// A rule that reads the clock moves records into and out of sight with no write, and so with no notice.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OPERATOR } from '../../access/scopes.js';
+import { type Sql, sql } from '../../database/sql.js';
+import { type Context, createContext, type Services } from '../../graphql/context.js';
+import { groupBy } from '../../graphql/loaders.js';
+import type { Logger } from '../../log.js';
+import type { Kind } from '../../model/kind.js';
+import { tableOf } from '../../records/columns.js';
+import { compileRule } from '../../records/list/where.js';
+import { comesAfter, orderLog, Past } from '../../records/past-rows.js';
+import type { RecordChange, RecordChanges } from '../../records/record-changes.js';
+import { filterOf, type Outcome, outcomeFor } from '../../records/row-rules.js';
+
+const INTERVAL_MS = 1000;
+/** After each comparison it rests this many times as long, since one reads the kind's whole table. */
+const REST_FACTOR = 9;
+const MOST_NAMED = 1000;
+
+interface RuleChange {
+  stream: RecordChanges;
+  kind: Kind;
+  before: Outcome;
+  after: Outcome;
+}
+
+/** Runs subscribers' rules again and again, and tells them of the records for which one has come out otherwise. */
+export class RuleWatcher {
+  readonly #streams = new Set<RecordChanges>();
+  /** A rule that fails is logged by requests and events, and not each second here. */
+  readonly #silent: Logger;
+  #isRunning = false;
+  #lastSerial = 0;
+
+  constructor(private readonly services: Services) {
+    this.#silent = services.log.child({}, { level: 'silent' });
+  }
+
+  watch(stream: RecordChanges): void {
+    if (stream.outcomes.size === 0) return;
+    this.#streams.add(stream);
+    void stream.ended.then(() => this.#streams.delete(stream));
+    if (!this.#isRunning) void this.#run();
+  }
+
+  async #run(): Promise<void> {
+    this.#isRunning = true;
+    try {
+      let position = await this.#lastPosition();
+      while (await this.#rest(INTERVAL_MS)) {
+        const since = position;
+        position = await this.#lastPosition();
+        const alike = groupBy(
+          this.#findRuleChanges(),
+          ({ kind, before, after }) => `${kind.name} ${before} ${after}`,
+        );
+        for (const group of alike.values()) await this.#tell(group, since);
+      }
+    } catch (err) {
+      if (this.#streams.size > 0) this.services.log.warn({ err }, "Could not compare subscribers' row rules");
+      for (const stream of this.#streams) stream.interrupted();
+    }
+    this.#isRunning = false;
+  }
+
+  /** Returns whether there is still anyone to watch for. */
+  async #rest(ms: number): Promise<boolean> {
+    await sleep(ms, undefined, { ref: false });
+    return this.#streams.size > 0;
+  }
+
+  async #lastPosition(): Promise<bigint> {
+    const { _max } = await this.services.db.marqueeTransaction.aggregate({ _max: { position: true } });
+    return _max.position ?? 0n;
+  }
+
+  #findRuleChanges(): RuleChange[] {
+    const found: RuleChange[] = [];
+    for (const stream of this.#streams) {
+      const caller = { ...stream.context.caller };
+      for (const [kind, before] of stream.outcomes) {
+        const after = outcomeFor({ caller, log: this.#silent }, kind, 'read');
+        if (after !== before) found.push({ stream, kind, before, after });
+        stream.outcomes.set(kind, after);
+      }
+    }
+    return found;
+  }
+
+  async #tell(group: RuleChange[], since: bigint): Promise<void> {
+    if (!group.some(({ stream }) => stream.isOpen)) return;
+    const startedAt = performance.now();
+    const change = group[0] as RuleChange;
+    const moved = await findMoved(createContext(this.services, OPERATOR), change, since);
+    const common = () => ({ table: change.kind.tableName, key: `rule ${++this.#lastSerial}` });
+    const changes = moved.map(
+      ({ id, wasVisible }): RecordChange =>
+        wasVisible
+          ? { ...common(), id, action: 'DELETED', isHiddenByRule: true }
+          : { ...common(), id, action: 'UPDATED' },
+    );
+    const told: RecordChange[] = changes.length > MOST_NAMED ? [{ ...common(), action: 'BULK' }] : changes;
+    for (const { stream } of group) stream.add(told);
+    await this.#rest((performance.now() - startedAt) * REST_FACTOR);
+  }
+}
+
+/** The records on which two outcomes differ. That includes any that a write since `since` hid, when the rule already did. */
+async function findMoved(
+  context: Context,
+  { kind, before, after }: RuleChange,
+  since: bigint,
+): Promise<{ id: string; wasVisible: boolean }[]> {
+  await orderLog(context);
+  const past = new Past(context, sql`${since}::bigint`);
+  const holdsNow = (outcome: Outcome): Sql =>
+    sql`(${compileRule(context, kind, filterOf(context, kind, outcome), 't')} IS TRUE)`;
+  const heldBefore = (outcome: Outcome): Sql =>
+    past.matched(kind, filterOf(context, kind, outcome), sql`c.record_id`, sql`x.position - 1`);
+  return context.db.$queryRaw(sql`
+    SELECT t.id, ${holdsNow(before)} AS "wasVisible" FROM ${tableOf(kind)} t WHERE ${holdsNow(before)} <> ${holdsNow(after)}
+    UNION SELECT c.record_id, TRUE FROM marquee_transaction x JOIN marquee_change c ON c.transaction_id = x.id
+    WHERE ${comesAfter('x', sql`${since}::bigint`)} AND CASE WHEN c.table_name = ${kind.tableName} AND c.before IS NOT NULL
+      THEN ${heldBefore(before)} AND NOT ${heldBefore(after)} END
+    LIMIT ${MOST_NAMED + 1}::int`);
+}
