@@ -9,6 +9,16 @@ export async function sweepImages(db: Database, stop?: AbortSignal): Promise<voi
   while (!stop?.aborted && (await withUses(db, removeBatch)) === BATCH);
 }
 
+/** Removes those of these images that nothing else needs, at once. It needs a transaction. */
+export async function removeUnusedImages(tx: Queryable, ids: string[]): Promise<void> {
+  if (ids.length === 0) return;
+  // This waits for a write that is attaching one, which the next statement then sees.
+  await tx.$executeRaw`SELECT FROM marquee_image WHERE id = ANY(${ids}::text[]) ORDER BY id FOR UPDATE`;
+  await tx.$executeRaw(
+    sql`DELETE FROM marquee_image t WHERE id = ANY(${ids}::text[]) AND NOT ${await inUse(tx)}`,
+  );
+}
+
 /**
  * Holds for an image `t` that must be kept; whatever else needs images joins this list. The foreign keys come
  * from the database, since this process's model lacks the fields that are out of use, and those of a newer one.

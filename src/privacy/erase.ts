@@ -1,4 +1,5 @@
 import { type Context, requireScope } from '../graphql/context.js';
+import { removeUnusedImages } from '../images/sweep.js';
 import { requireNumber } from '../messaging/consent/numbers.js';
 import { customersOf } from '../messaging/customer.js';
 import { messagesOf } from '../messaging/messages/message.js';
@@ -8,7 +9,8 @@ import { badInput } from '../records/field-errors.js';
 import { lockForErasure } from '../records/write/erasure-lock.js';
 import { noSuchRecord } from '../records/write/locks.js';
 import { transact } from '../records/write/transaction.js';
-import { findPerson, type Person } from './person.js';
+import { findHolders } from './holders.js';
+import { findPerson, findPhotos, type Person } from './person.js';
 import { eraseHistory, eraseRecords, requireEveryRow } from './records.js';
 import { eraseConsents, eraseFromBroadcasts, eraseMessages } from './texts.js';
 
@@ -49,12 +51,15 @@ export async function erasePerson(context: Context, naming: Naming): Promise<num
     // The history has no index by number, so this reads all of it.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
     await lockForErasure(tx);
-    const person = await findPerson(tx, known);
+    const holders = await findHolders(inner);
+    const person = await findPerson(tx, holders, known);
     await eraseFromBroadcasts(tx, person);
-    await eraseRecords(inner, person);
+    await eraseRecords(inner, holders, person);
     const count = await eraseMessages(tx, person);
     await eraseConsents(tx, person);
-    await eraseHistory(inner, person);
+    const photos = await findPhotos(tx, person);
+    await eraseHistory(tx, person);
+    await removeUnusedImages(tx, photos);
     return count;
   });
 }

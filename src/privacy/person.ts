@@ -1,11 +1,15 @@
 import type { Queryable } from '../database/client.js';
+import { quoted } from '../database/model/names.js';
+import { anyOf, raw, type Sql, sql } from '../database/sql.js';
 import { formsOf } from '../messaging/consent/numbers.js';
+import { IMAGE_PREFIX } from '../model/images.js';
+import type { Holder } from './holders.js';
 
 /** All that someone is known by, in the records, the messages and the history. */
 export interface Person {
   /** Deleted customers are among them, since their history and their messages outlive them. */
   customerIds: string[];
-  /** Their number, and their earlier ones that no other customer has now, in every form. */
+  /** Their number, and their earlier and further ones that no other customer has now, in every form. */
   numbers: string[];
 }
 
@@ -16,7 +20,7 @@ interface Found {
 const valuesOf = (rows: Found[]): string[] => rows.map(({ value }) => value);
 
 /** Finds a person from the numbers and ids that they are first known by. */
-export async function findPerson(tx: Queryable, known: Person): Promise<Person> {
+export async function findPerson(tx: Queryable, holders: Holder[], known: Person): Promise<Person> {
   const lastNumbers = await tx.$queryRaw<Found[]>`
     SELECT phone AS value FROM customer WHERE id = ANY(${known.customerIds}::text[]) AND phone IS NOT NULL`;
   const numbers = [...known.numbers, ...valuesOf(lastNumbers)].flatMap(formsOf);
@@ -27,11 +31,38 @@ export async function findPerson(tx: Queryable, known: Person): Promise<Person> 
       AND NOT EXISTS (SELECT FROM customer WHERE id = record_id)
     UNION SELECT unnest(${known.customerIds}::text[])`;
   const customerIds = valuesOf(owners);
-  const earlierNumbers = await tx.$queryRaw<Found[]>`
+  const columns = holders
+    .filter(({ table, holds }) => table === 'customer' && holds === 'number')
+    .map(({ column }) => column);
+  const isAnothers = anyOf(
+    columns.map(
+      (column) => sql`EXISTS (
+      SELECT FROM customer WHERE marquee_phone_key(${raw(quoted(column))}) = marquee_phone_key(used.value) COLLATE "C"
+        AND id <> ALL(${customerIds}::text[]))`,
+    ),
+  );
+  const otherNumbers = await tx.$queryRaw<Found[]>(sql`
     SELECT value FROM (
-      SELECT unnest(ARRAY[before->>'phone', after->>'phone']) AS value FROM marquee_change WHERE record_id = ANY(${customerIds}::text[])
+      SELECT value FROM ${valuesEverHeld(customerIds)} WHERE key = ANY(${columns}::text[])
       UNION SELECT marquee_party FROM message
       WHERE customer_id = ANY(${customerIds}::text[]) OR marquee_former_customer_id = ANY(${customerIds}::text[])
-    ) used WHERE value IS NOT NULL AND NOT EXISTS (SELECT FROM customer WHERE marquee_phone_key(phone) = marquee_phone_key(value) COLLATE "C")`;
-  return { customerIds, numbers: [...new Set([...numbers, ...valuesOf(earlierNumbers).flatMap(formsOf)])] };
+    ) used WHERE value IS NOT NULL AND NOT ${isAnothers}`);
+  return { customerIds, numbers: [...new Set([...numbers, ...valuesOf(otherNumbers).flatMap(formsOf)])] };
+}
+
+/** The images that a person's record has, or has had. */
+export async function findPhotos(tx: Queryable, { customerIds }: Person): Promise<string[]> {
+  return valuesOf(
+    await tx.$queryRaw<Found[]>(
+      sql`SELECT DISTINCT value FROM ${valuesEverHeld(customerIds)} WHERE starts_with(value, ${`${IMAGE_PREFIX}_`})`,
+    ),
+  );
+}
+
+/** A table of each `key` and `value` that these customers have now or in their history. */
+function valuesEverHeld(customerIds: string[]): Sql {
+  return sql`(
+    SELECT to_jsonb(_now) FROM customer _now WHERE id = ANY(${customerIds}::text[])
+    UNION ALL SELECT unnest(ARRAY[before, after]) FROM marquee_change WHERE record_id = ANY(${customerIds}::text[])
+  ) _state(held), jsonb_each_text(held)`;
 }

@@ -1,66 +1,64 @@
 // Takes a person out of the records and their history.
 
-import { raw, sql } from '../database/sql.js';
+import type { Queryable } from '../database/client.js';
+import { quoted } from '../database/model/names.js';
+import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { refusal } from '../graphql/errors.js';
 import { customersOf } from '../messaging/customer.js';
-import type { Field } from '../model/field.js';
-import { isRequired } from '../model/field.js';
-import { type Kind, writableFields } from '../model/kind.js';
-import { columnOf, tableOf } from '../records/columns.js';
+import type { Kind } from '../model/kind.js';
 import { isRestricted } from '../records/row-rules.js';
 import { deleteRecords, updateRecords } from '../records/write/write.js';
+import type { Holder } from './holders.js';
 import type { Person } from './person.js';
-
-/** A field that can hold a phone number or a customer's id. */
-interface Holder {
-  kind: Kind;
-  name: string;
-  field: Field;
-}
-
-function holdersIn(context: Context): Holder[] {
-  return context.model.kinds
-    .filter(({ isManaged }) => !isManaged)
-    .flatMap((kind) => writableFields(kind).map(([name, field]) => ({ kind, name, field })))
-    .filter(
-      ({ kind, name, field }) => isPhone(field) || kind.references[name]?.includes(customersOf(context)),
-    );
-}
-
-const isPhone = ({ declared }: Field): boolean => declared?.type === 'phone';
 
 export function requireEveryRow(context: Context, kind: Kind): void {
   if (!isRestricted(context, kind, 'write')) return;
   throw refusal('FORBIDDEN', `To erase a person you must be allowed to change every ${kind.noun}.`);
 }
 
-/** Empties a field wherever it holds the person, by an ordinary update, with its scopes and hooks. */
-async function release(context: Context, { kind, name, field }: Holder, person: Person): Promise<void> {
-  const theirs = isPhone(field) ? person.numbers : person.customerIds;
-  const column = raw(columnOf(name, field));
+/**
+ * Empties a field, or gives it its default, wherever it holds the person. If it is served, that is an ordinary update,
+ * with its scopes and hooks.
+ */
+async function release(context: Context, holder: Holder, person: Person): Promise<void> {
+  const { served, isList } = holder;
+  const theirs = holder.holds === 'number' ? person.numbers : person.customerIds;
+  const [table, column] = [raw(quoted(holder.table)), raw(quoted(holder.column))];
   const rows = await context.db.$queryRaw<{ id: string; held: string | string[] }[]>(sql`
-    SELECT t.id, ${column} AS held FROM ${tableOf(kind)} t
-    WHERE ${field.type.entry ? sql`${column} && ${theirs}::text[]` : sql`${column} = ANY(${theirs}::text[])`}
+    SELECT t.id, t.${column} AS held FROM ${table} t
+    WHERE ${isList ? sql`t.${column} && ${theirs}::text[]` : sql`t.${column} = ANY(${theirs}::text[])`}
       AND t.id <> ALL(${person.customerIds}::text[]) ORDER BY t.id FOR NO KEY UPDATE`);
   if (rows.length === 0) return;
-  requireEveryRow(context, kind);
-  const updates = rows.map(({ id, held }) => {
-    const others = [held].flat().filter((each) => !theirs.includes(each));
-    if (others.length === 0 && isRequired(field)) {
-      const complaint = `The ${kind.noun} ${id} has this person as its ${name}, which cannot be empty.`;
-      throw refusal(
-        'CONFLICT',
-        `${complaint} Change or delete such ${kind.plural} first. Nothing was erased.`,
-      );
-    }
-    return { id, input: { [name]: Array.isArray(held) ? others : null } };
-  });
-  await updateRecords(context, kind, updates);
+  if (served) requireEveryRow(context, served.kind);
+  const remaining = rows.map(({ id, held }) => ({
+    id,
+    others: [held].flat().filter((each) => !theirs.includes(each)),
+  }));
+  const emptied = remaining.find(({ others }) => others.length === 0);
+  if (emptied && holder.isRequired) {
+    const complaint = `The record ${emptied.id} has this person in ${holder.label}, which cannot be empty.`;
+    throw refusal('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
+  }
+  if (served) {
+    const initial = served.kind.fields[served.name]?.default ?? null;
+    const updates = remaining.map(({ id, others }) => ({
+      id,
+      input: { [served.name]: isList ? others : initial },
+    }));
+    await updateRecords(context, served.kind, updates);
+    return;
+  }
+  const value = isList
+    ? sql`ARRAY(SELECT _id FROM unnest(t.${column}) _id WHERE _id <> ALL(${theirs}::text[]))`
+    : sql`DEFAULT`;
+  await context.db.$executeRaw(
+    sql`UPDATE ${table} t SET ${column} = ${value} WHERE t.id = ANY(${rows.map(({ id }) => id)}::text[])`,
+  );
 }
 
-export async function eraseRecords(context: Context, person: Person): Promise<void> {
-  for (const holder of holdersIn(context)) await release(context, holder, person);
+export async function eraseRecords(context: Context, holders: Holder[], person: Person): Promise<void> {
+  for (const holder of holders) await release(context, holder, person);
   const living = await context.db.customer.findMany({
     where: { id: { in: person.customerIds } },
     select: { id: true },
@@ -73,8 +71,7 @@ export async function eraseRecords(context: Context, person: Person): Promise<vo
 }
 
 /** Of a customer, only the fact of their deletion stays, so that listeners hear of it. */
-export async function eraseHistory(context: Context, { customerIds, numbers }: Person): Promise<void> {
-  const tx = context.db;
+export async function eraseHistory(tx: Queryable, { customerIds, numbers }: Person): Promise<void> {
   // Workers hold these while they copy changes into events.
   await tx.$executeRaw`SELECT FROM marquee_listener WHERE topic = 'opt_out CONSENTED' ORDER BY name FOR UPDATE`;
   await tx.$executeRaw`DELETE FROM marquee_event WHERE data->>'phone' = ANY(${numbers}::text[])`;
@@ -83,11 +80,13 @@ export async function eraseHistory(context: Context, { customerIds, numbers }: P
   await tx.$executeRaw`
     UPDATE marquee_change SET before = jsonb_build_object('id', record_id, 'version', before->'version', 'marquee_erased', true)
     WHERE record_id = ANY(${customerIds}::text[])`;
-  for (const { kind, field } of holdersIn(context).filter((holder) => isPhone(holder.field))) {
-    for (const side of [raw('before'), raw('after')]) {
-      await tx.$executeRaw(sql`
-        UPDATE marquee_change SET ${side} = ${side} || jsonb_build_object(${field.column}::text, NULL)
-        WHERE table_name = ${kind.tableName} AND ${side}->>${field.column}::text = ANY(${numbers}::text[])`);
-    }
+  // It goes by value, since the log outlasts a column that has been dropped or given another type.
+  const holdsNumber = (side: Sql): Sql =>
+    sql`jsonb_path_exists(${side}, 'strict $.* ? (@ == $numbers[*])', ${JSON.stringify({ numbers })}::text::jsonb)`;
+  for (const side of [raw('before'), raw('after')]) {
+    await tx.$executeRaw(sql`
+      UPDATE marquee_change SET ${side} = ${side} || (
+        SELECT jsonb_object_agg(key, NULL) FROM jsonb_each_text(${side}) WHERE value = ANY(${numbers}::text[]))
+      WHERE ${holdsNumber(side)}`);
   }
 }

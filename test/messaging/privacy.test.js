@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
-import { phone, relation, text } from '../../src/index.js';
+import { image, phone, relation, text } from '../../src/index.js';
 import { times } from '../support/client.js';
+import { picture, withImages } from '../support/images.js';
 import { PHONE, startMessaging, TOMORROW } from '../support/messaging.js';
+import { giveModel } from '../support/models.js';
 
 const EARLIER = '+14155550177';
 const OTHER = '+14155550124';
@@ -76,6 +78,85 @@ test.each(['phone', 'customerId'])(
     );
   },
 );
+
+const WORK = '+14155550188';
+const SWITCHBOARD = '+14155550189';
+const withMoreFields = {
+  Customer: { fields: { work: phone(), office: phone(), photo: image(), badge: image() } },
+  Order: {
+    fields: {
+      code: text(),
+      callBack: phone({ default: OTHER }),
+      watchers: relation('Customer', { many: true }),
+    },
+  },
+  Lead: { fields: { code: text(), number: phone({ required: true }) } },
+};
+const withFewerFields = { Order: { fields: { code: text() } } };
+
+test.each([
+  ['are in use', { kinds: { ...withMoreFields, Lead: { fields: { code: text(), number: phone() } } } }],
+  ['have left the config', { kinds: withFewerFields }],
+  [
+    'have been dropped',
+    { kinds: { ...withFewerFields, Customer: withMoreFields.Customer } },
+    { dropUnused: true },
+  ],
+])(
+  'a person is erased with their photos and their other numbers, from fields and kinds that %s',
+  async (_state, later, options) => {
+    const first = withImages(
+      (await startMessaging({ config: { kinds: withMoreFields }, worker: false })).api,
+    );
+    const [old, photo, logo] = await Promise.all(
+      [1, 2, 3].map(async (size) =>
+        first.upload(
+          await picture(size * 10)
+            .png()
+            .toBuffer(),
+        ),
+      ),
+    );
+    const shared = { office: SWITCHBOARD, badgeId: logo.id };
+    const { id } = await first.create('Customer', {
+      firstName: 'Zebulon',
+      phone: PHONE,
+      work: EARLIER,
+      photoId: old.id,
+      ...shared,
+    });
+    await first.update('Customer', id, { work: WORK, photoId: photo.id });
+    const colleague = await first.create('Customer', { firstName: 'Ada', ...shared });
+    await first.create('Order', { callBack: PHONE, watchers: [id, colleague.id] });
+    await first.create('Lead', { number: WORK });
+    for (const to of [EARLIER, WORK]) await first.send('Quixote', { to });
+    await first.send('For the office', { to: SWITCHBOARD });
+    await giveModel(first.databaseUrl, later.kinds, options);
+    const { api } = await startMessaging({ config: later, databaseUrl: first.databaseUrl, worker: false });
+
+    expect(await api.get(erase(`phone: "${PHONE}"`))).toBe(2);
+    expect(await tablesWith(api, ...TRACES, WORK.slice(2), old.id, photo.id)).toEqual([]);
+    expect(await Promise.all([old, photo, logo].map(async ({ url }) => (await fetch(url)).status))).toEqual([
+      404, 404, 200,
+    ]);
+    expect(await api.pluck('messages', 'body')).toEqual(['For the office']);
+    expect(await api.sql('SELECT office FROM customer')).toEqual([{ office: SWITCHBOARD }]);
+  },
+);
+
+test("an instance with no config erases from another's fields too, and is stopped by one that is required", async () => {
+  const { api: first } = await startMessaging({ config: { kinds: withMoreFields }, worker: false });
+  const { id } = await first.create('Customer', { firstName: 'Zebulon', phone: PHONE });
+  await first.create('Order', { callBack: PHONE, watchers: [id] });
+  const lead = await first.create('Lead', { number: PHONE });
+  const { api } = await startMessaging({ databaseUrl: first.databaseUrl, worker: false });
+  expect((await api.error(erase(`phone: "${PHONE}"`))).message).toContain(
+    `${lead.id} has this person in Lead.number`,
+  );
+  await first.get(`mutation { deleteLead(id: "${lead.id}") }`);
+  await api.get(erase(`phone: "${PHONE}"`));
+  expect(await tablesWith(api, ...TRACES)).toEqual([]);
+});
 
 test('a customer who was deleted before is erased from the history and the messages, and cannot be brought back', async () => {
   const { api } = await startMessaging({ worker: false });
