@@ -41,7 +41,7 @@ function markCustom(field: Field | undefined): void {
 
 function adopt(field: Field, isMutation: boolean): void {
   const { resolve, subscribe, extensions } = field;
-  if (subscribe) field.subscribe = withTools(subscribe);
+  if (subscribe) field.subscribe = withTools(subscribe, { lastLong: true });
   if (!resolve) return;
   const run = withTools(resolve);
   field.resolve = (source, args, context, info) => {
@@ -52,9 +52,9 @@ function adopt(field: Field, isMutation: boolean): void {
 }
 
 /** The resolver's context has the tools, and beneath them all that plugins have added. */
-function withTools(resolve: Resolver): Resolver {
+function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver {
   return (source, args, context, info) => {
-    const tools = Object.setPrototypeOf(createTools(context), uncachedWhenRead(context));
+    const tools = Object.setPrototypeOf(createTools(context, options), uncachedWhenRead(context));
     try {
       const result = resolve(source, args, tools, info);
       return result instanceof Promise

@@ -30,20 +30,23 @@ export interface MessageInput {
   idempotencyKey?: string | null;
 }
 
-export function createTools(context: Context): Tools {
+/** Tools that `lastLong`, as those of a subscription's source do, run the caller's rules anew for each call. */
+export function createTools(context: Context, { lastLong = false } = {}): Tools {
   const { model, caller, transaction, feed, reads } = context;
   // The operation's projection lists what its client asked for, and code needs whole records.
-  const whole = { ...context, projection: undefined };
+  const withoutProjection = { ...context, projection: undefined };
+  const whole = (): Context =>
+    lastLong ? { ...withoutProjection, caller: { ...caller } } : withoutProjection;
 
   async function read<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
     if (transaction?.isOver)
       throw new Error('This call came after its transaction had ended. Await it in the hook.');
-    return transaction ? transaction.calls.run(() => work(whole)) : work(whole);
+    return transaction ? transaction.calls.run(() => work(whole())) : work(whole());
   }
 
   function write<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
     reads.forbidKeeping();
-    return transaction ? read(work) : work(whole).finally(() => feed.noteOwnWrite());
+    return transaction ? read(work) : work(whole()).finally(() => feed.noteOwnWrite());
   }
 
   const records = {};

@@ -39,7 +39,7 @@ export function onceEach<Made, Key extends [unknown?] = []>(
 
 declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
-    /** On a field of the config's own: its value depends only on its arguments, the caller's rights and what it reads through `records`. */
+    /** On a field of the config's own: its value depends only on its arguments, the caller and what it reads through `records`. */
     cacheable?: boolean;
     /** The most rows that this list field can return, for the limit on an operation's rows. */
     mostRows?: (args: Record<string, unknown>) => number;

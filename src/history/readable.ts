@@ -84,7 +84,7 @@ function relatedEntries(visibility: Visibility, { includes, direction, limit }: 
     action: sql`CASE WHEN _moved.is_visible THEN 'UPDATED' ELSE 'DELETED' END`,
     isWhole: sql`FALSE`,
   });
-  const affected = visibility.affectedRecords(sql`WHERE ${includes(sql`id`)} ORDER BY id ${direction}`);
+  const affected = visibility.affectedRecords(includes, direction);
   return sql`
     SELECT ${columns} FROM (${affected}) _moved WHERE ${visibility.concernsRelated()}
     ORDER BY _moved.id ${direction} LIMIT ${limit}::bigint`;

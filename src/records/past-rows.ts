@@ -49,11 +49,18 @@ export class Past {
     return compileRule(this.context, kind, filter, alias, viewpoint);
   }
 
-  /** Selects the ids of the records whose column holds `id`, or has held it at any time since `earliest`. */
-  holders(kind: Kind, column: string, isList: boolean, id: Sql): Sql {
-    const held = raw(`_holder."${column}"`);
+  /** Selects the ids of the records whose column held `id` at a position. It may add some that did not exist yet. */
+  holdersAt(kind: Kind, column: string, isList: boolean, id: Sql, position: Sql): Sql {
     return sql`
-      SELECT _holder.id FROM ${tableOf(kind)} _holder WHERE ${isList ? sql`${held} @> ARRAY[${id}]` : sql`${held} = ${id}`}
+      SELECT _ever.id FROM (${this.#holders(kind, column, isList, id)}) _ever
+      WHERE NOT EXISTS (SELECT FROM marquee_change _c WHERE _c.record_id = _ever.id AND jsonb_exists(_c.before, ${column}::text) OFFSET 0)
+        OR EXISTS (SELECT FROM ${rowAt(kind, sql`_ever.id`, position)} _holder WHERE ${holds(column, isList, id)})`;
+  }
+
+  /** Selects the ids of the records whose column holds `id`, or has held it at any time since `earliest`. */
+  #holders(kind: Kind, column: string, isList: boolean, id: Sql): Sql {
+    return sql`
+      SELECT _holder.id FROM ${tableOf(kind)} _holder WHERE ${holds(column, isList, id)}
       UNION SELECT jsonb_array_elements_text(${this.#formerHolders(kind, column)} -> ${id}) COLLATE "C"`;
   }
 
@@ -73,9 +80,14 @@ export class Past {
     if (!isLogged(target)) return tableOf(target);
     const link = raw(`${source}."${from}"`);
     let ids = listIn === 'from' ? sql`SELECT unnest(${link})` : sql`SELECT ${link}`;
-    if (to !== 'id') ids = this.holders(target, to, listIn === 'to', link);
+    if (to !== 'id') ids = this.#holders(target, to, listIn === 'to', link);
     return sql`(SELECT _row.* FROM (${ids}) _related(id), ${rowAt(target, sql`_related.id`, position)} _row)`;
   }
+}
+
+function holds(column: string, isList: boolean, id: Sql): Sql {
+  const held = raw(`_holder."${column}"`);
+  return isList ? sql`${held} @> ARRAY[${id}]` : sql`${held} = ${id}`;
 }
 
 function movedBack(type: ValueType, bound: Sql, age: Sql): Sql {

@@ -17,12 +17,12 @@ export interface RecordChange extends Change {
   /** Set if it only stands for a change to this other record, which the kind's rule looks at. */
   relatedId?: string;
   /** Set if no write made it: the subscriber's rule has come to hide the record. */
-  isHiddenByRule?: true;
+  isHiddenByRule?: boolean;
 }
 
 export class RecordChanges extends ChangeStream {
-  /** What the subscriber's rules came to when they were last compared. */
-  readonly outcomes = new Map<Kind, Outcome>();
+  /** The kinds that have a rule, and what it came to when it last ran for this subscriber. */
+  readonly rules = new Map<Kind, { outcome: Outcome; filter: Where | boolean }>();
   readonly #lastKeys = new Map<Kind, string>();
 
   constructor(
@@ -32,14 +32,17 @@ export class RecordChanges extends ChangeStream {
     for (const kind of kinds) requireRead(context, kind);
     const tables = kinds.map(({ tableName }) => tableName);
     super(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
-    for (const kind of kinds) if (kind.rows?.read) this.outcomes.set(kind, outcomeFor(context, kind, 'read'));
+    for (const kind of kinds) if (kind.rows?.read) this.setOutcome(kind, outcomeFor(context, kind, 'read'));
+  }
+
+  setOutcome(kind: Kind, outcome: Outcome): void {
+    this.rules.set(kind, { outcome, filter: filterOf(this.context, kind, outcome) });
   }
 
   override changed(changes: Change[]): void {
     super.changed(changes);
-    for (const [kind, outcome] of this.outcomes) {
-      const rule = filterOf(this.context, kind, outcome);
-      const effect = typeof rule === 'object' && changes[0] && effectOn(kind, rule, changes[0]);
+    for (const [kind, { filter }] of this.rules) {
+      const effect = typeof filter === 'object' && changes[0] && effectOn(kind, filter, changes[0]);
       // One event tells of all that a transaction did to related records.
       if (!effect || this.#lastKeys.get(kind) === effect.key) continue;
       this.#lastKeys.set(kind, effect.key);
@@ -140,7 +143,7 @@ async function byRelation(
     WITH _written AS MATERIALIZED (${transactionOf(sql`${change.relatedId}::text`, sql`${change.xid}::text`)})
     SELECT _moved.id, _moved.is_visible AS "isVisible" FROM _written x,
       LATERAL (SELECT * FROM marquee_change c WHERE c.transaction_id = x.id AND ${visibility.concernsRelated()} OFFSET 0) c,
-      LATERAL (${visibility.affectedRecords(sql``)}) _moved
+      LATERAL (${visibility.affectedRecords()}) _moved
     LIMIT 2`,
   );
   if (!first) return undefined;

@@ -85,15 +85,16 @@ export class Visibility {
 
   /**
    * Selects the `id` and `is_visible` of each record that the change moved into or out of sight by way of a relation,
-   * and that is still on that side. `narrow` filters and sorts the candidates' ids, before the costly tests.
+   * and that is still on that side. They are sorted before the costly tests, so that a limit cuts those short.
    */
-  affectedRecords(narrow: Sql): Sql {
+  affectedRecords(isWanted: (id: Sql) => Sql = () => sql`TRUE`, direction = sql`ASC`): Sql {
     const id = sql`_affected.id`;
     return sql`
       SELECT _affected.id, _affected.is_visible FROM (
         SELECT _candidate.id, ${this.isVisible(sql`_candidate.id`)} AS is_visible FROM (
-          SELECT DISTINCT id FROM (${this.#reachedFrom(this.kind, this.#dependencies)}) _reached(id) ${narrow} OFFSET 0
-        ) _candidate OFFSET 0
+          SELECT DISTINCT id FROM (${this.#reachedFrom(this.kind, this.#dependencies)}) _reached(id)
+          WHERE ${isWanted(sql`id`)} ORDER BY id ${direction} OFFSET 0
+        ) _candidate ORDER BY id ${direction} OFFSET 0
       ) _affected
       WHERE CASE
         WHEN EXISTS (SELECT FROM marquee_change _own WHERE _own.record_id = ${id} AND _own.transaction_id = x.id AND ${this.#concernsOwnRecord('_own')}) THEN FALSE
@@ -112,7 +113,7 @@ export class Visibility {
         const { from, listIn } = branch.relation;
         const links = this.#changedLinks(branch);
         if (holdsLink(branch)) return links;
-        const holders = this.#past.holders(kind, from, listIn === 'from', sql`_link.id`);
+        const holders = this.#past.holdersAt(kind, from, listIn === 'from', sql`_link.id`, BEFORE);
         return sql`SELECT _linked.id FROM (${links}) _link(id), LATERAL (${holders}) _linked`;
       }),
     );

@@ -37,7 +37,7 @@ export class RuleWatcher {
   }
 
   watch(stream: RecordChanges): void {
-    if (stream.outcomes.size === 0) return;
+    if (stream.rules.size === 0) return;
     this.#streams.add(stream);
     void stream.ended.then(() => this.#streams.delete(stream));
     if (!this.#isRunning) void this.#run();
@@ -57,8 +57,7 @@ export class RuleWatcher {
         for (const group of alike.values()) await this.#tell(group, since);
       }
     } catch (err) {
-      if (this.#streams.size > 0) this.services.log.warn({ err }, "Could not compare subscribers' row rules");
-      for (const stream of this.#streams) stream.interrupted();
+      this.#giveUp([...this.#streams], err);
     }
     this.#isRunning = false;
   }
@@ -78,10 +77,11 @@ export class RuleWatcher {
     const found: RuleChange[] = [];
     for (const stream of this.#streams) {
       const caller = { ...stream.context.caller };
-      for (const [kind, before] of stream.outcomes) {
+      for (const [kind, { outcome: before }] of stream.rules) {
         const after = outcomeFor({ caller, log: this.#silent }, kind, 'read');
-        if (after !== before) found.push({ stream, kind, before, after });
-        stream.outcomes.set(kind, after);
+        if (after === before) continue;
+        found.push({ stream, kind, before, after });
+        stream.setOutcome(kind, after);
       }
     }
     return found;
@@ -90,18 +90,32 @@ export class RuleWatcher {
   async #tell(group: RuleChange[], since: bigint): Promise<void> {
     if (!group.some(({ stream }) => stream.isOpen)) return;
     const startedAt = performance.now();
-    const change = group[0] as RuleChange;
-    const moved = await findMoved(createContext(this.services, OPERATOR), change, since);
-    const common = () => ({ table: change.kind.tableName, key: `rule ${++this.#lastSerial}` });
-    const changes = moved.map(
-      ({ id, wasVisible }): RecordChange =>
-        wasVisible
-          ? { ...common(), id, action: 'DELETED', isHiddenByRule: true }
-          : { ...common(), id, action: 'UPDATED' },
-    );
-    const told: RecordChange[] = changes.length > MOST_NAMED ? [{ ...common(), action: 'BULK' }] : changes;
-    for (const { stream } of group) stream.add(told);
+    const streams = group.map(({ stream }) => stream);
+    try {
+      const changes = await this.#changesFor(group[0] as RuleChange, since);
+      for (const stream of streams) stream.add(changes);
+    } catch (err) {
+      this.#giveUp(streams, err);
+    }
     await this.#rest((performance.now() - startedAt) * REST_FACTOR);
+  }
+
+  async #changesFor(change: RuleChange, since: bigint): Promise<RecordChange[]> {
+    const moved = await findMoved(createContext(this.services, OPERATOR), change, since);
+    const table = change.kind.tableName;
+    const key = `rule ${++this.#lastSerial}`;
+    if (moved.length > MOST_NAMED) return [{ table, key, action: 'BULK' }];
+    return moved.map(({ id, wasVisible }, index) => {
+      const action = wasVisible ? 'DELETED' : 'UPDATED';
+      return { table, key: `${key}.${index}`, id, action, isHiddenByRule: wasVisible };
+    });
+  }
+
+  /** Their clients connect again, and fetch what they show. */
+  #giveUp(streams: RecordChanges[], err: unknown): void {
+    if (streams.some(({ isOpen }) => isOpen))
+      this.services.log.warn({ err }, "Could not compare subscribers' row rules");
+    for (const stream of streams) stream.interrupted();
   }
 }
 
