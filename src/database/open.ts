@@ -3,7 +3,7 @@ import type { Settings } from '../settings.js';
 import { Supervisor } from '../supervisor.js';
 import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
-import { migrate } from './migrations.js';
+import { migrate } from './migrate.js';
 import { Probe } from './probe.js';
 import { Statements } from './statements.js';
 

@@ -4,7 +4,7 @@ import pg from 'pg';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { backUp } from '../../src/database/backup/backup.js';
 import { restore } from '../../src/database/backup/restore.js';
-import { migrate } from '../../src/database/migrations.js';
+import { migrate } from '../../src/database/migrate.js';
 import { requeue } from '../../src/messaging/requeue.js';
 import { copyInto, tablesIn } from '../support/backups.js';
 import { movie } from '../support/client.js';

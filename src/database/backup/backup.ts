@@ -7,7 +7,8 @@ import { to as copyTo } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../failure.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
-import { appliedMigrations, betweenMigrations, knownMigrations, refuseNewer } from '../migrations.js';
+import { betweenMigrations } from '../migration-lock.js';
+import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
 import { readMemory } from '../model/memory.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, TABLES } from './format.js';
 
