@@ -1,23 +1,27 @@
 import { backUp } from '../database/backup/backup.js';
 import { restore } from '../database/backup/restore.js';
 import { reachServer } from '../database/open.js';
+import type { WaitOptions } from '../database/wait.js';
+import { createLogger } from '../log.js';
 import { requeue } from '../messaging/requeue.js';
 import { grouped } from '../words.js';
 import { readArguments, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
 
 /** Unlike other commands, these must not migrate first. */
-async function withServer(work: (url: string, stop: AbortSignal) => Promise<void>): Promise<void> {
+async function withServer(
+  work: (url: string, options: Required<WaitOptions>) => Promise<void>,
+): Promise<void> {
   const settings = readSettings();
   const stop = stopSignal();
   const { url, release } = await reachServer(settings);
-  await work(url, stop).finally(release);
+  await work(url, { log: createLogger(settings.logLevel), stop }).finally(release);
 }
 
 export function backupCommand(args: string[]): Promise<void> {
   const [file] = readArguments(args, ['FILE'], {}).operands;
-  return withServer(async (url, stop) => {
-    await backUp(url, file, stop);
+  return withServer(async (url, options) => {
+    await backUp(url, file, options);
     console.log(`Wrote ${file}.`);
   });
 }
@@ -27,12 +31,12 @@ export function restoreCommand(args: string[]): Promise<void> {
     operands: [file],
     flags,
   } = readArguments(args, ['FILE'], { resume: { type: 'boolean' } });
-  return withServer(async (url, stop) => {
+  return withServer(async (url, options) => {
     const { takenAt, inDoubt } = await restore(
       url,
       file,
       (client) => requeue(client, flags.resume ?? false),
-      stop,
+      options,
     );
     console.log(`Restored the backup of ${takenAt}.`);
     if (inDoubt > 0)

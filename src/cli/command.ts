@@ -95,7 +95,7 @@ export async function withDatabase(
   work: (database: OpenDatabase, stop: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const stop = stopSignal();
-  const database = await openDatabase(settings, createLogger(settings.logLevel));
+  const database = await openDatabase(settings, createLogger(settings.logLevel), stop);
   try {
     await work(database, stop);
   } finally {

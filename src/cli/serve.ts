@@ -26,6 +26,7 @@ export async function serve(args: string[]): Promise<void> {
   const starting = startGateway(
     { ...settings, publicUrl },
     { config, sample: flags.sample, worker: !flags['no-worker'] },
+    stop,
   );
   const handleLater: RequestListener = (request, response) =>
     starting.then(

@@ -17,11 +17,11 @@ import { buildSchema } from './schema.js';
 
 /** Gives the database the model and the listeners of a config. With none, it keeps those that it has. */
 export async function migrateModel(
-  { url, log }: Pick<OpenDatabase, 'url' | 'log'>,
+  { url, log, stop }: Pick<OpenDatabase, 'url' | 'log' | 'stop'>,
   config: Config | undefined,
   options?: Pick<ChangeOptions, 'dryRun' | 'dropUnused'>,
 ): Promise<ModelChange> {
-  const change = await changeModel(url, { config, createModel, log, ...options });
+  const change = await changeModel(url, { config, createModel, log, stop, ...options });
   if (config?.listeners && !options?.dryRun)
     await registerListeners(
       url,

@@ -57,6 +57,6 @@ export function tlsAdvice(error: unknown): string | undefined {
   return TLS_ADVICE.find(([fault]) => fault.test(messageOf(error)))?.[1];
 }
 
-/** Settings under which values are written and read alike on every server. */
+/** Settings for a transaction, under which values are written and read alike on every server. */
 export const PORTABLE =
-  "SET statement_timeout = 0; SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET extra_float_digits = 3";
+  "SET LOCAL statement_timeout = 0; SET LOCAL TimeZone = 'UTC'; SET LOCAL DateStyle = 'ISO'; SET LOCAL extra_float_digits = 3";

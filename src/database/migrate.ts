@@ -1,29 +1,82 @@
+// Brings a database up to date while older instances go on using it.
+import type pg from 'pg';
 import { Failure, messageOf } from '../failure.js';
 import { connectDirectly } from './direct.js';
-import { lockMigrations } from './migration-lock.js';
-import { applyMigrations, knownMigrations } from './migrations.js';
+import { isOutage } from './faults.js';
+import { inTransaction, LockRetry } from './lock-retry.js';
+import { withMigrationLock } from './migration-lock.js';
+import { knownMigrations, type Migration, pendingMigrations, runScripts } from './migrations.js';
 import { migrateQueue } from './queue.js';
 import { claimSchema } from './schemas.js';
+import type { WaitOptions } from './wait.js';
 
-/** Brings a database up to date, and returns the names of the migrations that this took. */
-export async function migrate(url: string): Promise<string[]> {
+/** Returns the names of the migrations that this took. A database that needs none is only read. */
+export async function migrate(url: string, options: WaitOptions = {}): Promise<string[]> {
   const client = await connectDirectly(url);
   try {
-    await lockMigrations(client);
-    await client.query('BEGIN');
-    await claimSchema(client, url);
-    const applied = await applyMigrations(client, await knownMigrations());
-    await client.query('COMMIT');
-    await migrateQueue(url);
-    return applied;
+    return await withMigrationLock(url, options, async (confirmLock) => {
+      await claimSchema(client, url);
+      const pending = await pendingMigrations(client, await knownMigrations());
+      await applyWhileInUse(client, pending, confirmLock, options);
+      await migrateQueue(url);
+      return pending.map(({ name }) => name);
+    });
   } catch (error) {
     if (error instanceof Failure) throw error;
-    const cause = messageOf(error);
-    const advice = cause.includes('unsupported startup parameter')
-      ? 'Behind a pooler, point MARQUEE_DIRECT_DATABASE_URL at PostgreSQL itself.'
-      : 'Give Marquee a database of its own, and a user who owns it.';
-    throw new Failure(`Cannot migrate the database (${cause}). ${advice}`);
+    throw new Failure(`Cannot migrate the database (${messageOf(error)}). ${adviceOn(error)}`);
   } finally {
     await client.end();
   }
+}
+
+function adviceOn(error: unknown): string {
+  if (messageOf(error).includes('unsupported startup parameter'))
+    return 'Behind a pooler, point MARQUEE_DIRECT_DATABASE_URL at PostgreSQL itself.';
+  if (isOutage(error)) return 'Try again when the database takes writes.';
+  return 'Give Marquee a database of its own, and a user who owns it.';
+}
+
+/** The migrations are one transaction, so that an older release can still start after a failure or a kill. */
+async function applyWhileInUse(
+  client: pg.Client,
+  pending: Migration[],
+  confirmLock: () => Promise<unknown>,
+  options: WaitOptions,
+): Promise<void> {
+  const locks = new LockRetry(client, 'The migration', options);
+  if (pending.length === 0) return;
+  await locks.run(() =>
+    inTransaction(client, async () => {
+      await locks.lockTables(await tablesNamedIn(client, pending));
+      await runScripts(client, pending);
+      await confirmLock();
+    }),
+  );
+}
+
+/** Applies the pending migrations within a transaction that the caller will roll back, and returns their names. */
+export async function rehearseMigrations(
+  client: pg.Client,
+  url: string,
+  locks: LockRetry,
+): Promise<string[]> {
+  await claimSchema(client, url);
+  const pending = await pendingMigrations(client, await knownMigrations());
+  if (pending.length === 0) return [];
+  await locks.lockTables(await tablesNamedIn(client, pending));
+  await runScripts(client, pending);
+  return pending.map(({ name }) => name);
+}
+
+/** Scripts that took their locks one by one would deadlock with requests, which take them in other orders. */
+async function tablesNamedIn(client: pg.Client, migrations: Migration[]): Promise<string[]> {
+  const words = new Set(migrations.flatMap(({ script }) => script.replace(/--.*/g, '').match(/\w+/g) ?? []));
+  const { rows } = await client.query<{ name: string }>(
+    `SELECT quote_ident(relname) AS name FROM pg_class t
+     WHERE relnamespace = to_regnamespace(quote_ident(current_schema())) AND relkind = 'r' AND relname = ANY($1)
+       AND relowner = (SELECT relowner FROM pg_class WHERE oid = to_regclass('_prisma_migrations'))
+     ORDER BY t.oid`,
+    [[...words]],
+  );
+  return rows.map(({ name }) => name);
 }

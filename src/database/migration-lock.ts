@@ -1,25 +1,51 @@
+// The lock that lets one process at a time change the tables. It belongs to a transaction, since a session's lock
+// would stay behind on a pooler's connection, and stop every later start.
 import type pg from 'pg';
 import { Failure } from '../failure.js';
+import { connectDirectly } from './direct.js';
+import { advisoryLockHolders, describeSessions } from './lock-holders.js';
+import { Wait, type WaitOptions } from './wait.js';
 
 /** That of `prisma migrate`, so that the two exclude each other. */
-const PRISMA_MIGRATE_LOCK = 72707369;
+const KEY = 72707369;
+const NAME = 'the migration lock';
+const POLL_MS = 50;
+/** Processes that start together wait for each other briefly, which is no news. */
+const QUIET_MS = 2000;
 
-/** Keeps every other process from migrating until this connection ends. */
-export async function lockMigrations(client: pg.Client): Promise<void> {
+/** Keeps every other process from migrating until the client's transaction ends. */
+export async function lockMigrations(client: pg.Client, options: WaitOptions): Promise<void> {
   await checkServer(client);
-  await client.query('SET statement_timeout = 0');
-  await client.query('SELECT pg_advisory_lock($1)', [PRISMA_MIGRATE_LOCK]);
+  const wait = new Wait('Marquee', options, QUIET_MS);
+  const describeHolder = async (): Promise<string> =>
+    describeSessions(await advisoryLockHolders(client, KEY, NAME)) || NAME;
+  for (;;) {
+    const { rows } = await client.query('SELECT pg_try_advisory_xact_lock($1) AS taken', [KEY]);
+    if (rows[0].taken) return;
+    await wait.pause(POLL_MS, describeHolder);
+  }
 }
 
-/** Runs work while no other process is migrating. */
-export async function betweenMigrations<Result>(
-  client: pg.Client,
-  work: () => Promise<Result>,
+/**
+ * Holds the lock on a connection of its own, for work of several transactions. `confirmLock` fails if that
+ * connection, and so the lock, has been lost.
+ */
+export async function withMigrationLock<Result>(
+  url: string,
+  options: WaitOptions,
+  work: (confirmLock: () => Promise<unknown>) => Promise<Result>,
 ): Promise<Result> {
-  await client.query('SELECT pg_advisory_lock_shared($1)', [PRISMA_MIGRATE_LOCK]);
-  const result = await work();
-  await client.query('SELECT pg_advisory_unlock_shared($1)', [PRISMA_MIGRATE_LOCK]);
-  return result;
+  const holder = await connectDirectly(url);
+  try {
+    await holder.query(`BEGIN ISOLATION LEVEL READ COMMITTED;
+      SELECT set_config(name, '0', true) FROM pg_settings
+      WHERE name IN ('idle_in_transaction_session_timeout', 'transaction_timeout')`);
+    await lockMigrations(holder, options);
+    return await work(() => holder.query('SELECT 1'));
+  } finally {
+    await holder.query('ROLLBACK').catch(() => {});
+    await holder.end();
+  }
 }
 
 async function checkServer(client: pg.Client): Promise<void> {

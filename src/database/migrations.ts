@@ -1,3 +1,4 @@
+// The migrations' scripts, and the record of those that a database has had.
 import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import type pg from 'pg';
@@ -16,6 +17,13 @@ const HISTORY_TABLE = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
   applied_steps_count integer NOT NULL DEFAULT 0
 )`;
 
+export interface Migration {
+  name: string;
+  script: string;
+  /** Of the script as it is in its file. */
+  checksum: string;
+}
+
 export function refuseNewer(applied: string[], known: string[], subject = 'database'): void {
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown)
@@ -30,26 +38,42 @@ export async function knownMigrations(): Promise<string[]> {
 }
 
 export async function appliedMigrations(client: pg.Client): Promise<string[]> {
+  const history = await client.query(
+    "SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = '_prisma_migrations'",
+  );
+  if (history.rowCount === 0) return [];
   const { rows } = await client.query<{ name: string }>(
     'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL ORDER BY 1',
   );
   return rows.map((row) => row.name);
 }
 
-/** Applies those of `names` that the database lacks, within the caller's transaction. */
-export async function applyMigrations(client: pg.Client, names: string[]): Promise<string[]> {
-  await client.query(HISTORY_TABLE);
+/** Those of `names` that the database lacks. It only reads. */
+export async function pendingMigrations(client: pg.Client, names: string[]): Promise<Migration[]> {
   const applied = await appliedMigrations(client);
   refuseNewer(applied, names);
-  const missing = names.filter((name) => !applied.includes(name));
-  for (const name of missing) {
-    const script = await readFile(new URL(`${name}/migration.sql`, FOLDER), 'utf8');
+  return Promise.all(names.filter((name) => !applied.includes(name)).map(readMigration));
+}
+
+async function readMigration(name: string): Promise<Migration> {
+  const script = await readFile(new URL(`${name}/migration.sql`, FOLDER), 'utf8');
+  return { name, script, checksum: createHash('sha256').update(script).digest('hex') };
+}
+
+/** Runs and records migrations, within the caller's transaction. */
+export async function runScripts(client: pg.Client, migrations: Migration[]): Promise<void> {
+  await client.query(HISTORY_TABLE);
+  for (const { name, script, checksum } of migrations) {
     await client.query(script);
     await client.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, clock_timestamp(), 1)`,
-      [randomUUID(), createHash('sha256').update(script).digest('hex'), name],
+      [randomUUID(), checksum, name],
     );
   }
-  return missing;
+}
+
+/** Applies those of `names` that the database lacks, with no regard for others who use it. */
+export async function applyMigrations(client: pg.Client, names: string[]): Promise<void> {
+  await runScripts(client, await pendingMigrations(client, names));
 }

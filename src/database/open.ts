@@ -19,6 +19,8 @@ export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   db: Database;
   statements: Statements;
   log: Logger;
+  /** Ends a wait for a lock during the start. */
+  stop?: AbortSignal;
   /** Keeps the embedded server and the queues alive. */
   supervisor: Supervisor;
   probe: Probe;
@@ -37,11 +39,15 @@ export async function reachServer(
 }
 
 /** Reaches the database that the settings name, and brings it up to date. */
-export async function openDatabase(settings: Settings, log: Logger): Promise<OpenDatabase> {
+export async function openDatabase(
+  settings: Settings,
+  log: Logger,
+  stop?: AbortSignal,
+): Promise<OpenDatabase> {
   const supervisor = new Supervisor(log);
   const { url, location, release } = await reachServer(settings, supervisor);
   try {
-    const migrated = await migrate(url);
+    const migrated = await migrate(url, { log, stop });
     const statements = new Statements(!settings.directDatabaseUrl);
     const db = createDatabase(settings.databaseUrl ?? url, settings, statements, log);
     await checkSession(db).catch(async (error) => {
@@ -54,7 +60,7 @@ export async function openDatabase(settings: Settings, log: Logger): Promise<Ope
         .close()
         .then(() => db.$disconnect())
         .finally(release);
-    return { db, statements, log, supervisor, probe, url, location, migrated, close };
+    return { db, statements, log, stop, supervisor, probe, url, location, migrated, close };
   } catch (error) {
     await release();
     throw error;

@@ -50,11 +50,12 @@ export interface StartOptions {
 export async function startGateway(
   settings: Settings,
   { config, sample, worker = true }: StartOptions,
+  stop?: AbortSignal,
 ): Promise<Gateway> {
-  const database = await openDatabase(settings, createLogger(settings.logLevel));
+  const database = await openDatabase(settings, createLogger(settings.logLevel), stop);
   const stops: (() => unknown)[] = [];
   async function close(): Promise<void> {
-    await Promise.all(stops.map((stop) => stop()));
+    await Promise.all(stops.map((stopPart) => stopPart()));
     await database.close();
   }
 

@@ -7,19 +7,19 @@ import { to as copyTo } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../failure.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
-import { betweenMigrations } from '../migration-lock.js';
+import { withMigrationLock } from '../migration-lock.js';
 import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
 import { readMemory } from '../model/memory.js';
+import type { WaitOptions } from '../wait.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, TABLES } from './format.js';
 
 /** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */
-export async function backUp(url: string, file: string, signal: AbortSignal): Promise<void> {
+export async function backUp(url: string, file: string, options: Required<WaitOptions>): Promise<void> {
   const client = await connectDirectly(url);
   // Renamed at the end, so that a failure spoils no earlier backup of the same name.
   const draft = `${file}.${process.pid}.partial`;
   try {
-    await client.query(PORTABLE);
-    const { tables, model } = await betweenMigrations(client, () => beginSnapshot(client));
+    const { tables, model } = await withMigrationLock(url, options, () => beginSnapshot(client));
     if (tables.length === 0)
       throw new Failure('This database has no Marquee tables. Check DATABASE_URL and MARQUEE_DATA_DIR.');
     const migrations = await appliedMigrations(client);
@@ -43,7 +43,7 @@ export async function backUp(url: string, file: string, signal: AbortSignal): Pr
       content,
       createGzip({ level: 3 }),
       createWriteStream(draft, { mode: 0o600, flush: true }),
-      { signal },
+      { signal: options.stop },
     );
     await rename(draft, file);
   } catch (error) {
@@ -58,7 +58,7 @@ export async function backUp(url: string, file: string, signal: AbortSignal): Pr
 
 /** A table that is rewritten looks empty to an earlier snapshot, so all are held against that from the start. */
 async function beginSnapshot(client: pg.Client): Promise<Pick<Manifest, 'tables' | 'model'>> {
-  await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+  await client.query(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${PORTABLE}`);
   const { declared, kinds } = await readMemory(client);
   const ownTables = kinds.filter(({ isOwn }) => isOwn).map(({ table }) => table);
   const tables = await describeTables(client, [...TABLES, ...ownTables]);

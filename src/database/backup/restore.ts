@@ -14,6 +14,7 @@ import { buildTables, clearModel, fitTables } from '../model/rebuild.js';
 import { announcement, NOTICES } from '../notices.js';
 import { migrateQueue } from '../queue.js';
 import { claimSchema } from '../schemas.js';
+import type { WaitOptions } from '../wait.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
 import { Text } from './text.js';
 
@@ -31,7 +32,7 @@ export async function restore(
   url: string,
   file: string,
   requeue: (client: pg.Client) => Promise<number>,
-  signal: AbortSignal,
+  options: Required<WaitOptions>,
 ): Promise<Restored> {
   const client = await connectDirectly(url);
   const text = new Text(connect(createReadStream(file), createGunzip(), () => {}).setEncoding('utf8'));
@@ -39,8 +40,8 @@ export async function restore(
     const manifest = await readManifest(text, file);
     const known = await knownMigrations();
     refuseNewer(manifest.migrations, known, 'backup');
-    await lockMigrations(client);
-    await client.query(`${PORTABLE}; BEGIN; SET CONSTRAINTS ALL IMMEDIATE`);
+    await client.query(`BEGIN ISOLATION LEVEL READ COMMITTED; ${PORTABLE}; SET CONSTRAINTS ALL IMMEDIATE`);
+    await lockMigrations(client, options);
     const schema = await claimSchema(client, url);
     await requireEmpty(client);
     await clearModel(client, schema);
@@ -58,7 +59,7 @@ export async function restore(
       await pipeline(
         text.until(END_OF_TABLE),
         client.query(copyFrom(`COPY ${copyTarget(table)} FROM STDIN`)),
-        { signal },
+        { signal: options.stop },
       );
       await client.query(`ALTER TABLE ${name} ENABLE TRIGGER USER; ANALYZE ${name}`);
     }

@@ -73,8 +73,8 @@ export async function readMemory(client: pg.Client): Promise<Memory> {
 
 export async function writeMemory(client: pg.Client, memory: Memory): Promise<void> {
   await client.query(
-    `INSERT INTO ${MEMORY_TABLE} AS t (memory) VALUES ($1)
-     ON CONFLICT (id) DO UPDATE SET memory = excluded.memory WHERE t.memory::text <> excluded.memory::text`,
+    `INSERT INTO ${MEMORY_TABLE} (memory) VALUES ($1)
+     ON CONFLICT (id) DO UPDATE SET memory = excluded.memory`,
     [JSON.stringify(memory)],
   );
 }

@@ -1,0 +1,35 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '../failure.js';
+import type { Logger } from '../log.js';
+
+const REPEAT_MS = 10_000;
+
+export interface WaitOptions {
+  log?: Pick<Logger, 'warn'>;
+  /** Ends the wait with a failure. */
+  stop?: AbortSignal;
+}
+
+/** A wait that may be long. It says in the log what it is for, now and then, and can be stopped. */
+export class Wait {
+  #nextReportAt: number;
+
+  constructor(
+    private readonly subject: string,
+    private readonly options: WaitOptions,
+    quietMs = 0,
+  ) {
+    this.#nextReportAt = performance.now() + quietMs;
+  }
+
+  async pause(ms: number, describeObstacle: () => Promise<string>): Promise<void> {
+    const { log, stop } = this.options;
+    if (stop?.aborted)
+      throw new Failure(`${this.subject} was stopped while it waited for ${await describeObstacle()}.`);
+    if (performance.now() >= this.#nextReportAt) {
+      this.#nextReportAt = performance.now() + REPEAT_MS;
+      log?.warn(`${this.subject} is waiting for ${await describeObstacle()}`);
+    }
+    await sleep(ms);
+  }
+}
