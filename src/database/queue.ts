@@ -28,13 +28,27 @@ export function queueLogger(log?: Logger): QueueLogger {
 }
 
 export async function migrateQueue(url: string): Promise<void> {
-  const pgPool = createQueuePool(url, 1);
+  const pgPool = createQueuePool(url, 1).on('connect', dropMigrationNotices);
   try {
     for (const schema of [...Object.values(LANES), EVENT_QUEUE])
       await runMigrations({ pgPool, schema, logger: queueLogger() });
   } finally {
     await pgPool.end();
   }
+}
+
+/**
+ * To make a new queue, graphile-worker goes through all its past migrations, and announces the breaking ones. The
+ * notice names no schema, so the workers of every other queue would shut down. It has no option to keep quiet.
+ */
+function dropMigrationNotices(client: pg.PoolClient): void {
+  const query = client.query.bind(client) as (...args: unknown[]) => unknown;
+  function quietQuery(...args: unknown[]): unknown {
+    const [, values] = args;
+    const isNotice = Array.isArray(values) && values[0] === 'worker:migrate';
+    return isNotice ? Promise.resolve({ rows: [] }) : query(...args);
+  }
+  client.query = quietQuery as pg.PoolClient['query'];
 }
 
 /** Adds a job for each row of `jobs`, a query with the columns `lane`, `task`, `payload` and `run_at`. */
