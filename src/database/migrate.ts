@@ -4,6 +4,7 @@ import { Failure, messageOf } from '../failure.js';
 import { connectDirectly } from './direct.js';
 import { isOutage } from './faults.js';
 import { inTransaction, LockRetry } from './lock-retry.js';
+import { MessageCopy, removeMessageCopy } from './message-copy/copy.js';
 import { withMigrationLock } from './migration-lock.js';
 import { knownMigrations, type Migration, pendingMigrations, runScripts } from './migrations.js';
 import { migrateQueue } from './queue.js';
@@ -44,14 +45,29 @@ async function applyWhileInUse(
   options: WaitOptions,
 ): Promise<void> {
   const locks = new LockRetry(client, 'The migration', options);
+  const removeCopy = (): Promise<void> => removeMessageCopy(client);
+  await locks.run(removeCopy);
   if (pending.length === 0) return;
-  await locks.run(() =>
-    inTransaction(client, async () => {
-      await locks.lockTables(await tablesNamedIn(client, pending));
-      await runScripts(client, pending);
-      await confirmLock();
-    }),
-  );
+
+  const copy = await MessageCopy.ifWorthwhile(client, pending, options.log);
+  try {
+    await copy?.make(locks);
+    await locks.run(async () => {
+      if (copy) await inTransaction(client, () => copy.catchUp());
+      await inTransaction(client, async () => {
+        await locks.lockTables([...(copy?.tables ?? []), ...(await tablesNamedIn(client, pending))]);
+        await runScripts(client, copy ? await copy.replaceOriginal() : pending);
+        await confirmLock();
+      });
+    });
+  } catch (error) {
+    // Without the lock, the copy may be another process's. What cannot be removed now is removed by the next start.
+    await confirmLock()
+      .then(removeCopy)
+      .catch(() => {});
+    throw error;
+  }
+  await locks.run(removeCopy);
 }
 
 /** Applies the pending migrations within a transaction that the caller will roll back, and returns their names. */
@@ -63,7 +79,10 @@ export async function rehearseMigrations(
   await claimSchema(client, url);
   const pending = await pendingMigrations(client, await knownMigrations());
   if (pending.length === 0) return [];
+  const wouldCopyMessages = await MessageCopy.ifWorthwhile(client, pending);
   await locks.lockTables(await tablesNamedIn(client, pending));
+  // No plan depends on the messages, and rewriting them would hold up every request. The rollback brings them back.
+  if (wouldCopyMessages) await client.query('TRUNCATE message');
   await runScripts(client, pending);
   return pending.map(({ name }) => name);
 }
