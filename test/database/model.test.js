@@ -1,22 +1,13 @@
-import pg from 'pg';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { boolean, choice, number, relation, tags, text } from '../../src/model/declarations.js';
 import { creation, movie, product, times } from '../support/client.js';
 import { runSql } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 import { giveModel, shapeOf } from '../support/models.js';
+import { begin } from '../support/sessions.js';
 
 const books = (fields, more) => ({ Book: { fields: { title: text({ search: true }), ...fields }, ...more } });
 const start = (kinds, { databaseUrl } = {}) => startApi({ databaseUrl, config: { kinds } });
-
-async function begin(url, statement) {
-  const client = new pg.Client(url);
-  await client.connect();
-  client.on('error', () => {});
-  onTestFinished(() => client.end());
-  await client.query(`BEGIN; ${statement}`);
-  return client;
-}
 
 const waitersIn = (url) =>
   runSql(
