@@ -16,6 +16,7 @@ const NAMES = [
   'images',
   'history',
   'listener',
+  'upgrade',
 ];
 const { positionals, values } = parseArgs({
   options: {
