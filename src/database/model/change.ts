@@ -16,6 +16,7 @@ import { findMisfits } from './misfits.js';
 import { Names, quoted } from './names.js';
 import { revise } from './revise.js';
 import { stepsBetween } from './steps.js';
+import { refuseUnclearRenames } from './unclear-renames.js';
 
 const GIVE_UP_MS = 60_000;
 
@@ -66,6 +67,7 @@ async function change(
     [...builtIns.kinds, ...before.kinds].map(({ prefix }) => prefix),
   );
   const revised = revise(before.kinds, createModel(config ?? { kinds: declared.kinds }), builtIns, names);
+  refuseUnclearRenames(before, { declared, kinds: revised });
   const kinds = dropUnused ? withoutUnused(revised) : revised;
   const memory = { declared, kinds, fittings: fittingsOf(kinds, names.schema) };
   const steps = dryRun ? [] : stepsBetween(before, memory, names.schema);

@@ -1,0 +1,85 @@
+// A name can have belonged to two kinds or fields. Refuses a config that could mean either, as one that goes back does.
+import { Failure } from '../../failure.js';
+import { isImage } from '../../model/images.js';
+import { fieldIn, kindIn, type Memory, type Named } from './memory.js';
+
+interface State extends Named {
+  renamedFrom?: string;
+}
+
+/** One table or column, before and after the change. */
+interface Revision {
+  was: State;
+  is: State;
+}
+
+type Model = Pick<Memory, 'declared' | 'kinds'>;
+
+export function refuseUnclearRenames(before: Model, after: Model): void {
+  const ownKinds: Revision[] = [];
+  for (const kind of after.kinds) {
+    const earlier = kindIn(before.kinds, kind.table);
+    if (!earlier) continue;
+    if (kind.isOwn) ownKinds.push({ was: stateOfKind(earlier, before), is: stateOfKind(kind, after) });
+
+    // Images never share a column with other fields, whatever their names.
+    const images: Revision[] = [];
+    const others: Revision[] = [];
+    for (const field of kind.fields) {
+      const was = fieldIn(earlier, field.column);
+      if (!was) continue;
+      (isImage(field) ? images : others).push({
+        was: { ...was, renamedFrom: was.declared.renamedFrom },
+        is: { ...field, renamedFrom: field.declared.renamedFrom },
+      });
+    }
+    refuseAmong(images, `${kind.name}.`);
+    refuseAmong(others, `${kind.name}.`);
+  }
+  refuseAmong(ownKinds, '');
+}
+
+function stateOfKind(kind: Named, { declared }: Model): State {
+  const config = declared.kinds[kind.name];
+  return { ...kind, renamedFrom: config ? config.renamedFrom : undefined };
+}
+
+/** Only the change that raises the doubt is refused, so a config that has started once goes on starting. */
+function refuseAmong(revisions: Revision[], owner: string): void {
+  for (const holder of revisions.filter(isFoundByNameAlone)) {
+    const { name } = holder.is;
+    for (const former of formerHolders(holder, revisions)) {
+      const other = former.was.name;
+      const isFormerLeaving = !former.is.isInUse && (former.was.isInUse || !holder.was.isInUse);
+      if (isFormerLeaving)
+        throw new Failure(
+          `The model was not changed. ${owner}${name} could mean the data that was renamed to ${other}, or the data that has the name now. Give it renamedFrom: '${other}' for the first, or renamedFrom: '${name}' for the second.`,
+        );
+      const wasRenamedFromHolder = former.was.renamedFrom === name;
+      if (wasRenamedFromHolder && leadsTo(former, holder, revisions))
+        throw new Failure(
+          `The model was not changed. ${owner}${name} and ${owner}${other} have exchanged names, so without renamedFrom they could mean the data from before or after that. Keep renamedFrom to leave them as they are. To exchange them back, first rename one to a new name.`,
+        );
+    }
+  }
+}
+
+function isFoundByNameAlone({ was, is }: Revision): boolean {
+  const isVouchedFor =
+    is.renamedFrom !== undefined && [was.name, ...was.formerNames].includes(is.renamedFrom);
+  return is.isInUse && is.name === was.name && !isVouchedFor;
+}
+
+function formerHolders(holder: Revision, revisions: Revision[]): Revision[] {
+  return revisions.filter((other) => other !== holder && other.was.formerNames.includes(holder.is.name));
+}
+
+/** Whether the names have gone round in a circle: each one's former holder is found by name alone, up to `end`. */
+function leadsTo(start: Revision, end: Revision, revisions: Revision[]): boolean {
+  const reached = new Set([start]);
+  for (const revision of reached) {
+    if (!isFoundByNameAlone(revision)) continue;
+    for (const former of formerHolders(revision, revisions)) reached.add(former);
+  }
+  return reached.has(end);
+}
