@@ -33,9 +33,15 @@ export function defaultOf(field: StoredField): string | undefined {
 export function textsOf(field: StoredField): string {
   const { type } = rulesOf(field);
   const column = quoted(field.column);
-  return type.entry
-    ? `coalesce(${column}, '{}')`
-    : `array_remove(ARRAY[(${type.select(column)})::text], NULL)`;
+  if (type.entry) return `coalesce(${column}, '{}')`;
+  const text = type.postgres === 'float8' ? floatText(column) : `(${type.select(column)})::text`;
+  return `array_remove(ARRAY[${text}], NULL)`;
+}
+
+/** As JSON spells a number. PostgreSQL alone would write 5e-05 and 1e+15. */
+function floatText(column: string): string {
+  return `CASE WHEN ${column} = 0 OR abs(${column}) >= 1e-6 AND abs(${column}) < 1e21
+    THEN ${column}::text::numeric::text ELSE replace(${column}::text, 'e-0', 'e-') END`;
 }
 
 /** The value that a row has in the type of `after`. It is sound only for rows that have been found to fit. */

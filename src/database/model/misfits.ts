@@ -122,13 +122,16 @@ class Rows {
   /** Runs the field's own rule over every value, so that a row fits exactly when a mutation could have written it. */
   async #breaking(field: StoredField, before: StoredField): Promise<Misfit[]> {
     const rules = rulesOf(field);
+    const isFloat = rulesOf(before).type.postgres === 'float8';
     const misfits = new Map<string, Misfit>();
     await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
       SELECT id, ${textsOf(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
     for (let isOver = false; !isOver; ) {
       const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
       for (const { id, texts } of rows) {
-        const complaint = problemWith(texts, rules)?.complaint;
+        // For a few numbers, such as 1e23, PostgreSQL prints more digits than a client sees.
+        const spelled = isFloat ? texts.map((text) => String(Number(text))) : texts;
+        const complaint = problemWith(spelled, rules)?.complaint;
         if (!complaint) continue;
         const misfit = misfits.get(complaint) ?? { complaint, ids: [], count: 0 };
         if (++misfit.count <= ROWS_NAMED) misfit.ids.push(id);
