@@ -20,6 +20,7 @@ export async function migrate(url: string, options: WaitOptions = {}): Promise<s
       const pending = await pendingMigrations(client, await knownMigrations());
       await applyWhileInUse(client, pending, confirmLock, options);
       await migrateQueue(url);
+      await mendSerial(client, options);
       return pending.map(({ name }) => name);
     });
   } catch (error) {
@@ -28,6 +29,15 @@ export async function migrate(url: string, options: WaitOptions = {}): Promise<s
   } finally {
     await client.end();
   }
+}
+
+/** The history mends it too, but only when it is next read. By then a new number may have met an old one. */
+async function mendSerial(client: pg.Client, { log }: WaitOptions): Promise<void> {
+  const { rows } = await client.query<{ mended: boolean }>(`
+    SELECT marquee_mend_serial() AS mended
+    WHERE current_setting('transaction_read_only') = 'off' AND marquee_serial_is_behind()`);
+  if (rows[0]?.mended)
+    log?.warn('The sequence marquee_serial was behind, as after a move of the database, and is mended');
 }
 
 function adviceOn(error: unknown): string {
