@@ -28,6 +28,9 @@ export interface Listener {
   interrupted(): void;
 }
 
+/** A standby has no notices, since their table is unlogged. */
+class OnStandby extends Error {}
+
 /** Hears of every committed write, whoever made it, from the triggers that migrations put on the tables. */
 export class ChangeFeed {
   readonly listeners = new Set<Listener>();
@@ -54,7 +57,10 @@ export class ChangeFeed {
   }
 
   async start(): Promise<void> {
-    await this.#connect();
+    await this.#connect().catch((error: unknown) => {
+      if (!(error instanceof OnStandby)) throw error;
+      this.log.warn('The database is a standby: the cache is off, and subscriptions are refused');
+    });
     this.#running = this.#keepAlive();
   }
 
@@ -125,13 +131,13 @@ export class ChangeFeed {
   async #connect(): Promise<void> {
     const reader = new NoticeReader(await connectDirectly(this.url));
     reader.client.on('end', () => this.#drop(reader)).on('error', () => this.#drop(reader));
-    if (
-      !(await this.#await(
-        reader,
-        reader.begin().then(() => true),
-      ))
-    )
+    const begun = await this.#await(reader, reader.begin());
+    if (!begun)
       throw new Error(`The change feed could not begin${this.isStalled ? ' before its timeout' : ''}.`);
+    if (begun.isStandby) {
+      this.#drop(reader);
+      throw new OnStandby();
+    }
     [this.#reader, this.isStalled] = [reader, false];
   }
 

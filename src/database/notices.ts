@@ -62,13 +62,16 @@ export class NoticeReader {
   ) {}
 
   /** Takes its place after all that has been committed so far. */
-  async begin(): Promise<void> {
+  async begin(): Promise<{ isStandby: boolean }> {
     // The table is often empty when a plan is made, and far from empty soon after.
     await this.client.query(
       "SET enable_seqscan = off; SET jit = off; SET plan_cache_mode = force_generic_plan; SET application_name = 'marquee feed'",
     );
-    [this.#last] = (await this.client.query<Moment>(`SELECT ${NOW}`)).rows;
-    this.#oldest = this.#last;
+    const { rows } = await this.client.query(`SELECT ${NOW}, pg_is_in_recovery() AS "isStandby"`);
+    const { isStandby, ...now } = rows[0] as Moment & { isStandby: boolean };
+    this.#last = now;
+    this.#oldest = now;
+    return { isStandby };
   }
 
   /** The notices that have been committed since the last call. It throws if some may have been pruned unread. */
