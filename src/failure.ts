@@ -17,3 +17,8 @@ export function lastLineOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error ? String(error.code) : undefined;
 }
+
+/** Whether a file could not grow. It goes by the words, since libvips and some errors of PostgreSQL have no code for it. */
+export function isOutOfSpace(error: unknown): boolean {
+  return /no space left on device|disk quota exceeded|file too large|^EDQUOT/i.test(messageOf(error));
+}

@@ -7,6 +7,7 @@ import { LIMITS } from '../graphql/limits.js';
 import { Columns } from '../transfer/import/columns/columns.js';
 import { importFile, type Report } from '../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
+import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
 import { grouped } from '../words.js';
@@ -49,9 +50,11 @@ export async function importCommand(args: string[]): Promise<void> {
     const progress = process.stderr.isTTY ? progressBar() : undefined;
     const load = (path: string): Promise<Report> =>
       importFile(context, { kind, path, options, stop, progress });
+    const spooling = { limit: LIMITS.importBytes, signal: stop, log: services.log };
+    await removeAbandonedFolders(services.log);
     const report = await (isPlainFile
       ? load(file)
-      : withSpooled(file === '-' ? process.stdin : createReadStream(file), LIMITS.importBytes, stop, load)
+      : withSpooled(file === '-' ? process.stdin : createReadStream(file), spooling, load)
     )
       .catch((error: unknown) =>
         Promise.reject(stop.aborted ? new Failure('Stopped. Nothing was imported.') : error),

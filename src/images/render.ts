@@ -1,6 +1,6 @@
 // Every file that is served is encoded anew from pixels, so nothing else in an upload can survive.
 import type { Sharp } from 'sharp';
-import { messageOf } from '../failure.js';
+import { isOutOfSpace, messageOf } from '../failure.js';
 import { LIMITS } from '../graphql/limits.js';
 import { Turns } from '../turns.js';
 import { damaged, type Ending, type Format } from './formats.js';
@@ -60,7 +60,7 @@ async function renderNow(upload: Upload, stop: AbortSignal): Promise<Rendition[]
     await ENCODERS[ending](image, !wider)
       .toFile(path)
       .catch((error: unknown) => {
-        const isOurFault = wider || /no space left|out of memory/i.test(messageOf(error));
+        const isOurFault = wider || isOutOfSpace(error) || /out of memory/i.test(messageOf(error));
         throw isOurFault ? error : damaged(upload.format);
       });
     made.push({ path, ending, width });

@@ -31,7 +31,7 @@ const tooLarge = (limit: number): GraphQLError =>
   limitExceeded('An image', limit, `bytes (${limit / 2 ** 20} MB)`);
 
 export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
-  const { db, model, settings } = services;
+  const { db, log, model, settings } = services;
   const decoding = new Slots(DECODED_AT_ONCE);
   const files = new ImageFiles(db);
   const writeScopes = model.kinds.flatMap((kind) => (imageFields(kind).length > 0 ? kind.writeScope : []));
@@ -53,7 +53,7 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
       const given = await inspect(path);
       return decoding.run(caller, left, async () => storeImage(url, given, await render(given, left)));
     }
-    const image = await withSpooled(request, LIMITS.imageBytes, left, take, tooLarge);
+    const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal: left, log, tooLarge }, take);
     const { id, width, height } = image;
     sendJson(response, 201, { id, url: urlOf(image, settings), width, height });
   }

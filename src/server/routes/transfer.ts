@@ -50,8 +50,11 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     }
     if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
       throw fileTooLarge(LIMITS.uploadBytes);
-    const report = await withSpooled(request, LIMITS.uploadBytes, left, (path) =>
-      uploads.run(context.caller, left, () => importFile(context, { kind, path, options, stop: left })),
+    const report = await withSpooled(
+      request,
+      { limit: LIMITS.uploadBytes, signal: left, log: services.log },
+      (path) =>
+        uploads.run(context.caller, left, () => importFile(context, { kind, path, options, stop: left })),
     );
     services.feed.noteOwnWrite();
     sendJson(response, report.accepted ? 200 : 422, report);

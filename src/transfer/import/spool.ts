@@ -1,11 +1,20 @@
-import { createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import type { GraphQLError } from 'graphql';
-import { limitExceeded } from '../../graphql/errors.js';
+import { GraphQLError } from 'graphql';
+import { isOutage } from '../../database/faults.js';
+import { isOutOfSpace, messageOf } from '../../failure.js';
+import { limitExceeded, refusal } from '../../graphql/errors.js';
+import type { Logger } from '../../log.js';
+import { makeTemporaryFolder } from './temporary-folders.js';
+
+export interface SpoolOptions {
+  limit: number;
+  signal: AbortSignal;
+  log: Logger;
+  tooLarge?: (limit: number) => GraphQLError;
+}
 
 export function fileTooLarge(limit: number): GraphQLError {
   return limitExceeded(
@@ -18,12 +27,9 @@ export function fileTooLarge(limit: number): GraphQLError {
 /** Keeps a stream in a private file while `work` runs. An import reads its file more than once. */
 export async function withSpooled<Result>(
   stream: Readable,
-  limit: number,
-  signal: AbortSignal,
+  { limit, signal, log, tooLarge = fileTooLarge }: SpoolOptions,
   work: (path: string) => Promise<Result>,
-  tooLarge = fileTooLarge,
 ): Promise<Result> {
-  const folder = await mkdtemp(join(tmpdir(), 'marquee-import-'));
   async function* withinLimit(): AsyncGenerator<Buffer> {
     let size = 0;
     // A request must outlive the refusal, to carry its answer.
@@ -35,12 +41,21 @@ export async function withSpooled<Result>(
   }
   const hangUp = (): void => void stream.destroy();
   signal.addEventListener('abort', hangUp);
+  let folder: string | undefined;
   try {
-    await pipeline(withinLimit, createWriteStream(join(folder, 'file')), { signal });
+    folder = await makeTemporaryFolder();
+    // A pipeline would fail before it had let go of the stream, whose rest could then not be drained.
+    await writeFile(join(folder, 'file'), withinLimit(), { signal });
     return await work(join(folder, 'file'));
+  } catch (error) {
+    // The database has the same words for its own disk, and a refusal may quote the file.
+    const isFull = isOutOfSpace(error) && !isOutage(error) && !(error instanceof GraphQLError);
+    if (folder && !isFull) throw error;
+    log.error({ folder: tmpdir(), cause: messageOf(error) }, 'The temporary folder cannot take a file');
+    throw refusal('UNAVAILABLE', "The server's temporary folder cannot take the file. Try again later.");
   } finally {
     signal.removeEventListener('abort', hangUp);
     stream.resume();
-    await rm(folder, { recursive: true, force: true });
+    if (folder) await rm(folder, { recursive: true, force: true });
   }
 }
