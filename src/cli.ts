@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { type CommandName, helpFor, isCommand } from './cli/help.js';
 import { isOutage } from './database/faults.js';
-import { Failure } from './failure.js';
+import { Failure, lastLineOf } from './failure.js';
 
 // Loaded on demand, so that a small command does not pay for the whole server.
 const COMMANDS: Record<CommandName, () => Promise<Command>> = {
@@ -34,7 +34,9 @@ function explain(error: unknown): unknown {
     return `${error.message} See \`marquee ${isCommand(name) ? `${name} ` : ''}--help\`.`;
   if (error instanceof Failure) return error.message;
   if (isRefusal(error)) return describeRefusal(error);
-  return isOutage(error) ? 'The database went away. Check that PostgreSQL is running, and try again.' : error;
+  return isOutage(error)
+    ? `The database went away, or takes no writes (${lastLineOf(error)}). Check PostgreSQL, and try again.`
+    : error;
 }
 
 // graphql reads this as it loads, and skips costly checks that only serve its own developers.

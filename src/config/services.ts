@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import { ChangeFeed } from '../database/change-feed.js';
+import { ignoreReadOnly } from '../database/faults.js';
 import { type ChangeOptions, changeModel, type ModelChange } from '../database/model/change.js';
 import { layoutOf } from '../database/model/memory.js';
 import type { OpenDatabase } from '../database/open.js';
@@ -26,7 +27,7 @@ export async function migrateModel(
     await registerListeners(
       url,
       subscribersOf(createModel(config, layoutOf(change.memory)), config.listeners),
-    );
+    ).catch(ignoreReadOnly);
   return change;
 }
 

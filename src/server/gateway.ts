@@ -2,12 +2,14 @@ import type { GraphQLSchema } from 'graphql';
 import { createFirstAdminKey } from '../access/keys.js';
 import type { Config } from '../config/config.js';
 import { openServices } from '../config/services.js';
+import { ignoreReadOnly } from '../database/faults.js';
 import { openDatabase } from '../database/open.js';
 import { subscribersOf } from '../events/topics.js';
 import { createLogger } from '../log.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
+import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
 import { createRouter, type Handler } from './http/router.js';
 import { consoleRoutes } from './routes/console.js';
 import { graphqlRoutes } from './routes/graphql.js';
@@ -69,7 +71,8 @@ export async function startGateway(
       () => server.pipeline.close(),
       () => services.feed.stop(),
     );
-    if (sample) await loadSample(services);
+    await removeAbandonedFolders(database.log);
+    if (sample) await loadSample(services).catch(ignoreReadOnly);
     await services.feed.start();
     const routes = {
       ...graphqlRoutes(server),
@@ -89,7 +92,9 @@ export async function startGateway(
       dataLocation: database.location,
       notices: [...services.notices, ...providerNotices(settings, config?.providers)],
       // Last, so that no failure can come between making the key and showing it.
-      newAdminKey: settings.adminKey ? undefined : await createFirstAdminKey(database.db),
+      newAdminKey: settings.adminKey
+        ? undefined
+        : await createFirstAdminKey(database.db).catch(ignoreReadOnly),
     };
   } catch (error) {
     await close();

@@ -27,7 +27,12 @@ export class Metrics {
   readonly #requests: Counter;
   readonly #latency: Histogram;
 
-  constructor({ db, statements }: OpenDatabase, feed: ChangeFeed, cache: ResponseCache, events: Events) {
+  constructor(
+    { db, statements, probe }: OpenDatabase,
+    feed: ChangeFeed,
+    cache: ResponseCache,
+    events: Events,
+  ) {
     const about = (name: string, help: string, ...labelNames: string[]) => ({
       name: `marquee_${name}`,
       help,
@@ -66,6 +71,9 @@ export class Metrics {
     total('cache_hits_total', 'Answers that came from the response cache.', () => cache.hits);
     gauge('cache_bytes', 'The size of the response cache.', () => cache.bytes);
     gauge('change_feed_up', 'Whether the change feed is connected.', () => Number(feed.isLive));
+    gauge('database_writable', 'Whether the database takes a write.', async () =>
+      Number(await probe.takesWrites()),
+    );
     gauge('subscriptions', 'Open subscriptions.', () => events.subscriptions);
     gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
     gauge('queue_depth', 'Messages that wait for a worker or for another try.', () => ofQueue('depth'));

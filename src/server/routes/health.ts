@@ -19,7 +19,10 @@ export function healthRoutes(
     },
     '/readyz': {
       async GET({ response }) {
-        if (!(await probe.answers())) throw databaseUnavailable();
+        const state = await probe.state();
+        if (state === 'down') throw databaseUnavailable();
+        if (state === 'standby')
+          throw refusal('UNAVAILABLE', 'The database is a standby, and takes no writes.');
         sendJson(response, 200, { status: 'ok' });
       },
     },
