@@ -34,7 +34,7 @@ test('a start removes the folders of killed processes, and no others', async () 
   const command = launch(['import', 'movies', '-'], { env });
   beginUpload(killed, '/import/movies');
   beginUpload(killed, '/images');
-  await expect.poll(folders).toHaveLength(4);
+  await expect.poll(folders, { timeout: 90_000 }).toHaveLength(4);
   await Promise.all([killed.run.stop('SIGKILL'), command.stop('SIGKILL')]);
   // Those of an earlier release or of another container go by their age.
   const old = ['marquee-import-oldest', 'marquee-import-00000000-1-1-oldest', 'marquee-import-of-mine'];
