@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { tags } from '../../src/index.js';
 import { change, movie, product, times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 
@@ -109,4 +110,17 @@ test("an unknown, malformed or other type's id reads as null, and cannot be writ
     expect(await api.get(`{ movie(id: "${id}") { id } }`)).toBeNull();
     expect((await api.error(change('Movie'), { id, input: {} })).code).toBe('NOT_FOUND');
   }
+});
+
+test.each([
+  ['one statement', undefined],
+  ['a transaction', { afterWrite() {} }],
+])('null empties a list that has a default, in %s', async (_way, hooks) => {
+  const fields = { labels: tags({ default: ['new'] }), shelves: tags({ required: true, default: ['top'] }) };
+  const api = await startApi({ config: { kinds: { Note: { fields, hooks } } } });
+  const { id, labels } = await api.create('Note', { labels: null }, 'labels');
+  expect(labels).toEqual(['new']);
+  expect(await api.update('Note', id, { labels: null }, 'labels')).toEqual({ id, labels: [] });
+  for (const shelves of [null, []])
+    expect(await api.faults(change('Note'), { id, input: { shelves } })).toEqual(['shelves REQUIRED']);
 });

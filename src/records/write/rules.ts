@@ -1,4 +1,4 @@
-import { type Fields, tooMany } from '../../model/field.js';
+import { type Field, type Fields, tooMany } from '../../model/field.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { type FieldError, type Path, Problem, REQUIRED } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
@@ -29,14 +29,18 @@ export function cleanFields(
     const given = input[name];
     if (!field?.clean || (given === undefined && !isNew)) continue;
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
-    // Clearing a list empties it; clearing any other field that must have a value is refused.
-    const value = cleaned ?? (isNew || Array.isArray(field.default) ? field.default : null) ?? null;
+    const value = cleaned ?? (isNew ? field.default : clearedValue(field, settings)) ?? null;
     const problem =
       value instanceof Problem ? value : value === null && !field.nullable ? REQUIRED : undefined;
     if (problem) draft.errors.push(problem.at([...path, name]));
     else draft.values[name] = value;
   }
   return draft;
+}
+
+/** Clearing a list empties it, unless its rule needs an entry. */
+function clearedValue(field: Field, settings: Settings): unknown {
+  return field.type.entry ? field.clean?.([], settings) : null;
 }
 
 /** Runs all of a kind's rules that need no database. `current` is the record that the input changes. */
