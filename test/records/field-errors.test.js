@@ -159,3 +159,24 @@ test('money is never rounded', async () => {
   expect(await faults(0.1 + 0.2)).toEqual(['price INVALID']);
   expect(await faults('1'.repeat(16))).toEqual(['price TOO_BIG']);
 });
+
+test('a null variable in one mutation leaves the errors of the others', async () => {
+  const api = await startApi();
+  const { data, errors } = await api.ask(
+    `mutation ($title: String = "x") {
+      first: deleteMovie(id: "nothing")
+      second: createMovie(input: { title: $title, director: "" }) { id }
+      third: createMovie(input: { title: "a", director: "" }) { id }
+      fourth: createMovie(input: { title: "a", director: "b" }) { title }
+    }`,
+    { title: null },
+  );
+  expect(data).toEqual({ first: null, second: null, third: null, fourth: { title: 'a' } });
+  expect(
+    errors.map(({ path, extensions }) => [...path, extensions.code, extensions.fieldErrors?.length]),
+  ).toEqual([
+    ['first', 'NOT_FOUND', undefined],
+    ['second', 'BAD_USER_INPUT', 2],
+    ['third', 'BAD_USER_INPUT', 1],
+  ]);
+});

@@ -34,7 +34,10 @@ function depthOfNull(data: unknown, path: Path): number {
   return depth;
 }
 
-function compareErrors(one: GraphQLError, other: GraphQLError): number {
+/** Where an error stands in the document and in the answer. */
+export type Located = Pick<GraphQLError, 'positions' | 'path'>;
+
+export function compareErrors(one: Located, other: Located): number {
   return (
     (one.positions?.[0] ?? 0) - (other.positions?.[0] ?? 0) || comparePaths(one.path ?? [], other.path ?? [])
   );

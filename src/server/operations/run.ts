@@ -5,6 +5,7 @@ import { refusal } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
+import { compareErrors } from './error-order.js';
 import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
 import { coded, type Operation } from './prepare.js';
@@ -67,11 +68,21 @@ async function executeChecked(
   if ('data' in result && !result.errors?.some(isNullVariable)) return result;
 
   const explained = await explainBadArguments(operation, variables, context);
-  // With `data`, the answer is a 200, and that is the only kind whose errors every client hands to a form.
-  if (explained.length > 0) return { data: result.data ?? null, errors: explained };
-  coded(
-    result.errors?.filter((error) => !('data' in result) || isNullVariable(error)) ?? [],
-    'BAD_USER_INPUT',
-  );
-  return result;
+  const errors = result.errors ?? [];
+  if (!('data' in result)) {
+    // With `data`, the answer is a 200, and that is the only kind whose errors every client hands to a form.
+    return explained.length > 0
+      ? { data: null, errors: explained }
+      : { errors: coded(errors, 'BAD_USER_INPUT') };
+  }
+  // The other fields have run, so their errors stand.
+  const explainedFields = new Set(explained.map(fieldOf));
+  const others = errors.filter((error) => !isNullVariable(error) || !explainedFields.has(fieldOf(error)));
+  coded(others.filter(isNullVariable), 'BAD_USER_INPUT');
+  return { data: result.data, errors: [...others, ...explained].sort(compareErrors) };
+}
+
+/** The field that an error is about, in whichever row. */
+function fieldOf({ path = [] }: GraphQLError): string {
+  return path.filter((step) => typeof step === 'string').join('.');
 }
