@@ -8,9 +8,9 @@ import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
+import { withHeldFailures } from './operations/held-failures.js';
 import { metered } from './operations/meter.js';
 import { Operations } from './operations/prepare.js';
-import { withWaves } from './operations/waves.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { Events } from './streams/events.js';
 import { Streams } from './streams/streams.js';
@@ -36,7 +36,7 @@ export function createServerServices(
   const { settings, model } = services;
   const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
   const cache = new ResponseCache(services.feed, settings);
-  const operations = new Operations(metered(withWaves(services.schema())));
+  const operations = new Operations(metered(withHeldFailures(services.schema())));
   const events = new Events(services, database.log);
   return {
     services,

@@ -9,10 +9,10 @@ import { createContext } from '../../src/graphql/context.js';
 import { createLogger } from '../../src/log.js';
 import { withOrderedErrors } from '../../src/server/operations/error-order.js';
 import { RUNS_BEFORE_COMPILING } from '../../src/server/operations/execute.js';
+import { executeHoldingFailures, withHeldFailures } from '../../src/server/operations/held-failures.js';
 import { metered } from '../../src/server/operations/meter.js';
 import { Operations } from '../../src/server/operations/prepare.js';
 import { runOperation } from '../../src/server/operations/run.js';
-import { executeInWaves, withWaves } from '../../src/server/operations/waves.js';
 import { checkSettings } from '../../src/settings.js';
 import { times } from './client.js';
 
@@ -23,7 +23,7 @@ export async function directRoutes(databaseUrl, config) {
   const database = await openDatabase(settings, log);
   onTestFinished(() => database.close());
   const services = await openServices(database, settings, config);
-  const operations = new Operations(metered(withWaves(services.schema())));
+  const operations = new Operations(metered(withHeldFailures(services.schema())));
 
   async function run(caller, { query, variables = {} }, executor) {
     const document = operations.parse(query);
@@ -39,7 +39,7 @@ export async function directRoutes(databaseUrl, config) {
     args.contextValue.projection = undefined;
     return executor(args, operation);
   };
-  const inOrder = async (args, operation) => withOrderedErrors(await executeInWaves(args), operation);
+  const inOrder = async (args, operation) => withOrderedErrors(await executeHoldingFailures(args), operation);
 
   return {
     /** graphql-js alone. Its errors depend on the statement that ends first. */

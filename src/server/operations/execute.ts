@@ -4,8 +4,8 @@ import { isOutage, isStatementTimeout } from '../../database/faults.js';
 import type { Context } from '../../graphql/context.js';
 import { type Compiled, compile } from './compile.js';
 import { withOrderedErrors } from './error-order.js';
+import { executeHoldingFailures } from './held-failures.js';
 import { coded, type Operation } from './prepare.js';
-import { executeInWaves } from './waves.js';
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */
 export const RUNS_BEFORE_COMPILING = 10;
@@ -42,7 +42,7 @@ export async function execute(args: ExecutionArgs, operation: Operation): Promis
   }
 
   runCounts.interpreted += 1;
-  const result = await executeInWaves(args);
+  const result = await executeHoldingFailures(args);
   if (shape && !result.errors && ++shape.cleanRuns === RUNS_BEFORE_COMPILING)
     compiled.set(shape, compile(operation, args));
   return withOrderedErrors(result, operation);
@@ -53,7 +53,7 @@ export async function executeWrapped(args: ExecutionArgs, operation: Operation):
   const context = args.contextValue as Context;
   context.projection = undefined;
   runCounts.interpreted += 1;
-  const result = await executeInWaves(args);
+  const result = await executeHoldingFailures(args);
   // As in any Yoga server, a GraphQLError from a plugin is meant for the client.
   const thrown = result.errors?.filter(
     (error) => error.path && error.originalError?.name === 'GraphQLError' && !isNullVariable(error),

@@ -36,8 +36,8 @@ class Waves {
 
 const wavesByContext = new WeakMap<object, Waves>();
 
-/** Lets a schema's resolvers take part in `executeInWaves`. In any other run they are as they were. */
-export function withWaves(schema: GraphQLSchema): GraphQLSchema {
+/** Lets a schema's resolvers take part in `executeHoldingFailures`. In any other run they are as they were. */
+export function withHeldFailures(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
@@ -52,7 +52,7 @@ export function withWaves(schema: GraphQLSchema): GraphQLSchema {
   return schema;
 }
 
-export async function executeInWaves(args: ExecutionArgs): Promise<ExecutionResult> {
+export async function executeHoldingFailures(args: ExecutionArgs): Promise<ExecutionResult> {
   wavesByContext.set(args.contextValue as object, new Waves());
   return execute(args);
 }
