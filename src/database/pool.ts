@@ -7,26 +7,73 @@ import { isStaleStatement } from './faults.js';
 import { raw, type Sql, sql } from './sql.js';
 
 export interface Watcher {
-  /** Told of each row as it arrives. Returns whether to take more. */
-  received(bytes: number): boolean;
+  /** Told of each row as it arrives, and of all that its statement has brought so far. Returns whether to take more. */
+  received(bytes: number, statementBytes: number): boolean;
   /** Calls `interrupt` once the rows are no longer wanted. Returns the function that withdraws it. */
   onStop(interrupt: () => void): () => void;
+  lockTimedOut?(): void;
 }
+
+/** Hears of every statement in a transaction, also of those that the user's code makes, or whose errors it catches. */
+export interface TransactionWatcher {
+  /** Told how much the current statement has brought so far. If it returns false, the connection is closed. */
+  received(statementBytes: number): boolean;
+  lockTimedOut(): void;
+}
+
+/** A write waited for a lock for as long as it was allowed to, and has changed nothing. */
+export class LockTimeout extends Error {}
 
 const MARK = '/* watched ';
 /** Stopping a statement costs its connection, so one that is about to end is left to. */
 const GRACE_MS = 50;
 
 const watchers = new Map<string, Watcher>();
+const transactionWatchers = new Map<string, TransactionWatcher>();
 let serial = 0;
 
-export async function queryWatched<Found>(db: Queryable, statement: Sql, watcher: Watcher): Promise<Found[]> {
+export function queryWatched<Found>(db: Queryable, statement: Sql, watcher: Watcher): Promise<Found[]> {
+  return queryMarked(db, statement, watchers, watcher);
+}
+
+/** Runs a statement in a transaction, and watches the transaction from there to its end. */
+export function watchTransaction(
+  tx: Queryable,
+  statement: Sql,
+  watcher: TransactionWatcher,
+): Promise<unknown> {
+  return queryMarked(tx, statement, transactionWatchers, watcher);
+}
+
+/** Runs a statement outside any transaction. It throws `LockTimeout` as such, and keeps the connection then. */
+export async function queryWithLockTimeout<Found>(db: Queryable, statement: Sql): Promise<Found[]> {
+  let hasTimedOut = false;
+  const watcher: Watcher = {
+    received: () => true,
+    onStop: () => () => {},
+    lockTimedOut() {
+      hasTimedOut = true;
+    },
+  };
+  try {
+    return await queryWatched(db, statement, watcher);
+  } catch (error) {
+    throw hasTimedOut ? new LockTimeout() : error;
+  }
+}
+
+async function queryMarked<Found, Owner>(
+  db: Queryable,
+  statement: Sql,
+  owners: Map<string, Owner>,
+  owner: Owner,
+): Promise<Found[]> {
   const mark = `${MARK}${++serial} */`;
-  watchers.set(mark, watcher);
+  owners.set(mark, owner);
   try {
     return await db.$queryRaw<Found[]>(sql`${statement}${raw(mark)}`);
   } finally {
-    watchers.delete(mark);
+    owners.delete(mark);
   }
 }
 
@@ -35,7 +82,54 @@ export function withoutMark(text: string): string {
   return start === -1 ? text : text.slice(0, start);
 }
 
+/** `NOWAIT` fails with the same code, but from another routine. */
+function isLockTimeout(error: unknown): boolean {
+  const { code, routine } = error as pg.DatabaseError;
+  return code === '55P03' && routine === 'ProcessInterrupts';
+}
+
+/** The statements of a transaction go to its client, and do not pass through the pool. */
+class WatchedClient extends pg.Client {
+  stopWatching?: () => void;
+
+  // biome-ignore lint/suspicious/noExplicitAny: it passes on all of the method's forms.
+  override query(config: any, ...rest: any[]): any {
+    const text = transactionWatchers.size > 0 && config.text ? withoutMark(config.text) : undefined;
+    const watcher = text && transactionWatchers.get(config.text.slice(text.length));
+    if (!watcher) return super.query(config, ...(rest as []));
+    this.#watch(watcher);
+    return super.query({ ...config, text });
+  }
+
+  #watch(watcher: TransactionWatcher): void {
+    const { connection } = this;
+    let statementBytes = 0;
+    const listeners = Object.entries({
+      dataRow({ length }: { length: number }) {
+        statementBytes += length;
+        if (!watcher.received(statementBytes)) connection.stream.destroy();
+      },
+      readyForQuery() {
+        statementBytes = 0;
+      },
+      errorMessage(error: unknown) {
+        if (isLockTimeout(error)) watcher.lockTimedOut();
+      },
+    });
+    for (const [event, listener] of listeners) connection.on(event, listener);
+    this.stopWatching = () => {
+      for (const [event, listener] of listeners) connection.off(event, listener);
+      this.stopWatching = undefined;
+    };
+  }
+}
+
 export class WatchedPool extends pg.Pool {
+  constructor(options: pg.PoolConfig) {
+    super({ ...options, Client: WatchedClient });
+    this.on('release', (_error, client) => (client as unknown as WatchedClient).stopWatching?.());
+  }
+
   // biome-ignore lint/suspicious/noExplicitAny: Prisma uses one of the method's many forms.
   override query(config: any): any {
     return this.#run(config).catch((error: unknown) =>
@@ -55,13 +149,19 @@ function runWatched(client: pg.PoolClient, config: pg.QueryConfig, watcher: Watc
   const { connection } = client as unknown as pg.Client;
   return new Promise((resolve, reject) => {
     let isOver = false;
-    const count = ({ length }: { length: number }): void => void (watcher.received(length) || interrupt());
+    let statementBytes = 0;
+    const count = ({ length }: { length: number }): void => {
+      statementBytes += length;
+      if (!watcher.received(length, statementBytes)) interrupt();
+    };
     const finish = (error?: Error | null, result?: pg.QueryResult): void => {
       if (isOver) return;
       isOver = true;
       withdraw();
       connection.off('dataRow', count);
-      client.off('error', finish).release(error ?? undefined);
+      const hasTimedOut = error && isLockTimeout(error);
+      if (hasTimedOut) watcher.lockTimedOut?.();
+      client.off('error', finish).release(error && !hasTimedOut ? error : undefined);
       if (error) reject(error);
       else resolve(result);
     };

@@ -35,7 +35,22 @@ export type Resource = keyof typeof RESOURCES;
 /** An operation that takes less memory than this is never refused for the sake of others. */
 const SMALL_BYTES = 2 * 2 ** 20;
 /** The larger operations under way. The heap is the process's, so this is too. */
-const large = { count: 0, bytes: 0, mostBytes: getHeapStatistics().heap_size_limit / 3 };
+const large = { bytes: 0, mostBytes: getHeapStatistics().heap_size_limit / 3 };
+
+/** The most data that may be in memory at once. A byte of text can take two in the heap. */
+const MOST_HELD_BYTES = Math.floor(large.mostBytes / 2 ** 21) * 2 ** 20;
+/** Text on its way to the database is in memory as it was given, as a parameter, and as it comes back. */
+export const COPIES_OF_INPUT = 3;
+
+/** Quotes, a colon, a comma and a short value. */
+export const BYTES_PER_VALUE = 8;
+
+/** About how long a value is as JSON. */
+export function lengthOf(value: unknown): number {
+  if (typeof value === 'string') return value.length;
+  if (typeof value !== 'object' || value === null) return 0;
+  return Object.values(value).reduce<number>((sum, inner) => sum + lengthOf(inner) + BYTES_PER_VALUE, 0);
+}
 
 /** What one operation has used. Nothing is counted outside `enforce`. */
 export class Budget implements Watcher {
@@ -53,6 +68,11 @@ export class Budget implements Watcher {
   #running = 0;
   #isAbandoned = false;
   #memory = 0;
+  #holders = 0;
+  #heldBytes = 0;
+
+  /** A transaction has a budget of its own, but what it holds in memory counts for the `outer` one. */
+  constructor(private readonly outer?: Budget) {}
 
   /** Runs an operation. Once it is stopped, this throws the refusal without waiting for it. */
   enforce<Result>(isQuery: boolean, work: () => Promise<Result>): Promise<Result> {
@@ -67,8 +87,36 @@ export class Budget implements Watcher {
     }).finally(() => {
       withdraw();
       this.#running -= 1;
-      if (this.#running === 0) this.#holdMemory(0);
+      this.#releaseIfDone();
     });
+  }
+
+  /** Runs work that may read any amount in all, but is limited in what it has in memory at once. */
+  async whileHolding<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.#holders += 1;
+    try {
+      return await work();
+    } finally {
+      this.#holders -= 1;
+      this.#releaseIfDone();
+    }
+  }
+
+  /** Notes that this much data is in memory at once, or throws the refusal. The largest amount counts until the work ends. */
+  hold(bytes: number): void {
+    if (this.outer) {
+      this.outer.hold(bytes);
+      return;
+    }
+    if (bytes <= this.#heldBytes || this.#running + this.#holders === 0) return;
+    if (bytes > MOST_HELD_BYTES) {
+      const unit = `bytes (${MOST_HELD_BYTES / 2 ** 20} MB)`;
+      throw limitExceeded('The data that is in memory at once', MOST_HELD_BYTES, unit);
+    }
+    const memory = this.#memory + (bytes - this.#heldBytes) * RESOURCES.bytes.weight;
+    if (!this.#hasRoomFor(memory)) throw outOfMemory();
+    this.#heldBytes = bytes;
+    this.#setMemory(memory);
   }
 
   /** Stops the operation if this takes it past a limit. */
@@ -77,8 +125,10 @@ export class Budget implements Watcher {
     const { subject, limit, unit, weight } = RESOURCES[resource];
     const spent = (this.#spent[resource] ?? 0) + amount;
     this.#spent[resource] = spent;
+    const memory = this.#memory + amount * weight;
     if (spent > limit) this.stop(limitExceeded(subject, limit, unit));
-    else this.#holdMemory(this.#memory + amount * weight);
+    else if (this.#hasRoomFor(memory)) this.#setMemory(memory);
+    else this.stop(outOfMemory());
   }
 
   /** As `count`, and throws if the operation has been stopped. */
@@ -92,7 +142,7 @@ export class Budget implements Watcher {
     const [spent, memory] = [{ ...this.#spent }, this.#memory];
     return () => {
       this.#spent = spent;
-      this.#holdMemory(memory);
+      this.#setMemory(memory);
     };
   }
 
@@ -100,9 +150,14 @@ export class Budget implements Watcher {
     if (this.refusal) throw this.refusal;
   }
 
-  received(bytes: number): boolean {
+  received(bytes: number, statementBytes: number): boolean {
     this.count('rowsRead', 1);
     this.count('bytesRead', bytes);
+    try {
+      if (this.#running === 0) this.hold(statementBytes);
+    } catch (error) {
+      this.stop(error as GraphQLError);
+    }
     return !this.refusal;
   }
 
@@ -116,7 +171,7 @@ export class Budget implements Watcher {
   stop(reason: GraphQLError): void {
     if (this.refusal) return;
     this.refusal = reason;
-    this.#holdMemory(0);
+    this.#setMemory(0);
     for (const interrupt of this.#interrupts) interrupt();
   }
 
@@ -126,22 +181,33 @@ export class Budget implements Watcher {
     return () => void this.#interrupts.delete(interrupt);
   }
 
-  #holdMemory(bytes: number): void {
-    if (bytes < SMALL_BYTES && this.#memory < SMALL_BYTES) {
-      this.#memory = bytes;
-      return;
-    }
-    const [before, after] = [this.#memory < SMALL_BYTES ? 0 : this.#memory, bytes < SMALL_BYTES ? 0 : bytes];
-    this.#memory = bytes;
-    large.bytes += after - before;
-    large.count += Math.sign(after) - Math.sign(before);
-    if (after === 0 || large.count === 1 || large.bytes <= large.mostBytes) return;
-    this.stop(
-      refusal(
-        'UNAVAILABLE',
-        'The gateway is at its limit on memory for large answers. Try again shortly, or ask for less.',
-        { retryAfter: 1 },
-      ),
-    );
+  #releaseIfDone(): void {
+    if (this.#running + this.#holders > 0) return;
+    this.#heldBytes = 0;
+    this.#setMemory(0);
   }
+
+  /** An operation that is the only large one always has room. */
+  #hasRoomFor(memory: number): boolean {
+    if (memory < SMALL_BYTES) return true;
+    const others = large.bytes - ifLarge(this.#memory);
+    return others === 0 || others + memory <= large.mostBytes;
+  }
+
+  #setMemory(memory: number): void {
+    large.bytes += ifLarge(memory) - ifLarge(this.#memory);
+    this.#memory = memory;
+  }
+}
+
+function ifLarge(memory: number): number {
+  return memory < SMALL_BYTES ? 0 : memory;
+}
+
+function outOfMemory(): GraphQLError {
+  return refusal(
+    'UNAVAILABLE',
+    'The gateway is at its limit on memory for large answers. Try again shortly, or ask for less.',
+    { retryAfter: 1 },
+  );
 }

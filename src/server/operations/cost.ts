@@ -1,4 +1,5 @@
 import { valueFromASTUntyped } from 'graphql';
+import { lengthOf } from '../../graphql/budget.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Values } from '../../model/kind.js';
@@ -9,13 +10,15 @@ interface Cost {
   rows: number;
   lists: number;
   argumentValues: number;
+  /** The length of all arguments, with a variable counted wherever it is used. */
+  argumentBytes: number;
 }
 
 /** A long text counts as one more value for each so many characters. */
 const CHARACTERS_PER_VALUE = 100;
 
 /** Refuses an operation that asks for too much, before any of it runs. */
-export function checkCost(operation: Operation, given: Values): void {
+export function checkCost(operation: Operation, given: Values): Cost {
   checkValue(given, 0);
   const variables = { ...given };
   for (const { variable, defaultValue } of operation.definition.variableDefinitions ?? []) {
@@ -23,10 +26,11 @@ export function checkCost(operation: Operation, given: Values): void {
       variables[variable.name.value] = valueFromASTUntyped(defaultValue);
     }
   }
-  const cost: Cost = { rows: 0, lists: 0, argumentValues: 0 };
+  const cost: Cost = { rows: 0, lists: 0, argumentValues: 0, argumentBytes: 0 };
   for (const selected of selectionsOf(operation)) addCost(cost, selected, 1, variables);
   if (cost.rows > LIMITS.operationRows) throw limitExceeded('An operation', LIMITS.operationRows, 'rows');
   if (cost.lists > LIMITS.operationLists) throw limitExceeded('An operation', LIMITS.operationLists, 'lists');
+  return cost;
 }
 
 function checkValue(value: unknown, depth: number): void {
@@ -51,6 +55,7 @@ function addCost(cost: Cost, selected: Selected, times: number, variables: Value
   cost.argumentValues += Math.max(times, 1) * (countValues(args) - 1);
   if (cost.argumentValues > LIMITS.argumentValues)
     throw limitExceeded('An operation', LIMITS.argumentValues, 'values in its arguments');
+  if (field.args.length > 0) cost.argumentBytes += lengthOf(args);
   if (children.length === 0) return;
   if (!field.args.some((argument) => argument.name === 'first')) {
     const rows = field.extensions.mostRows?.(args);

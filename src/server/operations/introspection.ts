@@ -11,9 +11,9 @@ import {
   TypeMetaFieldDef,
 } from 'graphql';
 import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
-import type { Budget } from '../../graphql/budget.js';
+import { type Budget, BYTES_PER_VALUE } from '../../graphql/budget.js';
 import type { Values } from '../../model/kind.js';
-import { BYTES_PER_VALUE } from './meter.js';
+
 import type { Operation } from './prepare.js';
 
 /** Introspection cannot be paced, so each of its values counts as several. */

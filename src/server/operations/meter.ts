@@ -16,7 +16,7 @@ import {
   responsePathAsArray,
 } from 'graphql';
 import { collectSubfields } from 'graphql/execution/collectFields.js';
-import type { Budget } from '../../graphql/budget.js';
+import { type Budget, BYTES_PER_VALUE, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 
@@ -32,8 +32,6 @@ interface Shape {
 }
 
 export const FIELD_ERROR_BYTES = 200;
-/** Quotes, a colon, a comma and a short value. */
-export const BYTES_PER_VALUE = 8;
 /** An error's place is found by reading the document, so a long document makes each error count for more. */
 const CHARACTERS_PER_ERROR = 2000;
 
@@ -85,12 +83,6 @@ function meter(
 /** Leaves a stopped operation where it is. Failing each of its fields would cost as much as answering them. */
 function never(): Promise<never> {
   return new Promise(() => {});
-}
-
-function lengthOf(value: unknown): number {
-  if (typeof value === 'string') return value.length;
-  if (typeof value !== 'object' || value === null) return 0;
-  return Object.values(value).reduce<number>((sum, inner) => sum + lengthOf(inner) + BYTES_PER_VALUE, 0);
 }
 
 function payForText(value: unknown, budget: Budget): unknown {

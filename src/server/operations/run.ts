@@ -1,5 +1,5 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
-import type { Budget } from '../../graphql/budget.js';
+import { type Budget, COPIES_OF_INPUT } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
@@ -26,9 +26,10 @@ export async function runOperation(
   executor: Execute = execute,
 ): Promise<ExecutionResult> {
   try {
-    checkCost(operation, variables);
+    const { argumentBytes } = checkCost(operation, variables);
     context.projection = projectionOf(operation, context.model);
     const result = await context.budget.enforce(operation.definition.operation !== 'mutation', () => {
+      context.budget.hold(argumentBytes * COPIES_OF_INPUT);
       meterIntrospection(operation, variables, context.budget);
       return executeChecked(operation, variables, context, executor);
     });
