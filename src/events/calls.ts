@@ -5,6 +5,8 @@ import type { OpenDatabase } from '../database/open.js';
 import { within } from '../deadline.js';
 import { createTools } from '../extensions/tools.js';
 import { createContext, type Services } from '../graphql/context.js';
+import { CallerTurns } from '../graphql/fetching.js';
+import { LIMITS } from '../graphql/limits.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import type { Subscriber } from './topics.js';
 
@@ -37,7 +39,9 @@ export function openCalls(
     statements,
     log,
   );
-  const own = { ...services, db };
+  // It has no other callers to leave connections to.
+  const callerTurns = new CallerTurns(databaseConnections + LIMITS.sparedConnections);
+  const own = { ...services, db, callerTurns };
 
   const underWay = new Set<AbortController>();
   stop.addEventListener('abort', () => {
@@ -52,12 +56,17 @@ export function openCalls(
     const late = (): void => call.abort(new FailedAttempt(`It ran past its limit of ${timeoutSeconds} s.`));
     const timer = setTimeout(late, timeoutSeconds * 1000);
     underWay.add(call);
-    try {
-      return await new Promise((resolve, reject) => {
+    const context = createContext(own, caller);
+    const runInTime = (): Promise<unknown> =>
+      new Promise((resolve, reject) => {
         signal.addEventListener('abort', () => reject(signal.reason));
-        const tools = Object.assign(createTools(createContext(own, caller)), { signal });
-        Promise.resolve(run(event, tools)).then(resolve, reject);
+        Promise.resolve(run(event, Object.assign(createTools(context), { signal }))).then(resolve, reject);
       });
+    try {
+      return await context.budget.whileHolding(runInTime);
+    } catch (error) {
+      // A read that was stopped for its size does not say why.
+      throw context.budget.refusal ?? error;
     } finally {
       clearTimeout(timer);
       underWay.delete(call);

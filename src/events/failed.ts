@@ -8,6 +8,7 @@ import { DATE_TIME } from '../model/value-types.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
+import { transact } from '../records/write/transaction.js';
 import { eventIdOf, serialOfEvent } from './topics.js';
 
 /** It was created with its change, and last updated by its last attempt. */
@@ -86,12 +87,11 @@ export async function retryEvents(context: Context, names: string[], choice: Cho
   const errors: FieldError[] = [];
   const condition = conditionFor(names, choice, errors);
   refuseIfAny(errors);
-  const [, count] = await context.db.$transaction([
+  return transact(context, async ({ db }) => {
     // A receiver that was away for days may have missed a million.
-    context.db.$executeRaw`SET LOCAL statement_timeout = 0`,
-    context.db.$executeRaw(
+    await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+    return db.$executeRaw(
       sql`UPDATE marquee_event SET state = 'WAITING', attempts = 0, due_at = now(), error = NULL WHERE ${condition}`,
-    ),
-  ]);
-  return count;
+    );
+  });
 }

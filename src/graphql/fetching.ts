@@ -1,21 +1,27 @@
 // How an operation reads from the database without keeping others from it.
+import type { Caller } from '../access/scopes.js';
 import { queryWatched } from '../database/pool.js';
 import type { Sql } from '../database/sql.js';
 import { Turns } from '../turns.js';
 import type { Context } from './context.js';
 import { refusal } from './errors.js';
 import { LIMITS } from './limits.js';
+import { WriteTurns } from './write-turns.js';
 
 /** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
 export const MOST_SHARED_KEYS = 100;
 
-/** Keeps each caller's reads to a part of the pool. */
+/** Keeps each caller's reads and writes to a part of the pool. */
 export class CallerTurns {
   readonly #turns = new Map<string, Turns>();
+  readonly writes: WriteTurns;
 
-  constructor(private readonly poolSize: number) {}
+  constructor(private readonly poolSize: number) {
+    this.writes = new WriteTurns(poolSize);
+  }
 
-  async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
+  async run<Result>({ id, address }: Caller, task: () => PromiseLike<Result>): Promise<Result> {
+    const caller = id ?? address ?? '';
     const turns = this.#turns.get(caller) ?? new Turns(this.poolSize - LIMITS.sparedConnections);
     this.#turns.set(caller, turns);
     try {

@@ -16,7 +16,7 @@ export const LIMITS = {
   operationConditions: 20_000,
   operationSearchTerms: 20_000,
   operationConnections: 3,
-  /** The connections of the pool that one caller's reads leave to the others. */
+  /** The connections of the pool that one caller leaves to the others. */
   sparedConnections: 2,
   argumentValues: 1_000_000,
   answerValues: 1_000_000,

@@ -3,6 +3,7 @@ import { sql } from '../database/sql.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { Problem } from '../model/problems.js';
+import { transact } from '../records/write/transaction.js';
 import type { Settings } from '../settings.js';
 import { checkDestination } from './consent/countries.js';
 import { requireNumber } from './consent/numbers.js';
@@ -28,7 +29,7 @@ export async function obstacleTo(
 async function choose(context: Context, typed: string, optedOut: boolean): Promise<true> {
   requireScope(context, 'messages:send');
   const phone = requireNumber(typed, context.settings);
-  await recordConsent(context.db, [phone], { optedOut, source: 'API' });
+  await transact(context, ({ db }) => recordConsent(db, [phone], { optedOut, source: 'API' }));
   return true;
 }
 

@@ -3,7 +3,7 @@ import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
-import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
+import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
 import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './changed.js';
 import { requireFit } from './fit.js';
@@ -19,7 +19,7 @@ const MANY = 1000;
 /** Puts back all records that a transaction changed, or none, and returns how many. */
 export function undo(context: Context, transactionId: string, stop?: AbortSignal): Promise<number> {
   return settlingRaces(context, (isRetry) =>
-    inTransaction(context, async (inner) => {
+    inRestartableTransaction(context, async (inner) => {
       const shares = await prepare(inner, serialOf(transactionId) ?? 0);
       await write(inner, shares, isRetry);
       stop?.throwIfAborted();

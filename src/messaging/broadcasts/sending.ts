@@ -14,7 +14,7 @@ import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
 import { newId } from '../../records/write/statements.js';
-import { inTransaction, transact } from '../../records/write/transaction.js';
+import { inRestartableTransaction, inTransaction, transact } from '../../records/write/transaction.js';
 import { grouped } from '../../words.js';
 import { message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
@@ -59,7 +59,7 @@ export async function sendBroadcast(
   const mailing = await mailingFor(context, draft);
   const id = newId(broadcastsOf(context));
 
-  const broadcast = await inTransaction(context, async (inner) => {
+  const broadcast = await inRestartableTransaction(context, async (inner) => {
     const tx = inner.db;
     await holdOffErasures(tx);
     const identity = {

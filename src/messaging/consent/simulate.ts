@@ -6,7 +6,7 @@ import { badInput } from '../../records/field-errors.js';
 import { recordType } from '../../records/schema/objects.js';
 import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
 import { lockRecord } from '../../records/write/locks.js';
-import { inTransaction } from '../../records/write/transaction.js';
+import { inRestartableTransaction } from '../../records/write/transaction.js';
 import { receive } from '../delivery/inbound.js';
 import { cleanBody, type Message, messagesOf } from '../messages/message.js';
 import { sandbox } from '../providers/sandbox.js';
@@ -22,7 +22,7 @@ async function simulateReply(context: Context, typed: string, text: string): Pro
   const body = cleanBody(text) ?? REQUIRED;
   if (body instanceof Problem) throw badInput([body.at(['body'])]);
 
-  const stored = await inTransaction(context, async (inner) => {
+  const stored = await inRestartableTransaction(context, async (inner) => {
     const id = await receive(inner.db, settings, sandbox.name, { from, to: sandbox.name, body });
     await requireInReach(inner, messages, [id]);
     return lockRecord(inner, messages, { id });

@@ -10,6 +10,7 @@ import type { Connection } from '../../records/list/list.js';
 import { type PageArguments, readPaging } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/require-read.js';
+import { transact } from '../../records/write/transaction.js';
 import { readAnyForm } from '../consent/numbers.js';
 import { customersOf } from '../customer.js';
 import { messagesOf } from '../messages/message.js';
@@ -99,8 +100,8 @@ export async function markRead(context: Context, typed: string): Promise<Convers
   requireRead(context, messagesOf(context));
   const phone = readSender(context, typed);
   const unread = unreadOf(context, sql`ANY(${[phone, typed]}::text[])`);
-  await context.db.$executeRaw(
-    sql`DELETE FROM marquee_unread WHERE message_id IN (SELECT t.id FROM ${unread})`,
+  await transact(context, ({ db }) =>
+    db.$executeRaw(sql`DELETE FROM marquee_unread WHERE message_id IN (SELECT t.id FROM ${unread})`),
   );
   return (await findConversation(context, phone)) ?? findConversation(context, typed);
 }

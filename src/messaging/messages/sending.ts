@@ -14,7 +14,7 @@ import { checkKeys } from '../../records/write/key-checks.js';
 import { lockRecord, type Target } from '../../records/write/locks.js';
 import { cleanFields, type Draft } from '../../records/write/rules.js';
 import { newId } from '../../records/write/statements.js';
-import { inTransaction, transact } from '../../records/write/transaction.js';
+import { inRestartableTransaction, transact } from '../../records/write/transaction.js';
 import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
 import {
@@ -70,7 +70,7 @@ export async function checkSend(context: Context, input: Values): Promise<void> 
 export async function sendMessage(context: Context, input: Values): Promise<Message> {
   const draft = draftOf(context, SEND_FIELDS, input, true);
   const id = newId(message);
-  const result = await inTransaction(context, async (inner) => {
+  const result = await inRestartableTransaction(context, async (inner) => {
     // Before the other checks: a repeat gets its message even if the recipient has opted out since.
     const earlier =
       draft.errors.length === 0 && (await claimKey(inner, messagesOf(context), id, draft.values));

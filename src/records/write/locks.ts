@@ -6,6 +6,7 @@ import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import { findOutOfReach, outOfReach } from './access.js';
+import { rolledBack } from './transaction.js';
 
 export interface Target {
   id: string;
@@ -35,6 +36,15 @@ export async function lockRecords<Shape extends Row>(
   );
   if (barred.length > 0) throw outOfReach(kind, 'now');
   return rows;
+}
+
+/** Waits until no other transaction holds these records, and leaves them free. */
+export function waitForLocks(context: Context, kind: Kind, ids: readonly string[]): Promise<void> {
+  return rolledBack(context, ({ db }) =>
+    db.$executeRaw(
+      sql`SELECT FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)} ORDER BY t.id FOR NO KEY UPDATE`,
+    ),
+  );
 }
 
 export function withIds(kind: Kind, ids: readonly string[]): Sql {

@@ -1,14 +1,13 @@
 // Good input that no hook or row rule has to see is written in one round trip, with no transaction around it.
 
-import { sql } from '../../database/sql.js';
-import { reusable } from '../../database/statements.js';
+import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
 import { cleanFields } from './rules.js';
 import { updateStatement } from './statements.js';
-import { isLostRace, signature } from './transaction.js';
+import { inOneStatement, isLostRace } from './transaction.js';
 
 export function needsTransaction(context: Context, kind: Kind): boolean {
   return (
@@ -33,12 +32,13 @@ export async function updateInOneStatement<Shape extends Row>(
   const mayBreakRule = kind.check && Object.values(values).includes(null);
   if (errors.length > 0 || names.length === 0 || mayBreakRule) return undefined;
 
-  const condition = sql`t.id = ${id} AND t.version = coalesce(${ifVersion ?? null}::int, t.version)
-    AND (SELECT ${signature(context)}) IS NOT NULL`;
+  const condition = (preamble: Sql): Sql =>
+    sql`t.id = ${id} AND t.version = coalesce(${ifVersion ?? null}::int, t.version) AND (SELECT ${preamble}) IS NOT NULL`;
   try {
-    return (
-      await context.db.$queryRaw<Shape[]>(reusable(updateStatement(kind, names, [values], condition)))
-    )[0];
+    const [row] = await inOneStatement<Shape>(context, (preamble) =>
+      updateStatement(kind, names, [values], condition(preamble)),
+    );
+    return row;
   } catch (error) {
     if (isLostRace(context, error)) return undefined;
     throw error;

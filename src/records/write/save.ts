@@ -9,8 +9,8 @@ import { keepHiddenRelations, requireInReach } from './access.js';
 import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
 import type { Draft } from './rules.js';
-import { insertRows, newId, updateRows } from './statements.js';
-import { signature } from './transaction.js';
+import { insertRows, insertRowsStatement, newId, updateRows } from './statements.js';
+import { inOneStatement } from './transaction.js';
 
 /** One input, and where it stands among the arguments. */
 export interface Input {
@@ -52,10 +52,7 @@ export async function saveRecords<Shape extends Row>(
   const changes = rows.filter((row, index) => inputs[index]?.current && Object.keys(row).length > 1);
   const additions = rows.filter((_row, index) => !inputs[index]?.current);
   const updated = changes.length > 0 ? await updateUnlike(context.db, kind, changes, before) : [];
-  const created =
-    additions.length > 0
-      ? await insertRows(context.db, kind, additions, context.transaction ? undefined : signature(context))
-      : [];
+  const created = additions.length > 0 ? await insert(context, kind, additions) : [];
 
   await requireInReach(
     context,
@@ -66,6 +63,11 @@ export async function saveRecords<Shape extends Row>(
   await runAfterWrite(context, kind, 'create', created);
   const byId = new Map([...before, ...updated, ...created].map((row) => [row.id, row]));
   return rows.map(({ id }) => byId.get(id) as Shape);
+}
+
+function insert<Shape extends Row>(context: Context, kind: Kind<Shape>, rows: Values[]): Promise<Shape[]> {
+  if (context.transaction) return insertRows(context.db, kind, rows);
+  return inOneStatement(context, (preamble) => insertRowsStatement(kind, rows, preamble));
 }
 
 /** Updates rows that each name other fields in one statement, by giving each its old values for the rest. */

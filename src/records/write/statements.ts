@@ -60,20 +60,21 @@ export function insertStatement(kind: Kind, names: string[], source: Sql): Sql {
     INSERT INTO ${tableOf(kind)} AS t (${columnList(kind, names)}) SELECT ${givenList(names)} FROM ${source}`;
 }
 
-/** Stores new records, each with an `id`, and returns them in the same order. Outside a transaction, it needs a `signature`. */
+/** Stores new records, each with an `id`, and returns them in the same order. */
 export function insertRows<Shape extends Row>(
-  db: Queryable,
+  tx: Queryable,
   kind: Kind<Shape>,
   rows: readonly Values[],
-  signature?: Sql,
 ): Promise<Shape[]> {
+  return tx.$queryRaw<Shape[]>(reusable(insertRowsStatement(kind, rows)));
+}
+
+/** Outside a transaction, it needs a `preamble`. */
+export function insertRowsStatement(kind: Kind, rows: readonly Values[], preamble?: Sql): Sql {
   const names = ['id', ...writableNames(kind)];
   const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
-  return db.$queryRaw<Shape[]>(
-    reusable(
-      sql`${insertStatement(kind, names, source)} ${signature ? sql`WHERE (SELECT ${signature}) IS NOT NULL` : NOTHING} RETURNING ${columnsOf(kind)}`,
-    ),
-  );
+  const condition = preamble ? sql`WHERE (SELECT ${preamble}) IS NOT NULL` : NOTHING;
+  return sql`${insertStatement(kind, names, source)} ${condition} RETURNING ${columnsOf(kind)}`;
 }
 
 /** Gives the records `t` that `condition` pairs with the `given` rows those rows' values of the fields `names`. */

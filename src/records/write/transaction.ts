@@ -1,5 +1,11 @@
-import type { Database } from '../../database/client.js';
+import type { Database, Queryable } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import {
+  LockTimeout,
+  queryWithLockTimeout,
+  type TransactionWatcher,
+  watchTransaction,
+} from '../../database/pool.js';
 import { type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
 import { Budget } from '../../graphql/budget.js';
@@ -12,43 +18,106 @@ import { Turns } from '../../turns.js';
 const DEEPEST = 16;
 const ATTEMPTS = 4;
 
+type Work<Result> = (context: Context) => Promise<Result>;
+
 /**
  * Runs work in a transaction, with a context whose reads and writes all go through it. Within a transaction
- * it takes a savepoint, so a hook can catch a refused write and go on.
+ * it takes a savepoint, so a hook can catch a refused write and go on. The work runs once, and keeps its connection while
+ * it waits for a lock. So this is for jobs that are few at a time, such as imports, and requests use `transact`.
  */
-export function inTransaction<Result>(
+export function inTransaction<Result>(context: Context, work: Work<Result>): Promise<Result> {
+  if (context.transaction) return inSavepoint(context, work);
+  return context.callerTurns.run(context.caller, () => inNewTransaction(context, work));
+}
+
+/** As `inTransaction`, but it may let go of its connection while another holds a lock, and then starts again. */
+export function inRestartableTransaction<Result>(context: Context, work: Work<Result>): Promise<Result> {
+  if (context.transaction) return inSavepoint(context, work);
+  return context.callerTurns.writes.run(context, (lockTimeoutMs) =>
+    inNewTransaction(context, work, { lockTimeoutMs }),
+  );
+}
+
+/** Runs reads in a transaction that sees the database as of one moment. */
+export function inSnapshot<Result>(context: Context, work: Work<Result>): Promise<Result> {
+  return context.callerTurns.run(context.caller, () =>
+    inNewTransaction(context, work, { isolationLevel: 'RepeatableRead' }),
+  );
+}
+
+/** Runs a write that is one statement and has no transaction. The statement must evaluate `preamble` before it writes. */
+export function inOneStatement<Found>(context: Context, statement: (preamble: Sql) => Sql): Promise<Found[]> {
+  return context.callerTurns.writes.run(context, (lockTimeoutMs) =>
+    queryWithLockTimeout<Found>(context.db, reusable(statement(preamble(context, lockTimeoutMs)))),
+  );
+}
+
+async function inNewTransaction<Result>(
   context: Context,
-  work: (context: Context) => Promise<Result>,
+  work: Work<Result>,
+  { lockTimeoutMs, isolationLevel }: { lockTimeoutMs?: number; isolationLevel?: 'RepeatableRead' } = {},
 ): Promise<Result> {
-  const outer = context.transaction;
-  const depth = (outer?.depth ?? 0) + 1;
-  if (depth > DEEPEST) {
+  const { db, budget } = context;
+  // This ends the transaction even if a hook has caught the error that it caused.
+  let failure: unknown;
+  const watcher: TransactionWatcher = {
+    received(statementBytes) {
+      try {
+        budget.hold(statementBytes);
+      } catch (error) {
+        failure ??= error;
+      }
+      return !failure;
+    },
+    lockTimedOut() {
+      if (lockTimeoutMs) failure ??= new LockTimeout();
+    },
+  };
+  const run = async (tx: Queryable): Promise<Result> => {
+    await watchTransaction(tx, reusable(sql`SELECT ${preamble(context, lockTimeoutMs)}`), watcher);
+    const result = await runWithin(tx, context, work);
+    if (failure) throw failure;
+    return result;
+  };
+  try {
+    return await budget.whileHolding(() => db.$transaction(run, { isolationLevel }));
+  } catch (error) {
+    throw failure ?? error;
+  }
+}
+
+function inSavepoint<Result>(context: Context, work: Work<Result>): Promise<Result> {
+  if (context.transaction?.depth === DEEPEST) {
     const message = `Hooks are in a loop: their writes set each other off ${DEEPEST} times over. Nothing was saved.`;
     return Promise.reject(refusal('LIMIT_EXCEEDED', message, { limit: DEEPEST }));
   }
-  return context.db.$transaction(async (tx) => {
-    const transaction = { depth, calls: new Turns(1), isOver: false };
-    if (!outer) await tx.$queryRaw(reusable(sql`SELECT ${signature(context)}`));
-    try {
-      // The operation's limits are on its answer, and not on what hooks read.
-      return await work({
-        ...context,
-        db: tx as Database,
-        loaders: new Loaders({}),
-        budget: new Budget(),
-        transaction,
-      });
-    } finally {
-      // A write that a hook did not wait for still belongs to this transaction.
-      while (!transaction.calls.isIdle) await transaction.calls.run(async () => {});
-      transaction.isOver = true;
-    }
-  });
+  return context.db.$transaction((tx) => runWithin(tx, context, work));
 }
 
-/** Tells the change log who is writing, for the rest of the transaction. */
-export function signature({ caller }: Context): Sql {
-  return sql`set_config('marquee.by', ${caller.name?.replaceAll('\0', '').toWellFormed() ?? ''}, true)`;
+/** Runs work with a context for a transaction that has begun. */
+async function runWithin<Result>(tx: Queryable, context: Context, work: Work<Result>): Promise<Result> {
+  const transaction = { depth: (context.transaction?.depth ?? 0) + 1, calls: new Turns(1), isOver: false };
+  try {
+    // The operation's limits are on its answer, and not on what hooks read.
+    return await work({
+      ...context,
+      db: tx as Database,
+      loaders: new Loaders({}),
+      budget: new Budget(context.budget),
+      transaction,
+    });
+  } finally {
+    // A write that a hook did not wait for still belongs to this transaction.
+    while (!transaction.calls.isIdle) await transaction.calls.run(async () => {});
+    transaction.isOver = true;
+  }
+}
+
+/** For the rest of the transaction, tells the change log who is writing, and limits each wait for a lock. */
+function preamble({ caller }: Context, lockTimeoutMs?: number): Sql {
+  const signature = sql`set_config('marquee.by', ${caller.name?.replaceAll('\0', '').toWellFormed() ?? ''}, true)`;
+  if (!lockTimeoutMs) return signature;
+  return sql`${signature} || set_config('lock_timeout', ${String(lockTimeoutMs)}, true)`;
 }
 
 const ROLL_BACK = new Error('This transaction was only a trial.');
@@ -58,7 +127,7 @@ export async function rolledBack(
   context: Context,
   work: (context: Context) => Promise<unknown>,
 ): Promise<void> {
-  await inTransaction(context, (trial) => work(trial).then(() => Promise.reject(ROLL_BACK))).catch(
+  await inRestartableTransaction(context, (trial) => work(trial).then(() => Promise.reject(ROLL_BACK))).catch(
     (error: unknown) => error === ROLL_BACK || Promise.reject(error),
   );
 }
@@ -92,5 +161,5 @@ export function transact<Result>(
   context: Context,
   write: (context: Context) => Promise<Result>,
 ): Promise<Result> {
-  return settlingRaces(context, () => inTransaction(context, write));
+  return settlingRaces(context, () => inRestartableTransaction(context, write));
 }

@@ -7,8 +7,8 @@ import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { asWriterSees, requireWrite } from './access.js';
 import { repeated } from './key-checks.js';
-import { lockRecords, withIds } from './locks.js';
-import { findMatches, keyText, naturalKey } from './matching.js';
+import { lockRecords, waitForLocks, withIds } from './locks.js';
+import { findMatches, type Key, keyText, naturalKey } from './matching.js';
 import { type Input, saveRecords } from './save.js';
 import { transact } from './transaction.js';
 
@@ -28,23 +28,8 @@ export async function upsertRecords<Shape extends Row>(
   );
   const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
   const rows = await transact(context, async (inner) => {
-    // A key need not have a unique index, and then nothing else would keep two upserts from each making its record.
-    await inner.db
-      .$executeRaw`SELECT pg_advisory_xact_lock(${UPSERT_LOCK}::int, hashtext(${kind.tableName}))`;
-    const matches = await findMatches(
-      inner,
-      kind,
-      keys.map((key) => key?.values),
-      sql`t.id`,
-    );
-    const locked = await lockRecords(
-      inner,
-      kind,
-      withIds(
-        kind,
-        matches.flatMap(([match]) => match?.id ?? []),
-      ),
-    );
+    const matches = await matchInTurn(inner, kind, keys);
+    const locked = await lockRecords(inner, kind, withIds(kind, idsOf(matches)));
     const byId = new Map(locked.map((row) => [row.id, row]));
     const seen = new Map((await withoutHiddenIds(inner, kind, locked)).map((row) => [row.id, row]));
     const taken = new Set<string>();
@@ -74,6 +59,22 @@ export async function upsertRecords<Shape extends Row>(
     return saveRecords(inner, kind, matched, { errors });
   });
   return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(inputs[index]?.values ?? {})));
+}
+
+/** A key need not have a unique index, so upserts of one kind take turns, or two could each make its record. */
+async function matchInTurn(context: Context, kind: Kind, keys: (Key | undefined)[]): Promise<Row[][]> {
+  const wanted = keys.map((key) => key?.values);
+  const match = (): Promise<Row[][]> => findMatches(context, kind, wanted, sql`t.id`);
+  const matchedIds = idsOf(await match());
+  // Waiting for a locked record during its turn would keep upserts of all other records waiting too.
+  if (matchedIds.length > 0) await waitForLocks(context, kind, matchedIds);
+  await context.db
+    .$executeRaw`SELECT pg_advisory_xact_lock(${UPSERT_LOCK}::int, hashtext(${kind.tableName}))`;
+  return match();
+}
+
+function idsOf(matches: Row[][]): string[] {
+  return matches.flatMap(([match]) => match?.id ?? []);
 }
 
 /** An input whose key is wrong, or missing, goes on as a new record so that all its faults are found. */

@@ -1,6 +1,5 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { Database } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
 import { argumentsFor } from '../../extensions/arguments.js';
@@ -15,6 +14,7 @@ import { isSortable, type Order, orderClause } from '../../records/list/order.js
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
 import type { Where } from '../../records/list/where.js';
+import { inSnapshot } from '../../records/write/transaction.js';
 import { plainName } from '../import/columns/headers.js';
 import { type Link, linksOf, wholeRecord } from '../kinds.js';
 import type { ExportOptions } from '../options.js';
@@ -53,29 +53,27 @@ export async function exportRecords(
   const source = (selections[0] as Selection).source();
   const links = namedLinks(context, kind);
   const format = FORMATS[options.format];
-  await context.db.$transaction(
-    async (tx) => {
-      await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
-      if (options.format === 'xlsx') {
-        const [{ count }] = await tx.$queryRaw<[{ count: number }]>(
-          sql`SELECT count(*)::int AS count ${source}`,
-        );
-        if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
-      }
-      const records = inBatches<Values>(
-        tx,
-        sql`SELECT ${wholeRecord(kind)} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
-        1000,
+  await inSnapshot(context, async (inner) => {
+    const tx = inner.db;
+    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    if (options.format === 'xlsx') {
+      const [{ count }] = await tx.$queryRaw<[{ count: number }]>(
+        sql`SELECT count(*)::int AS count ${source}`,
       );
-      const batches = withNames({ ...context, db: tx as Database }, kind, links, records);
-      await pipeline(
-        format.write({ name: kind.plural, columns: columnsFor(context, kind, links), batches }),
-        open(format.type),
-        { signal },
-      );
-    },
-    { isolationLevel: 'RepeatableRead' },
-  );
+      if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
+    }
+    const records = inBatches<Values>(
+      tx,
+      sql`SELECT ${wholeRecord(kind)} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
+      1000,
+    );
+    const batches = withNames(inner, kind, links, records);
+    await pipeline(
+      format.write({ name: kind.plural, columns: columnsFor(context, kind, links), batches }),
+      open(format.type),
+      { signal },
+    );
+  });
 }
 
 /** The relations that are shown by name. What cannot be imported, or whose kind the caller may not read, keeps its ids. */
