@@ -2,7 +2,7 @@
 
 import { problemWith } from '../../database/model/conversions.js';
 import { sql } from '../../database/sql.js';
-import { inBatches } from '../../database/stream.js';
+import { openSizedBatches } from '../../database/stream.js';
 import type { Context } from '../../graphql/context.js';
 import { type Field, isRequired } from '../../model/field.js';
 import { REQUIRED } from '../../model/problems.js';
@@ -11,17 +11,17 @@ import { changesOf, type Share } from './plan.js';
 import { type Cause, refuseFor } from './refusals.js';
 import { asTexts, isWritten, logged } from './values.js';
 
-const BATCH = 1000;
-
 export async function requireFit(context: Context, { kind, fields, counts }: Share): Promise<void> {
   const { db } = context;
   for (const column of fields.filter(({ isChanged }) => isChanged || counts.DELETED)) {
     const { field, fieldName } = column;
-    const values = sql`
-      SELECT c.record_id AS id, ${asTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"
-      FROM ${changesOf(kind)} WHERE ${isWritten(column)}`;
+    const values = await openSizedBatches<Logged>(db, {
+      columns: sql`c.record_id AS id, ${asTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"`,
+      bytes: sql`coalesce(octet_length(${logged(column)}::text), 0)`,
+      source: sql`FROM ${changesOf(kind)} WHERE ${isWritten(column)} ORDER BY c.id`,
+    });
     let complaint: string | undefined;
-    for await (const rows of inBatches<Logged>(db, values, BATCH)) {
+    for await (const rows of values) {
       const complaints = rows.map((row) => complaintAbout(row, field));
       complaint ??= complaints.find(Boolean);
       const ids = rows

@@ -1,19 +1,22 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { sql } from '../../database/sql.js';
-import { inBatches } from '../../database/stream.js';
+import { plus, raw, type Sql, sql } from '../../database/sql.js';
+import { openSizedBatches } from '../../database/stream.js';
 import { argumentsFor } from '../../extensions/arguments.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
+import type { Field } from '../../model/field.js';
 import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { invalid } from '../../model/problems.js';
+import { columnOf, tableOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
 import { isSortable, type Order, orderClause } from '../../records/list/order.js';
 import { planList } from '../../records/list/plan.js';
 import type { Selection } from '../../records/list/selection.js';
 import type { Where } from '../../records/list/where.js';
+import { mostBytesOf, mostBytesOfField, storedBytesOf } from '../../records/sizes.js';
 import { inSnapshot } from '../../records/write/transaction.js';
 import { plainName } from '../import/columns/headers.js';
 import { type Link, linksOf, wholeRecord } from '../kinds.js';
@@ -62,11 +65,11 @@ export async function exportRecords(
       );
       if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
     }
-    const records = inBatches<Values>(
-      tx,
-      sql`SELECT ${wholeRecord(kind)} ${source} ORDER BY ${orderClause(keys, 'forward')}`,
-      1000,
-    );
+    const records = await openSizedBatches<Values>(tx, {
+      columns: wholeRecord(kind),
+      bytes: exportedBytes(kind, links),
+      source: sql`${source} ORDER BY ${orderClause(keys, 'forward')}`,
+    });
     const batches = withNames(inner, kind, links, records);
     await pipeline(
       format.write({ name: kind.plural, columns: columnsFor(context, kind, links), batches }),
@@ -74,6 +77,20 @@ export async function exportRecords(
       { signal },
     );
   });
+}
+
+/** The size of the record `t`, with its parts and the names of its related records. */
+function exportedBytes(kind: Kind, links: Link[]): Sql {
+  const ofParts = Object.values(kind.parts).map(
+    (parts) => sql`${mostBytesOf(parts.fields)}::bigint * (
+      SELECT count(*) FROM ${tableOf(parts)} p WHERE p.${raw(parts.ownerColumn)} = t.id)`,
+  );
+  const ofNames = links.map(({ field, target, many }) => {
+    const name = target.fields[target.displayField ?? 'id'] as Field;
+    const ids = raw(columnOf(field, kind.fields[field] as Field));
+    return sql`${mostBytesOfField(name)}::bigint * ${many ? sql`coalesce(cardinality(${ids}), 0)` : sql`1`}`;
+  });
+  return plus([storedBytesOf(kind.fields), ...ofParts, ...ofNames]);
 }
 
 /** The relations that are shown by name. What cannot be imported, or whose kind the caller may not read, keeps its ids. */
