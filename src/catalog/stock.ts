@@ -9,9 +9,10 @@ import { type FieldError, invalid, type Path, Problem, REQUIRED } from '../model
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { asWriterSees, requireWrite } from '../records/write/access.js';
+import { lockBatch, readForAnswer } from '../records/write/batch.js';
 import { findClaim, idempotencyKey } from '../records/write/idempotency.js';
 import { notFound } from '../records/write/key-checks.js';
-import { lockRecords, withIds } from '../records/write/locks.js';
+import { withIds } from '../records/write/locks.js';
 import { cleanFields } from '../records/write/rules.js';
 import { saveRecords } from '../records/write/save.js';
 import { transact } from '../records/write/transaction.js';
@@ -62,16 +63,24 @@ export async function adjustStock(
     });
     const skus = wanted.flatMap(({ sku }) => (sku && isStorableText(sku) ? sku : []));
     const ids = wanted.flatMap(({ id }) => id ?? []);
-    const locked = await lockRecords(
-      inner,
-      products,
-      sql`(${withIds(products, ids)} OR t.sku = ANY(${skus}::text[]))`,
-    );
+    const batch = await lockBatch(inner, products, {
+      condition: sql`(${withIds(products, ids)} OR t.sku = ANY(${skus}::text[]))`,
+      most: ids.length + skus.length,
+      fields: ['sku', 'stock'],
+    });
+    const { rows: locked, areWhole } = batch;
     const found = wanted.map(({ id, sku }) => locked.find((row) => (id ? row.id === id : row.sku === sku)));
     const faults = wanted.flatMap((change, index) =>
       checkTarget(products, change, found[index], ['changes', index]),
     );
-    if (isRepeat !== undefined) return refuseIfAny(faults) ?? (found as Product[]);
+    const inOrderOfChanges = (answers: Product[]): Product[] => {
+      const byId = new Map(answers.map((row) => [row.id, row]));
+      return found.map((row) => byId.get(row?.id ?? '') as Product);
+    };
+    if (isRepeat !== undefined) {
+      refuseIfAny(faults);
+      return inOrderOfChanges(await readForAnswer(inner, products, batch));
+    }
 
     const inputs = locked.flatMap((current) => {
       const own = wanted.flatMap(({ by }, index) =>
@@ -82,10 +91,7 @@ export async function adjustStock(
       if (fault) faults.push(fault);
       return own[0] && !fault ? { values: { stock }, path: own[0].path, current } : [];
     });
-    const saved = new Map(
-      (await saveRecords(inner, products, inputs, { errors: faults })).map((row) => [row.id, row]),
-    );
-    return found.map((row) => saved.get(row?.id ?? '') as Product);
+    return inOrderOfChanges(await saveRecords(inner, products, inputs, { errors: faults, areWhole }));
   });
   return rows.map((row) => asWriterSees(context, products, row, []));
 }

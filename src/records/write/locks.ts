@@ -25,9 +25,10 @@ export async function lockRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   condition: Sql,
+  columns: Sql = columnsOf(kind),
 ): Promise<Shape[]> {
   const rows = await context.db.$queryRaw<Shape[]>(sql`
-    SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
+    SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
     ORDER BY t.id FOR NO KEY UPDATE OF t`);
   const barred = await findOutOfReach(
     context,

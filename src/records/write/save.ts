@@ -1,11 +1,13 @@
 // The one way by which mutations and the user's code create and change records.
 
-import type { Queryable } from '../../database/client.js';
+import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import type { FieldError, Path } from '../../model/problems.js';
+import { columnsOf } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
 import { keepHiddenRelations, requireInReach } from './access.js';
+import { type Batch, openReader, openWhole, type RecordReader, readForAnswer } from './batch.js';
 import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
 import type { Draft } from './rules.js';
@@ -25,43 +27,70 @@ export interface Saving {
   errors?: FieldError[];
   /** Leaves unique values and references to the database, unless something else is wrong. */
   isOptimistic?: boolean;
+  /** False if the inputs' `current` records come from a `Batch` that is not whole. */
+  areWhole?: boolean;
 }
 
-export async function draftAll(context: Context, kind: Kind, inputs: readonly Input[]): Promise<Draft[]> {
+export async function draftAll(
+  context: Context,
+  kind: Kind,
+  inputs: readonly Input[],
+  areWhole: boolean,
+): Promise<Draft[]> {
+  const needsWhole = !areWhole && (kind.hooks?.beforeWrite || kind.hooks?.validate);
+  const reader = needsWhole
+    ? await openReader(context, kind, { rows: currentsOf(inputs), areWhole })
+    : undefined;
   const drafts: Draft[] = [];
-  for (const { values, path, current } of inputs)
-    drafts.push(await draftWithHooks(context, kind, values, path, current));
+  let bytes = 0;
+  for (const { values, path, current } of inputs) {
+    const record = current && reader ? await reader.read(current.id) : current;
+    const draft = await draftWithHooks(context, kind, values, path, record);
+    // Defaults and hooks can make far more of an input than the request held.
+    bytes += lengthOf(draft.values);
+    context.budget.hold(bytes * COPIES_OF_INPUT);
+    drafts.push(draft);
+  }
+  await reader?.close();
   return drafts;
 }
 
-/** Saves all of the inputs, or throws all of their field errors. Without hooks, the number of statements is fixed. */
+function currentsOf(inputs: readonly Input[]): Row[] {
+  return inputs.flatMap(({ current }) => current ?? []);
+}
+
+/** Saves all of the inputs, or throws all of their field errors. Without hooks, the number of statements has a fixed limit. */
 export async function saveRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   inputs: readonly Input[],
-  { errors = [], isOptimistic = false }: Saving = {},
+  { errors = [], isOptimistic = false, areWhole = true }: Saving = {},
 ): Promise<Shape[]> {
-  const drafts = await draftAll(context, kind, inputs);
+  const currents = currentsOf(inputs) as Shape[];
+  const before = kind.hooks?.afterWrite && (await openReader(context, kind, { rows: currents, areWhole }));
+  const drafts = await draftAll(context, kind, inputs, areWhole);
   const faults = [...errors, ...drafts.flatMap((draft) => draft.errors)];
   if (!isOptimistic || faults.length > 0)
     refuseIfAny([...faults, ...(await checkKeys(context, kind, drafts))]);
   await keepHiddenRelations(context, kind, drafts);
 
   const rows = drafts.map(({ ownId, values }) => ({ ...values, id: ownId ?? newId(kind) }));
-  const before = inputs.flatMap(({ current }) => current ?? []) as Shape[];
   const changes = rows.filter((row, index) => inputs[index]?.current && Object.keys(row).length > 1);
   const additions = rows.filter((_row, index) => !inputs[index]?.current);
-  const updated = changes.length > 0 ? await updateUnlike(context.db, kind, changes, before) : [];
+  const updated = changes.length > 0 ? await update(context, kind, changes, areWhole) : [];
   const created = additions.length > 0 ? await insert(context, kind, additions) : [];
-
   await requireInReach(
     context,
     kind,
     [...updated, ...created].map(({ id }) => id),
   );
-  await runAfterWrite(context, kind, 'update', updated, before);
+
+  const stored = areWhole
+    ? [...currents, ...updated]
+    : await readForAnswer(context, kind, { rows: currents, areWhole });
+  if (before) await runAfterUpdates(context, kind, { rows: updated, areWhole }, before);
   await runAfterWrite(context, kind, 'create', created);
-  const byId = new Map([...before, ...updated, ...created].map((row) => [row.id, row]));
+  const byId = new Map([...stored, ...created].map((row) => [row.id, row]));
   return rows.map(({ id }) => byId.get(id) as Shape);
 }
 
@@ -70,21 +99,28 @@ function insert<Shape extends Row>(context: Context, kind: Kind<Shape>, rows: Va
   return inOneStatement(context, (preamble) => insertRowsStatement(kind, rows, preamble));
 }
 
-/** Updates rows that each name other fields in one statement, by giving each its old values for the rest. */
-async function updateUnlike<Shape extends Row>(
-  db: Queryable,
+/** Gives the records in the order of their changes, whole or as their ids alone. */
+async function update<Shape extends Row>(
+  { db }: Context,
   kind: Kind<Shape>,
   changes: Values[],
-  before: Row[],
+  areWhole: boolean,
 ): Promise<Shape[]> {
   const names = [...new Set(changes.flatMap(Object.keys))].filter((name) => name !== 'id');
-  const old = new Map<unknown, Values>(before.map((row) => [row.id, row]));
-  const filled = changes.map((change) => ({
-    ...Object.fromEntries(
-      names.filter((name) => name in kind.fields).map((name) => [name, old.get(change.id)?.[name]]),
-    ),
-    ...change,
-  }));
-  const updated = new Map((await updateRows(db, kind, names, filled)).map((row) => [row.id, row]));
+  const rows = await updateRows(db, kind, names, changes, areWhole ? columnsOf(kind) : undefined);
+  const updated = new Map(rows.map((row) => [row.id, row]));
   return changes.map(({ id }) => updated.get(id as string) as Shape);
+}
+
+async function runAfterUpdates(
+  context: Context,
+  kind: Kind,
+  updated: Batch,
+  before: RecordReader,
+): Promise<void> {
+  for await (const records of await openWhole(context, kind, updated)) {
+    for (const record of records)
+      await runAfterWrite(context, kind, 'update', [record], [await before.read(record.id)]);
+  }
+  await before.close();
 }

@@ -77,16 +77,40 @@ export function insertRowsStatement(kind: Kind, rows: readonly Values[], preambl
   return sql`${insertStatement(kind, names, source)} ${condition} RETURNING ${columnsOf(kind)}`;
 }
 
-/** Gives the records `t` that `condition` pairs with the `given` rows those rows' values of the fields `names`. */
-export function updateStatement(kind: Kind, names: string[], rows: readonly Values[], condition: Sql): Sql {
+/**
+ * Gives the records `t` that `condition` pairs with the `given` rows those rows' values of the fields `names`.
+ * A field that a row leaves out keeps its value.
+ */
+export function updateStatement(
+  kind: Kind,
+  names: string[],
+  rows: readonly Values[],
+  condition: Sql,
+  returning: Sql = columnsOf(kind),
+): Sql {
+  const omittedBy = (row: Values): string[] => names.filter((name) => row[name] === undefined);
+  const omitted = new Set(rows.flatMap(omittedBy));
+  const values = names.map((name) =>
+    omitted.has(name)
+      ? `CASE WHEN given._omitted @> '"${name}"' THEN t.${columnName(name, kind.fields[name])} ELSE given."${name}" END`
+      : `given."${name}"`,
+  );
+  const given =
+    omitted.size === 0
+      ? givenRows(kind, ['id', ...names], rows)
+      : givenRows(
+          kind,
+          ['id', '_omitted', ...names],
+          rows.map((row) => ({ ...row, _omitted: omittedBy(row) })),
+        );
   // Naming the version moves it on, also when only parts change. Naming the id would lock out records that refer to it.
   const assignments =
     names.length > 0
-      ? sql`(${columnList(kind, names)}) = ROW(${givenList(names)})`
+      ? sql`(${columnList(kind, names)}) = ROW(${raw(values.join(', '))})`
       : sql`version = t.version`;
   return sql`
     UPDATE ${tableOf(kind)} t SET ${assignments}
-    FROM ${givenRows(kind, ['id', ...names], rows)} WHERE ${condition} RETURNING ${columnsOf(kind)}`;
+    FROM ${given} WHERE ${condition} RETURNING ${returning}`;
 }
 
 /** Changes the fields, and replaces the lists of parts, that `names` lists. Each row has the `id` of its record. */
@@ -95,10 +119,11 @@ export async function updateRows<Shape extends Row>(
   kind: Kind<Shape>,
   names: string[],
   rows: readonly Values[],
+  returning: Sql = sql`t.id`,
 ): Promise<Shape[]> {
   const fields = names.filter((name) => name in kind.fields);
   const paired = sql`t.id = ANY(${rows.map((row) => row.id)}::text[]) AND t.id = given.id`;
-  const changed = await tx.$queryRaw<Shape[]>(updateStatement(kind, fields, rows, paired));
+  const changed = await tx.$queryRaw<Shape[]>(updateStatement(kind, fields, rows, paired, returning));
   for (const [listName, parts] of Object.entries(kind.parts)) {
     if (!names.includes(listName)) continue;
     const owners = rows.flatMap((row) => (listName in row ? row.id : []));

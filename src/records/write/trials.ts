@@ -4,14 +4,14 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { refuseIfAny } from '../field-errors.js';
 import { requireWrite } from './access.js';
+import { lockByIds } from './batch.js';
 import { checkKeys } from './key-checks.js';
-import { lockRecords, withIds } from './locks.js';
 import { cleanFields } from './rules.js';
 import { draftAll, type Input } from './save.js';
 import { rolledBack } from './transaction.js';
 
-async function refuseFaults(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
-  const drafts = await draftAll(context, kind, inputs);
+async function refuseFaults(context: Context, kind: Kind, inputs: Input[], areWhole = true): Promise<void> {
+  const drafts = await draftAll(context, kind, inputs, areWhole);
   refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(context, kind, drafts))]);
 }
 
@@ -36,14 +36,8 @@ export function checkUpdates(
     updates.map(({ values }) => values),
   );
   return rolledBack(context, async (trial) => {
-    const locked = await lockRecords(
-      trial,
-      kind,
-      withIds(
-        kind,
-        updates.map(({ id }) => id),
-      ),
-    );
+    const ids = updates.map(({ id }) => id);
+    const { rows: locked, areWhole } = await lockByIds(trial, kind, ids);
     const inputs = updates.map((update) => ({
       ...update,
       current: locked.find(({ id }) => id === update.id),
@@ -52,6 +46,7 @@ export function checkUpdates(
       trial,
       kind,
       inputs.filter(({ current }) => current),
+      areWhole,
     );
   });
 }

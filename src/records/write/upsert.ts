@@ -6,8 +6,9 @@ import type { Kind, Row, Values } from '../../model/kind.js';
 import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { asWriterSees, requireWrite } from './access.js';
+import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
-import { lockRecords, waitForLocks, withIds } from './locks.js';
+import { waitForLocks } from './locks.js';
 import { findMatches, type Key, keyText, naturalKey } from './matching.js';
 import { type Input, saveRecords } from './save.js';
 import { transact } from './transaction.js';
@@ -29,9 +30,9 @@ export async function upsertRecords<Shape extends Row>(
   const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
   const rows = await transact(context, async (inner) => {
     const matches = await matchInTurn(inner, kind, keys);
-    const locked = await lockRecords(inner, kind, withIds(kind, idsOf(matches)));
-    const byId = new Map(locked.map((row) => [row.id, row]));
-    const seen = new Map((await withoutHiddenIds(inner, kind, locked)).map((row) => [row.id, row]));
+    const batch = await lockByIds(inner, kind, idsOf(matches));
+    const byId = new Map(batch.rows.map((row) => [row.id, row]));
+    const unchanged = await findUnchanged(inner, kind, batch, inputs, matches);
     const taken = new Set<string>();
     const errors: FieldError[] = [];
 
@@ -46,17 +47,9 @@ export async function upsertRecords<Shape extends Row>(
       for (const name of names) taken.add(name);
       if (problem) errors.push(problem.at([...input.path, key.field]));
       const current = byId.get(match?.id ?? '');
-      return problem
-        ? []
-        : {
-            ...input,
-            current,
-            values: current
-              ? whatDiffers(inner, kind, input.values, seen.get(current.id) as Shape)
-              : input.values,
-          };
+      return problem ? [] : { ...input, current, values: unchanged.has(input) ? {} : input.values };
     });
-    return saveRecords(inner, kind, matched, { errors });
+    return saveRecords(inner, kind, matched, { errors, areWhole: batch.areWhole });
   });
   return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(inputs[index]?.values ?? {})));
 }
@@ -89,7 +82,27 @@ function withoutKey(kind: Kind, input: Input, errors: FieldError[]): Input {
 }
 
 /** A record that is given its own values again keeps its version. For a caller who may not read, that would confirm a guess. */
-function whatDiffers({ caller }: Context, kind: Kind, values: Values, current: Values): Values {
-  const isSame = Object.entries(values).every(([name, value]) => isDeepStrictEqual(value, current[name]));
-  return isSame && caller.can(kind.readScope) ? {} : values;
+async function findUnchanged(
+  context: Context,
+  kind: Kind,
+  batch: Batch,
+  inputs: Input[],
+  matches: Row[][],
+): Promise<Set<Input>> {
+  const unchanged = new Set<Input>();
+  if (!context.caller.can(kind.readScope)) return unchanged;
+  for await (const rows of await openWhole(context, kind, batch)) {
+    const seen = new Map<unknown, Values>(
+      (await withoutHiddenIds(context, kind, rows)).map((row) => [row.id, row]),
+    );
+    for (const [index, input] of inputs.entries()) {
+      const current = seen.get(matches[index]?.[0]?.id);
+      if (
+        current &&
+        Object.entries(input.values).every(([name, value]) => isDeepStrictEqual(value, current[name]))
+      )
+        unchanged.add(input);
+    }
+  }
+  return unchanged;
 }

@@ -6,9 +6,10 @@ import type { Kind, Row, Values } from '../../model/kind.js';
 import type { FieldError } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
 import { asWriterSees, requireWrite } from './access.js';
+import { lockByIds, openWhole } from './batch.js';
 import { runAfterWrite } from './hooks.js';
 import { notFound, repeated } from './key-checks.js';
-import { lockRecord, lockRecords, noSuchRecord, requireVersion, type Target, withIds } from './locks.js';
+import { lockRecord, noSuchRecord, requireVersion, type Target, withIds } from './locks.js';
 import { needsTransaction, updateInOneStatement } from './one-statement.js';
 import { type Input, saveRecords } from './save.js';
 import { settlingRaces, transact } from './transaction.js';
@@ -61,14 +62,8 @@ export async function updateRecords<Shape extends Row>(
     updates.map(({ input }) => input),
   );
   const rows = await transact(context, async (inner) => {
-    const locked = await lockRecords(
-      inner,
-      kind,
-      withIds(
-        kind,
-        updates.map(({ id }) => id),
-      ),
-    );
+    const ids = updates.map(({ id }) => id);
+    const { rows: locked, areWhole } = await lockByIds(inner, kind, ids);
     const unclaimed = new Map(locked.map((row) => [row.id, row]));
     const errors: FieldError[] = [];
     const inputs = updates.flatMap((update, index) => {
@@ -82,7 +77,7 @@ export async function updateRecords<Shape extends Row>(
       requireVersion(kind, current, update, { index });
       return { values: update.input, path: ['updates', index, 'input'], current };
     });
-    return saveRecords(inner, kind, inputs, { errors });
+    return saveRecords(inner, kind, inputs, { errors, areWhole });
   });
   return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(updates[index]?.input ?? {})));
 }
@@ -96,11 +91,13 @@ export async function deleteRecords(
 ): Promise<void> {
   requireWrite(context, kind);
   await transact(context, async (inner) => {
-    const rows = await lockRecords(inner, kind, withIds(kind, ids));
+    const batch = await lockByIds(inner, kind, ids);
+    const { rows } = batch;
     const found = new Set(rows.map(({ id }) => id));
     const missing = ids.find((id) => !found.has(id));
     if (missing !== undefined) throw noSuchRecord(kind, missing);
     for (const row of rows) requireVersion(kind, row, { id: row.id, ifVersion });
+    const deleted = kind.hooks?.afterWrite ? await openWhole(inner, kind, batch) : [];
     await inner.db
       .$executeRaw(sql`DELETE FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`)
       .catch((error: unknown) => {
@@ -110,6 +107,6 @@ export async function deleteRecords(
           `This ${kind.noun} is in use. Move or delete the records that refer to it first.`,
         );
       });
-    await runAfterWrite(inner, kind, 'delete', rows);
+    for await (const records of deleted) await runAfterWrite(inner, kind, 'delete', records);
   });
 }

@@ -1,0 +1,98 @@
+// A thousand whole records may not fit in memory. A write of many locks them with only the fields that it needs, and
+// reads whole ones a few at a time, for hooks.
+
+import { type Sql, sql } from '../../database/sql.js';
+import { BATCH_BYTES, openSizedBatches } from '../../database/stream.js';
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row } from '../../model/kind.js';
+import { columnsOf, neededColumns, selectList, tableOf } from '../columns.js';
+import { mostBytesOf, storedBytesOf } from '../sizes.js';
+import { lockRecords, withIds } from './locks.js';
+
+/** Records that the transaction has locked. */
+export interface Batch<Shape extends Row = Row> {
+  rows: Shape[];
+  /** If not, each has its id, its version, and the fields that were asked for. */
+  areWhole: boolean;
+}
+
+/** As `lockRecords`, for a condition that picks up to `most` records. */
+export async function lockBatch<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  { condition, most, fields = [] }: { condition: Sql; most: number; fields?: string[] },
+): Promise<Batch<Shape>> {
+  if (most === 1 || most * mostBytesOf(kind.fields) <= BATCH_BYTES)
+    return { rows: await lockRecords(context, kind, condition), areWhole: true };
+  const names = ['id', 'version', ...fields];
+  // Only built-in kinds have a `check`, and it knows only their own fields.
+  const needed = Object.entries(kind.fields).filter(
+    ([name, field]) => names.includes(name) || (kind.check && !field.isOwn),
+  );
+  const rows = await lockRecords(context, kind, condition, selectList(Object.fromEntries(needed)));
+  return { rows, areWhole: false };
+}
+
+export function lockByIds<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  ids: readonly string[],
+): Promise<Batch<Shape>> {
+  return lockBatch(context, kind, { condition: withIds(kind, ids), most: ids.length });
+}
+
+/** The whole records, in the batch's order and a few at a time. They are as of this call, whatever is written afterwards. */
+export async function openWhole<Shape extends Row>(
+  { db }: Context,
+  kind: Kind<Shape>,
+  { rows, areWhole }: Batch<Shape>,
+): Promise<Iterable<Shape[]> | AsyncIterable<Shape[]>> {
+  if (areWhole || rows.length === 0) return [rows];
+  return openSizedBatches<Shape>(db, {
+    columns: columnsOf(kind),
+    bytes: storedBytesOf(kind.fields),
+    source: sql`
+      FROM unnest(${rows.map(({ id }) => id)}::text[]) WITH ORDINALITY _given(id, place)
+      JOIN ${tableOf(kind)} t ON t.id = _given.id ORDER BY _given.place`,
+  });
+}
+
+export interface RecordReader {
+  /** Ids must be asked for in the batch's order, though some may be left out. */
+  read(id: string): Promise<Row>;
+  close(): Promise<void>;
+}
+
+/** As `openWhole`, one record at a time. */
+export async function openReader(context: Context, kind: Kind, batch: Batch): Promise<RecordReader> {
+  const parts = await openWhole(context, kind, batch);
+  const records = (async function* () {
+    for await (const rows of parts) yield* rows;
+  })();
+  return {
+    async read(id) {
+      for (;;) {
+        const { done, value } = await records.next();
+        if (done) throw new Error(`A hook deleted the ${kind.noun} ${id} before its write.`);
+        if (value.id === id) return value;
+      }
+    },
+    async close() {
+      for await (const _unread of records);
+    },
+  };
+}
+
+/** The batch's records with the fields that the operation asks for. */
+export async function readForAnswer<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  { rows, areWhole }: Batch<Shape>,
+): Promise<Shape[]> {
+  if (areWhole || rows.length === 0) return rows;
+  const { columns } = neededColumns(kind, context.projection?.get(kind.name));
+  const ids = rows.map(({ id }) => id);
+  return context.db.$queryRaw<Shape[]>(
+    sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`,
+  );
+}
