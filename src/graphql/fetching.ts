@@ -1,5 +1,4 @@
 // How an operation reads from the database without keeping others from it.
-import type { Caller } from '../access/scopes.js';
 import { queryWatched } from '../database/pool.js';
 import type { Sql } from '../database/sql.js';
 import { Turns } from '../turns.js';
@@ -20,8 +19,7 @@ export class CallerTurns {
     this.writes = new WriteTurns(poolSize);
   }
 
-  async run<Result>({ id, address }: Caller, task: () => PromiseLike<Result>): Promise<Result> {
-    const caller = id ?? address ?? '';
+  async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
     const turns = this.#turns.get(caller) ?? new Turns(this.poolSize - LIMITS.sparedConnections);
     this.#turns.set(caller, turns);
     try {

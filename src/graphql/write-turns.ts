@@ -43,8 +43,8 @@ export class WriteTurns {
     }
   }
 
-  #withConnection<Result>({ caller, callerTurns }: Context, work: () => Promise<Result>): Promise<Result> {
-    return callerTurns.run(caller, () => this.#connections.run(work));
+  #withConnection<Result>({ client, callerTurns }: Context, work: () => Promise<Result>): Promise<Result> {
+    return callerTurns.run(client, () => this.#connections.run(work));
   }
 
   #attemptFirst<Result>(attempt: Attempt<Result>): Promise<Result> {

@@ -27,7 +27,7 @@ type Work<Result> = (context: Context) => Promise<Result>;
  */
 export function inTransaction<Result>(context: Context, work: Work<Result>): Promise<Result> {
   if (context.transaction) return inSavepoint(context, work);
-  return context.callerTurns.run(context.caller, () => inNewTransaction(context, work));
+  return context.callerTurns.run(context.client, () => inNewTransaction(context, work));
 }
 
 /** As `inTransaction`, but it may let go of its connection while another holds a lock, and then starts again. */
@@ -40,7 +40,7 @@ export function inRestartableTransaction<Result>(context: Context, work: Work<Re
 
 /** Runs reads in a transaction that sees the database as of one moment. */
 export function inSnapshot<Result>(context: Context, work: Work<Result>): Promise<Result> {
-  return context.callerTurns.run(context.caller, () =>
+  return context.callerTurns.run(context.client, () =>
     inNewTransaction(context, work, { isolationLevel: 'RepeatableRead' }),
   );
 }
