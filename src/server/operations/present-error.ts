@@ -12,10 +12,13 @@ export interface Trace {
 
 /** The error as a client may see it. Anything unforeseen goes to the log, and is masked. */
 export function presentError(error: unknown, trace: Trace): GraphQLError {
-  if (!(error instanceof GraphQLError)) return translate(error, trace);
-  if (error.extensions.code) return error;
-  const { message, extensions } = translate(error.originalError ?? error, trace);
-  return new GraphQLError(message, { extensions, nodes: error.nodes, path: error.path });
+  const located = error instanceof GraphQLError ? error : undefined;
+  if (located?.extensions.code) return located;
+  const cause = located?.originalError ?? error;
+  const { message, extensions } = translate(cause, trace);
+  // The cause is for plugins. An error's JSON leaves it out.
+  const originalError = cause instanceof Error ? cause : undefined;
+  return new GraphQLError(message, { extensions, nodes: located?.nodes, path: located?.path, originalError });
 }
 
 function translate(err: unknown, { requestId, log }: Trace): GraphQLError {

@@ -72,9 +72,13 @@ async function executeChecked(
   const errors = result.errors ?? [];
   if (!('data' in result)) {
     // With `data`, the answer is a 200, and that is the only kind whose errors every client hands to a form.
-    return explained.length > 0
-      ? { data: null, errors: explained }
-      : { errors: coded(errors, 'BAD_USER_INPUT') };
+    if (explained.length > 0) return { data: null, errors: explained };
+    // One with a path was thrown by a subscription's field, and may have to be masked.
+    coded(
+      errors.filter((error) => !error.path || isNullVariable(error)),
+      'BAD_USER_INPUT',
+    );
+    return result;
   }
   // The other fields have run, so their errors stand.
   const explainedFields = new Set(explained.map(fieldOf));

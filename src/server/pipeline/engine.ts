@@ -4,12 +4,13 @@ import type { ResponseCache } from '../cache/cache.js';
 import { executeWrapped } from '../operations/execute.js';
 import { type Operation, type Operations, unknownOperation } from '../operations/prepare.js';
 import { presentError } from '../operations/present-error.js';
+import { parseResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
 import { hasCustomField } from '../operations/selections.js';
 import type { Events } from '../streams/events.js';
 import { openSource } from '../streams/source.js';
 import { cachedResult } from './cached-result.js';
-import { badRequest, parseResult, withStatus } from './errors.js';
+import { badRequest, withStatus } from './errors.js';
 import type { PipelineContext } from './transport.js';
 import { watchResolvers } from './wrapping.js';
 
@@ -56,7 +57,7 @@ export function useMarquee({
         transport.eventTurns,
       );
       context.marquee.progress.subscription = subscription;
-      return mapAsyncIterator(subscription, (json) => parseResult(json.toString()));
+      return mapAsyncIterator(subscription, (json) => parseResult(json));
     } catch (error) {
       const refused = presentError(error, transport.trace);
       if (refused.extensions.code === 'LIMIT_EXCEEDED') refused.extensions.http = { status: 413 };

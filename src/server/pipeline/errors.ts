@@ -11,20 +11,20 @@ export function badRequest(message: string, status: number, headers?: Record<str
 /** A result without `data` is a refused request: a 400, for a client that accepts one. */
 export function withStatus(result: ExecutionResult): ExecutionResult {
   if ('data' in result) return result;
-  const errors = result.errors?.map(({ message, nodes, source, positions, path, extensions }) => {
-    const http = extensions.code === 'UNAVAILABLE' ? { status: 503 } : { status: 400, spec: true };
-    return new GraphQLError(message, { nodes, source, positions, path, extensions: { http, ...extensions } });
-  });
-  return { errors };
-}
-
-/** Reads a result back from JSON, with the GraphQLErrors that plugins and graphql-ws expect. */
-export function parseResult(json: string): ExecutionResult {
-  const result = JSON.parse(json);
-  result.errors &&= result.errors.map(({ message, locations, path, extensions }: GraphQLError) =>
-    Object.assign(new GraphQLError(message, { path, extensions }), { locations }),
+  const errors = result.errors?.map(
+    ({ message, nodes, source, positions, path, originalError, extensions }) => {
+      const http = extensions.code === 'UNAVAILABLE' ? { status: 503 } : { status: 400, spec: true };
+      return new GraphQLError(message, {
+        nodes,
+        source,
+        positions,
+        path,
+        originalError,
+        extensions: { http, ...extensions },
+      });
+    },
   );
-  return result;
+  return { errors };
 }
 
 /** Masks what plugins threw by accident. Execution's own errors have been through this already. */

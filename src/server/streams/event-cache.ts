@@ -8,6 +8,7 @@ import type { ChangeStream } from '../../database/change-stream.js';
 import { createContext, type Services } from '../../graphql/context.js';
 import type { Logger } from '../../log.js';
 import { Turns } from '../../turns.js';
+import { serializeResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
 import { unpooled } from '../unpooled.js';
 import type { Topic, Topics } from './topics.js';
@@ -153,5 +154,5 @@ function keyOf(variant: string, { key }: Change): string {
 
 export function changeToJson(result: ExecutionResult): Buffer {
   // A record can be deleted between its change and the reading of it.
-  return result.errors?.[0]?.extensions.code === 'NOT_FOUND' ? NO_EVENT : Buffer.from(JSON.stringify(result));
+  return result.errors?.[0]?.extensions.code === 'NOT_FOUND' ? NO_EVENT : serializeResult(result);
 }

@@ -9,6 +9,7 @@ import { RecordChanges } from '../../records/record-changes.js';
 import type { Turns } from '../../turns.js';
 import { execute } from '../operations/execute.js';
 import { presentError, type Trace } from '../operations/present-error.js';
+import { serializeResult } from '../operations/result-json.js';
 import { type Execute, runOperation } from '../operations/run.js';
 import { changeToJson, EventCache } from './event-cache.js';
 import { Outbox, type Reader } from './outbox.js';
@@ -121,9 +122,8 @@ function ownEvents(
       const result = await runOperation(operation, variables, context, trace, (args) =>
         executor({ ...args, rootValue }, operation),
       );
-      return source instanceof ChangeStream ? changeToJson(result) : Buffer.from(JSON.stringify(result));
+      return source instanceof ChangeStream ? changeToJson(result) : serializeResult(result);
     },
-    lastEventFor: (error) =>
-      Buffer.from(JSON.stringify({ errors: [presentError(meantForClient(error), trace)] })),
+    lastEventFor: (error) => serializeResult({ errors: [presentError(meantForClient(error), trace)] }),
   };
 }

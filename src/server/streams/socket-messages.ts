@@ -5,7 +5,7 @@ import type { ExecutionResult } from 'graphql';
 import type { SubscribePayload } from 'graphql-ws';
 import { type ErrorCode, refusal } from '../../graphql/errors.js';
 import { splitTarget } from '../http/router.js';
-import { parseResult } from '../pipeline/errors.js';
+import { parseResult } from '../operations/result-json.js';
 import type { GraphqlRequest } from '../pipeline/pipeline.js';
 
 const CODES: Record<number, ErrorCode> = {
