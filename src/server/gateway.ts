@@ -90,7 +90,11 @@ export async function startGateway(
       endStreams: () => streams.close(),
       close,
       dataLocation: database.location,
-      notices: [...services.notices, ...providerNotices(settings, config?.providers)],
+      notices: [
+        ...services.notices,
+        ...providerNotices(settings, config?.providers),
+        ...server.pipeline.notices,
+      ],
       // Last, so that no failure can come between making the key and showing it.
       newAdminKey: settings.adminKey
         ? undefined

@@ -1,4 +1,5 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLDirective, GraphQLError, GraphQLSchema } from 'graphql';
+import { useErrorHandler } from 'graphql-yoga';
 import { expect, test } from 'vitest';
 import { runCounts } from '../../src/server/operations/execute.js';
 import { movie, times } from '../support/client.js';
@@ -191,4 +192,89 @@ test('a wrapped resolver runs for each caller on a whole record, and the limits 
   );
   const { message } = await api.error(`{ movies { nodes { ${times(500, (n) => `s${n}: synopsis`)} } } }`);
   expect(message).toMatch(/^An answer cannot have more than .* bytes/);
+});
+
+test('a plugin gets the cause of a masked error, and the client does not', async () => {
+  const cause = new TypeError('secret');
+  const fail = () => {
+    throw cause;
+  };
+  const schema = ({ builder }) => {
+    const field = (t, more) => t.int({ nullable: true, resolve: fail, ...more });
+    builder.queryField('broken', field);
+    builder.mutationField('broken', field);
+    builder.subscriptionFields((t) => ({
+      inEvent: field(t, {
+        async *subscribe() {
+          yield 1;
+        },
+      }),
+      inSource: field(t, {
+        subscribe: () => ({ [Symbol.asyncIterator]: () => ({ next: async () => fail() }) }),
+      }),
+      atStart: field(t, { subscribe: fail }),
+    }));
+  };
+  const seen = [];
+  const plugins = [useErrorHandler(({ errors }) => seen.push(...errors.map((error) => error.originalError)))];
+  const api = await startApi({ logLevel: 'silent', config: { schema, plugins } });
+  const expectMasked = (answer) => {
+    expect(JSON.stringify(answer)).toContain('INTERNAL_SERVER_ERROR');
+    expect(JSON.stringify(answer)).not.toMatch(/secret|TypeError/);
+    expect(seen.splice(0).map((error) => error === cause)).toEqual([true]);
+  };
+
+  for (const ask of await routesOf(api)) expectMasked(await ask({ query: '{ broken }' }));
+  expectMasked(await api.ask('mutation { broken }'));
+  for (const open of Object.values(transports)) {
+    for (const name of ['inEvent', 'inSource', 'atStart']) {
+      const stream = open(api, `subscription { ${name} }`);
+      await expect.poll(() => stream.end).toBeDefined();
+      expectMasked(stream.results);
+    }
+  }
+});
+
+test('a plugin gets the cause of an error in an event that subscribers share', async () => {
+  const seen = [];
+  const plugins = [useErrorHandler(({ errors }) => seen.push(errors[0].originalError.message))];
+  const api = await startApi({ logLevel: 'silent', config: { plugins } });
+  const query = 'subscription { catalogChanged { item { ... on Movie { category { name } } } } }';
+  const streams = times(2, () => transports.ws(api, query));
+  await expectSubscriptions(api, 2);
+  const { id } = await api.create('Category', { name: 'c' });
+  await api.sql('ALTER TABLE category RENAME name TO secret');
+  await api.create('Movie', movie('a', { categoryId: id }));
+  await expect.poll(() => seen).toEqual(times(2, () => expect.stringContaining('does not exist')));
+  await expect.poll(() => JSON.stringify(streams[1].results)).toContain('INTERNAL_SERVER_ERROR');
+  expect(JSON.stringify(streams[1].results)).not.toContain('does not exist');
+});
+
+test('the start names each plugin that expects what Marquee does not do', async () => {
+  const withDefer = {
+    onSchemaChange({ schema, replaceSchema }) {
+      const defer = new GraphQLDirective({ name: 'defer', locations: ['INLINE_FRAGMENT'] });
+      const directives = [...schema.getDirectives(), defer];
+      if (!schema.getDirective('defer'))
+        replaceSchema(new GraphQLSchema({ ...schema.toConfig(), directives }));
+    },
+  };
+  const withEndpoint = { onPluginInit: ({ addPlugin }) => addPlugin({ onRequest() {} }) };
+  class ForApollo {
+    requestDidStart() {}
+  }
+  const working = [useErrorHandler(() => {}), { onResponse() {}, onDispose() {}, online: true }, false];
+  const noticesOf = async (plugins) =>
+    (await startApi({ config: { plugins } })).gateway.notices.filter((notice) => /plugin/i.test(notice));
+
+  expect(await noticesOf(working)).toEqual([]);
+  expect(
+    await noticesOf([withDefer, withEndpoint, { onResolverCalled() {} }, new ForApollo(), useErrorHandler]),
+  ).toEqual([
+    expect.stringMatching(/^plugins\[1\] .* only for \/graphql/),
+    expect.stringMatching(/^plugins\[2\] .*onResolverCalled/),
+    expect.stringMatching(/^plugins\[3\] .*requestDidStart/),
+    expect.stringMatching(/^plugins\[4\] is a function/),
+    expect.stringContaining('@defer'),
+  ]);
 });

@@ -16,6 +16,7 @@ import { useRequestChecks } from './checks.js';
 import { type EngineOptions, useMarquee } from './engine.js';
 import { useMasking, withMaskedErrors } from './errors.js';
 import { withPersistedQueries } from './persisted-queries.js';
+import { inspectPlugins } from './plugin-notices.js';
 import type { PipelineContext, Progress, Transport } from './transport.js';
 
 /** One operation as its client sent it. A WebSocket's is put as a POST, with the headers that opened the socket. */
@@ -38,6 +39,8 @@ export interface Outcome {
 /** The one way from a request to its answer, by any transport: Yoga, the config's plugins, and Marquee's own steps within them. */
 export class Pipeline {
   readonly hasPlugins: boolean;
+  /** What the config's plugins may expect, and do not get. */
+  readonly notices: string[];
   readonly #yoga: YogaServerInstance<PipelineContext, object>;
   readonly #events: Events;
   readonly #url: string;
@@ -50,12 +53,13 @@ export class Pipeline {
     this.hasPlugins = plugins.length > 0;
     this.#events = events;
     this.#url = new URL('/graphql', publicUrl).href;
+    const inspection = inspectPlugins(plugins as Plugin[]);
     this.#yoga = createYoga<PipelineContext>({
       schema: operations.schema,
       plugins: [
         useMarquee({ operations, events, cache: this.hasPlugins ? cache : undefined }),
         useMasking(),
-        ...withPersistedQueries(plugins),
+        ...withPersistedQueries(inspection.plugins),
         useRequestChecks(operations),
         useFinalResult(),
       ],
@@ -70,6 +74,7 @@ export class Pipeline {
       // It cannot be turned off, and answers any URL that ends in this. None ends in a space.
       healthCheckEndpoint: ' ',
     });
+    this.notices = inspection.notices();
   }
 
   async run(
