@@ -4,6 +4,7 @@ import type { Logger } from '../log.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
+import { clearDebugHistory, forgetLargeParameters } from './debug-history.js';
 import { isStaleStatement } from './faults.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
@@ -39,12 +40,17 @@ export function createDatabase(
   pool.on('connect', (client) =>
     (client as unknown as pg.Client).connection.on('errorMessage', (error) => {
       if (isStaleStatement(error)) statements.forgetNames();
+      // By then Prisma has logged the error, which holds its statement.
+      setImmediate(clearDebugHistory);
     }),
   );
   const adapter = new SchemaFindingAdapter(pool, settings.directDatabaseUrl ?? url, log, {
     disposeExternalPool: true,
     onPoolError: (err) => log.warn({ err }, 'An idle database connection closed'),
-    statementNameGenerator: ({ sql }) => statements.nameFor(withoutMark(sql)) as string,
+    statementNameGenerator(query) {
+      forgetLargeParameters(query);
+      return statements.nameFor(withoutMark(query.sql)) as string;
+    },
   });
   return new PrismaClient({ adapter, transactionOptions: { maxWait: 5000, timeout: DAY_MS } });
 }

@@ -96,9 +96,14 @@ class WatchedClient extends pg.Client {
   override query(config: any, ...rest: any[]): any {
     const text = transactionWatchers.size > 0 && config.text ? withoutMark(config.text) : undefined;
     const watcher = text && transactionWatchers.get(config.text.slice(text.length));
-    if (!watcher) return super.query(config, ...(rest as []));
-    this.#watch(watcher);
-    return super.query({ ...config, text });
+    if (watcher) this.#watch(watcher);
+    if (!this.stopWatching || rest.length > 0) return super.query(config, ...(rest as []));
+    // With no callback, pg gives an error a stack that holds the rows so far, and Prisma keeps its last hundred errors.
+    return new Promise((resolve, reject) =>
+      super.query(watcher ? { ...config, text } : config, (error, result) =>
+        error ? reject(error) : resolve(result),
+      ),
+    );
   }
 
   #watch(watcher: TransactionWatcher): void {

@@ -39,8 +39,8 @@ const large = { bytes: 0, mostBytes: getHeapStatistics().heap_size_limit / 3 };
 
 /** The most data that may be in memory at once. A byte of text can take two in the heap. */
 const MOST_HELD_BYTES = Math.floor(large.mostBytes / 2 ** 21) * 2 ** 20;
-/** Text on its way to the database is in memory as it was given, as a parameter, and as it comes back. */
-export const COPIES_OF_INPUT = 3;
+/** Text on its way to the database is in memory as it was given, three times over as a parameter, and as it comes back. */
+export const COPIES_OF_INPUT = 5;
 
 /** Quotes, a colon, a comma and a short value. */
 export const BYTES_PER_VALUE = 8;

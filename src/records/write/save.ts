@@ -59,7 +59,7 @@ function currentsOf(inputs: readonly Input[]): Row[] {
   return inputs.flatMap(({ current }) => current ?? []);
 }
 
-/** Saves all of the inputs, or throws all of their field errors. Without hooks, the number of statements has a fixed limit. */
+/** Saves all of the inputs, or throws all of their field errors. Without hooks, the number of statements does not grow with them. */
 export async function saveRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
