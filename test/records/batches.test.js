@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { number, text } from '../../src/index.js';
 import { movie, product, times } from '../support/client.js';
 import { rowsPerStatement, startApi } from '../support/gateway.js';
 
@@ -102,5 +103,69 @@ test('the statements of a batch do not grow with its rows', async () => {
       (await rowsPerStatement(() => api.get(upsert('Product', 'id'), { inputs }))).length,
     ];
   }
-  expect(await statementsFor(500)).toEqual(await statementsFor(1));
+  expect(await statementsFor(100)).toEqual(await statementsFor(1));
+  // These might not fit in memory whole, and take a few more.
+  expect(await statementsFor(500)).toEqual(await statementsFor(250));
+});
+
+test('a batch that is too large to hold whole gives what a small one gives, to its hooks too', async () => {
+  // The limit on `notes` alone decides which way the batches go.
+  async function runWith(max) {
+    const seen = [];
+    const note = (hook, ...records) =>
+      seen.push([hook, ...records.map((each) => each && [each.code, each.notes, each.count, each.version])]);
+    const touchLast = ({ db }) => db.$executeRaw`UPDATE item SET notes = notes || '!' WHERE code = 'd'`;
+    const hooks = {
+      async validate(record, tools) {
+        note('validate', record, tools.before);
+        if (record.code === 'a') await touchLast(tools);
+      },
+      async afterWrite(record, tools) {
+        note(tools.action, record, tools.before);
+        if (record.code === 'a') await touchLast(tools);
+      },
+    };
+    const fields = { code: text({ unique: true }), notes: text({ max }), count: number({ whole: true }) };
+    const api = await startApi({ config: { kinds: { Item: { fields, hooks } } } });
+    const items = await api.createMany(
+      'Item',
+      [...'abcd'].map((code) => ({ code, notes: code, count: 0 })),
+    );
+    const inputs = [{ count: 1 }, {}, { notes: null }, { count: 2 }];
+    const updates = items.map(({ id }, index) => ({ id, input: inputs[index] }));
+    const update =
+      'mutation ($updates: [ItemUpdate!]!) { updateItems(updates: $updates) { code notes count version } }';
+    const answers = [
+      await api.get(update, { updates }),
+      await api.faults(update, { updates: [...updates, { id: items[0].id, input: { count: 'x' } }] }),
+      await api.get(`mutation {
+        upsertItems(inputs: [{ code: "e" }, { code: "c", count: 0 }, { code: "b", count: 5 }]) { code notes count version } }`),
+    ];
+    await api.get('mutation ($ids: [ID!]!) { deleteItems(ids: $ids) }', { ids: items.map(({ id }) => id) });
+    return { answers, seen };
+  }
+
+  const small = await runWith(100);
+  expect(small.answers[0]).toMatchObject([
+    { notes: 'a', count: 1, version: 2 },
+    { notes: 'b', count: 0, version: 1 },
+    { notes: null, count: 0, version: 2 },
+    { count: 2 },
+  ]);
+  expect(small.seen.filter(([hook]) => hook === 'delete')).toHaveLength(4);
+  expect(await runWith(5_000_000)).toEqual(small);
+});
+
+test('a rule across fields sees the records of a large batch', async () => {
+  const api = await startApi({
+    config: { kinds: { Customer: { fields: { essay: text({ max: 5_000_000 }) } } } },
+  });
+  const customers = await api.createMany('Customer', [{ company: 'a', firstName: 'b' }, { company: 'c' }]);
+  const updates = customers.map(({ id }) => ({ id, input: { company: null } }));
+  expect(
+    await api.faults(
+      'mutation ($updates: [CustomerUpdate!]!) { updateCustomers(updates: $updates) { id } }',
+      { updates },
+    ),
+  ).toEqual(['1.input.company REQUIRED']);
 });
