@@ -187,11 +187,11 @@ export class Budget implements Watcher {
     this.#setMemory(0);
   }
 
-  /** An operation that is the only large one always has room. */
+  /** An operation always has room while the others take little, so that a slow export keeps no large answer out. */
   #hasRoomFor(memory: number): boolean {
     if (memory < SMALL_BYTES) return true;
     const others = large.bytes - ifLarge(this.#memory);
-    return others === 0 || others + memory <= large.mostBytes;
+    return others <= large.mostBytes / 8 || others + memory <= large.mostBytes;
   }
 
   #setMemory(memory: number): void {
