@@ -6,13 +6,14 @@ import { newDatabase } from '../support/gateway.js';
 import { newReceiver } from '../support/listeners.js';
 import { launch, newFolder, serve } from '../support/processes.js';
 import { SECRET } from '../support/receiver.js';
+import { expectSubscriptions, transports } from '../support/streams.js';
 import { undo } from '../support/undo.js';
 
 const LENGTH = 99_000;
 const ROWS = 1000;
 
 const configFor = (url) => `
-import { defineConfig, number, text, webhook } from 'marquee';
+import { defineConfig, number, relation, text, webhook } from 'marquee';
 const whole = (record) => {
   if (record.body.length !== ${LENGTH}) throw new Error('The record is not whole.');
 };
@@ -28,6 +29,8 @@ export default defineConfig({
         afterWrite: (record, { before }) => [record, before ?? record].forEach(whole),
       },
     },
+    Author: { fields: { name: text() }, rows: { read: () => ({ name: { ne: 'hidden' } }) } },
+    Book: { fields: { authors: relation('Author', { many: true }) } },
     Product: { fields: { body: fields.body }, hooks: { afterWrite: whole } },
   },
   schema: ({ builder }) =>
@@ -135,6 +138,32 @@ test('stock is adjusted, and a repeat is answered', async () => {
     'mutation ($changes: [StockChange!]!) { adjustStock(changes: $changes, idempotencyKey: "k") { stock } }';
   for (let run = 0; run < 2; run += 1)
     expect(await api.get(adjust, { changes })).toEqual(times(ROWS, () => ({ stock: 2 })));
+});
+
+test('their history is answered or refused, and so are their events', async () => {
+  const { api } = await startWith(['article']);
+  const reader = await api.withScopes('history:read');
+  const history = (kind, count, fields) =>
+    `{ changes(kinds: ["${kind}"], last: ${count}) { nodes { ${fields} } } }`;
+  expect((await reader.error(history('Article', 500, 'after'))).code).toBe('LIMIT_EXCEEDED');
+  expect((await reader.get(history('Article', 100, 'after'))).nodes).toHaveLength(100);
+
+  await api.sql(`
+    INSERT INTO author (name) SELECT CASE n WHEN 1 THEN 'hidden' ELSE 'shown' END FROM generate_series(1, 1000) n;
+    INSERT INTO book (authors) SELECT ARRAY(SELECT id FROM author WHERE n > 0 ORDER BY md5(id || n)) FROM generate_series(1, 500) n`);
+  const { nodes } = await reader.get(history('Book', 500, 'after'));
+  expect(nodes.map(({ after }) => after.authors.length)).toEqual(times(500, () => 999));
+  const copies = times(100, (n) => `a${n}: after`).join(' ');
+  expect((await reader.error(history('Book', 500, copies))).code).toBe('LIMIT_EXCEEDED');
+
+  const streams = ['body', 'body code'].map((fields) =>
+    transports.sse(reader, `subscription { catalogChanged { item { ... on Article { ${fields} } } } }`),
+  );
+  await expectSubscriptions(api, 2);
+  await api.sql('UPDATE article SET views = 1');
+  await expect
+    .poll(() => streams.map(({ results }) => results.length), { timeout: 120_000 })
+    .toEqual([ROWS, ROWS]);
 });
 
 test('large inputs leave nothing behind in memory, whether or not they are stored', async () => {
