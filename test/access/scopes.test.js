@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { text } from '../../src/index.js';
 import { change, creation, product } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 
@@ -43,4 +44,43 @@ test('a key that only writes cannot read a record by changing it', async () => {
   });
   expect(data.updateCustomer).toEqual({ id, company: 'B', phone: null });
   expect(errors).toMatchObject([{ path: ['updateCustomer', 'phone'], extensions: { code: 'FORBIDDEN' } }]);
+});
+
+test('a key that only writes learns nothing that is computed or that a hook has set, by any write', async () => {
+  function beforeWrite(values) {
+    values.tags?.push('risky');
+    return { ...values, rating: 'secret', ...(values.company === 'A' && { company: 'A, in debt' }) };
+  }
+  const fields = { rating: text(), tier: text({ default: 'basic' }) };
+  const api = await startApi({ config: { kinds: { Customer: { fields, hooks: { beforeWrite } } } } });
+  const writer = await api.withScopes('customers:write');
+  const input = '{ company: "A", phone: "+14155550120", tags: ["new"] }';
+  const { id } = await api.create('Customer', { company: 'B' });
+  /** Each field is asked for by a write of its own, since a refused one may take the record with it. */
+  async function answeredBy(write) {
+    const answered = [];
+    for (const field of ['version', 'createdAt', 'phone', 'tier', 'company', 'tags', 'rating', 'optedOut']) {
+      const { errors } = await writer.ask(`mutation { ${write} { ${field} } }`);
+      if (errors) expect(errors.map(({ extensions }) => extensions.code)).toEqual(['FORBIDDEN']);
+      else answered.push(field);
+      await api.sql('DELETE FROM customer WHERE id <> $1', [id]);
+    }
+    return answered;
+  }
+  for (const write of [
+    `createCustomer(input: ${input})`,
+    `createCustomers(inputs: [${input}])`,
+    `upsertCustomers(inputs: [${input}])`,
+  ])
+    expect(await answeredBy(write), write).toEqual(['version', 'createdAt', 'phone', 'tier']);
+  for (const write of [
+    `updateCustomer(id: "${id}", input: ${input})`,
+    `updateCustomers(updates: [{ id: "${id}", input: ${input} }])`,
+    `upsertCustomers(inputs: [${input}])`,
+  ])
+    expect(await answeredBy(write), write).toEqual(['version', 'phone']);
+  const plain = await (await startApi()).withScopes('customers:write');
+  expect((await plain.error(creation('Customer', 'optedOut'), { input: { company: 'C' } })).code).toBe(
+    'FORBIDDEN',
+  );
 });

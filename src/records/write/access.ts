@@ -56,6 +56,18 @@ export function asWriterSees<Shape extends Row>(
   return { ...row, ...Object.fromEntries(hidden.map((name) => [name, refused])) };
 }
 
+/** As `asWriterSees`, for a record that a draft was stored in. That of a new one holds its defaults too. */
+export function asDrafterSees<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  row: Shape,
+  draft: Draft,
+): Shape {
+  if (context.caller.can(kind.readScope)) return row;
+  const known = Object.keys(draft.values).filter((name) => !draft.setByHook?.includes(name));
+  return asWriterSees(context, kind, row, draft.ownId ? known : ['createdAt', ...known]);
+}
+
 /** A list of ids replaces the old one, but for the entries that its writer cannot see. This adds those back to the drafts. */
 export async function keepHiddenRelations(
   context: Context,

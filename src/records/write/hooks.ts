@@ -1,5 +1,6 @@
 // Runs the config's hooks. The context must be that of the write's transaction.
 
+import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
@@ -28,6 +29,8 @@ export async function draftWithHooks(
       draft.errors.length > 0 && error instanceof TypeError ? undefined : Promise.reject(error),
     );
 
+  // Only one who may not read needs to know. It is a deep copy, since the hook may change a list in place.
+  const unhooked = context.caller.can(kind.readScope) ? undefined : structuredClone(draft.values);
   const changed = beforeWrite && (await unlessRefused(() => beforeWrite({ ...draft.values }, tools)));
   if (changed) {
     const refused = Object.entries(input).filter(([name]) =>
@@ -41,6 +44,10 @@ export async function draftWithHooks(
       current,
     );
   }
+  if (unhooked)
+    draft.setByHook = Object.keys(draft.values).filter(
+      (name) => !isDeepStrictEqual(draft.values[name], unhooked[name]),
+    );
   const faults =
     validate &&
     (await unlessRefused(() =>

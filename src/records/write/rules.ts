@@ -10,6 +10,8 @@ export interface Draft {
   path: Path;
   values: Values;
   errors: FieldError[];
+  /** The values that differ from those which the input alone would have given. */
+  setByHook?: string[];
 }
 
 /**

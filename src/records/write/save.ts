@@ -6,7 +6,7 @@ import type { Kind, Row, Values } from '../../model/kind.js';
 import type { FieldError, Path } from '../../model/problems.js';
 import { columnsOf } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
-import { keepHiddenRelations, requireInReach } from './access.js';
+import { asDrafterSees, keepHiddenRelations, requireInReach } from './access.js';
 import { type Batch, openReader, openWhole, type RecordReader, readForAnswer } from './batch.js';
 import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
@@ -59,7 +59,10 @@ function currentsOf(inputs: readonly Input[]): Row[] {
   return inputs.flatMap(({ current }) => current ?? []);
 }
 
-/** Saves all of the inputs, or throws all of their field errors. Without hooks, the number of statements does not grow with them. */
+/**
+ * Saves all of the inputs and gives the records as their writer may see them, or throws all of the field errors.
+ * Without hooks, the number of statements has a fixed limit.
+ */
 export async function saveRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
@@ -91,7 +94,9 @@ export async function saveRecords<Shape extends Row>(
   if (before) await runAfterUpdates(context, kind, { rows: updated, areWhole }, before);
   await runAfterWrite(context, kind, 'create', created);
   const byId = new Map([...stored, ...created].map((row) => [row.id, row]));
-  return rows.map(({ id }) => byId.get(id) as Shape);
+  return rows.map(({ id }, index) =>
+    asDrafterSees(context, kind, byId.get(id) as Shape, drafts[index] as Draft),
+  );
 }
 
 function insert<Shape extends Row>(context: Context, kind: Kind<Shape>, rows: Values[]): Promise<Shape[]> {

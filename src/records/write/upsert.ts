@@ -5,7 +5,7 @@ import { type Field, isRequired } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
-import { asWriterSees, requireWrite } from './access.js';
+import { requireWrite } from './access.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
 import { waitForLocks } from './locks.js';
@@ -28,7 +28,7 @@ export async function upsertRecords<Shape extends Row>(
     inputs.map(({ values }) => values),
   );
   const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
-  const rows = await transact(context, async (inner) => {
+  return transact(context, async (inner) => {
     const matches = await matchInTurn(inner, kind, keys);
     const batch = await lockByIds(inner, kind, idsOf(matches));
     const byId = new Map(batch.rows.map((row) => [row.id, row]));
@@ -51,7 +51,6 @@ export async function upsertRecords<Shape extends Row>(
     });
     return saveRecords(inner, kind, matched, { errors, areWhole: batch.areWhole });
   });
-  return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(inputs[index]?.values ?? {})));
 }
 
 /** A key need not have a unique index, so upserts of one kind take turns, or two could each make its record. */

@@ -41,13 +41,12 @@ export async function updateRecord<Shape extends Row>(
   input: Values,
 ): Promise<Shape> {
   requireWrite(context, kind, [input]);
-  const row =
-    (await updateInOneStatement(context, kind, target, input)) ??
-    (await transact(context, async (inner) => {
-      const current = await lockRecord(inner, kind, target);
-      return (await saveRecords(inner, kind, [{ values: input, path: ['input'], current }]))[0] as Shape;
-    }));
-  return asWriterSees(context, kind, row, Object.keys(input));
+  const row = await updateInOneStatement(context, kind, target, input);
+  if (row) return asWriterSees(context, kind, row, Object.keys(input));
+  return transact(context, async (inner) => {
+    const current = await lockRecord(inner, kind, target);
+    return (await saveRecords(inner, kind, [{ values: input, path: ['input'], current }]))[0] as Shape;
+  });
 }
 
 /** Changes all of the records, or none. */
@@ -61,7 +60,7 @@ export async function updateRecords<Shape extends Row>(
     kind,
     updates.map(({ input }) => input),
   );
-  const rows = await transact(context, async (inner) => {
+  return transact(context, async (inner) => {
     const ids = updates.map(({ id }) => id);
     const { rows: locked, areWhole } = await lockByIds(inner, kind, ids);
     const unclaimed = new Map(locked.map((row) => [row.id, row]));
@@ -79,7 +78,6 @@ export async function updateRecords<Shape extends Row>(
     });
     return saveRecords(inner, kind, inputs, { errors, areWhole });
   });
-  return rows.map((row, index) => asWriterSees(context, kind, row, Object.keys(updates[index]?.input ?? {})));
 }
 
 /** Deletes all of the records, or none. `ifVersion` goes with a single id. */
