@@ -11,12 +11,17 @@ export async function warmUp(servers, requests) {
 }
 
 /** Loads the servers in alternating rounds. Each ratio is the first server's rate over that one's. */
-export async function compare(servers, requests, connections) {
+export async function compare(
+  servers,
+  requests,
+  connections,
+  { rounds: count = ROUNDS, seconds = SECONDS[connections] } = {},
+) {
   const names = Object.keys(servers);
   const rounds = Object.fromEntries(names.map((name) => [name, []]));
-  for (let index = 0; index < ROUNDS; index += 1) {
+  for (let index = 0; index < count; index += 1) {
     for (const name of index % 2 ? names.toReversed() : names)
-      rounds[name].push(await load(servers[name], requests[name], connections, SECONDS[connections]));
+      rounds[name].push(await load(servers[name], requests[name], connections, seconds));
   }
   return names.map((server) => {
     const ratios = rounds[names[0]].map(

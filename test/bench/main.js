@@ -7,6 +7,7 @@ import { withRig } from './rig.js';
 
 const NAMES = [
   'peers',
+  'release',
   'own',
   'broadcast',
   'delivery',

@@ -18,7 +18,7 @@ async function copyForPeers(rig, original) {
   );
   await runSql(url, triggers.map(({ drop }) => drop).join(';'));
   // PostGraphile would try to serve these, and warn of their types.
-  await runSql(url, 'DROP TABLE marquee_notice; DROP FUNCTION marquee_past_row');
+  await runSql(url, 'DROP TABLE marquee_notice; DROP FUNCTION marquee_past_row, marquee_row_at');
   // Lists as plain arrays, which is PostGraphile's lighter form.
   await runSql(url, "COMMENT ON TABLE measure IS '@behavior +list -connection'");
   return url;
