@@ -1,10 +1,12 @@
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { creation, movie } from '../support/client.js';
+import { times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 
 test('/readyz answers while callers hold every connection, and many probes share one', async () => {
   const api = await startApi({ databaseConnections: 5 });
+  // One caller cannot take every connection, so two ask.
+  const callers = [api, await api.withScopes('catalog:read')];
   const blocker = new pg.Client(api.databaseUrl);
   await blocker.connect();
   onTestFinished(() => blocker.end());
@@ -12,7 +14,7 @@ test('/readyz answers while callers hold every connection, and many probes share
   const sessions = async (condition) =>
     (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition}`))
       .length;
-  const writes = Array.from({ length: 8 }, () => api.ask(creation('Movie'), { input: movie('x') }));
+  const reads = times(8, (index) => callers[index % 2].pluck(`movies(first: ${index + 1})`, 'title'));
   await expect.poll(() => sessions(`wait_event_type = 'Lock'`)).toBe(5);
 
   const before = await sessions(`application_name = 'marquee'`);
@@ -20,5 +22,5 @@ test('/readyz answers while callers hold every connection, and many probes share
   expect(new Set(probes.map(({ status }) => status))).toEqual(new Set([200]));
   expect(await sessions(`application_name = 'marquee'`)).toBe(before + 1);
   await blocker.query('COMMIT');
-  await Promise.all(writes);
+  expect(await Promise.all(reads)).toEqual(times(8, () => []));
 });
