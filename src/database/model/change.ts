@@ -11,6 +11,7 @@ import { lockMigrations } from '../migration-lock.js';
 import type { WaitOptions } from '../wait.js';
 import { describeChange } from './describe.js';
 import { fittingsOf } from './fittings.js';
+import { clearHistory } from './history.js';
 import { existsBefore, type Memory, readMemory, withoutCode, withoutUnused, writeMemory } from './memory.js';
 import { findMisfits } from './misfits.js';
 import { Names, quoted } from './names.js';
@@ -72,6 +73,13 @@ async function change(
   const memory = { declared, kinds, fittings: fittingsOf(kinds, names.schema) };
   const steps = dryRun ? [] : stepsBetween(before, memory, names.schema);
 
+  if (!dryRun) {
+    // An earlier release left the history of what it dropped, so new names are cleared too.
+    await clearHistory(client, kinds, before.kinds);
+    // This may take long, so it comes before the locks. What is logged meanwhile goes after the steps.
+    await clearHistory(client, before.kinds, kinds);
+  }
+
   // Locked before the rows are checked, so that none can change between the check and the step.
   const tables = [...new Set(steps.map(({ table }) => table))].filter((table) =>
     existsBefore(before.kinds, kinds, table),
@@ -84,6 +92,7 @@ async function change(
     );
 
   for (const { sql } of steps) await client.query(sql);
+  if (!dryRun) await clearHistory(client, before.kinds, kinds);
   // A start that changes nothing writes nothing, so that it works on a standby or a full disk.
   if (!dryRun && JSON.stringify(memory) !== JSON.stringify(before)) await writeMemory(client, memory);
   return { memory, plan: describeChange(before.kinds, kinds) };
