@@ -1,7 +1,7 @@
 import { type GraphQLSchema, printSchema } from 'graphql';
 import { addCatalog } from '../catalog/schema.js';
 import { addEvents } from '../events/schema.js';
-import { adoptCustomFields } from '../extensions/resolvers.js';
+import { adoptCustomCode } from '../extensions/resolvers.js';
 import { typesOf } from '../extensions/types.js';
 import { addFederation } from '../federation/schema.js';
 import { subgraphSdl } from '../federation/sdl.js';
@@ -26,7 +26,7 @@ export function buildSchema(model: Model, config: Config = {}): GraphQLSchema {
   const builder = builderFor(model, config);
   config.schema({ builder, types: typesOf(builder) });
   const schema = builder.toSchema();
-  adoptCustomFields(schema, plain);
+  adoptCustomCode(schema, plain);
   return schema;
 }
 

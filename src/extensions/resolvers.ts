@@ -1,7 +1,10 @@
 import {
+  defaultFieldResolver,
+  type GraphQLAbstractType,
   type GraphQLField,
   type GraphQLFieldResolver,
   type GraphQLSchema,
+  isAbstractType,
   isIntrospectionType,
   isObjectType,
 } from 'graphql';
@@ -14,11 +17,14 @@ type Resolver = GraphQLFieldResolver<unknown, Context>;
 
 type Field = GraphQLField<unknown, Context>;
 
-/** Prepares the fields that the config's `schema` added or replaced, which are those that `plain` lacks. */
-export function adoptCustomFields(schema: GraphQLSchema, plain: GraphQLSchema): void {
+/** Prepares the fields and types that the config's `schema` added or replaced, which are those that `plain` lacks. */
+export function adoptCustomCode(schema: GraphQLSchema, plain: GraphQLSchema): void {
   for (const type of Object.values(schema.getTypeMap())) {
-    if (!isObjectType(type) || isIntrospectionType(type)) continue;
     const known = plain.getType(type.name);
+    if (isAbstractType(type) && !known) adoptResolveType(type);
+    if (!isObjectType(type) || isIntrospectionType(type)) continue;
+    const { isTypeOf } = type;
+    if (isTypeOf) type.isTypeOf = (value, context, info) => isTypeOf(value, ownContext(context), info);
     for (const field of Object.values(type.getFields())) {
       const builtIn = isObjectType(known) ? known.getFields()[field.name] : undefined;
       if (builtIn && declarerOf(builtIn) === declarerOf(field)) continue;
@@ -27,6 +33,14 @@ export function adoptCustomFields(schema: GraphQLSchema, plain: GraphQLSchema): 
       for (const each of [type, ...type.getInterfaces()]) markCustom(each.getFields()[field.name]);
     }
   }
+}
+
+function adoptResolveType(type: GraphQLAbstractType): void {
+  const { resolveType, extensions } = type;
+  const options = extensions.pothosOptions as { resolveType?: unknown } | undefined;
+  // Without one of the config's, Pothos only passes the context on to each `isTypeOf`.
+  if (!resolveType || !options?.resolveType) return;
+  type.resolveType = (value, context, ...rest) => resolveType(value, ownContext(context), ...rest);
 }
 
 /** The type or interface that a field was added to. A type's own field replaces that of its interface. */
@@ -40,9 +54,8 @@ function markCustom(field: Field | undefined): void {
 }
 
 function adopt(field: Field, isMutation: boolean): void {
-  const { resolve, subscribe, extensions } = field;
+  const { resolve = defaultFieldResolver, subscribe, extensions } = field;
   if (subscribe) field.subscribe = withTools(subscribe, { lastLong: true });
-  if (!resolve) return;
   const run = withTools(resolve);
   field.resolve = (source, args, context, info) => {
     if (!extensions.cacheable) context.reads.forbidKeeping();
@@ -51,12 +64,10 @@ function adopt(field: Field, isMutation: boolean): void {
   };
 }
 
-/** The resolver's context has the tools, and beneath them all that plugins have added. */
 function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver {
   return (source, args, context, info) => {
-    const tools = Object.setPrototypeOf(createTools(context, options), uncachedWhenRead(context));
     try {
-      const result = resolve(source, args, tools, info);
+      const result = resolve(source, args, ownContext(context, options), info);
       return result instanceof Promise
         ? result.catch((error: unknown) => Promise.reject(meantForClient(error)))
         : result;
@@ -64,6 +75,11 @@ function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver
       throw meantForClient(error);
     }
   };
+}
+
+/** The context that the config's code gets. It has the tools, and beneath them all that plugins have added. */
+function ownContext(context: Context, options?: { lastLong: boolean }): Context {
+  return Object.setPrototypeOf(createTools(context, options), uncachedWhenRead(context));
 }
 
 /** The cache cannot tell what is made of the request's headers, say, or of what a plugin has added. */

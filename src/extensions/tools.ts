@@ -41,7 +41,13 @@ export function createTools(context: Context, { lastLong = false } = {}): Tools 
   async function read<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
     if (transaction?.isOver)
       throw new Error('This call came after its transaction had ended. Await it in the hook.');
-    return transaction ? transaction.calls.run(() => work(whole())) : work(whole());
+    try {
+      return await (transaction ? transaction.calls.run(() => work(whole())) : work(whole()));
+    } catch (error) {
+      // A resolver may catch it and answer something else, which no change of a record would then drop.
+      reads.forbidKeeping();
+      throw error;
+    }
   }
 
   function write<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {

@@ -1,7 +1,9 @@
 // What a field of the config's own learns of its caller, or of the request, never reaches another caller.
-import { expect, test } from 'vitest';
+import pg from 'pg';
+import { expect, onTestFinished, test } from 'vitest';
 import { dateTime } from '../../src/index.js';
 import { product } from '../support/client.js';
+import { startApi } from '../support/gateway.js';
 import { startWithTokens } from '../support/owners.js';
 import { eventsOf, expectSubscriptions, metric, transports } from '../support/streams.js';
 
@@ -59,6 +61,60 @@ test('an answer that was made from the request is not kept', async () => {
     const response = await api.post({ query: '{ language }' }, { 'accept-language': language });
     expect(await response.json()).toEqual({ data: { language } });
   }
+});
+
+test.each(['resolveType', 'isTypeOf'])(
+  'an answer is not kept if %s has read the request, but is if it has read only the caller',
+  async (way) => {
+    const isPartner = ({ byHeader }, context) =>
+      (byHeader ? context.request.headers.get('x-who') : context.caller.subject) === 'ann';
+    function deals({ builder }) {
+      const types = ['Partner', 'Guest'].map((name) =>
+        builder.objectRef(name).implement({
+          ...(way === 'isTypeOf' && { isTypeOf: (...args) => isPartner(...args) === (name === 'Partner') }),
+          fields: (t) => ({ text: cacheable(() => name)(t) }),
+        }),
+      );
+      const resolveType = (...args) => (isPartner(...args) ? 'Partner' : 'Guest');
+      const type = builder.unionType('Deal', { types, ...(way === 'resolveType' && { resolveType }) });
+      builder.queryField('deal', (t) =>
+        t.field({
+          type,
+          args: { byHeader: t.arg.boolean() },
+          extensions: { cacheable: true },
+          resolve: (_root, args) => args,
+        }),
+      );
+    }
+    const { api, signIn } = await startWithTokens({ schema: deals, plugins: [{}] });
+    const hits = [];
+    for (const byHeader of [true, false]) {
+      const query = `{ deal(byHeader: ${byHeader}) { __typename } }`;
+      const names = [];
+      for (const who of ['ann', 'bob', 'ann']) {
+        const response = await (await signIn(who)).post({ query }, { 'x-who': who });
+        names.push((await response.json()).data.deal.__typename);
+      }
+      expect(names).toEqual(['Partner', 'Guest', 'Partner']);
+      hits.push(await metric(api, 'cache_hits_total'));
+    }
+    expect(hits).toEqual([0, 1]);
+  },
+);
+
+test('what a resolver answers in place of a read that failed is not kept', async () => {
+  const stock = cacheable((_root, _args, { records }) => records.Product.count().catch(() => 'unknown'));
+  const api = await startApi({
+    statementTimeoutSeconds: 1,
+    config: { schema: ({ builder }) => builder.queryField('stock', stock) },
+  });
+  const blocker = new pg.Client(api.databaseUrl);
+  await blocker.connect();
+  onTestFinished(() => blocker.end());
+  await blocker.query('BEGIN; LOCK product');
+  expect(await api.get('{ stock }')).toBe('unknown');
+  await blocker.query('COMMIT');
+  expect(await api.get('{ stock }')).toBe('0');
 });
 
 test.each(WAYS)(
