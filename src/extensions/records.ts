@@ -4,6 +4,7 @@ import { withoutHiddenIds } from '../records/hidden-ids.js';
 import { type List, openList } from '../records/list/list.js';
 import type { ListArguments } from '../records/list/plan.js';
 import { findRecord } from '../records/read.js';
+import { mayReadField } from '../records/require-read.js';
 import type { Target } from '../records/write/locks.js';
 import { createRecords, deleteRecords, updateRecord } from '../records/write/write.js';
 import { capitalized } from '../words.js';
@@ -82,10 +83,8 @@ export function allAsCallerSees<Shape extends Row>(
   kind: Kind,
   rows: Shape[],
 ): Promise<(Shape & Values)[]> {
-  const isShown = ([name, value]: [string, unknown]): boolean => {
-    const scope = kind.fields[name]?.scope;
-    return !(value instanceof Error) && (!scope || context.caller.can(scope));
-  };
+  const isShown = ([name, value]: [string, unknown]): boolean =>
+    !(value instanceof Error) && mayReadField(context.caller, kind, name);
   const shown = rows.map((row) => Object.fromEntries(Object.entries(row).filter(isShown)) as Shape & Values);
   return withoutHiddenIds(context, kind, shown);
 }

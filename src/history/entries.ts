@@ -6,6 +6,7 @@ import type { Context } from '../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../model/kind.js';
 import { DATE_TIME, FLOAT, INTEGER, type ValueType } from '../model/value-types.js';
 import { visibleIds } from '../records/hidden-ids.js';
+import { mayReadField } from '../records/require-read.js';
 import { type Place, transactionIdOf } from './log.js';
 
 type Side = 'before' | 'after';
@@ -70,7 +71,7 @@ async function readSide(context: Context, entry: Entry, side: Side): Promise<Val
     (action !== 'UPDATED' || !isDeepStrictEqual(before?.[column], after?.[column]));
   const values: Values = {};
   for (const [name, field] of writableFields(kind)) {
-    if (!isShown(field.column ?? '') || (field.scope && !context.caller.can(field.scope))) continue;
+    if (!isShown(field.column ?? '') || !mayReadField(context.caller, kind, name)) continue;
     const value = inClientForm(field.type, stored[field.column ?? '']);
     values[name] =
       field.references && value ? await withoutHidden(context, value as string | string[]) : value;

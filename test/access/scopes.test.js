@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { text } from '../../src/index.js';
+import { relation, text } from '../../src/index.js';
 import { change, creation, product } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 
@@ -83,4 +83,26 @@ test('a key that only writes learns nothing that is computed or that a hook has 
   expect((await plain.error(creation('Customer', 'optedOut'), { input: { company: 'C' } })).code).toBe(
     'FORBIDDEN',
   );
+});
+
+test('the ids in a relation to many need the scope of their kind, in the history and in own code', async () => {
+  const kinds = {
+    Vault: { scopes: { read: 'vaults:read', write: 'vaults:write' }, fields: { name: text() } },
+    Gem: { fields: { vaults: relation('Vault', { many: true }) } },
+  };
+  const resolve = async (_root, _args, { records }) => (await records.Gem.list())[0].vaults;
+  const schema = ({ builder }) =>
+    builder.queryField('vaultIds', (t) =>
+      t.idList({ nullable: true, extensions: { cacheable: true }, resolve }),
+    );
+  const api = await startApi({ config: { kinds, schema } });
+  const { id } = await api.create('Vault', { name: 'Main' });
+  await api.create('Gem', { vaults: [id] });
+  async function idsFor(...scopes) {
+    const client = await api.withScopes('catalog:read', 'history:read', ...scopes);
+    const [after] = await client.pluck('changes(kinds: ["Gem"])', 'after');
+    return [after.vaults, await client.get('{ vaultIds }')];
+  }
+  expect(await idsFor('vaults:read')).toEqual([[id], [id]]);
+  expect(await idsFor()).toEqual([undefined, null]);
 });
