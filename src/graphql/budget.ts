@@ -114,9 +114,15 @@ export class Budget implements Watcher {
       throw limitExceeded('The data that is in memory at once', MOST_HELD_BYTES, unit);
     }
     const memory = this.#memory + (bytes - this.#heldBytes) * RESOURCES.bytes.weight;
-    if (!this.#hasRoomFor(memory)) throw outOfMemory();
-    this.#heldBytes = bytes;
-    this.#setMemory(memory);
+    if (this.#hasRoomFor(memory)) {
+      this.#heldBytes = bytes;
+      this.#setMemory(memory);
+      return;
+    }
+    // Its data is about to be dropped. Were that counted until its work has ended, all who compete could be refused.
+    this.#setMemory(Math.max(this.#memory - this.#heldBytes * RESOURCES.bytes.weight, 0));
+    this.#heldBytes = 0;
+    throw outOfMemory();
   }
 
   /** Stops the operation if this takes it past a limit. */

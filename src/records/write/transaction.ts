@@ -63,9 +63,9 @@ async function inNewTransaction<Result>(
   const watcher: TransactionWatcher = {
     received(statementBytes) {
       try {
-        budget.hold(statementBytes);
+        if (!failure) budget.hold(statementBytes);
       } catch (error) {
-        failure ??= error;
+        failure = error;
       }
       return !failure;
     },
