@@ -23,7 +23,10 @@ export function presentError(error: unknown, trace: Trace): GraphQLError {
 
 function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
   if (isStatementTimeout(err))
-    return refusal('LIMIT_EXCEEDED', 'This ran past the time limit on a statement. Ask for less.');
+    return refusal(
+      'LIMIT_EXCEEDED',
+      'This ran past the time limit on a statement. Ask for less, or try again if it waited for a lock.',
+    );
   if (isOutage(err)) {
     logOutage(log, err, { requestId });
     return databaseUnavailable();
