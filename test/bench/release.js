@@ -9,7 +9,7 @@ import { requestsFor, workloadsFor } from './workloads.js';
 const LAST_RELEASE = '43ff7a5';
 const WITH_CACHE = ['cached', 'mixed'];
 /** The host's speed drifts by more than the difference in question, so the rounds are short and many. */
-const ROUNDS = { rounds: 41, seconds: 0.4 };
+const ROUNDS = { rounds: 201, seconds: 0.25 };
 
 async function prepareDatabases(rig, programs) {
   const env = { DATABASE_URL: await rig.newDatabase() };
