@@ -74,3 +74,27 @@ test('it gives what the long way gives, which a hook forces', async () => {
   );
   expect(short).toEqual(long);
 });
+
+test.each([
+  ['Product', (n) => product(`p${n}`, { actualCost: '0.5' }), ['category { name }', 'image { id }']],
+  [
+    'Food',
+    (n) => ({ name: `f${n}`, calories: 80, measures: [{ label: 'cup', grams: 50 }] }),
+    ['measures { calories }'],
+  ],
+  ['Customer', (n) => ({ firstName: 'Ada', phone: `+141555501${10 + n}` }), ['messages { totalCount }']],
+])('a new %s answers each field, asked for alone, as a read of it does', async (type, inputFor, nested) => {
+  const api = await startApi();
+  const { id: categoryId } = await api.create('Category', { name: 'Any' });
+  const { fields } = await api.get(
+    `{ __type(name: "${type}") { fields { name type { kind ofType { kind } } } } }`,
+  );
+  const leaves = fields.filter(({ type }) => (type.ofType ?? type).kind === 'SCALAR').map(({ name }) => name);
+  expect(leaves).toContain('createdAt');
+  for (const [index, selection] of [...leaves, ...nested].entries()) {
+    const input = { ...inputFor(index), ...(type !== 'Customer' && { categoryId }) };
+    const created = await api.create(type, input, selection);
+    const all = `{ node(id: "${created.id}") { ... on ${type} { ${[...leaves, ...nested]} } } }`;
+    expect(await api.get(all)).toMatchObject(created);
+  }
+});

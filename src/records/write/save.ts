@@ -4,7 +4,7 @@ import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import type { FieldError, Path } from '../../model/problems.js';
-import { columnsOf } from '../columns.js';
+import { columnsOf, neededColumns } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
 import { asDrafterSees, keepHiddenRelations, requireInReach } from './access.js';
 import { type Batch, openReader, openWhole, type RecordReader, readForAnswer } from './batch.js';
@@ -101,7 +101,9 @@ export async function saveRecords<Shape extends Row>(
 
 function insert<Shape extends Row>(context: Context, kind: Kind<Shape>, rows: Values[]): Promise<Shape[]> {
   if (context.transaction) return insertRows(context.db, kind, rows);
-  return inOneStatement(context, (preamble) => insertRowsStatement(kind, rows, preamble));
+  // With no transaction there are no hooks, so only the answer needs the new records.
+  const { columns } = neededColumns(kind, context.projection?.get(kind.name));
+  return inOneStatement(context, (preamble) => insertRowsStatement(kind, rows, columns, preamble));
 }
 
 /** Gives the records in the order of their changes, whole or as their ids alone. */

@@ -66,15 +66,20 @@ export function insertRows<Shape extends Row>(
   kind: Kind<Shape>,
   rows: readonly Values[],
 ): Promise<Shape[]> {
-  return tx.$queryRaw<Shape[]>(reusable(insertRowsStatement(kind, rows)));
+  return tx.$queryRaw<Shape[]>(reusable(insertRowsStatement(kind, rows, columnsOf(kind))));
 }
 
 /** Outside a transaction, it needs a `preamble`. */
-export function insertRowsStatement(kind: Kind, rows: readonly Values[], preamble?: Sql): Sql {
+export function insertRowsStatement(
+  kind: Kind,
+  rows: readonly Values[],
+  returning: Sql,
+  preamble?: Sql,
+): Sql {
   const names = ['id', ...writableNames(kind)];
   const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
   const condition = preamble ? sql`WHERE (SELECT ${preamble}) IS NOT NULL` : NOTHING;
-  return sql`${insertStatement(kind, names, source)} ${condition} RETURNING ${columnsOf(kind)}`;
+  return sql`${insertStatement(kind, names, source)} ${condition} RETURNING ${returning}`;
 }
 
 /**
