@@ -1,7 +1,6 @@
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { invalid, Problem } from '../../model/problems.js';
-import { findHidden } from '../../records/hidden-ids.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { type Key, keyText, naturalKey } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';
@@ -10,6 +9,7 @@ import type { Settings } from '../../settings.js';
 import { linksOf } from '../kinds.js';
 import { type Match, matchRows, mayShareKey } from './claims.js';
 import { type Entry, INPUT, inputForNew, linkedIds } from './entries.js';
+import { findForeignIds } from './foreign-ids.js';
 import { draftRow, hasDraftHooks } from './hooks.js';
 import { addKeyErrors } from './key-errors.js';
 import { forbidden, lockAndFindBarred } from './reach.js';
@@ -58,9 +58,9 @@ export async function judge(
   refusals: Refusals,
 ): Promise<Change[]> {
   const matches = await matchRows(context, kind, candidates);
-  const hidden = await findHidden(
+  const foreign = await findForeignIds(
     context,
-    [kind],
+    kind,
     candidates.map(({ id }) => id),
   );
   const barred = await lockAndFindBarred(context, kind, matches);
@@ -84,7 +84,7 @@ export async function judge(
     const ownId = current?.id ?? id ?? entry.newId ?? creation?.id ?? newId(kind);
     const change: Change = Object.assign(draft, { entry, key, id: ownId, current });
     addCellErrors(kind, change);
-    if (!current && hidden.has(id)) change.errors.push(notFound([kind]).at([...INPUT, 'id']));
+    if (!current && foreign.has(id)) change.errors.push(notFound([kind]).at([...INPUT, 'id']));
 
     const rowWith = (name: string | undefined): number | undefined => taken.get(name ?? '');
     const sameRecord = current?._claimedBy ?? rowWith(current?.id) ?? rowWith(id);

@@ -7,12 +7,12 @@ import type { Kind, Values } from '../../model/kind.js';
 import { Problem } from '../../model/problems.js';
 import { BOOLEAN, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { columnName, tableOf } from '../../records/columns.js';
-import { findHidden } from '../../records/hidden-ids.js';
 import { naturalKey } from '../../records/write/matching.js';
 import { givenRows, insertStatement, newId } from '../../records/write/statements.js';
 import { namingFields } from '../names.js';
 import { matchRows, mayShareKey } from './claims.js';
 import { type Entry, inputForNew } from './entries.js';
+import { findForeignIds } from './foreign-ids.js';
 import { linkEntries } from './linking.js';
 
 export const OWN_ROWS = raw('_import_row');
@@ -77,9 +77,9 @@ async function identify(
     };
   });
   const matches = await matchRows(context, kind, rows);
-  const hidden = await findHidden(
+  const foreign = await findForeignIds(
     context,
-    [kind],
+    kind,
     rows.map(({ id }) => id),
   );
   const taken = new Set<string>();
@@ -90,7 +90,7 @@ async function identify(
     );
     if (current) taken.add(current.id);
     // A row that claims a hidden record's id is refused, and must not lead other rows to that record.
-    const id = current?.id ?? (hidden.has(row.id) ? undefined : row.id) ?? newId(kind);
+    const id = current?.id ?? (foreign.has(row.id) ? undefined : row.id) ?? newId(kind);
     return { input: row.input, id, _row: row.entry.row, _givenId: row.id, _isNew: !current };
   });
 }
