@@ -2,7 +2,7 @@
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/fetching.js';
-import type { Kind, Relation } from '../model/kind.js';
+import { type Kind, type Relation, writableFields } from '../model/kind.js';
 import { DATE, DATE_TIME, type ValueType } from '../model/value-types.js';
 import { tableOf } from './columns.js';
 import { compileRule, type Viewpoint, type Where } from './list/where.js';
@@ -24,7 +24,19 @@ export function comesAfter(alias: string, position: Sql): Sql {
 
 /** A record as it was after the transaction at `position`: one row, or none. */
 export function rowAt(kind: Kind, id: Sql, position: Sql): Sql {
-  return sql`marquee_row_at((SELECT _present FROM ${tableOf(kind)} _present WHERE _present.id = ${id}), ${id}, ${position})`;
+  return sql`marquee_row_at((SELECT _present FROM ${tableOf(kind)} _present WHERE _present.id = ${id}), ${id}, ${position}, ${defaultsOf(kind)})`;
+}
+
+/** A deleted record, from its logged values: one row, or none. */
+export function deletedRow(kind: Kind, logged: Sql): Sql {
+  return sql`marquee_past_row(NULL::${tableOf(kind)}, ${defaultsOf(kind)} || jsonb_strip_nulls(${logged}))`;
+}
+
+/** A change of model fills the records that exist, and not the logged ones. A rule must see them alike. */
+function defaultsOf(kind: Kind): Sql {
+  const filled = writableFields(kind).filter(([, field]) => field.default !== undefined);
+  const defaults = Object.fromEntries(filled.map(([, field]) => [field.column, field.default]));
+  return sql`${JSON.stringify(defaults)}::text::jsonb`;
 }
 
 /** Writes the parts of one statement that look into the past. */

@@ -4,7 +4,8 @@ ALTER TABLE marquee_transaction ALTER xid SET DEFAULT pg_current_xact_id();
 
 -- A record as it was once the transactions up to a position were committed. It takes the record as it is now, or null,
 -- and undoes the later changes. There is no row if the record did not exist then, or has been erased.
-CREATE FUNCTION marquee_row_at(present anyelement, record text, last_position bigint) RETURNS SETOF anyelement
+-- `defaults` has the values of columns that were added, or given a default, after the record's deletion.
+CREATE FUNCTION marquee_row_at(present anyelement, record text, last_position bigint, defaults jsonb) RETURNS SETOF anyelement
 LANGUAGE plpgsql STABLE ROWS 1 AS $$
 DECLARE
   later record;
@@ -25,6 +26,6 @@ BEGIN
   ELSIF NOT held ? 'marquee_erased' THEN
     -- The template is null, or it would fill in the columns that the values lack.
     present := NULL;
-    RETURN QUERY SELECT * FROM marquee_past_row(present, held);
+    RETURN QUERY SELECT * FROM marquee_past_row(present, defaults || jsonb_strip_nulls(held));
   END IF;
 END $$;
