@@ -61,7 +61,7 @@ async function change(
   { config, createModel, dryRun, dropUnused }: ChangeOptions,
 ): Promise<ModelChange> {
   const before = await readMemory(client);
-  const declared = config ? withoutCode(config) : before.declared;
+  const declared = config ? withoutCode(config, before.declared) : before.declared;
   const builtIns = createModel();
   const names = await Names.read(
     client,

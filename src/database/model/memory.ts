@@ -79,13 +79,15 @@ export async function writeMemory(client: pg.Client, memory: Memory): Promise<vo
   );
 }
 
-export function withoutCode({ kinds = {} }: ModelConfig): Declared {
+export function withoutCode({ kinds = {} }: ModelConfig, earlier: Declared): Declared {
   const declared: Declared = { kinds: {}, withHooks: [], withRowRules: [] };
   for (const [name, config] of Object.entries(kinds)) {
     const { hooks, rows, ...plain }: KindConfig = config || {};
     declared.kinds[name] = config && plain;
     if (Object.values(hooks ?? {}).some(Boolean)) declared.withHooks.push(name);
-    if (Object.values(rows ?? {}).some(Boolean)) declared.withRowRules.push(name);
+    // A built-in kind that is left out keeps its rows, and no config has lifted their rules.
+    const keepsRules = config === false && earlier.withRowRules.includes(name);
+    if (keepsRules || Object.values(rows ?? {}).some(Boolean)) declared.withRowRules.push(name);
   }
   return declared;
 }
