@@ -10,6 +10,7 @@ import {
 } from 'graphql';
 import type { Context } from '../graphql/context.js';
 import { meantForClient } from '../graphql/errors.js';
+import { throwingRefusals } from '../records/write/access.js';
 import { transact } from '../records/write/transaction.js';
 import { createTools } from './tools.js';
 
@@ -67,7 +68,7 @@ function adopt(field: Field, isMutation: boolean): void {
 function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver {
   return (source, args, context, info) => {
     try {
-      const result = resolve(source, args, ownContext(context, options), info);
+      const result = resolve(throwingRefusals(source), args, ownContext(context, options), info);
       return result instanceof Promise
         ? result.catch((error: unknown) => Promise.reject(meantForClient(error)))
         : result;

@@ -85,6 +85,19 @@ test('a key that only writes learns nothing that is computed or that a hook has 
   );
 });
 
+test('an own field makes no answer from a value that its writer may not read', async () => {
+  const schema = ({ builder, types }) =>
+    builder.objectField(types.Customer, 'isBusiness', (t) =>
+      t.boolean({ nullable: true, resolve: ({ company }) => Boolean(company) }),
+    );
+  const api = await startApi({ config: { schema } });
+  const { id } = await api.create('Customer', { firstName: 'Ada' });
+  const writer = await api.withScopes('customers:write');
+  const error = await writer.error(change('Customer', 'isBusiness'), { id, input: { lastName: 'King' } });
+  expect(error).toMatchObject({ code: 'FORBIDDEN', scope: 'customers:read' });
+  expect((await writer.update('Customer', id, { company: 'A' }, 'isBusiness')).isBusiness).toBe(true);
+});
+
 test('the ids in a relation to many need the scope of their kind, in the history and in own code', async () => {
   const kinds = {
     Vault: { scopes: { read: 'vaults:read', write: 'vaults:write' }, fields: { name: text() } },

@@ -39,6 +39,8 @@ export async function requireInReach(context: Context, kind: Kind, ids: string[]
   if ((await findOutOfReach(context, kind, ids)).length > 0) throw outOfReach(kind, 'afterwards');
 }
 
+const maskedRows = new WeakSet<object>();
+
 /**
  * A caller who may write but not read gets back only what they gave. Each other value becomes the
  * refusal itself, which GraphQL reports if that field is asked for.
@@ -53,7 +55,21 @@ export function asWriterSees<Shape extends Row>(
   const shown = ['id', 'version', 'updatedAt', ...given];
   const hidden = Object.keys(row).filter((name) => !shown.includes(name));
   const refused = missingScope(caller, kind.readScope);
-  return { ...row, ...Object.fromEntries(hidden.map((name) => [name, refused])) };
+  const masked = { ...row, ...Object.fromEntries(hidden.map((name) => [name, refused])) };
+  maskedRows.add(masked);
+  return masked;
+}
+
+/** The config's code would take a refusal for a value. So for it, reading one from `asWriterSees` throws it. */
+export function throwingRefusals(parent: unknown): unknown {
+  if (!maskedRows.has(parent as object)) return parent;
+  return new Proxy(parent as object, {
+    get(row, name) {
+      const value: unknown = Reflect.get(row, name);
+      if (value instanceof Error) throw value;
+      return value;
+    },
+  });
 }
 
 /** As `asWriterSees`, for a record that a draft was stored in. That of a new one holds its defaults too. */
