@@ -37,7 +37,8 @@ async function release(context: Context, holder: Holder, person: Person): Promis
   }));
   const emptied = remaining.find(({ others }) => others.length === 0);
   if (emptied && holder.isRequired) {
-    const complaint = `The record ${emptied.id} has this person in ${holder.label}, which cannot be empty.`;
+    const mayRead = context.caller.can(served?.kind.readScope ?? 'admin');
+    const complaint = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${holder.label}, which cannot be empty.`;
     throw refusal('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
   }
   if (served) {
