@@ -16,7 +16,7 @@ function schema({ builder, types }) {
   );
   builder.queryField(
     'language',
-    cacheable((_root, _args, { request }) => request?.headers.get('accept-language')),
+    cacheable((_root, _args, { request }) => request.headers.get('accept-language')),
   );
   builder.interfaceField(
     types.CatalogItem,
@@ -55,9 +55,9 @@ test.each(WAYS)(
   },
 );
 
-test('an answer that was made from the request is not kept', async () => {
-  const { api } = await startWithTokens({ schema, plugins: [{}] });
-  for (const language of ['fr', 'de']) {
+test.each(WAYS)('%s, a resolver gets each request, and its answer is not kept', async (_way, more) => {
+  const { api } = await startWithTokens({ schema, ...more });
+  for (const language of ['fr', 'de', 'it']) {
     const response = await api.post({ query: '{ language }' }, { 'accept-language': language });
     expect(await response.json()).toEqual({ data: { language } });
   }
