@@ -32,6 +32,11 @@ export function deletedRow(kind: Kind, logged: Sql): Sql {
   return sql`marquee_past_row(NULL::${tableOf(kind)}, ${defaultsOf(kind)} || jsonb_strip_nulls(${logged}))`;
 }
 
+/** Holds if these logged values, or the defaults, tell of each of the columns. */
+export function hasValuesFor(kind: Kind, logged: Sql, columns: string[]): Sql {
+  return sql`jsonb_exists_all(${defaultsOf(kind)} || ${logged}, ${columns}::text[])`;
+}
+
 /** A change of model fills the records that exist, and not the logged ones. A rule must see them alike. */
 function defaultsOf(kind: Kind): Sql {
   const filled = writableFields(kind).filter(([, field]) => field.default !== undefined);

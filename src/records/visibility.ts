@@ -4,7 +4,7 @@ import type { Context } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { tableOf } from './columns.js';
 import { compileRule, type Where } from './list/where.js';
-import { deletedRow, Past, rowAt } from './past-rows.js';
+import { deletedRow, hasValuesFor, Past, rowAt } from './past-rows.js';
 import {
   type Branch,
   decidingColumns,
@@ -52,16 +52,18 @@ export class Visibility {
   /**
    * Holds for a record that is gone, and was visible until then. The rule cannot be run in the past, and its times may
    * or may not come from the clock. So it has to hold both with them as they are, and with them moved back.
+   * A record that was deleted before one of the rule's fields existed could never be given a value for it.
    */
   wasVisibleWhenDeleted(id: Sql): Sql {
+    const { columns, unlogged } = this.#dependencies;
     // The history does not tell how such a rule came out then.
-    if (this.#dependencies.unlogged.length > 0) return sql`FALSE`;
+    if (unlogged.length > 0) return sql`FALSE`;
     const position = sql`coalesce(_x.position - 1, ${Number.MAX_SAFE_INTEGER}::bigint)`;
     return sql`NOT EXISTS (SELECT FROM ${tableOf(this.kind)} _now WHERE _now.id = ${id}) AND EXISTS (
       SELECT FROM (SELECT * FROM marquee_change _c WHERE _c.record_id = ${id} ORDER BY _c.id DESC LIMIT 1) _last
         JOIN marquee_transaction _x ON _x.id = _last.transaction_id,
         ${deletedRow(this.kind, sql`_last.before`)} _past
-      WHERE _last.action = 'DELETED' AND NOT EXISTS (
+      WHERE _last.action = 'DELETED' AND ${hasValuesFor(this.kind, sql`_last.before`, columns)} AND NOT EXISTS (
         SELECT FROM unnest(ARRAY[interval '0', now() - _x.at]) _age
         WHERE ${this.#past.matches(this.kind, this.rule, '_past', position, sql`_age`)} IS NOT TRUE))`;
   }

@@ -67,6 +67,22 @@ test('a field that is added later counts with its default, in a deleted record a
   ]);
 });
 
+test('a rule on a newer field with no default shows no record that was deleted before it', async () => {
+  const first = await startApi({ config: { kinds: { Memo: { fields: { name: text() } } } } });
+  await first.create('Memo', { name: 'Secret' });
+  await first.sql('DELETE FROM memo');
+  const Memo = {
+    fields: { name: text(), owner: text() },
+    rows: { read: () => ({ owner: { isNull: true } }) },
+  };
+  const api = await startApi({ databaseUrl: first.databaseUrl, config: { kinds: { Memo } } });
+  await api.create('Memo', { name: 'Open' });
+  await api.sql('DELETE FROM memo');
+  const history = await historyOf(await api.withScopes('history:read'));
+  expect(history).toContain('Open');
+  expect(history).not.toContain('Secret');
+});
+
 test('a rule on what the history does not hold shows no deleted record', async () => {
   const api = await startApi({
     config: { kinds: { Customer: { rows: { read: () => ({ optedOut: { eq: false } }) } } } },
