@@ -20,6 +20,13 @@ const REPORTS = new Map<string, Pick<Report, 'status' | 'code' | 'detail'>>([
     },
   ],
 ]);
+const NO_ROUTE = {
+  code: 'NOT_ROUTABLE',
+  detail:
+    'Kannel has no route to this number. Check the number, and the prefixes that its SMS centers allow.',
+};
+/** Kannel both refuses a number with no route and reports it with this reply. Either may come first. */
+const NO_ROUTE_REPLY = 'NACK/no SMSC';
 const EVERY_REPORT = '31';
 const UCS2_CODING = '2';
 
@@ -61,13 +68,7 @@ function interpret({ status, text }: Reply): Outcome {
   if (status === 202) return { type: 'accepted' };
   if (status === 503 || status === 429)
     return { type: 'refused', detail: `Kannel is busy (HTTP ${status}).` };
-  if (status === 403 && /not routable/i.test(text))
-    return {
-      type: 'rejected',
-      code: 'NOT_ROUTABLE',
-      detail:
-        'Kannel has no route to this number. Check the number, and the prefixes that its SMS centers allow.',
-    };
+  if (status === 403 && /not routable/i.test(text)) return { type: 'rejected', ...NO_ROUTE };
   if (status === 400)
     return { type: 'rejected', code: 'REJECTED', detail: `Kannel rejected it: ${text.trim().slice(0, 200)}` };
   if (status >= 300 && status < 500) {
@@ -83,6 +84,8 @@ function readReport({ url }: Callback): Report | undefined {
   const query = new URL(url).searchParams;
   const report = REPORTS.get(query.get('type') ?? '');
   const reply = query.get('reply')?.slice(0, 200);
+  if (report?.status === 'FAILED' && reply === NO_ROUTE_REPLY)
+    return { ...handoverIn(url), ...report, ...NO_ROUTE };
   const detail = report?.detail && reply ? `${report.detail} The SMS center said: ${reply}` : report?.detail;
   return report && { ...handoverIn(url), ...report, detail };
 }
