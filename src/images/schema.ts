@@ -4,7 +4,7 @@ import { imageFields } from '../model/images.js';
 import { Problem } from '../model/problems.js';
 import { badInput } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
-import { heldIn } from '../records/schema/relations.js';
+import { heldIn } from '../records/write/access.js';
 import { inWords } from '../words.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';

@@ -1,19 +1,14 @@
 import type { Builder } from '../../graphql/builder.js';
 import { requireScope } from '../../graphql/context.js';
-import { isKind, type Kind, type Values } from '../../model/kind.js';
+import { isKind, type Kind } from '../../model/kind.js';
 import { openList } from '../list/list.js';
 import type { ListArguments } from '../list/plan.js';
 import { findRecord } from '../read.js';
+import { heldIn } from '../write/access.js';
 import { connectionType } from './connections.js';
 import { atHandFor } from './look-ahead.js';
 import { recordType } from './objects.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
-
-/** A caller who may write but not read holds the refusal in place of the ids. */
-export function heldIn(row: Values, field: string): unknown {
-  if (row[field] instanceof Error) throw row[field];
-  return row[field];
-}
 
 /** Gives a kind's type a field for each of its relations to other kinds. */
 export function addRelations(builder: Builder, kind: Kind): void {

@@ -60,16 +60,15 @@ export function asWriterSees<Shape extends Row>(
   return masked;
 }
 
+/** Reads a value, and throws if `asWriterSees` has put a refusal in its place. */
+export function heldIn(row: Values, field: string): unknown {
+  if (row[field] instanceof Error) throw row[field];
+  return row[field];
+}
+
 /** The config's code would take a refusal for a value. So for it, reading one from `asWriterSees` throws it. */
 export function throwingRefusals(parent: unknown): unknown {
-  if (!maskedRows.has(parent as object)) return parent;
-  return new Proxy(parent as object, {
-    get(row, name) {
-      const value: unknown = Reflect.get(row, name);
-      if (value instanceof Error) throw value;
-      return value;
-    },
-  });
+  return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: heldIn }) : parent;
 }
 
 /** As `asWriterSees`, for a record that a draft was stored in. That of a new one holds its defaults too. */
