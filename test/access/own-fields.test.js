@@ -1,10 +1,10 @@
 // What a field of the config's own learns of its caller, or of the request, never reaches another caller.
-import pg from 'pg';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { dateTime } from '../../src/index.js';
 import { product } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 import { startWithTokens } from '../support/owners.js';
+import { begin } from '../support/sessions.js';
 import { eventsOf, expectSubscriptions, metric, transports } from '../support/streams.js';
 
 const cacheable = (resolve) => (t) => t.string({ nullable: true, extensions: { cacheable: true }, resolve });
@@ -108,10 +108,7 @@ test('what a resolver answers in place of a read that failed is not kept', async
     statementTimeoutSeconds: 1,
     config: { schema: ({ builder }) => builder.queryField('stock', stock) },
   });
-  const blocker = new pg.Client(api.databaseUrl);
-  await blocker.connect();
-  onTestFinished(() => blocker.end());
-  await blocker.query('BEGIN; LOCK product');
+  const blocker = await begin(api.databaseUrl, 'LOCK product');
   expect(await api.get('{ stock }')).toBe('unknown');
   await blocker.query('COMMIT');
   expect(await api.get('{ stock }')).toBe('0');

@@ -6,6 +6,15 @@ import { startMessaging, withMessaging } from '../support/messaging.js';
 import { fictionalPhones } from '../support/phones.js';
 import { letTimePass } from '../support/waiting.js';
 
+const startSecondWorker = ({ databaseUrl }, twilio) =>
+  startApi({
+    databaseUrl,
+    worker: true,
+    logLevel: 'silent',
+    smsProviders: ['twilio'],
+    twilio: twilio.options,
+  });
+
 /** Twilio, and behind it a provider that takes everything. */
 async function startWithSpare(options) {
   const spared = [];
@@ -94,14 +103,7 @@ test.for([
     arrivals.push(Date.now()) === 1 && { status: 429, headers: { 'retry-after': retryAfter() } };
   const { id } = await api.send('Hi');
   await expect.poll(async () => (await api.message(id)).events).toHaveLength(3);
-  const { databaseUrl } = api;
-  await startApi({
-    databaseUrl,
-    worker: true,
-    logLevel: 'silent',
-    smsProviders: ['twilio'],
-    twilio: twilio.options,
-  });
+  await startSecondWorker(api, twilio);
   await Promise.all(fictionalPhones(30).map((to) => api.send('More', { to })));
   await expect.poll(() => twilio.taken.length).toBe(31);
   expect(arrivals[1] - arrivals[0]).toBeGreaterThanOrEqual(2990);
@@ -115,14 +117,7 @@ test('Twilio is asked about callbacks that never came, ten a second and four tim
   const [silent, failed, ...others] = twilio.taken;
   Object.assign(failed, { status: 'undelivered', error_code: 30005 });
   for (const other of others) other.status = 'delivered';
-  const { databaseUrl } = api;
-  await startApi({
-    databaseUrl,
-    worker: true,
-    logLevel: 'silent',
-    smsProviders: ['twilio'],
-    twilio: twilio.options,
-  });
+  await startSecondWorker(api, twilio);
   expect(twilio.questions).toEqual([]);
 
   const began = Date.now();

@@ -1,16 +1,13 @@
-import pg from 'pg';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { times } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
+import { begin } from '../support/sessions.js';
 
 test('/readyz answers while callers hold every connection, and many probes share one', async () => {
   const api = await startApi({ databaseConnections: 5 });
   // One caller cannot take every connection, so two ask.
   const callers = [api, await api.withScopes('catalog:read')];
-  const blocker = new pg.Client(api.databaseUrl);
-  await blocker.connect();
-  onTestFinished(() => blocker.end());
-  await blocker.query('BEGIN; LOCK movie');
+  const blocker = await begin(api.databaseUrl, 'LOCK movie');
   const sessions = async (condition) =>
     (await api.sql(`SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition}`))
       .length;
