@@ -1,4 +1,4 @@
-// Compiled by types.test.js, and never run. Each line that is expected to be an error must be one.
+// Compiled by types.test.ts, and never run. Each line that is expected to be an error must be one.
 import { createGateway, defineConfig, type Listener, text, webhook } from 'marquee';
 
 const apart: Listener = { events: ['*'], run: (event) => event.id };

@@ -16,11 +16,11 @@ export default defineConfig({
   resolve,
   test: {
     // Projects do not extend this part, or each would start a PostgreSQL of its own.
-    globalSetup: 'test/support/postgres.js',
+    globalSetup: 'test/support/postgres.ts',
     maxWorkers: 2,
     projects: [
-      project('unit', { include: ['test/**/*.test.js'], exclude: ['test/{e2e,bench}/**'] }),
-      project('e2e', { include: ['test/e2e/**/*.test.js'], testTimeout: 300_000 }),
+      project('unit', { include: ['test/**/*.test.ts'], exclude: ['test/{e2e,bench}/**'] }),
+      project('e2e', { include: ['test/e2e/**/*.test.ts'], testTimeout: 300_000 }),
     ],
   },
 });

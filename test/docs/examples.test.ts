@@ -9,7 +9,7 @@ import { expectSubscriptions, transports } from '../support/streams.js';
 
 const hasGraphql = (page) => blocksOf(page).some(({ language }) => language === 'graphql');
 
-// The tutorial's steps build on each other, and tutorial.test.js follows them.
+// The tutorial's steps build on each other, and tutorial.test.ts follows them.
 test.each(PAGES.filter((page) => page !== TUTORIAL && hasGraphql(page)))(
   'the GraphQL in %s runs, and gives the answer that it shows',
   async (page) => {

@@ -1,4 +1,4 @@
-// What record.js stores through a release's own API. A new kind or state belongs here.
+// What record.ts stores through a release's own API. A new kind or state belongs here.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSchema, getNamedType, isLeafType } from 'graphql';
 import { picture, withImages } from '../support/images.js';

@@ -1,4 +1,4 @@
-// Migrations of a database that is in use. test/e2e/upgrade.test.js does the same under the earlier programs.
+// Migrations of a database that is in use. test/e2e/upgrade.test.ts does the same under the earlier programs.
 import { expect, onTestFinished, test } from 'vitest';
 import { migrate } from '../../src/database/migrate.js';
 import { applyMigrations, knownMigrations } from '../../src/database/migrations.js';

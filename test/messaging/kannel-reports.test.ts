@@ -1,4 +1,4 @@
-// test/e2e/kannel.test.js runs the real Kannel, but cannot choose whether its refusal or its report comes first.
+// test/e2e/kannel.test.ts runs the real Kannel, but cannot choose whether its refusal or its report comes first.
 import { expect, test } from 'vitest';
 import { createKannel } from '../../src/messaging/providers/kannel.js';
 

@@ -15,7 +15,7 @@ const NEEDS = [
   // No holder here is an admin, so each is refused.
   [/apiKey/i, SCOPES],
   [/^changes$/, ['history:read']],
-  // Its scopes depend on the transaction, and test/history/undo-rights.test.js tries them.
+  // Its scopes depend on the transaction, and test/history/undo-rights.test.ts tries them.
   [/^undo$/, []],
   [/^(preview|send)Broadcast$/, ['messages:send', 'customers:read']],
   [/^(opt(In|Out)|simulateReply|\w+(Message|Broadcast))$/, ['messages:send']],

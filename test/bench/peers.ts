@@ -7,7 +7,7 @@ import { CLI, round, withRig } from './rig.js';
 import { requestsFor, workloadsFor } from './workloads.js';
 
 const SLOW_FLUSH = 'createSlowFlush';
-const script = (name) => fileURLToPath(new URL(`${name}.js`, import.meta.url));
+const script = (name) => fileURLToPath(new URL(`${name}.ts`, import.meta.url));
 
 /** The same rows and indexes, without the triggers that keep Marquee's history and feed its cache. */
 async function copyForPeers(rig, original) {

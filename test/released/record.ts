@@ -1,4 +1,4 @@
-// Keeps a commit as a release, in a new folder here: node test/released/record.js COMMIT
+// Keeps a commit as a release, in a new folder here: npx tsx test/released/record.ts COMMIT
 // All that the folder holds is written by that commit's own build.
 import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
