@@ -87,7 +87,12 @@ if (process.argv.includes('--schema'))
 step(
   'Bundling the console',
   {
-    inputs: [...inside('src/console', 'generated'), 'src/written', 'schema.graphql', 'package-lock.json'],
+    inputs: [
+      ...inside('src/console', 'generated'),
+      'src/fields/parsing',
+      'schema.graphql',
+      'package-lock.json',
+    ],
     output: 'dist/console',
   },
   () => {

@@ -2,8 +2,8 @@
 import { createRequire } from 'node:module';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { type CommandName, helpFor, isCommand } from './cli/help.js';
+import { Failure, lastLineOf } from './common/operator-error.js';
 import { isOutage } from './database/faults.js';
-import { Failure, lastLineOf } from './failure.js';
 
 // Loaded on demand, so that a small command does not pay for the whole server.
 const COMMANDS: Record<CommandName, () => Promise<Command>> = {

@@ -5,11 +5,11 @@ import { checkSettings, type SettingsInput } from './settings.js';
 
 export type { Caller, Scope } from './access/scopes.js';
 export { type Config, defineConfig } from './config/config.js';
+export type { Records } from './config/extensions/records.js';
+export type { MessageInput, Tools } from './config/extensions/tools.js';
 export type { HooksOf, RecordOf } from './config/types.js';
 export type { EventOf, Listener } from './events/listener.js';
 export { webhook } from './events/webhook.js';
-export type { Records } from './extensions/records.js';
-export type { MessageInput, Tools } from './extensions/tools.js';
 export type {
   Answer,
   Callback,

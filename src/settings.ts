@@ -1,7 +1,7 @@
 import { type CountryCode, isSupportedCountry } from 'libphonenumber-js/max';
 import { z } from 'zod';
+import { Failure } from './common/operator-error.js';
 import { parameterOf } from './database/connection.js';
-import { Failure } from './failure.js';
 
 const webAddress = z.url({ protocol: /^https?$/, error: 'must be an address such as https://example.com' });
 

@@ -1,3 +1,4 @@
+import { snakeCase } from '../common/words.js';
 import { onceEach } from '../graphql/builder.js';
 import { imageType } from '../images/schema.js';
 import { isImage } from '../model/images.js';
@@ -5,7 +6,6 @@ import { displayNameOf, type Kind, type Row } from '../model/kind.js';
 import { CATALOG_FIELDS } from '../model/make-kind.js';
 import type { Model } from '../model/model.js';
 import { nodeType, recordType, typeOfRecord } from '../records/schema/objects.js';
-import { snakeCase } from '../words.js';
 export const catalogItemType = onceEach((builder) =>
   builder.interfaceRef<Row>('CatalogItem').implement({
     description: 'Anything in the catalog.',

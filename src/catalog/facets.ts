@@ -1,9 +1,9 @@
 import { raw, type Sql, sql } from '../database/sql.js';
+import type { Field } from '../fields/field.js';
+import type { FieldError } from '../fields/validation-issue.js';
 import { onceEach } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
-import type { Field } from '../model/field.js';
 import type { Kind, Row } from '../model/kind.js';
-import type { FieldError } from '../model/problems.js';
 import { columnOf } from '../records/columns.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { List } from '../records/list/list.js';

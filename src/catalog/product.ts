@@ -1,6 +1,6 @@
+import { invalid, type Problem } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';
 import { money, number, text } from '../model/declarations.js';
-import { invalid, type Problem } from '../model/problems.js';
 
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 

@@ -1,11 +1,12 @@
+import { grouped } from '../common/words.js';
 import { sql } from '../database/sql.js';
+import { isStorableText } from '../fields/parsing/formats.js';
+import { type FieldError, invalid, type Path, Problem, REQUIRED } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import type { ValuesOf } from '../model/declarations.js';
-import { isStorableText } from '../model/formats.js';
 import type { Kind, Row } from '../model/kind.js';
-import { type FieldError, invalid, type Path, Problem, REQUIRED } from '../model/problems.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { asWriterSees, requireWrite } from '../records/write/access.js';
@@ -16,7 +17,6 @@ import { withIds } from '../records/write/locks.js';
 import { cleanFields } from '../records/write/rules.js';
 import { saveRecords } from '../records/write/save.js';
 import { transact } from '../records/write/transaction.js';
-import { grouped } from '../words.js';
 import { product } from './product.js';
 export interface StockChange {
   id?: string | null;

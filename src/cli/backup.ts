@@ -1,10 +1,10 @@
+import { createLogger } from '../common/log.js';
+import { grouped } from '../common/words.js';
 import { backUp } from '../database/backup/backup.js';
 import { restore } from '../database/backup/restore.js';
 import { reachServer } from '../database/open.js';
 import type { WaitOptions } from '../database/wait.js';
-import { createLogger } from '../log.js';
 import { requeue } from '../messaging/requeue.js';
-import { grouped } from '../words.js';
 import { readArguments, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
 

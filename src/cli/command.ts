@@ -1,11 +1,11 @@
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import type { GraphQLError } from 'graphql';
+import { createLogger } from '../common/log.js';
+import { messageOf } from '../common/operator-error.js';
 import { type OpenDatabase, openDatabase } from '../database/open.js';
-import { messageOf } from '../failure.js';
-import { createLogger } from '../log.js';
+import type { FieldError } from '../fields/validation-issue.js';
 import type { Kind } from '../model/kind.js';
-import type { FieldError } from '../model/problems.js';
 import type { Settings } from '../settings.js';
 
 export type Command = (args: string[]) => Promise<void>;

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
+import { Failure, messageOf } from '../common/operator-error.js';
 import { checkConfig } from '../config/check/config.js';
 import { Mistake } from '../config/check/mistakes.js';
 import { checkSettingsAgainst } from '../config/check/settings.js';
 import type { Config } from '../config/config.js';
-import { Failure, messageOf } from '../failure.js';
 import type { Settings } from '../settings.js';
 import { configPath, readSettings, variableOf } from './environment.js';
 

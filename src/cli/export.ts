@@ -1,5 +1,5 @@
 import { OPERATOR } from '../access/scopes.js';
-import { codeOf, Failure } from '../failure.js';
+import { codeOf, Failure } from '../common/operator-error.js';
 import { createContext } from '../graphql/context.js';
 import { exportRecords } from '../transfer/export/export.js';
 import { readExportOptions } from '../transfer/options.js';

@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { OPERATOR } from '../access/scopes.js';
-import { codeOf, Failure } from '../failure.js';
+import { codeOf, Failure } from '../common/operator-error.js';
+import { grouped } from '../common/words.js';
 import { createContext } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import { Columns } from '../transfer/import/columns/columns.js';
@@ -10,7 +11,6 @@ import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
-import { grouped } from '../words.js';
 import { asUsage, keepHeapSmall, pickKind, readArguments, warn } from './command.js';
 import { withServices } from './services.js';
 

@@ -1,5 +1,5 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import { Failure, messageOf } from '../failure.js';
+import { Failure, messageOf } from '../common/operator-error.js';
 import { readImportOptions } from '../transfer/options.js';
 import { asUsage, readArguments, UsageError } from './command.js';
 import { draftConfig } from './draft.js';

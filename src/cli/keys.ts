@@ -1,6 +1,6 @@
 import { createKey, isKeyName, listKeys, revokeKey } from '../access/keys.js';
 import { scopesOf } from '../access/scopes.js';
-import { Failure } from '../failure.js';
+import { Failure } from '../common/operator-error.js';
 import { type Command, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 import { withServices } from './services.js';

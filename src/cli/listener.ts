@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { codeOf, Failure, messageOf } from '../failure.js';
+import { codeOf, Failure, messageOf } from '../common/operator-error.js';
 import { addressOf, type Settings } from '../settings.js';
 
 const DRAIN_MS = 20_000;

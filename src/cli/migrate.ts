@@ -1,7 +1,7 @@
+import { createLogger } from '../common/log.js';
+import { Failure } from '../common/operator-error.js';
 import { migrateModel } from '../config/services.js';
 import { reachServer } from '../database/open.js';
-import { Failure } from '../failure.js';
-import { createLogger } from '../log.js';
 import { readArguments, withDatabase } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';

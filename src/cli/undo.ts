@@ -1,8 +1,8 @@
 import { OPERATOR } from '../access/scopes.js';
-import { Failure } from '../failure.js';
+import { Failure } from '../common/operator-error.js';
+import { grouped } from '../common/words.js';
 import { createContext } from '../graphql/context.js';
 import { undo } from '../history/undo/undo.js';
-import { grouped } from '../words.js';
 import { keepHeapSmall, readArguments } from './command.js';
 import { withServices } from './services.js';
 

@@ -1,7 +1,7 @@
 // What a process does that has no config, on a database that has had one.
 
+import { Failure } from '../common/operator-error.js';
 import type { Declared } from '../database/model/memory.js';
-import { Failure } from '../failure.js';
 import type { ModelConfig } from '../model/config.js';
 import { BUILT_IN_KINDS } from './built-ins.js';
 

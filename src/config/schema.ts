@@ -1,16 +1,14 @@
 import { type GraphQLSchema, printSchema } from 'graphql';
+import { addApiKeys } from '../access/api-keys-schema.js';
 import { addCatalog } from '../catalog/schema.js';
 import { addEvents } from '../events/schema.js';
-import { adoptCustomCode } from '../extensions/resolvers.js';
-import { typesOf } from '../extensions/types.js';
-import { addFederation } from '../federation/schema.js';
-import { subgraphSdl } from '../federation/sdl.js';
 import { type Builder, createBuilder } from '../graphql/builder.js';
+import { addFederation } from '../graphql/federation/federation-schema.js';
+import { subgraphSdl } from '../graphql/federation/sdl.js';
 import { addScalars } from '../graphql/scalars.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addHistory } from '../history/schema.js';
 import { addImages } from '../images/schema.js';
-import { addApiKeys } from '../keys/schema.js';
 import { addMessaging } from '../messaging/schema.js';
 import type { Model } from '../model/model.js';
 import { addPrivacy } from '../privacy/schema.js';
@@ -18,6 +16,8 @@ import { addKinds } from '../records/schema/published/kinds.js';
 import { addRecords } from '../records/schema/records.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
+import { adoptCustomCode } from './extensions/resolvers.js';
+import { typesOf } from './extensions/types.js';
 
 /** Builds a model's schema, with what the config's `schema` adds to it. */
 export function buildSchema(model: Model, config: Config = {}): GraphQLSchema {

@@ -6,13 +6,13 @@ import { layoutOf } from '../database/model/memory.js';
 import type { OpenDatabase } from '../database/open.js';
 import { registerListeners } from '../events/places.js';
 import { subscribersOf } from '../events/topics.js';
-import { createTools } from '../extensions/tools.js';
 import type { Services } from '../graphql/context.js';
 import { CallerTurns } from '../graphql/fetching.js';
 import { SharedLoaders } from '../graphql/loaders.js';
 import type { Settings } from '../settings.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
+import { createTools } from './extensions/tools.js';
 import { noticesWithoutConfig, rememberedConfig } from './remembered.js';
 import { buildSchema } from './schema.js';
 

@@ -7,8 +7,6 @@ import type { food } from '../catalog/food.js';
 import type { movie } from '../catalog/movie.js';
 import type { product } from '../catalog/product.js';
 import type { EventOf, Listener } from '../events/listener.js';
-import type { Records } from '../extensions/records.js';
-import type { Tools } from '../extensions/tools.js';
 import type { Types } from '../graphql/builder.js';
 import type { broadcast } from '../messaging/broadcasts/broadcast.js';
 import type { customer } from '../messaging/customer.js';
@@ -19,6 +17,8 @@ import type { Row } from '../model/kind.js';
 import type { CATALOG_FIELDS } from '../model/make-kind.js';
 import type { Order } from '../records/list/order.js';
 import type { Where } from '../records/list/where.js';
+import type { Records } from './extensions/records.js';
+import type { Tools } from './extensions/tools.js';
 
 interface BuiltIns {
   Category: typeof category;

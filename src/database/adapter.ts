@@ -1,6 +1,6 @@
 import { PrismaPg } from '@prisma/adapter-pg';
 import type pg from 'pg';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
 import { parameterOf } from './connection.js';
 import { connectDirectly } from './direct.js';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { within } from '../deadline.js';
-import type { Logger } from '../log.js';
+import { within } from '../common/deadline.js';
+import type { Logger } from '../common/log.js';
 import { connectDirectly } from './direct.js';
 import { type Notice, NoticeReader } from './notices.js';
 

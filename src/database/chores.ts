@@ -1,5 +1,5 @@
-import type { Logger } from '../log.js';
-import { pause } from '../supervisor.js';
+import type { Logger } from '../common/log.js';
+import { pause } from '../common/supervisor.js';
 import { createPatience } from './patience.js';
 
 const AFTER_FAULT_MS = 2000;

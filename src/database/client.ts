@@ -1,6 +1,6 @@
 import pg from 'pg';
-import { Failure, lastLineOf } from '../failure.js';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
+import { Failure, lastLineOf } from '../common/operator-error.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';

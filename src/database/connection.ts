@@ -1,5 +1,5 @@
 import type pg from 'pg';
-import { messageOf } from '../failure.js';
+import { messageOf } from '../common/operator-error.js';
 
 export const CONNECT_MS = 5000;
 

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { Failure, messageOf } from '../failure.js';
+import { Failure, messageOf } from '../common/operator-error.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
 import { enterSchema } from './schemas.js';
 

@@ -1,5 +1,5 @@
-import { codeOf, lastLineOf } from '../failure.js';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
+import { codeOf, lastLineOf } from '../common/operator-error.js';
 
 interface DriverFailure {
   meta?: { driverAdapterError?: DriverFailure };

@@ -1,7 +1,7 @@
 // Changes to tables that others are using. All who want a table queue behind whoever waits to alter it, so that
 // wait is short, and is tried again.
 import type pg from 'pg';
-import { codeOf, Failure } from '../failure.js';
+import { codeOf, Failure } from '../common/operator-error.js';
 import { PORTABLE } from './connection.js';
 import { isDeadlock } from './faults.js';
 import { describeSessions, tableHolders } from './lock-holders.js';

@@ -1,6 +1,6 @@
 // Brings a database up to date while older instances go on using it.
 import type pg from 'pg';
-import { Failure, messageOf } from '../failure.js';
+import { Failure, messageOf } from '../common/operator-error.js';
 import { connectDirectly } from './direct.js';
 import { isOutage } from './faults.js';
 import { inTransaction, LockRetry } from './lock-retry.js';

@@ -1,7 +1,7 @@
 // The lock that lets one process at a time change the tables. It belongs to a transaction, since a session's lock
 // would stay behind on a pooler's connection, and stop every later start.
 import type pg from 'pg';
-import { Failure } from '../failure.js';
+import { Failure } from '../common/operator-error.js';
 import { connectDirectly } from './direct.js';
 import { advisoryLockHolders, describeSessions } from './lock-holders.js';
 import { Wait, type WaitOptions } from './wait.js';

@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import type pg from 'pg';
-import { Failure } from '../failure.js';
+import { Failure } from '../common/operator-error.js';
 
 const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
 // The table is that of `prisma migrate`, so that the two agree.

@@ -1,6 +1,6 @@
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
+import { Supervisor } from '../common/supervisor.js';
 import type { Settings } from '../settings.js';
-import { Supervisor } from '../supervisor.js';
 import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
 import { migrate } from './migrate.js';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
 import { isDeadlock, isOutage, logOutage } from './faults.js';
 
 const RETRY_MS = 500;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type pg from 'pg';
-import { within } from '../deadline.js';
+import { within } from '../common/deadline.js';
 import { connectDirectly } from './direct.js';
 
 const ANSWER_MS = 2000;

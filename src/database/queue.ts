@@ -1,7 +1,7 @@
 // The job queues are graphile-worker's.
 import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
 import type { Queryable } from './client.js';
 import { connectionOptions } from './connection.js';
 import { commas, raw, type Sql, sql } from './sql.js';

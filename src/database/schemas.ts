@@ -1,6 +1,6 @@
 // Which PostgreSQL schema holds the tables. Statements name no schema, so it has to lead each session's search path.
 import pg from 'pg';
-import { Failure } from '../failure.js';
+import { Failure } from '../common/operator-error.js';
 import { CONNECT_MS, parameterOf } from './connection.js';
 
 /** The schemas that Marquee's migrations have run in. Another program may have tables of the same names. */

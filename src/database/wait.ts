@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure } from '../failure.js';
-import type { Logger } from '../log.js';
+import type { Logger } from '../common/log.js';
+import { Failure } from '../common/operator-error.js';
 
 const REPEAT_MS = 10_000;
 

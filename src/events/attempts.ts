@@ -1,10 +1,10 @@
 // One job: an attempt to hand an event to a listener, and the record of how it went.
 import DataLoader from 'dataloader';
+import type { Logger } from '../common/log.js';
+import { lastLineOf } from '../common/operator-error.js';
 import type { Database } from '../database/client.js';
 import type { Patiently } from '../database/patience.js';
 import { raw, sql } from '../database/sql.js';
-import { lastLineOf } from '../failure.js';
-import type { Logger } from '../log.js';
 import { DATE_TIME } from '../model/value-types.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import { eventIdOf, type Subscriber } from './topics.js';

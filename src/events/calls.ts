@@ -1,9 +1,9 @@
 // Calls a listener's code, with its own tools and within its time.
 import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
+import { within } from '../common/deadline.js';
+import { createTools } from '../config/extensions/tools.js';
 import { createDatabase } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';
-import { within } from '../deadline.js';
-import { createTools } from '../extensions/tools.js';
 import { createContext, type Services } from '../graphql/context.js';
 import { CallerTurns } from '../graphql/fetching.js';
 import { LIMITS } from '../graphql/limits.js';

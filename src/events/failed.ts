@@ -1,9 +1,9 @@
 // The events that have failed for good, as an admin lists and retries them.
 import { allOf, raw, type Sql, sql } from '../database/sql.js';
+import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/fetching.js';
 import type { Row } from '../model/kind.js';
-import { type FieldError, invalid, type Problem } from '../model/problems.js';
 import { DATE_TIME } from '../model/value-types.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';

@@ -1,4 +1,4 @@
-import type { Tools } from '../extensions/tools.js';
+import type { Tools } from '../config/extensions/tools.js';
 
 export interface RecordData {
   id: string;

@@ -2,7 +2,7 @@
 import { createHmac } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
-import { codeOf } from '../failure.js';
+import { codeOf } from '../common/operator-error.js';
 import { type EventOf, FailedAttempt, type ListenerOptions } from './listener.js';
 
 const LONGEST_WAIT_SECONDS = 86_400;

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from 'node:v8';
 import type { GraphQLError } from 'graphql';
+import { Turns } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
-import { Turns } from '../turns.js';
 import { limitExceeded, refusal } from './errors.js';
 import { LIMITS } from './limits.js';
 import { Pacer } from './pacer.js';

@@ -12,8 +12,8 @@ import {
   isNonNullType,
   type ValueNode,
 } from 'graphql';
+import { type FieldError, invalid, type Path, REQUIRED } from '../fields/validation-issue.js';
 import type { Values } from '../model/kind.js';
-import { type FieldError, invalid, type Path, REQUIRED } from '../model/problems.js';
 import { EXPECTED } from '../model/value-types.js';
 
 /** A scalar written in the document, which coerces by other rules than one in JSON. */

@@ -1,11 +1,11 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
+import type { Logger } from '../common/log.js';
+import type { Turns } from '../common/semaphore.js';
 import type { Change, ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
-import type { Logger } from '../log.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
-import type { Turns } from '../turns.js';
 import { Budget } from './budget.js';
 import { missingScope } from './errors.js';
 import type { CallerTurns } from './fetching.js';

@@ -1,7 +1,8 @@
 // How an operation reads from the database without keeping others from it.
+
+import { Turns } from '../common/semaphore.js';
 import { queryWatched } from '../database/pool.js';
 import type { Sql } from '../database/sql.js';
-import { Turns } from '../turns.js';
 import type { Context } from './context.js';
 import { refusal } from './errors.js';
 import { LIMITS } from './limits.js';

@@ -1,7 +1,7 @@
 // What an answer was made from, so that the response cache can tell which changes affect it.
 
+import { snakeCase } from '../common/words.js';
 import type { Table } from '../model/kind.js';
-import { snakeCase } from '../words.js';
 
 /** By kind, the stored fields that an operation can need. A kind that is left out is needed whole. */
 export type Projection = ReadonlyMap<string, ReadonlySet<string>>;

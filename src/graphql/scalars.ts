@@ -1,5 +1,5 @@
 import { GraphQLError, Kind, type ValueNode } from 'graphql';
-import { readDate, readDateTime, readDecimal } from '../model/formats.js';
+import { readDate, readDateTime, readDecimal } from '../fields/parsing/formats.js';
 import { EXPECTED } from '../model/value-types.js';
 import type { Builder } from './builder.js';
 

@@ -2,8 +2,8 @@
 // for as long as it takes. The others wait briefly, and then roll back and queue with no connection.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GraphQLError } from 'graphql';
+import { Turns } from '../common/semaphore.js';
 import { LockTimeout } from '../database/pool.js';
-import { Turns } from '../turns.js';
 import type { Context } from './context.js';
 import { refusal } from './errors.js';
 

@@ -1,8 +1,8 @@
 import { allOf, type Sql, sql } from '../database/sql.js';
+import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/fetching.js';
 import { isIdOf, type Kind } from '../model/kind.js';
-import { type FieldError, invalid, type Problem } from '../model/problems.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';

@@ -1,8 +1,8 @@
 // Every file that is served is encoded anew from pixels, so nothing else in an upload can survive.
 import type { Sharp } from 'sharp';
-import { isOutOfSpace, messageOf } from '../failure.js';
+import { isOutOfSpace, messageOf } from '../common/operator-error.js';
+import { Turns } from '../common/semaphore.js';
 import { LIMITS } from '../graphql/limits.js';
-import { Turns } from '../turns.js';
 import { damaged, type Ending, type Format } from './formats.js';
 import type { Upload } from './inspect.js';
 import { loadSharp } from './sharp.js';

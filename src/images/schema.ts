@@ -1,11 +1,11 @@
+import { inWords } from '../common/words.js';
+import { Problem } from '../fields/validation-issue.js';
 import { type Builder, onceEach } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
-import { Problem } from '../model/problems.js';
 import { badInput } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { heldIn } from '../records/write/access.js';
-import { inWords } from '../words.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';
 

@@ -1,10 +1,10 @@
 import { raw } from '../database/sql.js';
+import { readOnly } from '../fields/field.js';
+import { REQUIRED } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';
 import { date, phone, tags, text } from '../model/declarations.js';
-import { readOnly } from '../model/field.js';
 import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';
-import { REQUIRED } from '../model/problems.js';
 import { BOOLEAN } from '../model/value-types.js';
 import { hasOptedOut } from './consent/record.js';
 

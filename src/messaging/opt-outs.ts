@@ -1,8 +1,8 @@
 import type { Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
+import { Problem } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { Problem } from '../model/problems.js';
 import { transact } from '../records/write/transaction.js';
 import type { Settings } from '../settings.js';
 import { checkDestination } from './consent/countries.js';

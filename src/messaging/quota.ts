@@ -1,7 +1,7 @@
+import { grouped } from '../common/words.js';
 import type { Queryable } from '../database/client.js';
 import type { Context } from '../graphql/context.js';
 import { refusal } from '../graphql/errors.js';
-import { grouped } from '../words.js';
 
 /**
  * Counts segments against the caller's day, in the transaction that queues them. The row's lock makes

@@ -1,9 +1,9 @@
 // The part of a config that says what the records are.
 
+import type { Field } from '../fields/field.js';
+import type { FieldErrorCode } from '../fields/validation-issue.js';
 import type { Declaration } from './declarations.js';
-import type { Field } from './field.js';
 import type { Kind, Values } from './kind.js';
-import type { FieldErrorCode } from './problems.js';
 
 export type Action = 'create' | 'update' | 'delete';
 

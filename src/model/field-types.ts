@@ -1,10 +1,10 @@
 // What each type of field is stored as, and the rule that its values must pass.
-import { capitalized, grouped, inWords } from '../words.js';
+import { capitalized, grouped, inWords } from '../common/words.js';
+import { cleanText, type Field, tooMany } from '../fields/field.js';
+import { compareDecimals, isStorableText, readDecimal } from '../fields/parsing/formats.js';
+import { readPhone } from '../fields/parsing/phones.js';
+import { invalid, Problem, UNSTORABLE_TEXT } from '../fields/validation-issue.js';
 import type { Declaration, FieldType, OptionsByType, TimeOptions } from './declarations.js';
-import { cleanText, type Field, tooMany } from './field.js';
-import { compareDecimals, isStorableText, readDecimal } from './formats.js';
-import { readPhone } from './phone.js';
-import { invalid, Problem, UNSTORABLE_TEXT } from './problems.js';
 import * as types from './value-types.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: each rule takes the values of its own type.

@@ -1,5 +1,5 @@
 // What the model knows of images. They are no kind: they have no list, and are reached only through a record.
-import type { Field } from './field.js';
+import type { Field } from '../fields/field.js';
 import type { Table } from './kind.js';
 
 export const IMAGE_TABLE = 'marquee_image';

@@ -1,6 +1,6 @@
+import type { Field, Fields } from '../fields/field.js';
+import type { FieldError, Path } from '../fields/validation-issue.js';
 import type { KindConfig } from './config.js';
-import type { Field, Fields } from './field.js';
-import type { FieldError, Path } from './problems.js';
 
 export type Values = Record<string, unknown>;
 export type Row = { id: string; version: number; createdAt: string; updatedAt: string };

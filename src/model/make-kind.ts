@@ -1,7 +1,7 @@
-import { inWords, pluralOf, snakeCase, uncapitalized } from '../words.js';
+import { inWords, pluralOf, snakeCase, uncapitalized } from '../common/words.js';
+import { type Field, type Fields, readOnly } from '../fields/field.js';
 import type { BuiltInField, BuiltInKind, KindConfig, Layout, PartsConfig } from './config.js';
 import { type Declaration, image, relation } from './declarations.js';
-import { type Field, type Fields, readOnly } from './field.js';
 import { makeField, type Place, storedName } from './field-types.js';
 import { BUILT_IN_IMAGE_COLUMN, isImage } from './images.js';
 import type { Kind, Parts } from './kind.js';

@@ -1,6 +1,6 @@
-import { capitalized, inWords } from '../words.js';
+import { capitalized, inWords } from '../common/words.js';
+import type { Field } from '../fields/field.js';
 import type { BuiltInKind, Layout, ModelConfig, Synonyms } from './config.js';
-import type { Field } from './field.js';
 import { type Kind, prefixOf, type Row } from './kind.js';
 import { makeKind } from './make-kind.js';
 import { claimNames } from './names.js';

@@ -1,5 +1,5 @@
 // Who has which name in the schema. The first release's names are taken; every later one yields to the user's.
-import { capitalized } from '../words.js';
+import { capitalized } from '../common/words.js';
 import type { Kind } from './kind.js';
 
 /** Names by the place in which they must be unique. */

@@ -1,4 +1,4 @@
-import { isStorableText, readDate, readDateTime, readDecimal } from './formats.js';
+import { isStorableText, readDate, readDateTime, readDecimal } from '../fields/parsing/formats.js';
 
 /** How one type of value looks in GraphQL and in PostgreSQL. */
 export interface ValueType {

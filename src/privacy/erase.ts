@@ -1,10 +1,10 @@
+import { invalid, REQUIRED } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { removeUnusedImages } from '../images/sweep.js';
 import { requireNumber } from '../messaging/consent/numbers.js';
 import { customersOf } from '../messaging/customer.js';
 import { messagesOf } from '../messaging/messages/message.js';
 import { isIdOf } from '../model/kind.js';
-import { invalid, REQUIRED } from '../model/problems.js';
 import { badInput } from '../records/field-errors.js';
 import { lockForErasure } from '../records/write/erasure-lock.js';
 import { noSuchRecord } from '../records/write/locks.js';

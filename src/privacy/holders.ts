@@ -1,9 +1,9 @@
 // The columns that can point to a person, whether or not this process's model has them.
 import { rulesOf } from '../database/model/columns.js';
 import type { Memory } from '../database/model/memory.js';
+import { type Field, isRequired } from '../fields/field.js';
 import type { Context } from '../graphql/context.js';
 import { customersOf } from '../messaging/customer.js';
-import { type Field, isRequired } from '../model/field.js';
 import { type Kind, writableFields } from '../model/kind.js';
 
 export interface Holder {

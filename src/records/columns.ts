@@ -1,9 +1,10 @@
 // How a kind and its fields are written in SQL.
+
+import { snakeCase } from '../common/words.js';
 import { commas, raw, type Sql, sql } from '../database/sql.js';
-import type { Field, Fields } from '../model/field.js';
+import type { Field, Fields } from '../fields/field.js';
 import type { Kind, Relation, Table } from '../model/kind.js';
 import type { ValueType } from '../model/value-types.js';
-import { snakeCase } from '../words.js';
 
 export function tableOf({ tableName }: Table): Sql {
   return raw(`"${tableName}"`);

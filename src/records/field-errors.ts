@@ -1,6 +1,6 @@
 import type { GraphQLError } from 'graphql';
+import type { FieldError } from '../fields/validation-issue.js';
 import { refusal } from '../graphql/errors.js';
-import type { FieldError } from '../model/problems.js';
 
 const FIELDS_NAMED = 10;
 

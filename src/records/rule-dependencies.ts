@@ -1,6 +1,7 @@
 // What a row rule's filter looks at, and so which changes can move a record into or out of sight.
+
+import { snakeCase } from '../common/words.js';
 import { isKind, type Kind, type Relation, type Table } from '../model/kind.js';
-import { snakeCase } from '../words.js';
 import type { Where } from './list/where.js';
 
 export interface RuleDependencies {

@@ -1,7 +1,7 @@
 import { once, type Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
+import { isRequired } from '../fields/field.js';
 import type { Services } from '../graphql/context.js';
-import { isRequired } from '../model/field.js';
 import type { Kind, Row, Values } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { tableOf } from '../records/columns.js';

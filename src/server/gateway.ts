@@ -1,11 +1,11 @@
 import type { GraphQLSchema } from 'graphql';
 import { createFirstAdminKey } from '../access/keys.js';
+import { createLogger } from '../common/log.js';
 import type { Config } from '../config/config.js';
 import { openServices } from '../config/services.js';
 import { ignoreReadOnly } from '../database/faults.js';
 import { openDatabase } from '../database/open.js';
 import { subscribersOf } from '../events/topics.js';
-import { createLogger } from '../log.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';

@@ -1,8 +1,8 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { within } from '../common/deadline.js';
 import type { ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';
-import { within } from '../deadline.js';
 import { type Backlog, backlogOf } from '../events/backlog.js';
 import type { Subscriber } from '../events/topics.js';
 import { ALL_STATUSES } from '../messaging/messages/message.js';

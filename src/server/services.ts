@@ -1,9 +1,9 @@
 import { createAuthenticator } from '../access/authenticate.js';
 import { scopesOf } from '../access/scopes.js';
+import type { Logger } from '../common/log.js';
 import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
 import type { Services } from '../graphql/context.js';
-import type { Logger } from '../log.js';
 import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';

@@ -1,10 +1,10 @@
 // How a file names a related record. An export asks here too, so that it writes only names that read back.
 
 import { raw, type Sql, sql } from '../database/sql.js';
+import type { Field } from '../fields/field.js';
+import { invalid, Problem } from '../fields/validation-issue.js';
 import type { Context } from '../graphql/context.js';
-import type { Field } from '../model/field.js';
 import { isIdOf, type Kind } from '../model/kind.js';
-import { invalid, Problem } from '../model/problems.js';
 import { FLOAT, INTEGER, TEXT } from '../model/value-types.js';
 import { columnOf, parameter, tableOf } from '../records/columns.js';
 import { allowedRows } from '../records/list/where.js';

@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
-import { invalid } from '../model/problems.js';
+import { invalid } from '../fields/validation-issue.js';
 import { badInput } from '../records/field-errors.js';
 import { country } from '../settings.js';
 

@@ -1,6 +1,6 @@
 import { assertValidSchema } from 'graphql';
 import { z } from 'zod';
-import { messageOf } from '../../failure.js';
+import { messageOf } from '../../common/operator-error.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Model } from '../../model/model.js';
 import { createModel } from '../built-ins.js';

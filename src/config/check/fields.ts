@@ -1,9 +1,9 @@
 // What can be wrong with one field, taken by itself.
 import { z } from 'zod';
+import { compareDecimals, readDecimal } from '../../fields/parsing/formats.js';
+import { Problem } from '../../fields/validation-issue.js';
 import type { Declaration, FieldType, OptionsByType } from '../../model/declarations.js';
 import { LONGEST_INDEXED, makeField, type Place } from '../../model/field-types.js';
-import { compareDecimals, readDecimal } from '../../model/formats.js';
-import { Problem } from '../../model/problems.js';
 import { DATE, DATE_TIME, type ValueType } from '../../model/value-types.js';
 import { aFlag, aText, checkShape, Mistake, options, quoted } from './mistakes.js';
 

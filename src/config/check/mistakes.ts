@@ -1,6 +1,6 @@
 import { suggestionList } from 'graphql/jsutils/suggestionList.js';
 import { z } from 'zod';
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
 
 /** A mistake in a config. `what` starts with its place, such as `kinds.Book.plural`. */
 export class Mistake extends Failure {

@@ -1,5 +1,5 @@
 import { scopesOf } from '../../access/scopes.js';
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Settings } from '../../settings.js';
 import { createModel } from '../built-ins.js';

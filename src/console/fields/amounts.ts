@@ -1,6 +1,6 @@
 // Numbers and money, as people write them. They stay text on the way, so that money stays exact.
-import { currenciesOf } from '../../written/currencies';
-import { numberReadings } from '../../written/numbers';
+import { currenciesOf } from '../../fields/parsing/currencies';
+import { numberReadings } from '../../fields/parsing/numbers';
 import { currencyField } from '../model/kinds';
 import type { Setting } from './field-type';
 

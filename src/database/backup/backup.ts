@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
-import { Failure, messageOf } from '../../failure.js';
+import { Failure, messageOf } from '../../common/operator-error.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct.js';
 import { withMigrationLock } from '../migration-lock.js';

@@ -2,7 +2,7 @@
 // the lines of PostgreSQL's COPY followed by the line END_OF_TABLE.
 import pg from 'pg';
 import { z } from 'zod';
-import { snakeCase } from '../../words.js';
+import { snakeCase } from '../../common/words.js';
 import { Prisma } from '../generated/client.js';
 import type { SavedModel } from '../model/rebuild.js';
 

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
 
 /** Where the embedded server's programs and data are, and whom it runs as. */
 export interface Installation {

@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
 import type { Installation } from './installation.js';
 import { identify, isSameFile, readIfPresent, worksIn } from './processes.js';
 

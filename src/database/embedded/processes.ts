@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { linkSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, Failure } from '../../failure.js';
+import { codeOf, Failure } from '../../common/operator-error.js';
 
 export function readIfPresent(path: string): string | undefined {
   try {

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { Failure, lastLineOf } from '../../failure.js';
-import { pause, type Supervisor } from '../../supervisor.js';
+import { Failure, lastLineOf } from '../../common/operator-error.js';
+import { pause, type Supervisor } from '../../common/supervisor.js';
 import { install } from './installation.js';
 import { ensureRunning, freePort, initialize, stopIfRunning } from './postmaster.js';
 import { identify, isRunning, withLock } from './processes.js';

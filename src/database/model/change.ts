@@ -1,7 +1,7 @@
 // Gives a database a new model: all of it or none, and one process at a time.
 
 import type pg from 'pg';
-import { Failure, messageOf } from '../../failure.js';
+import { Failure, messageOf } from '../../common/operator-error.js';
 import type { ModelConfig } from '../../model/config.js';
 import type { Model } from '../../model/model.js';
 import { connectDirectly } from '../direct.js';

@@ -1,6 +1,6 @@
 // How a remembered field is kept in its column, and how its values pass into another type.
 
-import type { Field } from '../../model/field.js';
+import type { Field } from '../../fields/field.js';
 import { makeField } from '../../model/field-types.js';
 import type { StoredField } from './memory.js';
 import { literal, quoted } from './names.js';

@@ -1,7 +1,7 @@
 // Whether a stored value can become that of a changed field with nothing lost.
-import type { Field } from '../../model/field.js';
-import { readDate, readDecimal } from '../../model/formats.js';
-import { invalid, Problem } from '../../model/problems.js';
+import type { Field } from '../../fields/field.js';
+import { readDate, readDecimal } from '../../fields/parsing/formats.js';
+import { invalid, Problem } from '../../fields/validation-issue.js';
 
 /** Leading zeros and a plus sign mark a code, which a number would not keep. */
 function decimalOf(text: string): string | undefined {

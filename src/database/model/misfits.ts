@@ -1,7 +1,7 @@
 // Finds the rows that are in the way of a new model. It only reads, from the tables as they still are.
 
 import type pg from 'pg';
-import { grouped } from '../../words.js';
+import { grouped } from '../../common/words.js';
 import { converted, defaultOf, isEmpty, mustHaveValue, needsFilling, rulesOf, textsOf } from './columns.js';
 import { problemWith } from './conversions.js';
 import { existsBefore, fieldIn, kindIn, type StoredField, type StoredKind } from './memory.js';

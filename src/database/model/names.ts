@@ -1,7 +1,7 @@
 // What tables, columns and ids are called. A name is chosen once, and then kept through every rename.
 import { createHash } from 'node:crypto';
 import pg from 'pg';
-import { snakeCase } from '../../words.js';
+import { snakeCase } from '../../common/words.js';
 
 export const quoted = pg.escapeIdentifier;
 export const literal = pg.escapeLiteral;

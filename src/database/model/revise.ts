@@ -1,7 +1,7 @@
 // Works out what the database should remember once it has a new model.
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
+import { isRequired } from '../../fields/field.js';
 import type { Declaration } from '../../model/declarations.js';
-import { isRequired } from '../../model/field.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';

@@ -1,5 +1,5 @@
 // A name can have belonged to two kinds or fields. Refuses a config that could mean either, as one that goes back does.
-import { Failure } from '../../failure.js';
+import { Failure } from '../../common/operator-error.js';
 import { isImage } from '../../model/images.js';
 import { fieldIn, kindIn, type Memory, type Named } from './memory.js';
 

@@ -3,9 +3,9 @@
 import { problemWith } from '../../database/model/conversions.js';
 import { sql } from '../../database/sql.js';
 import { openSizedBatches } from '../../database/stream.js';
+import { type Field, isRequired } from '../../fields/field.js';
+import { REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { type Field, isRequired } from '../../model/field.js';
-import { REQUIRED } from '../../model/problems.js';
 import { FLOAT } from '../../model/value-types.js';
 import { changesOf, type Share } from './plan.js';
 import { type Cause, refuseFor } from './refusals.js';

@@ -2,8 +2,8 @@
 
 import type { Queryable } from '../../database/client.js';
 import { type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
 import { type Kind, writableFields } from '../../model/kind.js';
 import type { Entry } from '../entries.js';
 

@@ -1,9 +1,9 @@
 import type { GraphQLError } from 'graphql';
+import { grouped } from '../../common/words.js';
 import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
-import { grouped } from '../../words.js';
 import { isReadable } from '../readable.js';
 import { changesOf } from './plan.js';
 

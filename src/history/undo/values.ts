@@ -2,7 +2,7 @@
 
 import { literal, quoted } from '../../database/model/names.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
-import type { Field } from '../../model/field.js';
+import type { Field } from '../../fields/field.js';
 import type { Kind } from '../../model/kind.js';
 import { INTEGER } from '../../model/value-types.js';
 import { tableOf } from '../../records/columns.js';

@@ -1,8 +1,8 @@
 import type { Queryable } from '../../database/client.js';
 import { allOf, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
+import type { Fields } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Fields } from '../../model/field.js';
 import type { Row, Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';

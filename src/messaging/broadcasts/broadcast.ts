@@ -1,6 +1,6 @@
+import { readOnly } from '../../fields/field.js';
 import type { BuiltInKind } from '../../model/config.js';
 import type { ValuesOf } from '../../model/declarations.js';
-import { readOnly } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { DATE_TIME, enumeration, INTEGER } from '../../model/value-types.js';

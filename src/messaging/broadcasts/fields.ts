@@ -1,9 +1,9 @@
 import { sql } from '../../database/sql.js';
+import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
-import { readOnly } from '../../model/field.js';
 import { INTEGER } from '../../model/value-types.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/require-read.js';

@@ -1,7 +1,7 @@
-import type { Field, Fields } from '../../model/field.js';
+import type { Field, Fields } from '../../fields/field.js';
+import { type FieldError, invalid, type Problem, REQUIRED } from '../../fields/validation-issue.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { type FieldError, invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import { DECIMAL, TEXT } from '../../model/value-types.js';
 import { customersOf } from '../customer.js';
 import { cleanBody, isBlank } from '../messages/message.js';

@@ -1,5 +1,5 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import { invalid, type Problem } from '../../model/problems.js';
+import { invalid, type Problem } from '../../fields/validation-issue.js';
 import type { Settings } from '../../settings.js';
 
 /** Says why `smsCountries` forbids texting a number, if it does. */

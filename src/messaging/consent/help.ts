@@ -1,6 +1,6 @@
 import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
-import { readPhone } from '../../model/phone.js';
+import { readPhone } from '../../fields/parsing/phones.js';
 import type { Settings } from '../../settings.js';
 import { obstacleTo } from '../opt-outs.js';
 import { isSameNumber } from './record.js';

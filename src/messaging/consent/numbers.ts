@@ -1,7 +1,7 @@
 // One phone can go by several numbers. In SQL, `marquee_phone_key` is the same for all of them.
 import type { CountryCode } from 'libphonenumber-js/max';
-import { readPhone } from '../../model/phone.js';
-import { Problem } from '../../model/problems.js';
+import { readPhone } from '../../fields/parsing/phones.js';
+import { Problem } from '../../fields/validation-issue.js';
 import { badInput } from '../../records/field-errors.js';
 import type { Settings } from '../../settings.js';
 import type { Inbound } from '../providers/provider.js';

@@ -1,8 +1,8 @@
 import { raw, type Sql, sql } from '../../database/sql.js';
+import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
-import { readOnly } from '../../model/field.js';
 import { BOOLEAN, DATE_TIME, enumeration } from '../../model/value-types.js';
 import { allowedRows } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';

@@ -1,7 +1,7 @@
+import { Problem, REQUIRED } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
-import { Problem, REQUIRED } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
 import { recordType } from '../../records/schema/objects.js';
 import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from '../../common/log.js';
 import type { Database } from '../../database/client.js';
 import { createPatience } from '../../database/patience.js';
 import type { Lane } from '../../database/queue.js';
-import type { Logger } from '../../log.js';
 import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';

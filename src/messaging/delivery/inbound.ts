@@ -1,6 +1,6 @@
 import type { Database, Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
-import { readDateTime } from '../../model/formats.js';
+import { readDateTime } from '../../fields/parsing/formats.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
 import { mayAnswer } from '../consent/help.js';

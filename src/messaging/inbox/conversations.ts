@@ -1,9 +1,9 @@
 import { raw, type Sql, sql } from '../../database/sql.js';
+import { isStorableText } from '../../fields/parsing/formats.js';
+import { type FieldError, invalid, type Problem, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
-import { isStorableText } from '../../model/formats.js';
 import type { Relation, Row } from '../../model/kind.js';
-import { type FieldError, invalid, type Problem, UNSTORABLE_TEXT } from '../../model/problems.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import type { Connection } from '../../records/list/list.js';

@@ -1,10 +1,10 @@
 import { isInvalidParameter } from '../../database/faults.js';
 import { sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { type FieldError, invalid, Problem } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
-import type { Field } from '../../model/field.js';
-import { type FieldError, invalid, Problem } from '../../model/problems.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/require-read.js';

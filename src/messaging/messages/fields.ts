@@ -1,6 +1,6 @@
 import { catalogItemType } from '../../catalog/catalog-item.js';
+import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
-import { readOnly } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { DATE_TIME, TEXT } from '../../model/value-types.js';
 import { findAnyRecord } from '../../records/read.js';

@@ -1,10 +1,10 @@
+import { checkText, type Field, readOnly } from '../../fields/field.js';
+import type { Problem } from '../../fields/validation-issue.js';
 import type { BuiltInKind } from '../../model/config.js';
 import { relation, type ValuesOf } from '../../model/declarations.js';
-import { checkText, type Field, readOnly } from '../../model/field.js';
 import { cleanId } from '../../model/field-types.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { ANY_CATALOG_KIND, type Model } from '../../model/model.js';
-import type { Problem } from '../../model/problems.js';
 import { BOOLEAN, DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { customer } from '../customer.js';
 

@@ -1,7 +1,7 @@
+import { checkText, readOnly } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
-import { checkText, readOnly } from '../../model/field.js';
 import type { Values } from '../../model/kind.js';
-import { Problem } from '../../model/problems.js';
 import { INTEGER } from '../../model/value-types.js';
 import { badInput } from '../../records/field-errors.js';
 import type { Where } from '../../records/list/where.js';

@@ -1,6 +1,6 @@
 import { sql } from '../../database/sql.js';
+import { invalid, type Problem, REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { invalid, type Problem, REQUIRED } from '../../model/problems.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/rules.js';
 import { customersOf } from '../customer.js';

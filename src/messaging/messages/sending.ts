@@ -1,8 +1,8 @@
 import { NOTHING, type Sql, sql } from '../../database/sql.js';
+import type { Fields } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { phone } from '../../model/declarations.js';
-import type { Fields } from '../../model/field.js';
 import { cleanId, makeField } from '../../model/field-types.js';
 import type { Values } from '../../model/kind.js';
 import { ID } from '../../model/value-types.js';

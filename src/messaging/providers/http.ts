@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
-import { codeOf } from '../../failure.js';
+import { codeOf } from '../../common/operator-error.js';
 import type { Handover, Outcome, Report } from './provider.js';
 
 export interface Reply {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { within } from '../../deadline.js';
-import { codeOf } from '../../failure.js';
+import { within } from '../../common/deadline.js';
+import { codeOf } from '../../common/operator-error.js';
 import type { Answer, Handover, Outcome, OwnProvider, Provider, Question } from './provider.js';
 
 const detail = z.string().default('The provider did not say why.');

@@ -1,5 +1,5 @@
+import { invalid, type Problem } from '../../fields/validation-issue.js';
 import type { Values } from '../../model/kind.js';
-import { invalid, type Problem } from '../../model/problems.js';
 import type { SortKey } from './order.js';
 
 const FOREIGN_CURSOR = invalid('is not a cursor of this list in this order');

@@ -1,6 +1,6 @@
 import { NOTHING, raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
 import type { Kind } from '../../model/kind.js';
 import { columnOf } from '../columns.js';
 import type { List } from './list.js';

@@ -1,7 +1,7 @@
 import { allOf, commas, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Loaders } from '../../graphql/loaders.js';
-import type { Field } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { neededColumns, selectList } from '../columns.js';
 import { BY_RANK } from '../search/search.js';

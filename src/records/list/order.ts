@@ -1,6 +1,6 @@
 import { allOf, anyOf, commas, raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
 import type { Kind } from '../../model/kind.js';
 import { ID, type ValueType } from '../../model/value-types.js';
 import { columnOf, parameter } from '../columns.js';

@@ -1,5 +1,5 @@
+import { type FieldError, invalid, Problem } from '../../fields/validation-issue.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
-import { type FieldError, invalid, Problem } from '../../model/problems.js';
 import type { Cursors } from './cursor.js';
 import type { Direction } from './order.js';
 

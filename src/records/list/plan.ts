@@ -1,9 +1,9 @@
 import { sql } from '../../database/sql.js';
+import { cleanText } from '../../fields/field.js';
+import { type FieldError, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/fetching.js';
-import { cleanText } from '../../model/field.js';
 import type { Kind } from '../../model/kind.js';
-import { type FieldError, Problem } from '../../model/problems.js';
 import { refuseIfAny } from '../field-errors.js';
 import { BY_RANK, readSearch, SEARCH_LENGTH } from '../search/search.js';
 import { countTerms, type Search } from '../search/terms.js';

@@ -1,10 +1,10 @@
 import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { reusable } from '../../database/statements.js';
+import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/fetching.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Relation } from '../../model/kind.js';
-import { type FieldError, invalid } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
 import { isRestricted } from '../row-rules.js';
 import { matchingRows } from '../search/search.js';

@@ -1,13 +1,13 @@
 import { OPERATOR } from '../../access/scopes.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import type { Field } from '../../model/field.js';
 import type { Relation, Table } from '../../model/kind.js';
 import { isKind, type Kind } from '../../model/kind.js';
-import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../model/problems.js';
 import { TEXT, type ValueType } from '../../model/value-types.js';
 import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';

@@ -1,8 +1,8 @@
 import type { InputObjectRef } from '@pothos/core';
+import { capitalized, grouped } from '../../common/words.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { capitalized, grouped } from '../../words.js';
 import { checkUpdates, checkValues } from '../write/trials.js';
 import { upsertRecords } from '../write/upsert.js';
 import { type Update, updateRecords } from '../write/write.js';

@@ -1,9 +1,9 @@
 import type { ObjectRef } from '@pothos/core';
+import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { type FieldError, invalid } from '../../model/problems.js';
 import { refuseIfAny } from '../field-errors.js';
 import { countValues, facetFields, type ValueCount } from '../list/facets.js';
 import type { List } from '../list/list.js';

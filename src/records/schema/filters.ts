@@ -1,9 +1,9 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
+import { snakeCase } from '../../common/words.js';
 import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
 import type { Kind, Table } from '../../model/kind.js';
 import { valueFields } from '../../model/kind.js';
 import { TAGS, type ValueType } from '../../model/value-types.js';
-import { snakeCase } from '../../words.js';
 import { operandType, operatorsFor } from '../list/operators.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';

@@ -1,6 +1,6 @@
 import type { InputFieldMap } from '@pothos/core';
+import { describeInput, type Fields, isRequired } from '../../fields/field.js';
 import { type Builder, onceEach } from '../../graphql/builder.js';
-import { describeInput, type Fields, isRequired } from '../../model/field.js';
 import type { Kind, Parts, Values } from '../../model/kind.js';
 import type { Input } from '../write/save.js';
 import { derivedInput, type InputBuilder } from './filters.js';

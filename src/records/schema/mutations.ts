@@ -1,7 +1,7 @@
+import { capitalized, grouped } from '../../common/words.js';
 import type { Builder } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { capitalized, grouped } from '../../words.js';
 import type { Input } from '../write/save.js';
 import { checkCreate, checkUpdates } from '../write/trials.js';
 import { createRecords, deleteRecords, updateRecord } from '../write/write.js';

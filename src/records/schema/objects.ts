@@ -1,7 +1,7 @@
 import type { FieldMap, ObjectRef } from '@pothos/core';
+import type { Fields } from '../../fields/field.js';
 import { type Builder, type FieldBuilder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Fields } from '../../model/field.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { findParts, unlessHidden } from '../read.js';

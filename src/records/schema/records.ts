@@ -1,5 +1,5 @@
+import { FIELD_ERROR_CODES } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
-import { FIELD_ERROR_CODES } from '../../model/problems.js';
 import { facetFields } from '../list/facets.js';
 import { findAnyRecord } from '../read.js';
 import { addChanges } from './changes.js';

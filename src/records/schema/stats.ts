@@ -1,8 +1,8 @@
 import { raw, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { readDecimal } from '../../fields/parsing/formats.js';
 import { type Builder, onceEach } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
-import { readDecimal } from '../../model/formats.js';
 import type { Kind } from '../../model/kind.js';
 import { DECIMAL, FLOAT, INTEGER } from '../../model/value-types.js';
 import { columnOf } from '../columns.js';

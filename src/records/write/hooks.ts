@@ -1,11 +1,11 @@
 // Runs the config's hooks. The context must be that of the write's transaction.
 
 import { isDeepStrictEqual } from 'node:util';
+import { type Path, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { type Path, Problem } from '../../model/problems.js';
 import { DECIMAL } from '../../model/value-types.js';
 import { applyRules, type Draft } from './rules.js';
 

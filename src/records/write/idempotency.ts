@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
+import { checkText, type Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
-import { checkText, type Field } from '../../model/field.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { TEXT } from '../../model/value-types.js';
 import { columnsOf, tableOf } from '../columns.js';

@@ -1,5 +1,5 @@
 import type { Queryable } from '../../database/client.js';
-import { type FieldError, Problem } from '../../model/problems.js';
+import { type FieldError, Problem } from '../../fields/validation-issue.js';
 import type { Draft } from './rules.js';
 
 const NO_SUCH_IMAGE = new Problem(

@@ -1,10 +1,10 @@
 import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { type FieldError, type Path, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
 import { isImage } from '../../model/images.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
-import { type FieldError, type Path, Problem } from '../../model/problems.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import { checkImages } from './image-checks.js';

@@ -1,11 +1,11 @@
 // Finds the stored record, if any, that an input without an id stands for.
 
 import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
-import type { Field } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { Problem } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
 import { columnOf, columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';

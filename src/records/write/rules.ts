@@ -1,6 +1,6 @@
-import { type Field, type Fields, tooMany } from '../../model/field.js';
+import { type Field, type Fields, tooMany } from '../../fields/field.js';
+import { type FieldError, type Path, Problem, REQUIRED } from '../../fields/validation-issue.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { type FieldError, type Path, Problem, REQUIRED } from '../../model/problems.js';
 import type { Settings } from '../../settings.js';
 
 /** An input after its rules ran: the values that passed, and the errors of those that did not. */

@@ -1,9 +1,9 @@
 // The one way by which mutations and the user's code create and change records.
 
+import type { FieldError, Path } from '../../fields/validation-issue.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import type { FieldError, Path } from '../../model/problems.js';
 import { columnsOf, neededColumns } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
 import { asDrafterSees, keepHiddenRelations, requireInReach } from './access.js';

@@ -1,3 +1,4 @@
+import { Turns } from '../../common/semaphore.js';
 import type { Database, Queryable } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
 import {
@@ -12,7 +13,6 @@ import { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { Loaders } from '../../graphql/loaders.js';
-import { Turns } from '../../turns.js';
 
 /** Hooks that write to each other's kinds this many times over are taken to be in a loop. */
 const DEEPEST = 16;

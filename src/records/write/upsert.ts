@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sql } from '../../database/sql.js';
+import { type Field, isRequired } from '../../fields/field.js';
+import { type FieldError, invalid, REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { type Field, isRequired } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { type FieldError, invalid, REQUIRED } from '../../model/problems.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { requireWrite } from './access.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';

@@ -1,9 +1,9 @@
 import { isForeignKeyViolation } from '../../database/faults.js';
 import { sql } from '../../database/sql.js';
+import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import type { FieldError } from '../../model/problems.js';
 import { tableOf } from '../columns.js';
 import { asWriterSees, requireWrite } from './access.js';
 import { lockByIds, openWhole } from './batch.js';

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
 import type { Caller } from '../../access/scopes.js';
+import { within } from '../../common/deadline.js';
 import type { Change, ChangeFeed, Listener } from '../../database/change-feed.js';
-import { within } from '../../deadline.js';
 import type { Context } from '../../graphql/context.js';
 import type { Dependency } from '../../graphql/reads.js';
 import type { Settings } from '../../settings.js';

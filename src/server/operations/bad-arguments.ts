@@ -1,7 +1,7 @@
 import { GraphQLError, locatedError } from 'graphql';
+import type { FieldError, Path } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import type { FieldError, Path } from '../../model/problems.js';
 import { badInput } from '../../records/field-errors.js';
 import { coerceArguments } from './coercion.js';
 import { FIELD_ERROR_BYTES } from './meter.js';

@@ -1,8 +1,8 @@
 import { GraphQLError } from 'graphql';
 import { KeysUnavailable } from '../../access/tokens.js';
+import type { Logger } from '../../common/log.js';
 import { isOutage, isStatementTimeout, logOutage, newerRuleBroken } from '../../database/faults.js';
 import { databaseUnavailable, refusal } from '../../graphql/errors.js';
-import type { Logger } from '../../log.js';
 
 /** Ties an error to its request in the log. */
 export interface Trace {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Turns } from '../../common/semaphore.js';
 import type { Context } from '../../graphql/context.js';
-import type { Turns } from '../../turns.js';
 import type { Operation } from '../operations/prepare.js';
 import type { Trace } from '../operations/present-error.js';
 import type { Subscription } from '../streams/subscription.js';

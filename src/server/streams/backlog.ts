@@ -1,6 +1,6 @@
 import type { SubscribePayload } from 'graphql-ws';
+import { Turns } from '../../common/semaphore.js';
 import { limitExceeded } from '../../graphql/errors.js';
-import { Turns } from '../../turns.js';
 
 const RUNNING_AT_ONCE = 10;
 const LONGEST_ID = 1000;

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Caller } from '../../access/scopes.js';
+import type { Logger } from '../../common/log.js';
+import type { Turns } from '../../common/semaphore.js';
 import type { Change } from '../../database/change-feed.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
-import type { Logger } from '../../log.js';
 import { RecordChanges } from '../../records/record-changes.js';
-import type { Turns } from '../../turns.js';
 import { execute } from '../operations/execute.js';
 import { presentError, type Trace } from '../operations/present-error.js';
 import { serializeResult } from '../operations/result-json.js';

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Turns } from '../../turns.js';
+import { Turns } from '../../common/semaphore.js';
 
 /** A reader that takes nothing for this long is dropped. */
 export const SLOW_READER_MS = 10_000;

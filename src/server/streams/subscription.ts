@@ -1,5 +1,5 @@
+import type { Turns } from '../../common/semaphore.js';
 import { ChangeStream, Gap } from '../../database/change-stream.js';
-import type { Turns } from '../../turns.js';
 import { closeQuietly, type Source } from './source.js';
 
 /** Makes events, as JSON. An empty one is not sent. */

@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import { Turns } from '../../turns.js';
+import { Turns } from '../../common/semaphore.js';
 import { type Reader, SLOW_READER_MS, wrap } from './outbox.js';
 import { KEEP_ALIVE_MS } from './streams.js';
 

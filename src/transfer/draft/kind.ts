@@ -1,6 +1,7 @@
 // Drafts the config of a kind from a file of its records.
 
 import { OPERATOR } from '../../access/scopes.js';
+import { capitalized } from '../../common/words.js';
 import type { KindConfig } from '../../model/config.js';
 import type { Declaration } from '../../model/declarations.js';
 import { LONGEST_INDEXED, LONGEST_TEXT } from '../../model/field-types.js';
@@ -8,7 +9,6 @@ import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { resolvedFieldsOf } from '../../model/names.js';
 import type { Settings } from '../../settings.js';
-import { capitalized } from '../../words.js';
 import { Columns } from '../import/columns/columns.js';
 import { plainName, readHeader } from '../import/columns/headers.js';
 import { inspectFile } from '../import/read/source.js';

@@ -1,5 +1,7 @@
 // What all the values of a column have in common.
 
+import type { Field } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
 import {
   boolean,
   type Declaration,
@@ -13,9 +15,7 @@ import {
   text,
   url,
 } from '../../model/declarations.js';
-import type { Field } from '../../model/field.js';
 import { makeField } from '../../model/field-types.js';
-import { Problem } from '../../model/problems.js';
 import { DECIMAL } from '../../model/value-types.js';
 import type { Settings } from '../../settings.js';
 import { type CellReader, signOf } from '../import/cells/cells.js';

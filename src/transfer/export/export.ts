@@ -1,15 +1,15 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { argumentsFor } from '../../config/extensions/arguments.js';
 import { plus, raw, type Sql, sql } from '../../database/sql.js';
 import { openSizedBatches } from '../../database/stream.js';
-import { argumentsFor } from '../../extensions/arguments.js';
+import type { Field } from '../../fields/field.js';
+import { invalid } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { limitExceeded } from '../../graphql/errors.js';
-import type { Field } from '../../model/field.js';
 import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
-import { invalid } from '../../model/problems.js';
 import { columnOf, tableOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
 import { isSortable, type Order, orderClause } from '../../records/list/order.js';

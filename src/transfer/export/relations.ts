@@ -1,6 +1,6 @@
 import { sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Field } from '../../model/field.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { selectList, tableOf } from '../../records/columns.js';
 import { withoutHiddenIds } from '../../records/hidden-ids.js';

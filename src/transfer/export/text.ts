@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Field } from '../../model/field.js';
+import type { Field } from '../../fields/field.js';
 import type { Values } from '../../model/kind.js';
 import { DECIMAL } from '../../model/value-types.js';
 import { guard } from '../formulas.js';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import yazl from 'yazl';
-import type { Field } from '../../model/field.js';
+import type { Field } from '../../fields/field.js';
 import { DATE, DECIMAL } from '../../model/value-types.js';
 import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';

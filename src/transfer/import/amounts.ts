@@ -1,9 +1,9 @@
 // An amount that names its currency sets the record's, or agrees with it.
 
+import { currenciesOf } from '../../fields/parsing/currencies.js';
+import { invalid } from '../../fields/validation-issue.js';
 import type { Kind } from '../../model/kind.js';
-import { invalid } from '../../model/problems.js';
 import { TEXT } from '../../model/value-types.js';
-import { currenciesOf } from '../../written/currencies.js';
 import { type Entry, INPUT, inputForNew } from './entries.js';
 
 export interface Amount {

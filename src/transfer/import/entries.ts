@@ -1,7 +1,7 @@
+import { type FieldError, invalid, type Path, Problem } from '../../fields/validation-issue.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { type FieldError, invalid, type Path, Problem } from '../../model/problems.js';
 import { DECIMAL, ID, TEXT } from '../../model/value-types.js';
 import type { Link } from '../kinds.js';
 import { type Amount, settleCurrency } from './amounts.js';

@@ -1,8 +1,8 @@
 // Runs hooks for one row at a time, so that what they refuse is that row's error.
 import { GraphQLError } from 'graphql';
+import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
-import type { FieldError } from '../../model/problems.js';
 import { draftWithHooks, runAfterWrite } from '../../records/write/hooks.js';
 import { findMatches } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';

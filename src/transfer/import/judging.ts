@@ -1,6 +1,6 @@
+import { invalid, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { invalid, Problem } from '../../model/problems.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { type Key, keyText, naturalKey } from '../../records/write/matching.js';
 import { applyRules, type Draft } from '../../records/write/rules.js';

@@ -3,10 +3,10 @@
 import { OPERATOR } from '../../access/scopes.js';
 import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import { inBatches } from '../../database/stream.js';
+import { type Field, readOnly } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { type Field, readOnly } from '../../model/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { Problem } from '../../model/problems.js';
 import { INTEGER } from '../../model/value-types.js';
 import { columnOf, selectList, tableOf } from '../../records/columns.js';
 import { checkKeys } from '../../records/write/key-checks.js';

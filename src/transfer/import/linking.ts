@@ -1,9 +1,9 @@
 // Turns the names that rows give their related records into ids.
 import type { Sql } from '../../database/sql.js';
+import { invalid, Problem } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { isIdOf, type Kind } from '../../model/kind.js';
-import { invalid, Problem } from '../../model/problems.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { newId } from '../../records/write/statements.js';
 import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';

@@ -1,9 +1,9 @@
 // Makes the related records that a file names and the database lacks, by their own kind's rules and hooks.
 
+import { type FieldError, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind } from '../../model/kind.js';
-import { type FieldError, Problem } from '../../model/problems.js';
 import { findOutOfReach, outOfReach } from '../../records/write/access.js';
 import { runAfterWrite } from '../../records/write/hooks.js';
 import { checkKeys } from '../../records/write/key-checks.js';

@@ -1,10 +1,10 @@
 // Lets rows point at other rows of their file. The file is read ahead once, to settle the id of each row.
 
 import { raw, sql } from '../../database/sql.js';
+import { readOnly } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { readOnly } from '../../model/field.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { Problem } from '../../model/problems.js';
 import { BOOLEAN, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { columnName, tableOf } from '../../records/columns.js';
 import { naturalKey } from '../../records/write/matching.js';

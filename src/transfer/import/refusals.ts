@@ -1,4 +1,4 @@
-import type { FieldErrorCode } from '../../model/problems.js';
+import type { FieldErrorCode } from '../../fields/validation-issue.js';
 
 export interface RowError {
   /** Null for a fault of the whole file, as `field` is for one of a whole row. */

@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { GraphQLError } from 'graphql';
+import type { Logger } from '../../common/log.js';
+import { isOutOfSpace, messageOf } from '../../common/operator-error.js';
 import { isOutage } from '../../database/faults.js';
-import { isOutOfSpace, messageOf } from '../../failure.js';
 import { limitExceeded, refusal } from '../../graphql/errors.js';
-import type { Logger } from '../../log.js';
 import { makeTemporaryFolder } from './temporary-folders.js';
 
 export interface SpoolOptions {

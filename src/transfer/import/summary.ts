@@ -1,6 +1,6 @@
 // Makes a long list of errors readable.
 
-import { isRequired } from '../../model/field.js';
+import { isRequired } from '../../fields/field.js';
 import type { Kind } from '../../model/kind.js';
 import type { ColumnUse } from './columns/columns.js';
 import type { RowError } from './refusals.js';

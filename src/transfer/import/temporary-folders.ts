@@ -4,8 +4,8 @@ import { createHash } from 'node:crypto';
 import { lstat, mkdtemp, readdir, readlink, rm } from 'node:fs/promises';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Logger } from '../../common/log.js';
 import { identify, isRunning } from '../../database/embedded/processes.js';
-import type { Logger } from '../../log.js';
 
 const PREFIX = 'marquee-import-';
 /** Earlier releases gave only the random part. */

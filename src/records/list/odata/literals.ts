@@ -1,5 +1,5 @@
 // Literals as OData 2, 3 and 4 write them, read as values of a field's type.
-import { readDateTime } from '../../../model/formats.js';
+import { readDateTime } from '../../../fields/parsing/formats.js';
 import {
   BOOLEAN,
   DATE,

@@ -1,12 +1,12 @@
 import type { Caller } from '../../../access/scopes.js';
+import { snakeCase, uncapitalized } from '../../../common/words.js';
+import { type Field, isRequired } from '../../../fields/field.js';
+import { labelOf } from '../../../fields/validation-issue.js';
 import { onceEach } from '../../../graphql/builder.js';
 import { jsonType } from '../../../graphql/json.js';
-import { type Field, isRequired } from '../../../model/field.js';
 import type { Table } from '../../../model/kind.js';
 import { RECORD_FIELDS } from '../../../model/make-kind.js';
-import { labelOf } from '../../../model/problems.js';
 import { INTEGER, type ValueType } from '../../../model/value-types.js';
-import { snakeCase, uncapitalized } from '../../../words.js';
 import { isSortable } from '../../list/order.js';
 
 /** A field as one caller meets it. */

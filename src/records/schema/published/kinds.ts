@@ -1,8 +1,8 @@
 import type { Caller } from '../../../access/scopes.js';
+import { capitalized } from '../../../common/words.js';
+import { labelOf } from '../../../fields/validation-issue.js';
 import { type Builder, onceEach } from '../../../graphql/builder.js';
 import { isKind, type Kind, type Parts, type Relation } from '../../../model/kind.js';
-import { labelOf } from '../../../model/problems.js';
-import { capitalized } from '../../../words.js';
 import { publishedFieldType, publishFields } from './fields.js';
 
 const mayWrite = (kind: Kind, caller: Caller): boolean => !kind.isManaged && caller.can(kind.writeScope);

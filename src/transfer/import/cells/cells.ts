@@ -1,6 +1,9 @@
-import type { Field } from '../../../model/field.js';
-import { readDecimal } from '../../../model/formats.js';
-import { invalid, Problem } from '../../../model/problems.js';
+import type { Field } from '../../../fields/field.js';
+import { type DateOrder, dateReadings } from '../../../fields/parsing/dates.js';
+import { readDecimal } from '../../../fields/parsing/formats.js';
+import { type DecimalMark, numberReadings } from '../../../fields/parsing/numbers.js';
+import { splitMoment } from '../../../fields/parsing/times.js';
+import { invalid, Problem } from '../../../fields/validation-issue.js';
 import {
   BOOLEAN,
   DATE,
@@ -11,14 +14,11 @@ import {
   TAGS,
   type ValueType,
 } from '../../../model/value-types.js';
-import { type DecimalMark, numberReadings } from '../../../written/numbers.js';
 import type { ImportOptions } from '../../options.js';
 import { UNITS } from '../columns/vocabulary.js';
 import { BrokenCell, isBlank, NumberCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
-import { type DateOrder, dateReadings } from './dates.js';
 import { readTags } from './lists.js';
-import { splitMoment } from './moments.js';
 import { isShortened, rounded, textOf } from './text.js';
 
 const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;

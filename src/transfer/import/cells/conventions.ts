@@ -1,11 +1,11 @@
 // "03/04/2020" and "1,234" each have two readings. Other values in the file usually show which is meant.
 
+import { dateReadings } from '../../../fields/parsing/dates.js';
+import { numberReadings } from '../../../fields/parsing/numbers.js';
+import { splitMoment } from '../../../fields/parsing/times.js';
 import { DATE, DATE_TIME, DECIMAL, FLOAT, INTEGER } from '../../../model/value-types.js';
-import { numberReadings } from '../../../written/numbers.js';
 import type { Columns } from '../columns/columns.js';
 import type { Source } from '../read/rows.js';
-import { dateReadings } from './dates.js';
-import { splitMoment } from './moments.js';
 
 export const NUMBER_TYPES = [INTEGER, FLOAT, DECIMAL];
 

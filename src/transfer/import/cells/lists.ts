@@ -1,4 +1,4 @@
-import { invalid } from '../../../model/problems.js';
+import { invalid } from '../../../fields/validation-issue.js';
 import { textOf } from './text.js';
 /** A list, or the JSON text of one. */
 export function readList(cell: unknown): unknown[] | undefined {

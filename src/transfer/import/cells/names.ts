@@ -1,4 +1,4 @@
-import { invalid, type Problem } from '../../../model/problems.js';
+import { invalid, type Problem } from '../../../fields/validation-issue.js';
 import type { Link } from '../../kinds.js';
 import { BrokenCell, isBlank } from '../read/rows.js';
 import { readList } from './lists.js';

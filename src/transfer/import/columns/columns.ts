@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
+import { invalid } from '../../../fields/validation-issue.js';
 import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
-import { invalid } from '../../../model/problems.js';
 import { badInput } from '../../../records/field-errors.js';
 import type { ImportOptions } from '../../options.js';
 import { textOf } from '../cells/text.js';

@@ -1,8 +1,8 @@
 // Finds the columns whose headers mean a field without naming it.
 
+import { currenciesOf } from '../../../fields/parsing/currencies.js';
 import type { Kind } from '../../../model/kind.js';
 import { DATE, DECIMAL } from '../../../model/value-types.js';
-import { currenciesOf } from '../../../written/currencies.js';
 import { NUMBER_TYPES } from '../cells/conventions.js';
 import { textOf } from '../cells/text.js';
 import { isBlank } from '../read/rows.js';

@@ -1,6 +1,6 @@
-import type { Field } from '../../../model/field.js';
+import { pluralOf } from '../../../common/words.js';
+import type { Field } from '../../../fields/field.js';
 import type { Kind, Parts } from '../../../model/kind.js';
-import { pluralOf } from '../../../words.js';
 import { type Link, linksOf } from '../../kinds.js';
 
 /** What a column can fill: a field, or a list of parts. */

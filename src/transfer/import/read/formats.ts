@@ -1,7 +1,7 @@
 // What a workbook's number formats make of a number.
 
 import { isDateFormat, isValidFormat, format as show } from 'numfmt';
-import { numberReadings } from '../../../written/numbers.js';
+import { numberReadings } from '../../../fields/parsing/numbers.js';
 import { NumberCell } from './rows.js';
 
 const DAY_MS = 86_400_000;

@@ -1,5 +1,5 @@
 import { Tokenizer, TokenParser } from '@streamparser/json';
-import { messageOf } from '../../../failure.js';
+import { messageOf } from '../../../common/operator-error.js';
 import { FileFault, type SourceRow } from './rows.js';
 
 /** A number with this many characters may not survive as a float, so it is kept as text. */

@@ -2,7 +2,7 @@
 import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import yauzl from 'yauzl';
-import { messageOf } from '../../../failure.js';
+import { messageOf } from '../../../common/operator-error.js';
 import { FileFault } from './rows.js';
 
 /** Shared strings are held in memory, and a small zip can unpack to anything. */

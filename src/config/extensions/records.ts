@@ -1,13 +1,13 @@
-import type { Context } from '../graphql/context.js';
-import type { Kind, Row, Values } from '../model/kind.js';
-import { withoutHiddenIds } from '../records/hidden-ids.js';
-import { type List, openList } from '../records/list/list.js';
-import type { ListArguments } from '../records/list/plan.js';
-import { findRecord } from '../records/read.js';
-import { mayReadField } from '../records/require-read.js';
-import type { Target } from '../records/write/locks.js';
-import { createRecords, deleteRecords, updateRecord } from '../records/write/write.js';
-import { capitalized } from '../words.js';
+import { capitalized } from '../../common/words.js';
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
+import { withoutHiddenIds } from '../../records/hidden-ids.js';
+import { type List, openList } from '../../records/list/list.js';
+import type { ListArguments } from '../../records/list/plan.js';
+import { findRecord } from '../../records/read.js';
+import { mayReadField } from '../../records/require-read.js';
+import type { Target } from '../../records/write/locks.js';
+import { createRecords, deleteRecords, updateRecord } from '../../records/write/write.js';
 import { argumentsFor } from './arguments.js';
 /** Reads and writes one kind, with the caller's rights. Each method takes what the GraphQL field of that job takes. */
 export interface Records<Shape = Row & Values, Input = Values> {

@@ -1,4 +1,4 @@
-import { readDate } from '../../../model/formats.js';
+import { readDate } from './formats.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 

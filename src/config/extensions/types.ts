@@ -1,7 +1,7 @@
-import { catalogItemType } from '../catalog/catalog-item.js';
-import type { Builder } from '../graphql/builder.js';
-import { orderType, whereType } from '../records/schema/filters.js';
-import { nodeType, recordType } from '../records/schema/objects.js';
+import { catalogItemType } from '../../catalog/catalog-item.js';
+import type { Builder } from '../../graphql/builder.js';
+import { orderType, whereType } from '../../records/schema/filters.js';
+import { nodeType, recordType } from '../../records/schema/objects.js';
 /** The schema's types that the config's own fields can return or take, by name. */
 export function typesOf(builder: Builder): Record<string, unknown> {
   const { kinds, catalog } = builder.model;

@@ -1,11 +1,11 @@
-import { asAdmin, type Caller, scopesOf } from '../access/scopes.js';
-import { product } from '../catalog/product.js';
-import { adjustStock, type StockChange } from '../catalog/stock.js';
-import type { Database } from '../database/client.js';
-import type { Context } from '../graphql/context.js';
-import { type Message, messagesOf } from '../messaging/messages/message.js';
-import { sendMessage } from '../messaging/messages/sending.js';
-import type { Row, Values } from '../model/kind.js';
+import { asAdmin, type Caller, scopesOf } from '../../access/scopes.js';
+import { product } from '../../catalog/product.js';
+import { adjustStock, type StockChange } from '../../catalog/stock.js';
+import type { Database } from '../../database/client.js';
+import type { Context } from '../../graphql/context.js';
+import { type Message, messagesOf } from '../../messaging/messages/message.js';
+import { sendMessage } from '../../messaging/messages/sending.js';
+import type { Row, Values } from '../../model/kind.js';
 import { argumentsFor } from './arguments.js';
 import { allAsCallerSees, asCallerSees, type Records, recordsOf, withInput } from './records.js';
 /** What hooks and resolvers are given to work with. */

@@ -1,4 +1,4 @@
-import { capitalized, inWords } from '../words.js';
+import { capitalized, inWords } from '../common/words.js';
 export const FIELD_ERROR_CODES = {
   REQUIRED: { description: 'The value is missing, null or empty.' },
   TOO_LONG: { description: 'The text or list is longer than `params.max`.' },

@@ -1,10 +1,11 @@
 // A field is stated once. Its rule checks mutations and imports, and words its own description.
+
+import { grouped } from '../common/words.js';
+import type { Declaration } from '../model/declarations.js';
+import type { ValueType } from '../model/value-types.js';
 import type { Settings } from '../settings.js';
-import { grouped } from '../words.js';
-import type { Declaration } from './declarations.js';
-import { isStorableText } from './formats.js';
-import { Problem, UNSTORABLE_TEXT } from './problems.js';
-import type { ValueType } from './value-types.js';
+import { isStorableText } from './parsing/formats.js';
+import { Problem, UNSTORABLE_TEXT } from './validation-issue.js';
 
 export interface Field<Value = unknown> {
   type: ValueType;

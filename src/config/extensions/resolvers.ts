@@ -8,10 +8,10 @@ import {
   isIntrospectionType,
   isObjectType,
 } from 'graphql';
-import type { Context } from '../graphql/context.js';
-import { meantForClient } from '../graphql/errors.js';
-import { throwingRefusals } from '../records/write/access.js';
-import { transact } from '../records/write/transaction.js';
+import type { Context } from '../../graphql/context.js';
+import { meantForClient } from '../../graphql/errors.js';
+import { throwingRefusals } from '../../records/write/access.js';
+import { transact } from '../../records/write/transaction.js';
 import { createTools } from './tools.js';
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;

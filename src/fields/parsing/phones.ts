@@ -1,5 +1,5 @@
 import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import { invalid, type Problem } from './problems.js';
+import { invalid, type Problem } from '../validation-issue.js';
 
 const NOT_A_NUMBER = invalid('is not a valid phone number');
 const NO_COUNTRY = invalid('must be a phone number with its country code, such as +1 415 555 0123');

@@ -1,9 +1,9 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import type { Context } from '../graphql/context.js';
-import type { Row, Values } from '../model/kind.js';
-import { type FieldError, invalid } from '../model/problems.js';
-import { refuseIfAny } from '../records/field-errors.js';
-import { findRecord } from '../records/read.js';
+import { type FieldError, invalid } from '../../fields/validation-issue.js';
+import type { Row, Values } from '../../model/kind.js';
+import { refuseIfAny } from '../../records/field-errors.js';
+import { findRecord } from '../../records/read.js';
+import type { Context } from '../context.js';
 
 /** An error's place is found by reading the document, so a long document makes each error count for more. */
 const CHARACTERS_PER_ERROR = 2000;

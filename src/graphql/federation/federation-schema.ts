@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
-import type { Builder } from '../graphql/builder.js';
-import type { Row } from '../model/kind.js';
-import { recordType, typeOfRecord } from '../records/schema/objects.js';
+import type { Row } from '../../model/kind.js';
+import { recordType, typeOfRecord } from '../../records/schema/objects.js';
+import type { Builder } from '../builder.js';
 import { findEntities } from './entities.js';
 import { subgraphSdl } from './sdl.js';
 

@@ -1,6 +1,6 @@
 import { destination, type LevelWithSilent, type Logger, pino } from 'pino';
 import pretty from 'pino-pretty';
-import { codeOf, messageOf } from './failure.js';
+import { codeOf, messageOf } from './operator-error.js';
 
 export type { Logger };
 

@@ -1,11 +1,11 @@
-import { createKey, isKeyName, listKeys, revokeKey } from '../access/keys.js';
-import { scopesOf } from '../access/scopes.js';
 import type { ApiKey } from '../database/generated/client.js';
+import { type FieldError, invalid, Problem, REQUIRED } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { refusal } from '../graphql/errors.js';
-import { type FieldError, invalid, Problem, REQUIRED } from '../model/problems.js';
 import { badInput, refuseIfAny } from '../records/field-errors.js';
+import { createKey, isKeyName, listKeys, revokeKey } from './keys.js';
+import { scopesOf } from './scopes.js';
 
 interface NewKey {
   name: string;

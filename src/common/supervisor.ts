@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure, lastLineOf } from './failure.js';
 import type { Logger } from './log.js';
+import { Failure, lastLineOf } from './operator-error.js';
 
 const REST_MS = 1000;
 const FAILURES_IN_A_ROW = 4;
