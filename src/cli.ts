@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { type CommandName, helpFor, isCommand } from './cli/help.js';
 import { Failure, lastLineOf } from './common/operator-error.js';
-import { isOutage } from './database/faults.js';
+import { isOutage } from './database/errors.js';
 
 // Loaded on demand, so that a small command does not pay for the whole server.
 const COMMANDS: Record<CommandName, () => Promise<Command>> = {
@@ -17,7 +17,7 @@ const COMMANDS: Record<CommandName, () => Promise<Command>> = {
   undo: async () => (await import('./cli/undo.js')).undoCommand,
   backup: async () => (await import('./cli/backup.js')).backupCommand,
   restore: async () => (await import('./cli/backup.js')).restoreCommand,
-  schema: async () => (await import('./cli/schema.js')).printSchema,
+  schema: async () => (await import('./cli/print-schema.js')).printSchema,
 };
 
 async function main([name, ...args]: string[]): Promise<void> {

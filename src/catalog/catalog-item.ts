@@ -1,6 +1,6 @@
 import { snakeCase } from '../common/words.js';
 import { onceEach } from '../graphql/builder.js';
-import { imageType } from '../images/schema.js';
+import { imageType } from '../images/images-schema.js';
 import { isImage } from '../model/images.js';
 import { displayNameOf, type Kind, type Row } from '../model/kind.js';
 import { CATALOG_FIELDS } from '../model/make-kind.js';

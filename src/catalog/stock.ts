@@ -9,14 +9,14 @@ import type { ValuesOf } from '../model/declarations.js';
 import type { Kind, Row } from '../model/kind.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
-import { asWriterSees, requireWrite } from '../records/write/access.js';
 import { lockBatch, readForAnswer } from '../records/write/batch.js';
 import { findClaim, idempotencyKey } from '../records/write/idempotency.js';
 import { notFound } from '../records/write/key-checks.js';
 import { withIds } from '../records/write/locks.js';
-import { cleanFields } from '../records/write/rules.js';
+import { asWriterSees, requireWrite } from '../records/write/permissions.js';
 import { saveRecords } from '../records/write/save.js';
 import { transact } from '../records/write/transaction.js';
+import { cleanFields } from '../records/write/validation.js';
 import { product } from './product.js';
 export interface StockChange {
   id?: string | null;

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { Failure, messageOf } from '../common/operator-error.js';
 import { checkConfig } from '../config/check/config.js';
-import { Mistake } from '../config/check/mistakes.js';
+import { Mistake } from '../config/check/config-error.js';
 import { checkSettingsAgainst } from '../config/check/settings.js';
 import type { Config } from '../config/config.js';
 import type { Settings } from '../settings.js';

@@ -2,9 +2,9 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { Failure, messageOf } from '../common/operator-error.js';
 import { readImportOptions } from '../transfer/options.js';
 import { asUsage, readArguments, UsageError } from './command.js';
-import { draftConfig } from './draft.js';
 import { configPath } from './environment.js';
 import { checkFile, READING_FLAGS } from './import.js';
+import { draftConfig } from './infer-config.js';
 
 const FIRST_CONFIG = `import { defineConfig, money, relation, text } from 'marquee';
 

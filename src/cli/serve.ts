@@ -4,7 +4,7 @@ import { addressOf } from '../settings.js';
 import { keepHeapSmall, readArguments, stopSignal, UsageError, untilAborted } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
-import { drain, listen } from './listener.js';
+import { drain, listen } from './http-server.js';
 
 export async function serve(args: string[]): Promise<void> {
   const { flags } = readArguments(args, [], {

@@ -1,20 +1,20 @@
 import type { GraphQLSchema } from 'graphql';
 import { ChangeFeed } from '../database/change-feed.js';
-import { ignoreReadOnly } from '../database/faults.js';
+import { ignoreReadOnly } from '../database/errors.js';
 import { type ChangeOptions, changeModel, type ModelChange } from '../database/model/change.js';
-import { layoutOf } from '../database/model/memory.js';
+import { layoutOf } from '../database/model/stored-schema.js';
 import type { OpenDatabase } from '../database/open.js';
-import { registerListeners } from '../events/places.js';
+import { registerListeners } from '../events/offsets.js';
 import { subscribersOf } from '../events/topics.js';
 import type { Services } from '../graphql/context.js';
-import { CallerTurns } from '../graphql/fetching.js';
+import { CallerTurns } from '../graphql/database-reads.js';
 import { SharedLoaders } from '../graphql/loaders.js';
 import type { Settings } from '../settings.js';
+import { buildSchema } from './build-schema.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
 import { createTools } from './extensions/tools.js';
-import { noticesWithoutConfig, rememberedConfig } from './remembered.js';
-import { buildSchema } from './schema.js';
+import { noticesWithoutConfig, rememberedConfig } from './stored-config.js';
 
 /** Gives the database the model and the listeners of a config. With none, it keeps those that it has. */
 export async function migrateModel(

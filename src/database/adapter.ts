@@ -2,7 +2,7 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import type pg from 'pg';
 import type { Logger } from '../common/log.js';
 import { parameterOf } from './connection.js';
-import { connectDirectly } from './direct.js';
+import { connectDirectly } from './direct-connection.js';
 
 type Options = NonNullable<ConstructorParameters<typeof PrismaPg>[1]>;
 

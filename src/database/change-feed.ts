@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { within } from '../common/deadline.js';
 import type { Logger } from '../common/log.js';
-import { connectDirectly } from './direct.js';
+import { connectDirectly } from './direct-connection.js';
 import { type Notice, NoticeReader } from './notices.js';
 
 /** How often it looks for changes while somebody waits to hear of them. Anyone else asks when they need to know. */

@@ -5,12 +5,12 @@ import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
 import { clearDebugHistory, forgetLargeParameters } from './debug-history.js';
-import { isStaleStatement } from './faults.js';
+import { isStaleStatement } from './errors.js';
 import { type Prisma, PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
-import { enterSchema, OCCUPIED_SCHEMAS } from './schemas.js';
+import type { Statements } from './prepared-statements.js';
+import { enterSchema, OCCUPIED_SCHEMAS } from './search-path.js';
 import { raw } from './sql.js';
-import type { Statements } from './statements.js';
 
 export type Database = PrismaClient;
 /** The client itself, or a transaction on it. */

@@ -3,9 +3,9 @@
 import type pg from 'pg';
 import { codeOf, Failure } from '../common/operator-error.js';
 import { PORTABLE } from './connection.js';
-import { isDeadlock } from './faults.js';
+import { isDeadlock } from './errors.js';
 import { describeSessions, tableHolders } from './lock-holders.js';
-import { Wait, type WaitOptions } from './wait.js';
+import { Wait, type WaitOptions } from './logged-wait.js';
 
 /** Well below PostgreSQL's second before it looks for a deadlock, so that no request is picked as the victim. */
 const LOCK_MS = 200;

@@ -1,15 +1,15 @@
 // Brings a database up to date while older instances go on using it.
 import type pg from 'pg';
 import { Failure, messageOf } from '../common/operator-error.js';
-import { connectDirectly } from './direct.js';
-import { isOutage } from './faults.js';
+import { connectDirectly } from './direct-connection.js';
+import { isOutage } from './errors.js';
 import { inTransaction, LockRetry } from './lock-retry.js';
+import type { WaitOptions } from './logged-wait.js';
 import { MessageCopy, removeMessageCopy } from './message-copy/copy.js';
 import { withMigrationLock } from './migration-lock.js';
 import { knownMigrations, type Migration, pendingMigrations, runScripts } from './migrations.js';
 import { migrateQueue } from './queue.js';
-import { claimSchema } from './schemas.js';
-import type { WaitOptions } from './wait.js';
+import { claimSchema } from './search-path.js';
 
 /** Returns the names of the migrations that this took. A database that needs none is only read. */
 export async function migrate(url: string, options: WaitOptions = {}): Promise<string[]> {

@@ -2,9 +2,9 @@
 // would stay behind on a pooler's connection, and stop every later start.
 import type pg from 'pg';
 import { Failure } from '../common/operator-error.js';
-import { connectDirectly } from './direct.js';
+import { connectDirectly } from './direct-connection.js';
 import { advisoryLockHolders, describeSessions } from './lock-holders.js';
-import { Wait, type WaitOptions } from './wait.js';
+import { Wait, type WaitOptions } from './logged-wait.js';
 
 /** That of `prisma migrate`, so that the two exclude each other. */
 const KEY = 72707369;

@@ -3,9 +3,9 @@ import { Supervisor } from '../common/supervisor.js';
 import type { Settings } from '../settings.js';
 import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
+import { Probe } from './health-check.js';
 import { migrate } from './migrate.js';
-import { Probe } from './probe.js';
-import { Statements } from './statements.js';
+import { Statements } from './prepared-statements.js';
 
 export interface DatabaseServer {
   /** Reaches PostgreSQL itself, past any pooler. */

@@ -3,7 +3,7 @@
 
 import pg from 'pg';
 import type { Queryable } from './client.js';
-import { isStaleStatement } from './faults.js';
+import { isStaleStatement } from './errors.js';
 import { raw, type Sql, sql } from './sql.js';
 
 export interface Watcher {

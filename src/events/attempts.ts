@@ -3,7 +3,7 @@ import DataLoader from 'dataloader';
 import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
 import type { Database } from '../database/client.js';
-import type { Patiently } from '../database/patience.js';
+import type { Patiently } from '../database/retry-on-outage.js';
 import { raw, sql } from '../database/sql.js';
 import { DATE_TIME } from '../model/value-types.js';
 import { type EventOf, FailedAttempt } from './listener.js';

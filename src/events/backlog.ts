@@ -2,7 +2,7 @@ import type { Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
 import { catchUpLog, selectChanges } from '../history/log.js';
 import { TOPIC } from './dispatch.js';
-import { isOf, placesOf } from './places.js';
+import { isOf, placesOf } from './offsets.js';
 import type { Subscriber } from './topics.js';
 
 export interface Backlog {

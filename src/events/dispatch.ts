@@ -3,7 +3,7 @@ import type { Database, Queryable } from '../database/client.js';
 import { addEventJobs } from '../database/queue.js';
 import { type Sql, sql } from '../database/sql.js';
 import { catchUpLog, isBefore, type Place, selectChanges } from '../history/log.js';
-import { isOf, placesOf } from './places.js';
+import { isOf, placesOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 /** The most jobs that a listener has. All else waits in the log, so a large import does not swell the queue. */

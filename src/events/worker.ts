@@ -1,14 +1,14 @@
-import { keepDoing } from '../database/chores.js';
 import type { OpenDatabase } from '../database/open.js';
-import { createPatience } from '../database/patience.js';
+import { keepDoing } from '../database/periodic-tasks.js';
 import { createQueuePool, EVENT_QUEUE, freeAbandonedEventJobs } from '../database/queue.js';
-import { type Queue, runQueue } from '../database/runner.js';
+import { type Queue, runQueue } from '../database/queue-runner.js';
+import { createPatience } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
 import { createAttempts } from './attempts.js';
-import { openCalls } from './calls.js';
 import { dispatch } from './dispatch.js';
+import { openCalls } from './invoke.js';
 import { FailedAttempt } from './listener.js';
-import { registration } from './places.js';
+import { registration } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 const CONNECTIONS = 2;

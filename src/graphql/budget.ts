@@ -4,7 +4,7 @@ import { Turns } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
 import { limitExceeded, refusal } from './errors.js';
 import { LIMITS } from './limits.js';
-import { Pacer } from './pacer.js';
+import { Pacer } from './yielding.js';
 
 const MEGABYTES = `bytes (${LIMITS.answerBytes / 2 ** 20} MB)`;
 

@@ -7,10 +7,10 @@ import type { Database } from '../database/client.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { Budget } from './budget.js';
+import type { CallerTurns } from './database-reads.js';
 import { missingScope } from './errors.js';
-import type { CallerTurns } from './fetching.js';
 import { Loaders, type SharedLoaders } from './loaders.js';
-import { type Projection, Reads } from './reads.js';
+import { type Projection, Reads } from './read-set.js';
 
 /** What lives as long as the gateway. */
 export interface Services {

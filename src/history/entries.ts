@@ -6,7 +6,7 @@ import type { Context } from '../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../model/kind.js';
 import { DATE_TIME, FLOAT, INTEGER, type ValueType } from '../model/value-types.js';
 import { visibleIds } from '../records/hidden-ids.js';
-import { mayReadField } from '../records/require-read.js';
+import { mayReadField } from '../records/read-permissions.js';
 import { type Place, transactionIdOf } from './log.js';
 
 type Side = 'before' | 'after';

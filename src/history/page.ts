@@ -1,7 +1,7 @@
 import { allOf, type Sql, sql } from '../database/sql.js';
 import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { fetchRows, withConnection } from '../graphql/fetching.js';
+import { fetchRows, withConnection } from '../graphql/database-reads.js';
 import { isIdOf, type Kind } from '../model/kind.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
@@ -19,7 +19,7 @@ import {
   serialOf,
   WHOLE,
 } from './log.js';
-import { asCallerReads } from './readable.js';
+import { asCallerReads } from './permissions.js';
 export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
   recordId?: string | null;
   transactionId?: string | null;

@@ -1,7 +1,7 @@
+import { reusable } from '../database/prepared-statements.js';
 import { sql } from '../database/sql.js';
-import { reusable } from '../database/statements.js';
 import type { Context } from '../graphql/context.js';
-import { lookUp } from '../graphql/fetching.js';
+import { lookUp } from '../graphql/database-reads.js';
 import { IMAGE_TABLE } from '../model/images.js';
 import type { Settings } from '../settings.js';
 

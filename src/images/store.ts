@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import type pg from 'pg';
-import { connectDirectly } from '../database/direct.js';
+import { connectDirectly } from '../database/direct-connection.js';
 import { IMAGE_PREFIX } from '../model/images.js';
 import { newId } from '../records/write/statements.js';
 import type { Image } from './image.js';

@@ -1,6 +1,6 @@
 import { invalid, REQUIRED } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { removeUnusedImages } from '../images/sweep.js';
+import { removeUnusedImages } from '../images/cleanup.js';
 import { requireNumber } from '../messaging/consent/numbers.js';
 import { customersOf } from '../messaging/customer.js';
 import { messagesOf } from '../messaging/messages/message.js';
@@ -9,10 +9,10 @@ import { badInput } from '../records/field-errors.js';
 import { lockForErasure } from '../records/write/erasure-lock.js';
 import { noSuchRecord } from '../records/write/locks.js';
 import { transact } from '../records/write/transaction.js';
-import { findHolders } from './holders.js';
+import { eraseConsents, eraseFromBroadcasts, eraseMessages } from './erase-messages.js';
+import { eraseHistory, eraseRecords, requireEveryRow } from './erase-records.js';
 import { findPerson, findPhotos, type Person } from './person.js';
-import { eraseHistory, eraseRecords, requireEveryRow } from './records.js';
-import { eraseConsents, eraseFromBroadcasts, eraseMessages } from './texts.js';
+import { findHolders } from './personal-columns.js';
 
 export interface Naming {
   phone?: string | null;

@@ -3,7 +3,7 @@ import { quoted } from '../database/model/names.js';
 import { anyOf, raw, type Sql, sql } from '../database/sql.js';
 import { formsOf } from '../messaging/consent/numbers.js';
 import { IMAGE_PREFIX } from '../model/images.js';
-import type { Holder } from './holders.js';
+import type { Holder } from './personal-columns.js';
 
 /** All that someone is known by, in the records, the messages and the history. */
 export interface Person {

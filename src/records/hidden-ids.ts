@@ -2,7 +2,7 @@
 
 import { sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
-import { withConnection } from '../graphql/fetching.js';
+import { withConnection } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';
 import { type Kind, prefixOf, type Values } from '../model/kind.js';
 import { tableOf } from './columns.js';

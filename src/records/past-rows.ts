@@ -1,7 +1,7 @@
 // Row rules, judged on the records as they were at a position in the change log.
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
-import { lookUp } from '../graphql/fetching.js';
+import { lookUp } from '../graphql/database-reads.js';
 import { type Kind, type Relation, writableFields } from '../model/kind.js';
 import { DATE, DATE_TIME, type ValueType } from '../model/value-types.js';
 import { tableOf } from './columns.js';

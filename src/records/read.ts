@@ -1,7 +1,7 @@
+import { reusable } from '../database/prepared-statements.js';
 import { raw, sql } from '../database/sql.js';
-import { reusable } from '../database/statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { type Lookup, lookUp } from '../graphql/fetching.js';
+import { type Lookup, lookUp } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';
 import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';

@@ -3,7 +3,7 @@ import { createFirstAdminKey } from '../access/keys.js';
 import { createLogger } from '../common/log.js';
 import type { Config } from '../config/config.js';
 import { openServices } from '../config/services.js';
-import { ignoreReadOnly } from '../database/faults.js';
+import { ignoreReadOnly } from '../database/errors.js';
 import { openDatabase } from '../database/open.js';
 import { subscribersOf } from '../events/topics.js';
 import { providerNotices } from '../messaging/providers/index.js';
@@ -18,7 +18,7 @@ import { imageRoutes } from './routes/images.js';
 import { transferRoutes } from './routes/transfer.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { createServerServices } from './services.js';
-import { createUpgradeHandler, type UpgradeHandler } from './streams/websocket.js';
+import { createUpgradeHandler, type UpgradeHandler } from './subscriptions/websocket.js';
 import { startWorker } from './worker.js';
 
 export interface Gateway {

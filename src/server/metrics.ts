@@ -7,7 +7,7 @@ import { type Backlog, backlogOf } from '../events/backlog.js';
 import type { Subscriber } from '../events/topics.js';
 import { ALL_STATUSES } from '../messaging/messages/message.js';
 import type { ResponseCache } from './cache/cache.js';
-import type { Events } from './streams/events.js';
+import type { Events } from './subscriptions/events.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 

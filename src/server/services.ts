@@ -8,12 +8,12 @@ import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
 import { Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
-import { withHeldFailures } from './operations/held-failures.js';
+import { withHeldFailures } from './operations/deferred-errors.js';
 import { metered } from './operations/meter.js';
 import { Operations } from './operations/prepare.js';
 import { Pipeline } from './pipeline/pipeline.js';
-import { Events } from './streams/events.js';
-import { Streams } from './streams/streams.js';
+import { Events } from './subscriptions/events.js';
+import { Streams } from './subscriptions/streams.js';
 
 /** What the routes and transports of one gateway share. */
 export interface ServerServices {

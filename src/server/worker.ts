@@ -2,14 +2,14 @@
 
 import { setMaxListeners } from 'node:events';
 import type { Config } from '../config/config.js';
-import { keepDoing } from '../database/chores.js';
 import type { OpenDatabase } from '../database/open.js';
-import { forgetIdleListeners } from '../events/places.js';
+import { keepDoing } from '../database/periodic-tasks.js';
+import { forgetIdleListeners } from '../events/offsets.js';
 import { subscribersOf } from '../events/topics.js';
 import { runListeners } from '../events/worker.js';
 import type { Services } from '../graphql/context.js';
 import { pruneHistory } from '../history/prune.js';
-import { sweepImages } from '../images/sweep.js';
+import { sweepImages } from '../images/cleanup.js';
 import { deliverMessages } from '../messaging/delivery/worker.js';
 import { deleteOldMessages } from '../privacy/retention.js';
 

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { CallerDependencies } from '../../src/access/caller-dependencies.js';
 import { sql } from '../../src/database/sql.js';
 import { SharedLoaders } from '../../src/graphql/loaders.js';
-import { Reads } from '../../src/graphql/reads.js';
+import { Reads } from '../../src/graphql/read-set.js';
 import { Visibility } from '../../src/records/visibility.js';
 import { movie } from '../support/client.js';
 import { startWithTokens } from '../support/owners.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { connectDirectly } from '../../src/database/direct.js';
+import { connectDirectly } from '../../src/database/direct-connection.js';
 import { applyMigrations, knownMigrations } from '../../src/database/migrations.js';
 import { NoticeReader } from '../../src/database/notices.js';
 import { movie, times } from '../support/client.js';

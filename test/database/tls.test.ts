@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { connectDirectly } from '../../src/database/direct.js';
+import { connectDirectly } from '../../src/database/direct-connection.js';
 import { useEmbeddedServer } from '../../src/database/embedded/server.js';
 import { runSql } from '../support/databases.js';
 import { startApi } from '../support/gateway.js';

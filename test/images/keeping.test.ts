@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { backUp } from '../../src/database/backup/backup.js';
 import { restore } from '../../src/database/backup/restore.js';
 import { openDatabase } from '../../src/database/open.js';
-import { sweepImages } from '../../src/images/sweep.js';
+import { sweepImages } from '../../src/images/cleanup.js';
 import { image, text } from '../../src/index.js';
 import { checkSettings } from '../../src/settings.js';
 import { creation, product, times } from '../support/client.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nightFor } from '../../src/messaging/quiet-hours/night.js';
+import { nightFor } from '../../src/messaging/quiet-hours/quiet-period.js';
 import { checkSettings } from '../../src/settings.js';
 import { startMessaging } from '../support/messaging.js';
 

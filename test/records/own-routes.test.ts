@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { OPERATOR } from '../../src/access/scopes.js';
+import { buildSchema } from '../../src/config/build-schema.js';
 import { createModel } from '../../src/config/built-ins.js';
-import { buildSchema } from '../../src/config/schema.js';
 import { runCounts } from '../../src/server/operations/execute.js';
 import { bookshop, startBookshop } from '../support/bookshop.js';
 import { generateQueries } from '../support/operations.js';

@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { buildSchema, findBreakingChanges } from 'graphql';
 import pg from 'pg';
 import { describe, expect, test } from 'vitest';
-import { schemaText } from '../../src/config/schema.js';
+import { schemaText } from '../../src/config/build-schema.js';
 import { applyMigrations } from '../../src/database/migrations.js';
 import { migrateQueue } from '../../src/database/queue.js';
 import { copyInto, tablesIn } from '../support/backups.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Reads } from '../../src/graphql/reads.js';
+import { Reads } from '../../src/graphql/read-set.js';
 import { bookshop, startBookshop } from '../support/bookshop.js';
 import { product, times } from '../support/client.js';
 import { rowsPerStatement, startApi } from '../support/gateway.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { schemaText } from '../../src/config/schema.js';
+import { schemaText } from '../../src/config/build-schema.js';
 import { bookshop, startBookshop } from '../support/bookshop.js';
 import { times } from '../support/client.js';
 import { rowsPerStatement } from '../support/gateway.js';

@@ -1,6 +1,6 @@
 import { createModel } from '../../src/config/built-ins.js';
 import { migrateModel } from '../../src/config/services.js';
-import { layoutOf } from '../../src/database/model/memory.js';
+import { layoutOf } from '../../src/database/model/stored-schema.js';
 import { runSql } from './databases.js';
 
 const log = { warn() {} };

@@ -1,5 +1,5 @@
+import { buildSchema } from '../../src/config/build-schema.js';
 import { createModel } from '../../src/config/built-ins.js';
-import { buildSchema } from '../../src/config/schema.js';
 
 /** The schema with no config. */
 export const schema = buildSchema(createModel());

@@ -3,12 +3,12 @@ import { z } from 'zod';
 import { messageOf } from '../../common/operator-error.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Model } from '../../model/model.js';
+import { buildSchema } from '../build-schema.js';
 import { createModel } from '../built-ins.js';
 import type { Config } from '../config.js';
-import { buildSchema } from '../schema.js';
+import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './config-error.js';
 import { checkKinds } from './kinds.js';
 import { checkListeners } from './listeners.js';
-import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './mistakes.js';
 import { checkNames } from './names.js';
 
 const SYNONYMS = "must be made of groups of two or more, as in synonyms: [['ketchup', 'catsup']].";

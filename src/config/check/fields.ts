@@ -5,7 +5,7 @@ import { Problem } from '../../fields/validation-issue.js';
 import type { Declaration, FieldType, OptionsByType } from '../../model/declarations.js';
 import { LONGEST_INDEXED, makeField, type Place } from '../../model/field-types.js';
 import { DATE, DATE_TIME, type ValueType } from '../../model/value-types.js';
-import { aFlag, aText, checkShape, Mistake, options, quoted } from './mistakes.js';
+import { aFlag, aText, checkShape, Mistake, options, quoted } from './config-error.js';
 
 /** A statement gives values under their names, to which a relation adds `Id`, and PostgreSQL cuts a name at 63 bytes. */
 const LONGEST_NAME = 61;

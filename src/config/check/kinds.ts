@@ -9,8 +9,8 @@ import { makeKind } from '../../model/make-kind.js';
 import { resolvedFieldsOf } from '../../model/names.js';
 import { ID } from '../../model/value-types.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
+import { aFunction, anObject, aText, checkShape, Mistake, options, quoted, suggest } from './config-error.js';
 import { aName, aScope, checkField, isShort } from './fields.js';
-import { aFunction, anObject, aText, checkShape, Mistake, options, quoted, suggest } from './mistakes.js';
 
 /** The built-in kinds that nothing else depends on. */
 const REMOVABLE = ['Movie', 'Food', 'Product'];

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Listeners } from '../../events/listener.js';
 import { eventTypesOf, patternsOf } from '../../events/topics.js';
 import type { Model } from '../../model/model.js';
-import { aFunction, aText, checkShape, Mistake, options, quoted, suggest } from './mistakes.js';
+import { aFunction, aText, checkShape, Mistake, options, quoted, suggest } from './config-error.js';
 
 const aName = aText.regex(
   /^[A-Za-z][\w-]{0,49}$/,

@@ -2,7 +2,7 @@
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type Names, namesOf, RESERVED, resolvedFieldsOf } from '../../model/names.js';
-import { Mistake } from './mistakes.js';
+import { Mistake } from './config-error.js';
 
 const CALLED: Record<keyof Names, string> = { types: 'type', queries: 'query', mutations: 'mutation' };
 

@@ -5,7 +5,7 @@ import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import { type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { findRecord } from '../../records/read.js';
-import { mayReadField } from '../../records/require-read.js';
+import { mayReadField } from '../../records/read-permissions.js';
 import type { Target } from '../../records/write/locks.js';
 import { createRecords, deleteRecords, updateRecord } from '../../records/write/write.js';
 import { argumentsFor } from './arguments.js';

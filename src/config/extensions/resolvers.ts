@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
-import { throwingRefusals } from '../../records/write/access.js';
+import { throwingRefusals } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
 import { createTools } from './tools.js';
 

@@ -6,11 +6,11 @@ import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../common/operator-error.js';
 import { PORTABLE } from '../connection.js';
-import { connectDirectly } from '../direct.js';
+import { connectDirectly } from '../direct-connection.js';
+import type { WaitOptions } from '../logged-wait.js';
 import { withMigrationLock } from '../migration-lock.js';
 import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
-import { readMemory } from '../model/memory.js';
-import type { WaitOptions } from '../wait.js';
+import { readMemory } from '../model/stored-schema.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, TABLES } from './format.js';
 
 /** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */

@@ -6,17 +6,17 @@ import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { Failure, messageOf } from '../../common/operator-error.js';
 import { PORTABLE } from '../connection.js';
-import { connectDirectly } from '../direct.js';
+import { connectDirectly } from '../direct-connection.js';
+import type { WaitOptions } from '../logged-wait.js';
 import { lockMigrations } from '../migration-lock.js';
 import { applyMigrations, knownMigrations, refuseNewer } from '../migrations.js';
-import { MEMORY_TABLE, readMemory } from '../model/memory.js';
 import { buildTables, clearModel, fitTables } from '../model/rebuild.js';
+import { MEMORY_TABLE, readMemory } from '../model/stored-schema.js';
 import { announcement, NOTICES } from '../notices.js';
 import { migrateQueue } from '../queue.js';
-import { claimSchema } from '../schemas.js';
-import type { WaitOptions } from '../wait.js';
+import { claimSchema } from '../search-path.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
-import { Text } from './text.js';
+import { Text } from './line-reader.js';
 
 /** `migrate` may have registered the config's listeners in a database that is otherwise empty. */
 const LISTENERS = 'marquee_listener';

@@ -3,8 +3,8 @@
 // meanwhile. The migration's transaction then only copies the last of those, and puts the copy in the table's place.
 import type pg from 'pg';
 import { inTransaction, type LockRetry } from '../lock-retry.js';
+import type { WaitOptions } from '../logged-wait.js';
 import type { Migration } from '../migrations.js';
-import type { WaitOptions } from '../wait.js';
 import {
   indexStatements,
   revokeStatements,

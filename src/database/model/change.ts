@@ -4,20 +4,27 @@ import type pg from 'pg';
 import { Failure, messageOf } from '../../common/operator-error.js';
 import type { ModelConfig } from '../../model/config.js';
 import type { Model } from '../../model/model.js';
-import { connectDirectly } from '../direct.js';
+import { connectDirectly } from '../direct-connection.js';
 import { inTransaction, LockRetry } from '../lock-retry.js';
+import type { WaitOptions } from '../logged-wait.js';
 import { rehearseMigrations } from '../migrate.js';
 import { lockMigrations } from '../migration-lock.js';
-import type { WaitOptions } from '../wait.js';
+import { fittingsOf } from './constraints-and-indexes.js';
+import { stepsBetween } from './ddl.js';
 import { describeChange } from './describe.js';
-import { fittingsOf } from './fittings.js';
 import { clearHistory } from './history.js';
-import { existsBefore, type Memory, readMemory, withoutCode, withoutUnused, writeMemory } from './memory.js';
-import { findMisfits } from './misfits.js';
 import { Names, quoted } from './names.js';
-import { revise } from './revise.js';
-import { stepsBetween } from './steps.js';
+import { revise } from './schema-diff.js';
+import {
+  existsBefore,
+  type Memory,
+  readMemory,
+  withoutCode,
+  withoutUnused,
+  writeMemory,
+} from './stored-schema.js';
 import { refuseUnclearRenames } from './unclear-renames.js';
+import { findMisfits } from './violating-rows.js';
 
 const GIVE_UP_MS = 60_000;
 

@@ -2,8 +2,8 @@
 
 import type { Field } from '../../fields/field.js';
 import { makeField } from '../../model/field-types.js';
-import type { StoredField } from './memory.js';
 import { literal, quoted } from './names.js';
+import type { StoredField } from './stored-schema.js';
 
 const EXACT_TYPES: Record<string, string> = {
   text: 'text COLLATE "und-x-icu"',

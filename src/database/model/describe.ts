@@ -1,5 +1,5 @@
 // A change of model, in the words of the config.
-import { fieldIn, kindIn, type Named, type StoredField, type StoredKind } from './memory.js';
+import { fieldIn, kindIn, type Named, type StoredField, type StoredKind } from './stored-schema.js';
 
 export function describeChange(before: StoredKind[], after: StoredKind[]): string[] {
   const lines = after.flatMap((kind) => {

@@ -1,7 +1,7 @@
 // The history goes by the names of tables and columns. What it holds under a name that is free would pass to the next
 // kind or field to take that name, and be shown under that one's scopes.
 import type pg from 'pg';
-import { fieldIn, kindIn, type StoredKind } from './memory.js';
+import { fieldIn, kindIn, type StoredKind } from './stored-schema.js';
 
 /** Deletes the history of the tables and columns that `kinds` has and `others` lacks. */
 export async function clearHistory(

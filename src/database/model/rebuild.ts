@@ -1,10 +1,10 @@
 // Makes a remembered model's tables anew, around the rows of a backup.
 
 import type pg from 'pg';
-import { fittingsOf } from './fittings.js';
-import { BLANK, type Memory, readMemory, writeMemory } from './memory.js';
+import { fittingsOf } from './constraints-and-indexes.js';
+import { additions, stepsBetween } from './ddl.js';
 import { releaseSearchColumn } from './search-text.js';
-import { additions, stepsBetween } from './steps.js';
+import { BLANK, type Memory, readMemory, writeMemory } from './stored-schema.js';
 
 /** What a backup holds of the model. Fittings name the schema, so they are worked out again. */
 export type SavedModel = Omit<Memory, 'fittings'>;

@@ -1,5 +1,5 @@
 // Finds which remembered kind or field each of a config's is, through any renames.
-import type { Named } from './memory.js';
+import type { Named } from './stored-schema.js';
 
 interface Wanted {
   name: string;

@@ -2,8 +2,8 @@
 // generated column cannot take in another field without a rewrite of the table.
 
 import { rulesOf } from './columns.js';
-import { type Fitting, fieldIn, type StoredKind } from './memory.js';
 import { fittingName, literal, quoted, searchIndexOf } from './names.js';
+import { type Fitting, fieldIn, type StoredKind } from './stored-schema.js';
 
 /** The search migration's expression for customers: both names as one, and a number also by its last digits. */
 function customerTexts(row: string, join: string): string[] {

@@ -1,7 +1,7 @@
 // A name can have belonged to two kinds or fields. Refuses a config that could mean either, as one that goes back does.
 import { Failure } from '../../common/operator-error.js';
 import { isImage } from '../../model/images.js';
-import { fieldIn, kindIn, type Memory, type Named } from './memory.js';
+import { fieldIn, kindIn, type Memory, type Named } from './stored-schema.js';
 
 interface State extends Named {
   renamedFrom?: string;

@@ -1,17 +1,17 @@
-import { isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
 import { serialOf } from '../log.js';
-import { lockChanged, requireUnchanged } from './changed.js';
-import { requireFit } from './fit.js';
-import { requireKeys } from './keys.js';
+import { lockChanged, requireUnchanged } from './conflicts.js';
+import { requireKeys } from './constraint-errors.js';
+import { cannotUndo } from './errors.js';
+import { requireKnown, requireRelated, requireRows, requireScopes } from './permissions.js';
 import { planUndo, type Share } from './plan.js';
-import { putBack } from './put-back.js';
-import { cannotUndo } from './refusals.js';
-import { requireKnown, requireRelated, requireRows, requireScopes } from './rights.js';
+import { putBack } from './restore.js';
+import { requireFit } from './validation.js';
 
 /** With this many records back, a table's statistics are out of date. */
 const MANY = 1000;

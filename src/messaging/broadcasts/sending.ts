@@ -6,14 +6,14 @@ import { NOTHING, sql } from '../../database/sql.js';
 import { Problem } from '../../fields/validation-issue.js';
 import type { Context, Services } from '../../graphql/context.js';
 import { createContext } from '../../graphql/context.js';
-import { withConnection } from '../../graphql/fetching.js';
+import { withConnection } from '../../graphql/database-reads.js';
 import type { Values } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
-import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
+import { asWriterSees, requireInReach, requireWrite } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, inTransaction, transact } from '../../records/write/transaction.js';
 import { message } from '../messages/message.js';
@@ -29,7 +29,7 @@ import {
   tally,
 } from './audience.js';
 import { type Broadcast, broadcastsOf } from './broadcast.js';
-import { requireMessagesInReach } from './reach.js';
+import { requireMessagesInReach } from './permissions.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));

@@ -4,7 +4,7 @@ import type { Settings } from '../../settings.js';
 import { checkDestination } from '../consent/countries.js';
 import { hasOptedOut } from '../consent/record.js';
 import type { Handover, Provider } from '../providers/provider.js';
-import { clearForSending, IS_DUE } from './clearance.js';
+import { clearForSending, IS_DUE } from './eligibility.js';
 
 export interface Claim {
   id: string;

@@ -3,7 +3,7 @@ import { sql } from '../../database/sql.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { mayAnswer } from '../consent/help.js';
+import { mayAnswer } from '../consent/auto-reply-limit.js';
 import { type Intent, intentOf } from '../consent/intent.js';
 import { formsOf, readAddress } from '../consent/numbers.js';
 import { recordConsent } from '../consent/record.js';
@@ -11,7 +11,7 @@ import { type Media, message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import type { Inbound } from '../providers/provider.js';
 import { sizeOf } from '../segments.js';
-import { storable } from './reports.js';
+import { storable } from './status-updates.js';
 
 /** Clients will make links of these, so only web addresses are kept. */
 function mediaOf({ media = [] }: Inbound): Media[] {

@@ -1,16 +1,16 @@
-import { keepDoing } from '../../database/chores.js';
 import type { OpenDatabase } from '../../database/open.js';
-import { createPatience } from '../../database/patience.js';
+import { keepDoing } from '../../database/periodic-tasks.js';
 import { LANES, type Lane } from '../../database/queue.js';
-import { type Queue, runQueue } from '../../database/runner.js';
+import { type Queue, runQueue } from '../../database/queue-runner.js';
+import { createPatience } from '../../database/retry-on-outage.js';
 import type { Services } from '../../graphql/context.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
 import { configuredProviders, sendingProviders } from '../providers/index.js';
 import type { OwnProviders } from '../providers/provider.js';
-import { askProvider } from './asking.js';
-import { createCourier } from './courier.js';
-import { sweep } from './sweep.js';
+import { createCourier } from './sender.js';
+import { sweep } from './stale-messages.js';
+import { askProvider } from './status-polling.js';
 
 const SWEEP_MS = 2000;
 const ASK_MS = 1000;

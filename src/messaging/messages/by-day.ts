@@ -1,13 +1,13 @@
-import { isInvalidParameter } from '../../database/faults.js';
+import { isInvalidParameter } from '../../database/errors.js';
 import { sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type FieldError, invalid, Problem } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
-import { fetchRows } from '../../graphql/fetching.js';
+import { fetchRows } from '../../graphql/database-reads.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import { allowedRows } from '../../records/list/where.js';
-import { requireRead } from '../../records/require-read.js';
+import { requireRead } from '../../records/read-permissions.js';
 import { storedFields } from '../../records/schema/objects.js';
 import { messagesOf } from './message.js';
 

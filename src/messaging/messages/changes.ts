@@ -1,7 +1,7 @@
 import { ChangeStream, Gap } from '../../database/change-stream.js';
 import type { Builder } from '../../graphql/builder.js';
 import { findRecord } from '../../records/read.js';
-import { requireRead } from '../../records/require-read.js';
+import { requireRead } from '../../records/read-permissions.js';
 import { recordType } from '../../records/schema/objects.js';
 import { noSuchRecord } from '../../records/write/locks.js';
 import { messagesOf } from './message.js';

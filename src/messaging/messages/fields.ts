@@ -4,7 +4,7 @@ import type { Builder } from '../../graphql/builder.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { DATE_TIME, TEXT } from '../../model/value-types.js';
 import { findAnyRecord } from '../../records/read.js';
-import { requireRead } from '../../records/require-read.js';
+import { requireRead } from '../../records/read-permissions.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { type Media, type Message, type MessageEvent, messagesOf, STATUS } from './message.js';
 

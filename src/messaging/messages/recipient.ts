@@ -2,7 +2,7 @@ import { sql } from '../../database/sql.js';
 import { invalid, type Problem, REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';
-import type { Draft } from '../../records/write/rules.js';
+import type { Draft } from '../../records/write/validation.js';
 import { customersOf } from '../customer.js';
 import { obstacleTo } from '../opt-outs.js';
 

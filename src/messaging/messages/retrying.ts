@@ -1,13 +1,13 @@
 import { grouped } from '../../common/words.js';
+import { inBatches } from '../../database/cursors.js';
 import { type Sql, sql } from '../../database/sql.js';
-import { inBatches } from '../../database/stream.js';
 import { type FieldError, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
-import { requireRead } from '../../records/require-read.js';
-import { requireInReach, requireWrite } from '../../records/write/access.js';
+import { requireRead } from '../../records/read-permissions.js';
+import { requireInReach, requireWrite } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
 import { checkDestination } from '../consent/countries.js';
 import { hasOptedOut } from '../consent/record.js';

@@ -8,13 +8,13 @@ import type { Values } from '../../model/kind.js';
 import { ID } from '../../model/value-types.js';
 import { columnsOf } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
-import { asWriterSees, requireInReach, requireWrite } from '../../records/write/access.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { lockRecord, type Target } from '../../records/write/locks.js';
-import { cleanFields, type Draft } from '../../records/write/rules.js';
+import { asWriterSees, requireInReach, requireWrite } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, transact } from '../../records/write/transaction.js';
+import { cleanFields, type Draft } from '../../records/write/validation.js';
 import { spendSegments } from '../quota.js';
 import { sizeOf } from '../segments.js';
 import {

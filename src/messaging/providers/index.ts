@@ -1,6 +1,6 @@
 import type { Settings } from '../../settings.js';
+import { adoptProvider } from './custom.js';
 import { createKannel } from './kannel.js';
-import { adoptProvider } from './own.js';
 import type { OwnProviders, Provider } from './provider.js';
 import { sandbox } from './sandbox.js';
 import { createSmsgate } from './smsgate.js';

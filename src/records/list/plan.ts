@@ -2,7 +2,7 @@ import { sql } from '../../database/sql.js';
 import { cleanText } from '../../fields/field.js';
 import { type FieldError, Problem } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { withConnection } from '../../graphql/fetching.js';
+import { withConnection } from '../../graphql/database-reads.js';
 import type { Kind } from '../../model/kind.js';
 import { refuseIfAny } from '../field-errors.js';
 import { BY_RANK, readSearch, SEARCH_LENGTH } from '../search/search.js';

@@ -1,8 +1,8 @@
+import { reusable } from '../../database/prepared-statements.js';
 import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
-import { reusable } from '../../database/statements.js';
 import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { fetchRows } from '../../graphql/fetching.js';
+import { fetchRows } from '../../graphql/database-reads.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Relation } from '../../model/kind.js';
 import { tableOf } from '../columns.js';

@@ -3,7 +3,7 @@ import { capitalized, grouped } from '../../common/words.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { checkUpdates, checkValues } from '../write/trials.js';
+import { checkUpdates, checkValues } from '../write/dry-run.js';
 import { upsertRecords } from '../write/upsert.js';
 import { type Update, updateRecords } from '../write/write.js';
 import { derivedInput } from './filters.js';

@@ -4,8 +4,8 @@ import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { type Connection, List } from '../list/list.js';
-import { lookAhead } from './look-ahead.js';
 import { recordType } from './objects.js';
+import { lookAhead } from './prefetch.js';
 
 async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
   const row = (await connection.rows()).at(index);

@@ -5,7 +5,7 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { findParts, unlessHidden } from '../read.js';
-import { atHandFor } from './look-ahead.js';
+import { atHandFor } from './prefetch.js';
 import { graphqlType } from './values.js';
 
 const tableType = onceEach((builder, { name }: Table) => builder.objectRef<unknown>(name));

@@ -4,10 +4,10 @@ import { isKind, type Kind } from '../../model/kind.js';
 import { openList } from '../list/list.js';
 import type { ListArguments } from '../list/plan.js';
 import { findRecord } from '../read.js';
-import { heldIn } from '../write/access.js';
+import { heldIn } from '../write/permissions.js';
 import { connectionType } from './connections.js';
-import { atHandFor } from './look-ahead.js';
 import { recordType } from './objects.js';
+import { atHandFor } from './prefetch.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
 
 /** Gives a kind's type a field for each of its relations to other kinds. */

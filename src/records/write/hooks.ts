@@ -7,7 +7,7 @@ import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { DECIMAL } from '../../model/value-types.js';
-import { applyRules, type Draft } from './rules.js';
+import { applyRules, type Draft } from './validation.js';
 
 /** Makes a draft by the kind's rules and its `beforeWrite` and `validate` hooks. `current` is the record that the input changes. */
 export async function draftWithHooks(

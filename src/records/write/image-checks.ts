@@ -1,6 +1,6 @@
 import type { Queryable } from '../../database/client.js';
 import { type FieldError, Problem } from '../../fields/validation-issue.js';
-import type { Draft } from './rules.js';
+import type { Draft } from './validation.js';
 
 const NO_SUCH_IMAGE = new Problem(
   'NOT_FOUND',

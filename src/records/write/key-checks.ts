@@ -8,7 +8,7 @@ import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import { checkImages } from './image-checks.js';
-import type { Draft } from './rules.js';
+import type { Draft } from './validation.js';
 
 /** An id in an input. One in a list needs a `label`, to tell it from the others. */
 interface Reference {

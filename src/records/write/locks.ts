@@ -5,7 +5,7 @@ import { refusal } from '../../graphql/errors.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
-import { findOutOfReach, outOfReach } from './access.js';
+import { findOutOfReach, outOfReach } from './permissions.js';
 import { rolledBack } from './transaction.js';
 
 export interface Target {

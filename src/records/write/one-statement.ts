@@ -5,9 +5,9 @@ import type { Context } from '../../graphql/context.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
-import { cleanFields } from './rules.js';
 import { updateStatement } from './statements.js';
 import { inOneStatement, isLostRace } from './transaction.js';
+import { cleanFields } from './validation.js';
 
 export function needsTransaction(context: Context, kind: Kind): boolean {
   return (

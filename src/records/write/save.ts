@@ -6,13 +6,13 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { columnsOf, neededColumns } from '../columns.js';
 import { refuseIfAny } from '../field-errors.js';
-import { asDrafterSees, keepHiddenRelations, requireInReach } from './access.js';
 import { type Batch, openReader, openWhole, type RecordReader, readForAnswer } from './batch.js';
 import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
-import type { Draft } from './rules.js';
+import { asDrafterSees, keepHiddenRelations, requireInReach } from './permissions.js';
 import { insertRows, insertRowsStatement, newId, updateRows } from './statements.js';
 import { inOneStatement } from './transaction.js';
+import type { Draft } from './validation.js';
 
 /** One input, and where it stands among the arguments. */
 export interface Input {

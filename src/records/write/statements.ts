@@ -2,8 +2,8 @@
 
 import { typeidUnboxed } from 'typeid-js';
 import type { Queryable } from '../../database/client.js';
+import { reusable } from '../../database/prepared-statements.js';
 import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
-import { reusable } from '../../database/statements.js';
 import {
   type Kind,
   type Parts,

@@ -1,14 +1,14 @@
 import { Turns } from '../../common/semaphore.js';
 import type { Database, Queryable } from '../../database/client.js';
-import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/faults.js';
+import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import {
   LockTimeout,
   queryWithLockTimeout,
   type TransactionWatcher,
   watchTransaction,
 } from '../../database/pool.js';
+import { reusable } from '../../database/prepared-statements.js';
 import { type Sql, sql } from '../../database/sql.js';
-import { reusable } from '../../database/statements.js';
 import { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';

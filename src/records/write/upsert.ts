@@ -5,11 +5,11 @@ import { type FieldError, invalid, REQUIRED } from '../../fields/validation-issu
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
-import { requireWrite } from './access.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
 import { waitForLocks } from './locks.js';
-import { findMatches, type Key, keyText, naturalKey } from './matching.js';
+import { findMatches, type Key, keyText, naturalKey } from './natural-keys.js';
+import { requireWrite } from './permissions.js';
 import { type Input, saveRecords } from './save.js';
 import { transact } from './transaction.js';
 

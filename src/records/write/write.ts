@@ -1,16 +1,16 @@
-import { isForeignKeyViolation } from '../../database/faults.js';
+import { isForeignKeyViolation } from '../../database/errors.js';
 import { sql } from '../../database/sql.js';
 import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
-import { asWriterSees, requireWrite } from './access.js';
 import { lockByIds, openWhole } from './batch.js';
 import { runAfterWrite } from './hooks.js';
 import { notFound, repeated } from './key-checks.js';
 import { lockRecord, noSuchRecord, requireVersion, type Target, withIds } from './locks.js';
 import { needsTransaction, updateInOneStatement } from './one-statement.js';
+import { asWriterSees, requireWrite } from './permissions.js';
 import { type Input, saveRecords } from './save.js';
 import { settlingRaces, transact } from './transaction.js';
 

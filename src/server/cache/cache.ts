@@ -4,11 +4,11 @@ import type { Caller } from '../../access/scopes.js';
 import { within } from '../../common/deadline.js';
 import type { Change, ChangeFeed, Listener } from '../../database/change-feed.js';
 import type { Context } from '../../graphql/context.js';
-import type { Dependency } from '../../graphql/reads.js';
+import type { Dependency } from '../../graphql/read-set.js';
 import type { Settings } from '../../settings.js';
 import type { Reply } from '../http/reply.js';
 import { unpooled } from '../unpooled.js';
-import { ChangeMarks } from './change-marks.js';
+import { ChangeMarks } from './invalidation-versions.js';
 
 /** An answer is never older than this, whoever wrote. */
 const STALEST_MS = 80;

@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { GraphQLError } from 'graphql';
 import { type ErrorCode, limitExceeded } from '../../graphql/errors.js';
-import type { Trace } from '../operations/present-error.js';
+import type { Trace } from '../operations/mask-error.js';
 
 /** An HTTP request that the router has taken on, with its answer and what the log will say of it. */
 export interface RoutedRequest extends Trace {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { refusal } from '../../graphql/errors.js';
 import type { Metrics } from '../metrics.js';
-import { presentError } from '../operations/present-error.js';
+import { presentError } from '../operations/mask-error.js';
 import type { ServerServices } from '../services.js';
 import { applyCors } from './cors.js';
 import { type Route, type RoutedRequest, sendError } from './route.js';

@@ -1,10 +1,10 @@
 import { type ExecutionArgs, type ExecutionResult, type GraphQLError, Kind, visit } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import { isOutage, isStatementTimeout } from '../../database/faults.js';
+import { isOutage, isStatementTimeout } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { type Compiled, compile } from './compile.js';
+import { executeHoldingFailures } from './deferred-errors.js';
 import { withOrderedErrors } from './error-order.js';
-import { executeHoldingFailures } from './held-failures.js';
 import { coded, type Operation } from './prepare.js';
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */

@@ -1,5 +1,5 @@
 import type { GraphQLObjectType } from 'graphql';
-import type { Projection } from '../../graphql/reads.js';
+import type { Projection } from '../../graphql/read-set.js';
 import type { Model } from '../../model/model.js';
 import type { Operation } from './prepare.js';
 import { hasCustomField, type Selected, selectionsOf } from './selections.js';

@@ -8,8 +8,8 @@ import { checkCost } from './cost.js';
 import { compareErrors } from './error-order.js';
 import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
+import { presentError, type Trace } from './mask-error.js';
 import { coded, type Operation } from './prepare.js';
-import { presentError, type Trace } from './present-error.js';
 import { projectionOf } from './projection.js';
 
 export type Execute = (

@@ -2,17 +2,17 @@ import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { mapAsyncIterator, type Plugin } from 'graphql-yoga';
 import type { ResponseCache } from '../cache/cache.js';
 import { executeWrapped } from '../operations/execute.js';
+import { presentError } from '../operations/mask-error.js';
 import { type Operation, type Operations, unknownOperation } from '../operations/prepare.js';
-import { presentError } from '../operations/present-error.js';
 import { parseResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
 import { hasCustomField } from '../operations/selections.js';
-import type { Events } from '../streams/events.js';
-import { openSource } from '../streams/source.js';
+import type { Events } from '../subscriptions/events.js';
+import { openSource } from '../subscriptions/source.js';
 import { cachedResult } from './cached-result.js';
 import { badRequest, withStatus } from './errors.js';
 import type { PipelineContext } from './transport.js';
-import { watchResolvers } from './wrapping.js';
+import { watchResolvers } from './wrapped-resolvers.js';
 
 export interface EngineOptions {
   operations: Operations;

@@ -1,7 +1,7 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { isAsyncIterable, type Plugin } from 'graphql-yoga';
 import { meantForClient, refusal } from '../../graphql/errors.js';
-import { presentError, type Trace } from '../operations/present-error.js';
+import { presentError, type Trace } from '../operations/mask-error.js';
 import type { PipelineContext } from './transport.js';
 
 export function badRequest(message: string, status: number, headers?: Record<string, string>): GraphQLError {

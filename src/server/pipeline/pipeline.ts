@@ -10,8 +10,8 @@ import {
 import type { Config } from '../../config/config.js';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
-import type { Trace } from '../operations/present-error.js';
-import type { Delivery, Events } from '../streams/events.js';
+import type { Trace } from '../operations/mask-error.js';
+import type { Delivery, Events } from '../subscriptions/events.js';
 import { useRequestChecks } from './checks.js';
 import { type EngineOptions, useMarquee } from './engine.js';
 import { useMasking, withMaskedErrors } from './errors.js';

@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Turns } from '../../common/semaphore.js';
 import type { Context } from '../../graphql/context.js';
+import type { Trace } from '../operations/mask-error.js';
 import type { Operation } from '../operations/prepare.js';
-import type { Trace } from '../operations/present-error.js';
-import type { Subscription } from '../streams/subscription.js';
+import type { Subscription } from '../subscriptions/subscription.js';
 
 /** What the pipeline needs from the connection that an operation came by. */
 export interface Transport {

@@ -8,10 +8,10 @@ import type { Routes } from '../http/router.js';
 import type { Operation } from '../operations/prepare.js';
 import { runOperation } from '../operations/run.js';
 import { withStatus } from '../pipeline/errors.js';
-import { type Repeat, Repeats } from '../pipeline/repeats.js';
+import { type Repeat, Repeats } from '../pipeline/fast-path.js';
 import type { ServerServices } from '../services.js';
-import type { Delivery } from '../streams/events.js';
-import { framingFor, sendEvents } from '../streams/http-stream.js';
+import type { Delivery } from '../subscriptions/events.js';
+import { framingFor, sendEvents } from '../subscriptions/http-stream.js';
 import { sendGraphiql } from './graphiql.js';
 
 /** A request to /graphql that has to be worked out. `body` is absent for a GET. */

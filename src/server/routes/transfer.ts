@@ -2,7 +2,7 @@ import { createContext } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind } from '../../model/kind.js';
-import { requireWrite } from '../../records/write/access.js';
+import { requireWrite } from '../../records/write/permissions.js';
 import { exportRecords } from '../../transfer/export/export.js';
 import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';

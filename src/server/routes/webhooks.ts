@@ -3,7 +3,7 @@ import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
 import { refusal } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { heedReport } from '../../messaging/delivery/faults.js';
+import { heedReport } from '../../messaging/delivery/delivery-reports.js';
 import { receive } from '../../messaging/delivery/inbound.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
 import type { Callback, OwnProviders, Webhooks } from '../../messaging/providers/provider.js';

@@ -4,7 +4,6 @@ import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js'
 import type { Model } from '../../model/model.js';
 import { DECIMAL, ID, TEXT } from '../../model/value-types.js';
 import type { Link } from '../kinds.js';
-import { type Amount, settleCurrency } from './amounts.js';
 import { type CellReader, signOf } from './cells/cells.js';
 import { readList } from './cells/lists.js';
 import { type Names, readNames } from './cells/names.js';
@@ -12,6 +11,7 @@ import { textOf } from './cells/text.js';
 import type { Columns } from './columns/columns.js';
 import { plainName } from './columns/headers.js';
 import { cellOf, type Target } from './columns/targets.js';
+import { type Amount, settleCurrency } from './currency.js';
 import { isBlank, type SourceRow } from './read/rows.js';
 
 /** A row of a file, as the input of a mutation. */

@@ -4,10 +4,10 @@ import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { draftWithHooks, runAfterWrite } from '../../records/write/hooks.js';
-import { findMatches } from '../../records/write/matching.js';
-import { applyRules, type Draft } from '../../records/write/rules.js';
+import { findMatches } from '../../records/write/natural-keys.js';
+import { applyRules, type Draft } from '../../records/write/validation.js';
 import { INPUT } from './entries.js';
-import type { Refusals } from './refusals.js';
+import type { Refusals } from './row-errors.js';
 
 export function hasDraftHooks({ hooks }: Kind): boolean {
   return Boolean(hooks?.beforeWrite || hooks?.validate);

@@ -2,14 +2,14 @@ import type { Context } from '../../graphql/context.js';
 import { transactionIdOf } from '../../history/log.js';
 import type { Kind } from '../../model/kind.js';
 import { settleAfterLoad } from '../../records/search/search.js';
-import { requireWrite } from '../../records/write/access.js';
+import { requireWrite } from '../../records/write/permissions.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
-import { Pass } from './loading.js';
+import { Pass } from './pass.js';
 import { FileFault } from './read/rows.js';
 import { BATCH_ROWS, openEntries } from './reading.js';
-import { Refusals, type RowError } from './refusals.js';
+import { Refusals, type RowError } from './row-errors.js';
 import type { Counts } from './storing.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 

@@ -5,7 +5,7 @@ import { isRestricted } from '../../records/row-rules.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { type Entry, linkedIds } from './entries.js';
 import { hasDraftHooks } from './hooks.js';
-import type { Change } from './judging.js';
+import type { Change } from './validation.js';
 /** Checks the unique values and the ids that have not been looked up already. */
 export async function addKeyErrors(context: Context, kind: Kind, changes: Change[]): Promise<void> {
   const fields = writableFields(kind).filter(

@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { GraphQLError } from 'graphql';
 import type { Logger } from '../../common/log.js';
 import { isOutOfSpace, messageOf } from '../../common/operator-error.js';
-import { isOutage } from '../../database/faults.js';
+import { isOutage } from '../../database/errors.js';
 import { limitExceeded, refusal } from '../../graphql/errors.js';
 import { makeTemporaryFolder } from './temporary-folders.js';
 

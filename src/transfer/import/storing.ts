@@ -5,13 +5,13 @@ import { groupBy } from '../../graphql/loaders.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
-import { addClaims } from './claims.js';
+import type { LateLinks } from './deferred-links.js';
 import { HISTORY } from './entries.js';
 import { afterWrites } from './hooks.js';
-import type { Change } from './judging.js';
-import type { LateLinks } from './late-links.js';
-import { keepHiddenLinks, keepInReach } from './reach.js';
-import type { Refusals } from './refusals.js';
+import { addClaims } from './matched-rows.js';
+import { keepHiddenLinks, keepInReach } from './permissions.js';
+import type { Refusals } from './row-errors.js';
+import type { Change } from './validation.js';
 
 export interface Counts {
   created: number;

@@ -3,7 +3,7 @@
 import { isRequired } from '../../fields/field.js';
 import type { Kind } from '../../model/kind.js';
 import type { ColumnUse } from './columns/columns.js';
-import type { RowError } from './refusals.js';
+import type { RowError } from './row-errors.js';
 
 /** Errors that differ only in their rows and their values. */
 export interface ErrorGroup extends Omit<RowError, 'row'> {

@@ -2,9 +2,9 @@ import iconv from 'iconv-lite';
 import { readDelimited } from './delimited.js';
 import { detectEncoding, readHead, readText } from './encoding.js';
 import { readJson, readJsonLines } from './json.js';
+import { findWrappedList } from './json-envelope.js';
 import { FileFault, type Reading, type Source } from './rows.js';
 import { readCards } from './vcard.js';
-import { findWrappedList } from './wrapper.js';
 import { readXlsx } from './xlsx.js';
 
 const OTHER_FORMATS = {

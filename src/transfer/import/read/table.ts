@@ -1,7 +1,7 @@
 // What CSV and xlsx share: finding the header, and lining the cells up under it.
 
+import { trimmed } from './non-data-lines.js';
 import { FileFault, isBlank, type Reading, type SourceRow } from './rows.js';
-import { trimmed } from './trimmings.js';
 
 export interface Line {
   number: number;

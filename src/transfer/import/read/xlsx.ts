@@ -1,4 +1,4 @@
-import { numberReader } from './formats.js';
+import { numberReader } from './number-formats.js';
 import { BrokenCell, FileFault, isBlank, NumberCell, type Reading, type Source } from './rows.js';
 import { columnLetters, type Line, underHeader } from './table.js';
 import { TextRuns, type Visitor, Workbook } from './workbook.js';

@@ -1,0 +1,122 @@
+// The indexes, constraints, defaults and triggers that follow from a model. A start installs those that the
+// database lacks and removes the rest, so a release that adds one here needs no migration for it.
+
+import { LONGEST_INDEXED } from '../../model/field-types.js';
+import { isImage } from '../../model/images.js';
+import { defaultOf, mustHaveValue, rulesOf } from './columns.js';
+import { fittingName, literal, quoted } from './names.js';
+import { searchTrigger } from './search-text.js';
+import type { Fitting, StoredField, StoredKind } from './stored-schema.js';
+
+/** Each gives the fittings of one kind's table, whether the kind is built in or not, and in use or not. */
+const FOR_EVERY_TABLE: ((kind: StoredKind, schema: string) => Fitting[])[] = [
+  searchTrigger,
+  loosenedKeys,
+  ({ table, fields }) => fields.flatMap((field) => new Column(table, field).fittings()),
+];
+
+export function fittingsOf(kinds: StoredKind[], schema: string): Fitting[] {
+  return FOR_EVERY_TABLE.flatMap((source) => kinds.flatMap((kind) => source(kind, schema)));
+}
+
+/** Records that nobody can see must not keep others from being deleted. */
+function loosenedKeys({ table, idleKeys = [] }: StoredKind): Fitting[] {
+  return idleKeys.map(({ column, target }) => {
+    const name = quoted(`${table}_${column}_fkey`);
+    const remove = `ALTER TABLE ${quoted(table)} DROP CONSTRAINT ${name},
+      ADD CONSTRAINT ${name} FOREIGN KEY (${quoted(column)}) REFERENCES ${quoted(target)}`;
+    return { table, columns: [], make: `${remove} ON DELETE SET NULL`, remove };
+  });
+}
+
+class Column {
+  readonly #table: string;
+  readonly #column: string;
+
+  constructor(
+    private readonly table: string,
+    private readonly field: StoredField,
+  ) {
+    [this.#table, this.#column] = [quoted(table), quoted(field.column)];
+  }
+
+  fittings(): Fitting[] {
+    const { field } = this;
+    const { declared, isInUse, isDisplayName, target } = field;
+    const { type, unique, max } = rulesOf(field);
+    const [column, initial] = [this.#column, defaultOf(field)];
+    const isLong = type.postgres === 'text' && Number(max) > LONGEST_INDEXED;
+    const isIndexed = ('index' in declared && declared.index) || (isDisplayName && !isLong);
+    const order = isImage(field)
+      ? `(${column}) WHERE ${column} IS NOT NULL`
+      : `(${column}, ${target ? 'created_at, ' : ''}id)`;
+    const choices = 'values' in declared && declared.values.map(literal).join(', ');
+    return [
+      initial && this.#setting('DEFAULT', initial),
+      (initial || mustHaveValue(field)) && this.#setting('NOT NULL'),
+      type.entry &&
+        mustHaveValue(field) &&
+        this.#constraint('required', `CHECK (cardinality(${column}) > 0)`),
+      isInUse && choices && this.#constraint('choice', `CHECK (${column} IN (${choices}))`),
+      isInUse && unique && this.#index('key', unique === true ? `(${column})` : `(lower(${column}))`),
+      type.entry
+        ? (target || isIndexed) && this.#index('idx', `USING gin (${column})`)
+        : (target || isIndexed) && this.#index('idx', order),
+      target && (type.entry ? this.#listKey(target) : this.#foreignKey(target)),
+    ].flatMap((fitting) => fitting || []);
+  }
+
+  #name(purpose: string): string {
+    return fittingName(this.table, this.field.column, purpose);
+  }
+
+  #fitting(make: string, remove: string): Fitting {
+    return { table: this.table, columns: [this.field.column], make, remove };
+  }
+
+  #setting(name: string, value = ''): Fitting {
+    const alter = `ALTER TABLE ${this.#table} ALTER ${this.#column}`;
+    return this.#fitting(`${alter} SET ${name} ${value}`, `${alter} DROP ${name}`);
+  }
+
+  #constraint(purpose: string, definition: string): Fitting {
+    const [alter, name] = [`ALTER TABLE ${this.#table}`, this.#name(purpose)];
+    return this.#fitting(
+      `${alter} ADD CONSTRAINT ${name} ${definition}`,
+      `${alter} DROP CONSTRAINT IF EXISTS ${name}`,
+    );
+  }
+
+  #index(purpose: 'key' | 'idx', definition: string): Fitting {
+    const name = this.#name(purpose);
+    const make = `CREATE ${purpose === 'key' ? 'UNIQUE ' : ''}INDEX ${name} ON ${this.#table} ${definition}`;
+    return this.#fitting(make, `DROP INDEX IF EXISTS ${name}`);
+  }
+
+  /** A relation that is out of use lets its records be deleted, and forgets them, so it can always be put back. */
+  #foreignKey(target: string): Fitting {
+    const action = this.field.isInUse ? 'NO ACTION' : 'SET NULL';
+    return this.#constraint(
+      'fkey',
+      `FOREIGN KEY (${this.#column}) REFERENCES ${quoted(target)} ON DELETE ${action}`,
+    );
+  }
+
+  #listKey(target: string): Fitting[] {
+    const { column, isInUse } = this.field;
+    const check = `marquee_check_list(${[column, target].map(literal).join(', ')})`;
+    const guard = `marquee_guard_listed(${[this.table, column, isInUse ? 'refuse' : 'unlist'].map(literal).join(', ')})`;
+    const trigger = (purpose: string, event: string, table: string, clauses: string, call: string): Fitting =>
+      this.#fitting(
+        `CREATE TRIGGER ${this.#name(purpose)} AFTER ${event} ON ${quoted(table)} ${clauses} EXECUTE FUNCTION ${call}`,
+        `DROP TRIGGER IF EXISTS ${this.#name(purpose)} ON ${quoted(table)}`,
+      );
+    return [
+      trigger('insert', 'INSERT', this.table, 'REFERENCING NEW TABLE added', check),
+      trigger('update', 'UPDATE', this.table, 'REFERENCING NEW TABLE added OLD TABLE removed', check),
+      trigger('delete', 'DELETE', target, 'REFERENCING OLD TABLE removed', guard),
+      trigger('rekey', 'UPDATE OF id', target, 'FOR EACH ROW WHEN (OLD.id <> NEW.id)', guard),
+      trigger('truncate', 'TRUNCATE', target, '', guard),
+    ];
+  }
+}

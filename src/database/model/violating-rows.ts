@@ -1,0 +1,145 @@
+// Finds the rows that are in the way of a new model. It only reads, from the tables as they still are.
+
+import type pg from 'pg';
+import { grouped } from '../../common/words.js';
+import { converted, defaultOf, isEmpty, mustHaveValue, needsFilling, rulesOf, textsOf } from './columns.js';
+import { problemWith } from './conversions.js';
+import { quoted } from './names.js';
+import { displacedName } from './renames.js';
+import { existsBefore, fieldIn, kindIn, type StoredField, type StoredKind } from './stored-schema.js';
+
+const ROWS_NAMED = 5;
+const BATCH = 5000;
+
+interface Misfit {
+  complaint: string;
+  /** The first few. */
+  ids: string[];
+  count: number;
+}
+
+/** One sentence for each rule that some rows would break. */
+export async function findMisfits(
+  client: pg.Client,
+  before: StoredKind[],
+  after: StoredKind[],
+): Promise<string[]> {
+  const found: string[] = [];
+  const exists = (table: string): boolean => existsBefore(before, after, table);
+  const note = (subject: string, misfits: Misfit[]): void => {
+    for (const { complaint, ids, count } of misfits) {
+      const more = count > ids.length ? ` and ${grouped(count - ids.length)} more` : '';
+      found.push(`${subject} ${complaint}. In the way: ${ids.join(', ')}${more}.`);
+    }
+  };
+  for (const kind of after) {
+    const was = kindIn(before, kind.table);
+    if (!exists(kind.table)) continue;
+    const rows = new Rows(client, kind.table, exists);
+    if (was && kind.name === displacedName(was)) note(was.name, await rows.where('true', DISPLACED));
+    for (const field of kind.fields) {
+      const earlier = fieldIn(was, field.column);
+      if (field.isInUse) note(`${kind.name}.${field.name}`, await rows.against(field, earlier));
+      else if (earlier && field.name === displacedName(earlier))
+        note(`${kind.name}.${earlier.name}`, await rows.where(holdsData(earlier), DISPLACED));
+    }
+  }
+  return found;
+}
+
+const DISPLACED = 'has data of its own, which its renamedFrom would hide';
+
+function holdsData(field: StoredField): string {
+  const column = quoted(field.column);
+  return `${column} IS NOT NULL AND ${column} IS DISTINCT FROM ${defaultOf(field) ?? 'NULL'}`;
+}
+
+/** All that decides which values a field takes. */
+function boundsOf(field: StoredField): string {
+  const { type, rule } = rulesOf(field);
+  return JSON.stringify([field.isInUse, field.declared.type, type.postgres, type.expected, rule]);
+}
+
+class Rows {
+  constructor(
+    private readonly client: pg.Client,
+    private readonly table: string,
+    private readonly exists: (table: string) => boolean,
+  ) {}
+
+  async against(field: StoredField, before: StoredField | undefined): Promise<Misfit[]> {
+    const hasNewBounds = !before || boundsOf(before) !== boundsOf(field);
+    const unreadable = before && hasNewBounds ? await this.#breaking(field, before) : [];
+    if (unreadable.length > 0) return unreadable;
+
+    const { unique, type } = rulesOf(field);
+    const initial = defaultOf(field);
+    const kept = before ? converted(before, field) : (initial ?? `NULL::${type.postgres}`);
+    const isFilled = before && needsFilling(before, field);
+    const value = isFilled ? `CASE WHEN ${isEmpty(field, kept)} THEN ${initial} ELSE ${kept} END` : kept;
+    const misfits: Misfit[] = [];
+    if (mustHaveValue(field) && !initial && (hasNewBounds || !mustHaveValue(before)))
+      misfits.push(...(await this.where(isEmpty(field, value), 'is required, and has no default')));
+    if (unique && (before || initial) && (hasNewBounds || isFilled || rulesOf(before).unique !== unique))
+      misfits.push(
+        ...(await this.#repeating(unique === true ? value : `lower((${value}) COLLATE "und-x-icu")`)),
+      );
+    if (before && field.target && field.target !== before.target)
+      misfits.push(...(await this.#dangling(before, field.target)));
+    return misfits;
+  }
+
+  where(condition: string, complaint: string): Promise<Misfit[]> {
+    return this.#among(`${quoted(this.table)} t WHERE ${condition}`, complaint);
+  }
+
+  async #among(source: string, complaint: string): Promise<Misfit[]> {
+    const { rows } = await this.client.query<{ id: string; count: number }>(
+      `SELECT id, count(*) OVER ()::int AS count FROM ${source} ORDER BY id LIMIT ${ROWS_NAMED}`,
+    );
+    return rows.slice(0, 1).map(({ count }) => ({ complaint, count, ids: rows.map(({ id }) => id) }));
+  }
+
+  #repeating(value: string): Promise<Misfit[]> {
+    return this.#among(
+      `(SELECT id, count(value) OVER (PARTITION BY value) AS sharers
+        FROM (SELECT id, ${value} AS value FROM ${quoted(this.table)}) t) t WHERE sharers > 1`,
+      'must be unique',
+    );
+  }
+
+  #dangling(before: StoredField, target: string): Promise<Misfit[]> {
+    const isMissing = this.exists(target)
+      ? `NOT EXISTS (SELECT FROM ${quoted(target)} other WHERE other.id = listed COLLATE "C")`
+      : 'true';
+    return this.#among(
+      `(SELECT id, ${textsOf(before)} AS ids FROM ${quoted(this.table)}) t
+       WHERE EXISTS (SELECT FROM unnest(ids) listed WHERE ${isMissing})`,
+      'must hold ids of the kind that it relates to',
+    );
+  }
+
+  /** Runs the field's own rule over every value, so that a row fits exactly when a mutation could have written it. */
+  async #breaking(field: StoredField, before: StoredField): Promise<Misfit[]> {
+    const rules = rulesOf(field);
+    const isFloat = rulesOf(before).type.postgres === 'float8';
+    const misfits = new Map<string, Misfit>();
+    await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
+      SELECT id, ${textsOf(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
+    for (let isOver = false; !isOver; ) {
+      const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
+      for (const { id, texts } of rows) {
+        // For a few numbers, such as 1e23, PostgreSQL prints more digits than a client sees.
+        const spelled = isFloat ? texts.map((text) => String(Number(text))) : texts;
+        const complaint = problemWith(spelled, rules)?.complaint;
+        if (!complaint) continue;
+        const misfit = misfits.get(complaint) ?? { complaint, ids: [], count: 0 };
+        if (++misfit.count <= ROWS_NAMED) misfit.ids.push(id);
+        misfits.set(complaint, misfit);
+      }
+      isOver = rows.length < BATCH;
+    }
+    await this.client.query('CLOSE stored');
+    return [...misfits.values()];
+  }
+}

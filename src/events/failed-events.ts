@@ -1,0 +1,97 @@
+// The events that have failed for good, as an admin lists and retries them.
+import { allOf, raw, type Sql, sql } from '../database/sql.js';
+import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
+import { type Context, requireScope } from '../graphql/context.js';
+import { fetchRows } from '../graphql/database-reads.js';
+import type { Row } from '../model/kind.js';
+import { DATE_TIME } from '../model/value-types.js';
+import { refuseIfAny } from '../records/field-errors.js';
+import type { Connection } from '../records/list/list.js';
+import { type PageArguments, readPaging } from '../records/list/paging.js';
+import { transact } from '../records/write/transaction.js';
+import { eventIdOf, serialOfEvent } from './topics.js';
+
+/** It was created with its change, and last updated by its last attempt. */
+export interface FailedEvent extends Row {
+  listener: string;
+  type: string;
+  data: unknown;
+  attempts: number;
+  error: string;
+}
+
+export interface Choice {
+  listener?: string | null;
+  ids?: readonly string[] | null;
+}
+
+/** `names` are those of the config's listeners. */
+function conditionFor(names: string[], { listener, ids }: Choice, errors: FieldError[]): Sql {
+  if (typeof listener === 'string' && !names.includes(listener))
+    errors.push(invalid(`must be one of ${names.join(', ')}`).at(['listener']));
+  const serials = ids?.map((id, index) => {
+    const serial = serialOfEvent(id);
+    if (serial === undefined) errors.push(invalid("is not an event's id").at(['ids', index], 'This'));
+    return serial;
+  });
+  return allOf([
+    sql`state = 'FAILED' AND listener = ANY(${listener ? [listener] : names}::text[])`,
+    ...(serials ? [sql`id = ANY(${serials}::bigint[])`] : []),
+  ]);
+}
+
+function readCursor(cursor: string): string[] | Problem {
+  const parts = /^evt_(\d{1,16}) ([\w-]+)$/.exec(Buffer.from(cursor, 'base64url').toString());
+  return parts?.slice(1) ?? invalid('is not a cursor of this list');
+}
+
+export function openFailedEvents(
+  context: Context,
+  names: string[],
+  args: Choice & Pick<PageArguments, 'first' | 'after'>,
+): Connection<FailedEvent> {
+  requireScope(context, 'admin');
+  // Workers change these with no word to the cache.
+  context.reads.forbidKeeping();
+  const errors: FieldError[] = [];
+  const chosen = sql`marquee_event e WHERE ${conditionFor(names, args, errors)}`;
+  const { size, after } = readPaging(args, { decode: readCursor }, errors);
+  refuseIfAny(errors);
+  const isAhead = after ? sql`(id, listener) > (${after[0]}::bigint, ${after[1]})` : sql`TRUE`;
+  let page: Promise<(Omit<FailedEvent, 'id'> & { id: number })[]> | undefined;
+  function pageAndOneMore(): NonNullable<typeof page> {
+    page ??= fetchRows(
+      context,
+      sql`
+        SELECT id::float8, 1 AS version, listener, type, data, attempts, error,
+          ${raw(DATE_TIME.select('at'))} AS "createdAt", ${raw(DATE_TIME.select('due_at'))} AS "updatedAt"
+        FROM ${chosen} AND ${isAhead} ORDER BY e.id, listener LIMIT ${size + 1}`,
+    );
+    return page;
+  }
+  return {
+    pageSize: size,
+    rows: async () =>
+      (await pageAndOneMore()).slice(0, size).map((row) => ({ ...row, id: eventIdOf(row.id) })),
+    cursorOf: ({ id, listener }) => Buffer.from(`${id} ${listener}`).toString('base64url'),
+    hasNextPage: async () => (await pageAndOneMore()).length > size,
+    hasPreviousPage: async () =>
+      (await fetchRows(context, sql`SELECT 1 FROM ${chosen} AND NOT ${isAhead} LIMIT 1`)).length > 0,
+    totalCount: async () =>
+      (await fetchRows<{ count: number }>(context, sql`SELECT count(*)::int FROM ${chosen}`))[0]?.count ?? 0,
+  };
+}
+
+export async function retryEvents(context: Context, names: string[], choice: Choice): Promise<number> {
+  requireScope(context, 'admin');
+  const errors: FieldError[] = [];
+  const condition = conditionFor(names, choice, errors);
+  refuseIfAny(errors);
+  return transact(context, async ({ db }) => {
+    // A receiver that was away for days may have missed a million.
+    await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+    return db.$executeRaw(
+      sql`UPDATE marquee_event SET state = 'WAITING', attempts = 0, due_at = now(), error = NULL WHERE ${condition}`,
+    );
+  });
+}

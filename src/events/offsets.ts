@@ -1,0 +1,58 @@
+// Each listener's places in the change log.
+import type { Database, Queryable } from '../database/client.js';
+import { connectDirectly } from '../database/direct-connection.js';
+import { removeEventJobs } from '../database/queue.js';
+import { type Sql, sql } from '../database/sql.js';
+import { type Place, WHOLE } from '../history/log.js';
+import { type Subscriber, taskOf } from './topics.js';
+
+/** However short the history, a listener outlasts a holiday. */
+const LEAST_IDLE_DAYS = 7;
+
+/** Marks listeners as in use. A new one, or a new topic of one, starts at the end of the log. */
+export function registration(subscribers: Subscriber[]): Sql {
+  const wanted = subscribers.flatMap(({ name, types }) =>
+    [...types.keys()].map((topic) => ({ name, topic })),
+  );
+  return sql`
+    INSERT INTO marquee_listener (name, topic, position, change_id)
+    SELECT name, topic, (SELECT marquee_order_transactions()), ${WHOLE}::bigint
+    FROM jsonb_to_recordset(${JSON.stringify(wanted)}::jsonb) AS wanted (name text, topic text) ORDER BY name, topic
+    ON CONFLICT (name, topic) DO UPDATE SET seen_at = now()`;
+}
+
+export async function registerListeners(url: string, subscribers: Subscriber[]): Promise<void> {
+  if (subscribers.length === 0) return;
+  const { text, values } = registration(subscribers);
+  const client = await connectDirectly(url);
+  await client.query(text, values).finally(() => client.end());
+}
+
+/** Picks the rows of a listener's topics. `column` holds its name. */
+export function isOf({ name, types }: Subscriber, column: Sql): Sql {
+  return sql`${column} = ${name} AND topic = ANY(${[...types.keys()]}::text[])`;
+}
+
+export function placesOf(db: Queryable, subscriber: Subscriber, lock = sql``): Promise<TopicPlace[]> {
+  return db.$queryRaw<TopicPlace[]>(sql`
+    SELECT topic, position::float8, change_id::float8 AS id FROM marquee_listener
+    WHERE ${isOf(subscriber, sql`name`)} ORDER BY topic ${lock}`);
+}
+
+export interface TopicPlace extends Place {
+  topic: string;
+}
+
+/** Forgets the listeners that no process has had for `days`, with their events, so that the log can be pruned. */
+export async function forgetIdleListeners(db: Database, days: number): Promise<void> {
+  await db.$transaction(async (tx) => {
+    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    const idle = await tx.$queryRaw<{ name: string; topic: string }[]>`
+      DELETE FROM marquee_listener WHERE seen_at < now() - make_interval(days => ${Math.max(days, LEAST_IDLE_DAYS)})
+      RETURNING name, topic`;
+    for (const { name, topic } of idle) {
+      await tx.$executeRaw`DELETE FROM marquee_event WHERE listener = ${name} AND topic = ${topic}`;
+      await removeEventJobs(tx, taskOf(name, topic));
+    }
+  });
+}

@@ -1,0 +1,89 @@
+// How an operation reads from the database without keeping others from it.
+
+import { Turns } from '../common/semaphore.js';
+import { queryWatched } from '../database/pool.js';
+import type { Sql } from '../database/sql.js';
+import type { Context } from './context.js';
+import { refusal } from './errors.js';
+import { LIMITS } from './limits.js';
+import { WriteTurns } from './write-queue.js';
+
+/** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
+export const MOST_SHARED_KEYS = 100;
+
+/** Keeps each caller's reads and writes to a part of the pool. */
+export class CallerTurns {
+  readonly #turns = new Map<string, Turns>();
+  readonly writes: WriteTurns;
+
+  constructor(private readonly poolSize: number) {
+    this.writes = new WriteTurns(poolSize);
+  }
+
+  async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
+    const turns = this.#turns.get(caller) ?? new Turns(this.poolSize - LIMITS.sparedConnections);
+    this.#turns.set(caller, turns);
+    try {
+      return await turns.run(task);
+    } finally {
+      if (turns.isIdle && this.#turns.get(caller) === turns) this.#turns.delete(caller);
+    }
+  }
+}
+
+/** Runs work that holds a connection, once the operation and its caller may have another. */
+export function withConnection<Result>(context: Context, work: () => PromiseLike<Result>): Promise<Result> {
+  const { budget, client, callerTurns, transaction } = context;
+  if (transaction) return Promise.resolve(work());
+  return budget.connections.run(() =>
+    callerTurns.run(client, () => {
+      requireTimeLeft(context);
+      return work();
+    }),
+  );
+}
+
+/** Throws if the operation has been stopped, or is too old to start another statement. */
+function requireTimeLeft({ budget, settings }: Context): void {
+  const limit = settings.statementTimeoutSeconds;
+  if (budget.querySince !== undefined && performance.now() - budget.querySince > limit * 1000) {
+    const message = `This ran past the time limit of ${limit} seconds on a query. Ask for less.`;
+    budget.stop(refusal('LIMIT_EXCEEDED', message, { limit }));
+  }
+  budget.throwIfStopped();
+}
+
+export function fetchRows<Found>(context: Context, statement: Sql): Promise<Found[]> {
+  if (context.transaction) return context.db.$queryRaw<Found[]>(statement);
+  return withConnection(context, () => queryWatched<Found>(context.db, statement, context.budget));
+}
+
+export interface Lookup<Found, Value> {
+  /** Lookups with one name must be alike, whoever makes them. So it holds the answer to all that is asked of the caller. */
+  name: string;
+  statement(keys: string[]): Sql;
+  byKey(rows: Found[]): Map<string, Value>;
+}
+
+/** Looks one key up, in the same statement as the others that are asked for with it. */
+export function lookUp<Found, Value>(
+  context: Context,
+  key: string,
+  lookup: Lookup<Found, Value>,
+): Promise<Value | undefined> {
+  return context.loaders.load(lookup.name, key, (keys) => lookUpAll(context, keys, lookup));
+}
+
+export function lookUpAll<Found, Value>(
+  context: Context,
+  keys: string[],
+  { name, statement, byKey }: Lookup<Found, Value>,
+): Promise<Map<string, Value>> {
+  // The user's code may change a record that it is given, so no other request may hold the same one.
+  const mayReachOwnCode = !context.projection;
+  if (context.transaction || mayReachOwnCode || keys.length > MOST_SHARED_KEYS)
+    return fetchRows<Found>(context, statement(keys)).then(byKey);
+  return context.sharedLoaders.loadAll(name, keys, (all) =>
+    context.db.$queryRaw<Found[]>(statement(all)).then(byKey),
+  );
+}

@@ -1,0 +1,56 @@
+// Whether the records are still as the transaction left them.
+
+import { literal } from '../../database/model/names.js';
+import { commas, raw, type Sql, sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import { type Kind, writableFields } from '../../model/kind.js';
+import { columnOf, tableOf } from '../../records/columns.js';
+import { type Obstacle, refuseFor } from './errors.js';
+import { BOOKKEEPING, changesOf, type Share } from './plan.js';
+import { asTexts } from './values.js';
+
+/** Locks in the order of every other writer. */
+export async function lockChanged({ db }: Context, { kind }: Share): Promise<void> {
+  await db.$executeRaw(sql`
+    SELECT count(*) FROM (
+      SELECT FROM ${tableOf(kind)} t JOIN ${changesOf(kind)} ON t.id = c.record_id ORDER BY t.id FOR NO KEY UPDATE OF t
+    ) _locked`);
+}
+
+export function requireUnchanged(context: Context, shares: readonly Share[]): Promise<void> {
+  const obstacles = shares.map(({ kind }): Obstacle => [kind, hasChanged(kind)]);
+  return refuseFor(context, { reason: 'CHANGED', words: 'records have changed since' }, ...obstacles);
+}
+
+/**
+ * The first later change to a column tells how the transaction left it. Going by values, and not by versions,
+ * lets a change that was undone count for nothing. They are also compared as texts, in case the type has changed.
+ */
+function hasChanged(kind: Kind): Sql {
+  const noParts = JSON.stringify(Object.fromEntries(Object.keys(kind.parts).map((name) => [name, []])));
+  const now = sql`(SELECT to_jsonb(t) || ${partsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = c.record_id)`;
+  const later = sql`marquee_change _later WHERE _later.record_id = c.record_id AND _later.id > c.id`;
+  return sql`CASE
+    WHEN EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = c.record_id) = (c.action = 'DELETED') THEN TRUE
+    WHEN EXISTS (SELECT FROM ${later}) THEN EXISTS (
+      SELECT FROM (
+        SELECT DISTINCT ON (key) key, value FROM (SELECT * FROM ${later}) _later,
+          jsonb_each(CASE _later.action WHEN 'DELETED' THEN ${noParts}::text::jsonb || _later.before ELSE _later.before END)
+        WHERE key <> ALL(${BOOKKEEPING}) ORDER BY key, _later.id
+      ) _left JOIN jsonb_each(${now}) _now USING (key)
+      WHERE _left.value <> _now.value AND ${asTexts(raw('_left.value'))} <> ${asTexts(raw('_now.value'))})
+    END`;
+}
+
+/** The parts of the record `t`, in the form that the log has them. */
+function partsOf(kind: Kind): Sql {
+  const lists = Object.entries(kind.parts).map(([listName, parts]) => {
+    const pairs = writableFields(parts).map(
+      ([name, field]) => `${literal(name)}, ${columnOf(name, field, '_part')}`,
+    );
+    return sql`${raw(literal(listName))}, (
+      SELECT coalesce(jsonb_agg(jsonb_build_object(${raw(pairs.join(', '))}) ORDER BY position), '[]')
+      FROM ${tableOf(parts)} _part WHERE ${raw(parts.ownerColumn)} = t.id)`;
+  });
+  return lists.length > 0 ? sql`jsonb_build_object(${commas(lists)})` : sql`'{}'`;
+}

@@ -1,0 +1,53 @@
+// Whether the values to be put back pass today's rules. The rules are code, so the values stream through them.
+
+import { openSizedBatches } from '../../database/cursors.js';
+import { problemWith } from '../../database/model/conversions.js';
+import { sql } from '../../database/sql.js';
+import { type Field, isRequired } from '../../fields/field.js';
+import { REQUIRED } from '../../fields/validation-issue.js';
+import type { Context } from '../../graphql/context.js';
+import { FLOAT } from '../../model/value-types.js';
+import { type Cause, refuseFor } from './errors.js';
+import { changesOf, type Share } from './plan.js';
+import { asTexts, isWritten, logged } from './values.js';
+
+export async function requireFit(context: Context, { kind, fields, counts }: Share): Promise<void> {
+  const { db } = context;
+  for (const column of fields.filter(({ isChanged }) => isChanged || counts.DELETED)) {
+    const { field, fieldName } = column;
+    const values = await openSizedBatches<Logged>(db, {
+      columns: sql`c.record_id AS id, ${asTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"`,
+      bytes: sql`coalesce(octet_length(${logged(column)}::text), 0)`,
+      source: sql`FROM ${changesOf(kind)} WHERE ${isWritten(column)} ORDER BY c.id`,
+    });
+    let complaint: string | undefined;
+    for await (const rows of values) {
+      const complaints = rows.map((row) => complaintAbout(row, field));
+      complaint ??= complaints.find(Boolean);
+      const ids = rows
+        .filter((_row, index) => complaint && complaints[index] === complaint)
+        .map(({ id }) => id);
+      if (ids.length > 0)
+        await db.$executeRaw`UPDATE _undo SET is_unfit = TRUE WHERE record_id = ANY(${ids}::text[])`;
+    }
+    if (!complaint) continue;
+    const cause: Cause = {
+      reason: 'UNFIT',
+      field: fieldName,
+      words: `${kind.name}.${fieldName} now ${complaint}`,
+    };
+    await refuseFor(context, cause, [kind, sql`c.is_unfit`]);
+  }
+}
+
+interface Logged {
+  id: string;
+  texts: string[];
+  isNumber: boolean | null;
+}
+
+function complaintAbout({ texts, isNumber }: Logged, field: Field): string | undefined {
+  if (texts.length === 0) return isRequired(field) ? REQUIRED.complaint : undefined;
+  // JSON spells out the digits of a float such as 1e300, and the rule would take that for a loss of precision.
+  return problemWith(isNumber && field.type === FLOAT ? [String(Number(texts[0]))] : texts, field)?.complaint;
+}

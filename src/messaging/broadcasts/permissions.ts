@@ -1,0 +1,48 @@
+import type { Context } from '../../graphql/context.js';
+import { refusal } from '../../graphql/errors.js';
+import { isRestricted } from '../../records/row-rules.js';
+import { findOutOfReach } from '../../records/write/permissions.js';
+import { newId } from '../../records/write/statements.js';
+import { rolledBack } from '../../records/write/transaction.js';
+import { messagesOf } from '../messages/message.js';
+import { addToOutbox } from '../messages/outbox.js';
+import type { Letter } from './audience.js';
+import type { Broadcast } from './broadcast.js';
+
+/**
+ * Sending or canceling a broadcast writes its waiting messages, so the row rules must allow each. Those that a
+ * worker has yet to make are made on trial. The context's transaction must hold the broadcast.
+ */
+export async function requireMessagesInReach(context: Context, broadcast: Broadcast): Promise<void> {
+  const messages = messagesOf(context);
+  if (!isRestricted(context, messages, 'write')) return;
+  const { id: broadcastId, aboutId, sendAt } = broadcast;
+
+  async function requireAll(inner: Context, rows: { id: string }[]): Promise<void> {
+    const ids = rows.map(({ id }) => id);
+    if ((await findOutOfReach(inner, messages, ids)).length > 0)
+      throw refusal('FORBIDDEN', 'This broadcast has messages that you may not write.');
+  }
+
+  await requireAll(
+    context,
+    await context.db.$queryRaw<{ id: string }[]>`
+      SELECT id FROM message WHERE broadcast_id = ${broadcastId} AND status IN ('SCHEDULED', 'QUEUED')`,
+  );
+  const batches = await context.db.broadcastBatch.findMany({
+    where: { broadcastId },
+    select: { position: true },
+  });
+  for (const { position } of batches)
+    await rolledBack(context, async (trial) => {
+      const { recipients } = await trial.db.broadcastBatch.findFirstOrThrow({
+        where: { broadcastId, position },
+      });
+      const outbound = (JSON.parse(recipients) as Letter[]).map((letter) => ({
+        ...letter,
+        id: newId(messages),
+      }));
+      await addToOutbox(trial.db, trial.settings, outbound, { aboutId, sendAt, broadcastId });
+      await requireAll(trial, outbound);
+    });
+}

@@ -1,0 +1,61 @@
+// Which messages a provider is asked about, and when.
+import type { Database } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import { RESTORED } from '../messages/message.js';
+import type { Question } from '../providers/provider.js';
+import { takeTurnToAsk } from './provider-rate-limit.js';
+
+const [MINUTE, HOUR] = [60, 3600];
+/** How long a message has had a status, in seconds, at each question. The most urgent come first. */
+const AGES = {
+  UNKNOWN: [3, 15, MINUTE, 5 * MINUTE, 30 * MINUTE, 3 * HOUR, 12 * HOUR],
+  SENT: [MINUTE, 15 * MINUTE, 2 * HOUR, 24 * HOUR],
+};
+const ROUNDS = JSON.stringify(
+  Object.entries(AGES)
+    .flatMap(([status, ages]) => ages.map((age) => ({ round: `${status} ${age}`, status, age })))
+    .map((round, rank) => ({ ...round, rank })),
+);
+const QUESTIONS_A_SECOND = 10;
+
+interface Due {
+  id: string;
+  attempt: number;
+  providerMessageId: string | null;
+  round: string;
+  at: Date;
+}
+
+/**
+ * The next questions for a provider, which no other worker will get. A question that is a day overdue is dropped. A
+ * message from a backup is never in question, since the attempt that it names may not have been its last.
+ */
+export async function takeQuestions(db: Database, provider: string): Promise<Question[]> {
+  const due = await db.$queryRaw<Due[]>(sql`
+    SELECT m.*, round FROM json_to_recordset(${ROUNDS}::json) AS r(round text, status text, age int, rank int)
+    LEFT JOIN (SELECT * FROM marquee_asking WHERE provider = ${provider}) asking USING (round)
+    CROSS JOIN LATERAL (
+      SELECT id, attempt, provider_message_id AS "providerMessageId", updated_at AS at FROM message
+      WHERE provider = ${provider} AND status IN ('SENT', 'UNKNOWN') AND status = r.status
+        AND (updated_at, id) > (greatest(reached_at, now() - make_interval(days => 1, secs => age)), coalesce(reached_id, ''))
+        AND updated_at < now() - make_interval(secs => age) AND detail IS DISTINCT FROM ${RESTORED}
+      ORDER BY updated_at, id LIMIT ${QUESTIONS_A_SECOND}
+    ) m
+    ORDER BY rank, at, id LIMIT ${QUESTIONS_A_SECOND}`);
+  if (due.length === 0 || !(await takeTurnToAsk(db, provider))) return [];
+
+  await db.$executeRaw(sql`
+    INSERT INTO marquee_asking
+    SELECT ${provider}, round, at, id FROM json_to_recordset(${JSON.stringify(lastOfEach(due, 'round'))}::json)
+      AS reached(round text, at timestamptz, id text)
+    ON CONFLICT (provider, round) DO UPDATE SET reached_at = excluded.reached_at, reached_id = excluded.reached_id`);
+  return lastOfEach(due, 'id').map(({ id, attempt, providerMessageId }) => ({
+    id,
+    attempt,
+    providerMessageId: providerMessageId ?? undefined,
+  }));
+}
+
+function lastOfEach(due: Due[], key: 'id' | 'round'): Due[] {
+  return [...new Map(due.map((each) => [each[key], each])).values()];
+}

@@ -1,0 +1,102 @@
+// What a caller may write, and what they get to see of it.
+
+import type { GraphQLError } from 'graphql';
+import { raw, sql } from '../../database/sql.js';
+import type { Field } from '../../fields/field.js';
+import { type Context, requireScope } from '../../graphql/context.js';
+import { missingScope, refusal } from '../../graphql/errors.js';
+import { groupBy } from '../../graphql/loaders.js';
+import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
+import { columnOf, tableOf } from '../columns.js';
+import { allowedRows, isNotHidden } from '../list/where.js';
+import { isRestricted } from '../row-rules.js';
+import type { Draft } from './validation.js';
+
+export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
+  requireScope(context, kind.writeScope);
+  for (const [name, { scope }] of writableFields(kind)) {
+    if (scope && inputs.some((input) => input[name] !== undefined)) requireScope(context, scope);
+  }
+}
+
+export function outOfReach({ noun }: Kind, when: 'now' | 'afterwards'): GraphQLError {
+  return refusal(
+    'FORBIDDEN',
+    when === 'now' ? `You may not change this ${noun}.` : `You may not write a ${noun} with these values.`,
+  );
+}
+
+/** Those of these stored records that the row rules keep the caller from writing. */
+export async function findOutOfReach(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
+  if (ids.length === 0 || !isRestricted(context, kind, 'write')) return [];
+  const rows = await context.db.$queryRaw<{ id: string }[]>(sql`
+    SELECT t.id FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowedRows(context, kind, 'write')} IS NOT TRUE`);
+  return rows.map(({ id }) => id);
+}
+
+/** Refuses a write that has left a record out of its writer's reach. The context must be that of the write's transaction. */
+export async function requireInReach(context: Context, kind: Kind, ids: string[]): Promise<void> {
+  if ((await findOutOfReach(context, kind, ids)).length > 0) throw outOfReach(kind, 'afterwards');
+}
+
+const maskedRows = new WeakSet<object>();
+
+/**
+ * A caller who may write but not read gets back only what they gave. Each other value becomes the
+ * refusal itself, which GraphQL reports if that field is asked for.
+ */
+export function asWriterSees<Shape extends Row>(
+  { caller }: Context,
+  kind: Kind<Shape>,
+  row: Shape,
+  given: string[],
+): Shape {
+  if (caller.can(kind.readScope)) return row;
+  const shown = ['id', 'version', 'updatedAt', ...given];
+  const hidden = Object.keys(row).filter((name) => !shown.includes(name));
+  const refused = missingScope(caller, kind.readScope);
+  const masked = { ...row, ...Object.fromEntries(hidden.map((name) => [name, refused])) };
+  maskedRows.add(masked);
+  return masked;
+}
+
+/** Reads a value, and throws if `asWriterSees` has put a refusal in its place. */
+export function heldIn(row: Values, field: string): unknown {
+  if (row[field] instanceof Error) throw row[field];
+  return row[field];
+}
+
+/** The config's code would take a refusal for a value. So for it, reading one from `asWriterSees` throws it. */
+export function throwingRefusals(parent: unknown): unknown {
+  return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: heldIn }) : parent;
+}
+
+/** As `asWriterSees`, for a record that a draft was stored in. That of a new one holds its defaults too. */
+export function asDrafterSees<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  row: Shape,
+  draft: Draft,
+): Shape {
+  if (context.caller.can(kind.readScope)) return row;
+  const known = Object.keys(draft.values).filter((name) => !draft.setByHook?.includes(name));
+  return asWriterSees(context, kind, row, draft.ownId ? known : ['createdAt', ...known]);
+}
+
+/** A list of ids replaces the old one, but for the entries that its writer cannot see. This adds those back to the drafts. */
+export async function keepHiddenRelations(
+  context: Context,
+  kind: Kind,
+  drafts: readonly Draft[],
+): Promise<void> {
+  for (const [name, targets] of Object.entries(kind.references)) {
+    const replacing = drafts.filter(({ ownId, values }) => ownId && Array.isArray(values[name]));
+    if (replacing.length === 0 || !targets.some((target) => isRestricted(context, target))) continue;
+    const hidden = await context.db.$queryRaw<{ id: string; entry: string }[]>(sql`
+      SELECT t.id, _entry AS entry FROM ${tableOf(kind)} t, unnest(${raw(columnOf(name, kind.fields[name] as Field))}) _entry
+      WHERE t.id = ANY(${replacing.map(({ ownId }) => ownId)}::text[]) AND NOT ${isNotHidden(context, targets, sql`_entry`)}`);
+    const byId = groupBy(hidden, ({ id }) => id);
+    for (const { ownId = '', values } of replacing)
+      values[name] = [...(values[name] as string[]), ...(byId.get(ownId) ?? []).map(({ entry }) => entry)];
+  }
+}

@@ -1,0 +1,133 @@
+// When two fields fail and null the same part of an answer, graphql names only the one that failed first. That must
+// not depend on which statement ends first. So a failure that would null its parent is held until nothing else is
+// running, and graphql then gets all such failures in a fixed order. Values are never held.
+import {
+  defaultFieldResolver,
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  type GraphQLField,
+  type GraphQLFieldResolver,
+  type GraphQLOutputType,
+  type GraphQLResolveInfo,
+  type GraphQLSchema,
+  isIntrospectionType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+  isObjectType,
+  responsePathAsArray,
+} from 'graphql';
+import type { Context } from '../../graphql/context.js';
+import type { Pacer } from '../../graphql/yielding.js';
+import { compareErrors, type Located } from './error-order.js';
+
+class HeldFailures {
+  readonly #held: (Located & { release(): void })[] = [];
+  #running = 0;
+  #isCheckScheduled = false;
+
+  constructor(private readonly pacer: Pacer) {}
+
+  noteRunning(change: 1 | -1): void {
+    this.#running += change;
+    this.#releaseWhenIdle();
+  }
+
+  /** Resolves when this field's failure may be passed on. */
+  hold({ fieldNodes, path }: GraphQLResolveInfo): Promise<void> {
+    return new Promise((release) => {
+      const positions = [fieldNodes[0]?.loc?.start ?? 0];
+      this.#held.push({ positions, path: responsePathAsArray(path), release });
+      this.#releaseWhenIdle();
+    });
+  }
+
+  #releaseWhenIdle(): void {
+    if (this.#running > 0 || this.#held.length === 0 || this.#isCheckScheduled) return;
+    this.#isCheckScheduled = true;
+    // By then graphql has started the fields of the values that have just come.
+    this.pacer.whenIdle(() => {
+      this.#isCheckScheduled = false;
+      if (this.#running > 0) return;
+      for (const { release } of this.#held.splice(0).sort(compareErrors)) release();
+    });
+  }
+}
+
+const failuresByContext = new WeakMap<object, HeldFailures>();
+
+/** Lets a schema's resolvers take part in `executeHoldingFailures`. In any other run they are as they were. */
+export function withHeldFailures(schema: GraphQLSchema): GraphQLSchema {
+  for (const type of Object.values(schema.getTypeMap())) {
+    if (!isObjectType(type) || isIntrospectionType(type)) continue;
+    for (const field of Object.values(type.getFields())) {
+      if (field.resolve || field.extensions.isCustom) field.resolve = holdingFailures(field);
+    }
+  }
+  return schema;
+}
+
+function holdingFailures(field: GraphQLField<unknown, Context>): GraphQLFieldResolver<unknown, Context> {
+  const { type, resolve = defaultFieldResolver } = field;
+  const nullsParent = isNonNullType(type);
+  // The values of built-in fields fit their types.
+  const checksValue = nullsParent && field.extensions.isCustom;
+
+  function passValue(value: unknown, failures: HeldFailures, info: GraphQLResolveInfo): unknown {
+    return checksValue && failsAs(type, value) ? failures.hold(info).then(() => value) : value;
+  }
+
+  function passError(error: unknown, failures: HeldFailures, info: GraphQLResolveInfo): Promise<never> {
+    if (!nullsParent) throw error;
+    return failures.hold(info).then(() => Promise.reject(error));
+  }
+
+  return (source, args, context, info) => {
+    const failures = failuresByContext.get(context);
+    if (!failures) return resolve(source, args, context, info);
+    let result: unknown;
+    try {
+      result = resolve(source, args, context, info);
+    } catch (error) {
+      return passError(error, failures, info);
+    }
+    if (!isThenable(result)) return passValue(result, failures, info);
+    failures.noteRunning(1);
+    return result.then(
+      (value) => {
+        failures.noteRunning(-1);
+        return passValue(value, failures, info);
+      },
+      (error: unknown) => {
+        failures.noteRunning(-1);
+        return passError(error, failures, info);
+      },
+    );
+  };
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Whether graphql will refuse this value, in a way that nulls what holds it. */
+function failsAs(type: GraphQLOutputType, value: unknown): boolean {
+  if (!isNonNullType(type) || isThenable(value)) return false;
+  if (value === null || value === undefined || value instanceof Error) return true;
+  const { ofType } = type;
+  if (isListType(ofType)) return Array.isArray(value) && value.some((item) => failsAs(ofType.ofType, item));
+  if (!isLeafType(ofType)) return false;
+  try {
+    ofType.serialize(value);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+export async function executeHoldingFailures(args: ExecutionArgs): Promise<ExecutionResult> {
+  const context = args.contextValue as Context;
+  failuresByContext.set(context, new HeldFailures(context.budget.pacer));
+  return execute(args);
+}

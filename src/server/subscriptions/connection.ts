@@ -1,0 +1,181 @@
+import type { IncomingMessage } from 'node:http';
+import { type ExecutionArgs, type ExecutionResult, type GraphQLError, parse } from 'graphql';
+import { CloseCode, MessageType, makeServer, parseMessage, type SubscribePayload } from 'graphql-ws';
+import type { WebSocket } from 'ws';
+import { createContext } from '../../graphql/context.js';
+import { requestIdOf } from '../http/router.js';
+import { presentError, type Trace } from '../operations/mask-error.js';
+import type { Transport } from '../pipeline/transport.js';
+import type { ServerServices } from '../services.js';
+import { Wire } from '../streams/socket-writer.js';
+import { Backlog } from './backlog.js';
+import type { Delivery } from './events.js';
+import { asRequest, asResult } from './socket-messages.js';
+
+/** graphql-ws's clients connect again after this close code. */
+const SERVICE_RESTART = 1012;
+/** The library wants a document, though it runs none. */
+const PLACEHOLDER = parse('{ __typename }');
+
+type Outcome = ExecutionResult | AsyncIterable<ExecutionResult>;
+
+/** One client, speaking the graphql-transport-ws protocol. */
+export class Connection {
+  readonly #trace: Trace;
+  readonly #wire: Wire;
+  readonly #backlog = new Backlog();
+  /** The operations that have left the backlog. */
+  readonly #underWay = new Set<Promise<unknown>>();
+  #authorization?: string;
+  #connectionParams?: Record<string, unknown>;
+  #isEnding = false;
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly request: IncomingMessage,
+    private readonly server: ServerServices,
+  ) {
+    this.#trace = { requestId: requestIdOf(request), log: server.log };
+    this.#wire = new Wire(socket);
+  }
+
+  serve(): void {
+    const { socket } = this;
+    // Operations run in `onSubscribe`, through the same pipeline as over HTTP. The library only carries their outcome.
+    const passOn = ({ rootValue }: ExecutionArgs): Outcome => rootValue as Outcome;
+    const protocol = makeServer({
+      onConnect: ({ connectionParams }) => this.#connect(connectionParams),
+      onSubscribe: (_context, id, payload) =>
+        this.#backlog
+          .run(id, payload, (calledOff) => this.#start(id, payload, calledOff))
+          .catch((error: unknown) => [presentError(error, this.#trace)]),
+      execute: passOn,
+    });
+    const closed = protocol.opened(
+      {
+        protocol: socket.protocol,
+        send: (data) => this.#wire.send(data),
+        close: (code, reason) => socket.close(code, reason),
+        onMessage: (take) =>
+          socket.on('message', (data) => {
+            take(String(data))
+              .then(() => this.#abandonIfCompleted(String(data)))
+              .catch((error: unknown) =>
+                socket.close(CloseCode.InternalServerError, presentError(error, this.#trace).message),
+              );
+          }),
+      },
+      undefined,
+    );
+    socket.on('close', (code, reason) => {
+      this.#backlog.callOff();
+      void closed(code, String(reason));
+    });
+  }
+
+  /** The library does not tell when a client calls off an operation that has no answer yet. */
+  #abandonIfCompleted(text: string): void {
+    if (this.#backlog.isIdle || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
+    const message = parseMessage(text);
+    if (message.type === MessageType.Complete) this.#backlog.callOff(message.id);
+  }
+
+  async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
+    const given = Object.entries({ ...parameters, ...(parameters.headers as object) }).find(
+      ([name]) => name.toLowerCase() === 'authorization',
+    )?.[1];
+    const authorization = typeof given === 'string' ? given : this.request.headers.authorization;
+    this.#authorization = authorization;
+    this.#connectionParams = parameters;
+    try {
+      const caller = await this.server.withCapacity(() =>
+        this.server.admit({ request: this.request }, authorization),
+      );
+      if (!this.#wire.isOpen) return false;
+      const revoke = (): void => this.socket.close(CloseCode.Forbidden, 'Forbidden');
+      this.socket.on(
+        'close',
+        this.server.streams.add({ authorization, caller, revoke, interrupt: () => void this.#interrupt() }),
+      );
+      return true;
+    } catch (error) {
+      const { extensions, message } = presentError(error, this.#trace);
+      if (extensions.code !== 'UNAUTHENTICATED') this.socket.close(SERVICE_RESTART, message);
+      return false;
+    }
+  }
+
+  async #start(
+    id: string,
+    payload: SubscribePayload,
+    calledOff: AbortSignal,
+  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+    const { services, admit, withCapacity, pipeline } = this.server;
+    const passing = (rootValue: Outcome): ExecutionArgs => ({
+      schema: services.schema(),
+      document: PLACEHOLDER,
+      rootValue,
+    });
+    const caller = await admit({ request: this.request }, this.#authorization);
+    // What has not begun by now could not be answered. Its client sends it again when it reconnects.
+    if (this.#isEnding) return this.#interrupt().then(() => passing({}));
+
+    const context = createContext(services, caller);
+    // An abandoned query stops, or never starts. A mutation is carried out all the same.
+    if (calledOff.aborted) context.budget.abandon();
+    else calledOff.addEventListener('abort', () => context.budget.abandon());
+    let lacksFeed = false;
+    const transport: Transport = {
+      trace: this.#trace,
+      canStream: true,
+      eventTurns: this.#wire.eventTurns,
+      context: { req: this.request, connectionParams: this.#connectionParams },
+      onStart({ definition }) {
+        lacksFeed = definition.operation === 'subscription' && !services.feed.isLive;
+      },
+    };
+    const request = asRequest(payload, this.request, this.#authorization);
+    const running = withCapacity(async () => {
+      const { response, delivery } = await pipeline.run(request, context, transport);
+      return delivery ?? asResult(response);
+    });
+    this.#underWay.add(running);
+    const outcome = await running.finally(() => this.#underWay.delete(running));
+    if ('sendTo' in outcome) return passing(this.#follow(id, outcome));
+    if (lacksFeed) return this.#interrupt().then(() => passing({}));
+    return 'data' in outcome || !outcome.errors?.length ? passing(outcome) : outcome.errors;
+  }
+
+  /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */
+  #follow(
+    id: string,
+    { sendTo, stop }: Delivery,
+  ): AsyncIterableIterator<never> & { [Symbol.toStringTag]: string } {
+    const release = this.#backlog.hold();
+    const finish = async (): Promise<IteratorResult<never>> => {
+      stop();
+      release();
+      return { done: true, value: undefined };
+    };
+    return {
+      // The library only stops what calls itself a generator, and a real one could not be stopped while it waits.
+      [Symbol.toStringTag]: 'AsyncGenerator',
+      next: () =>
+        sendTo(this.#wire.readerFor(id))
+          .catch(() => this.#interrupt())
+          .then(finish),
+      return: finish,
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
+  }
+
+  /** Closes the socket once the operations under way have been answered. */
+  async #interrupt(): Promise<void> {
+    this.#isEnding = true;
+    await Promise.allSettled(this.#underWay);
+    await new Promise(setImmediate);
+    this.socket.close(SERVICE_RESTART, 'Connect again');
+  }
+}

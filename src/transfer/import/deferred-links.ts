@@ -1,0 +1,127 @@
+// A link to a row that is not stored yet would be refused. It waits in a table, and is filled in at the end.
+
+import { OPERATOR } from '../../access/scopes.js';
+import { inBatches } from '../../database/cursors.js';
+import { commas, raw, type Sql, sql } from '../../database/sql.js';
+import { type Field, readOnly } from '../../fields/field.js';
+import { Problem } from '../../fields/validation-issue.js';
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
+import { INTEGER } from '../../model/value-types.js';
+import { columnOf, selectList, tableOf } from '../../records/columns.js';
+import { checkKeys } from '../../records/write/key-checks.js';
+import { givenRows, insertStatement, updateRows } from '../../records/write/statements.js';
+import { type Link, linksOf } from '../kinds.js';
+import { INPUT } from './entries.js';
+import { afterWrites } from './hooks.js';
+import { keepInReach } from './permissions.js';
+import { BATCH_ROWS } from './reading.js';
+import type { Refusals } from './row-errors.js';
+import { OWN_ROWS } from './self-references.js';
+import type { Change } from './validation.js';
+
+type Waiting = Values & { id: string; _row: number; _before: Row | null };
+
+export class LateLinks {
+  readonly #links: Link[];
+  readonly #names: string[];
+  readonly #table: Kind;
+
+  constructor(
+    private readonly context: Context,
+    private readonly kind: Kind,
+    private readonly refusals: Refusals,
+  ) {
+    this.#links = linksOf(kind).filter(({ target }) => target === kind);
+    this.#names = this.#links.map(({ field }) => field);
+    const kept = Object.entries(kind.fields).filter(([name]) => name === 'id' || this.#names.includes(name));
+    const fields = { ...Object.fromEntries(kept), _row: readOnly(INTEGER, 'Its number in the file.') };
+    this.#table = { ...kind, tableName: '_import_link', fields, parts: {} };
+  }
+
+  async start(): Promise<void> {
+    const columns = this.#links.map((link) => this.#column(link));
+    await this.context.db.$executeRaw(sql`
+      CREATE TEMPORARY TABLE _import_link ON COMMIT DROP AS
+      SELECT t.id, 0 AS _row, NULL::jsonb AS _before, ${commas(columns)} FROM ${tableOf(this.kind)} t WITH NO DATA`);
+  }
+
+  /** Takes the links out of the changes that point at rows to come, and returns those changes. */
+  async holdBack(changes: Change[]): Promise<Set<Change>> {
+    const { context, kind } = this;
+    const idsOf = ({ values }: Change): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
+    const rows = await context.db.$queryRaw<{ id: string }[]>(
+      sql`SELECT id FROM ${tableOf(kind)} WHERE id = ANY(${[...new Set(changes.flatMap(idsOf))]}::text[])`,
+    );
+    const stored = new Set<unknown>(rows.map(({ id }) => id));
+    const held = changes.filter((change) => idsOf(change).some((id) => !stored.has(id)));
+    const waiting = held.map(({ id, entry, values, current }) => {
+      const row: Values = { id, _row: entry.row, _before: kind.hooks?.afterWrite && current };
+      for (const { field, many } of this.#links) {
+        row[field] = field in values ? values[field] : current?.[field];
+        // Until then, a new record that must have a link points at itself.
+        const standIn = many ? [] : kind.fields[field]?.nullable ? null : id;
+        values[field] = current ? current[field] : standIn;
+      }
+      return row;
+    });
+    const names = [...Object.keys(this.#table.fields), '_before'];
+    await context.db.$executeRaw(insertStatement(this.#table, names, givenRows(this.#table, names, waiting)));
+    return new Set(held);
+  }
+
+  /** Fills in the links, and runs the hooks that waited for them. Returns whether that refused no row. */
+  async finish(): Promise<boolean> {
+    const { context, kind, refusals } = this;
+    const { db } = context;
+    const refusedBefore = refusals.count;
+    await this.#refuseOrphans();
+    if (refusals.count > refusedBefore) return false;
+    const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
+    for await (const rows of inBatches<Waiting>(db, all, BATCH_ROWS)) {
+      const drafts = rows.map((values, index) => ({ values, ownId: values.id, path: [index], errors: [] }));
+      // The links that the file gives have passed the row rules. Those that a record keeps may be hidden.
+      for (const error of await checkKeys({ ...context, caller: OPERATOR }, kind, drafts))
+        refusals.add((rows[error.path[0] as number] as Waiting)._row, [
+          { ...error, field: String(error.path[1]) },
+        ]);
+      const good = rows.filter(({ _row }) => !refusals.has(_row));
+      await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
+      await updateRows(db, kind, this.#names, good);
+      await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
+      const written = good.map(({ id, _row, _before }) => ({ id, row: _row, before: _before ?? undefined }));
+      await afterWrites(context, kind, await keepInReach(context, kind, written, refusals), refusals);
+    }
+    return refusals.count === refusedBefore;
+  }
+
+  /** Refuses the rows that point at a row which was not stored, directly or through others. */
+  async #refuseOrphans(): Promise<void> {
+    const { db } = this.context;
+    const table = tableOf(this.kind);
+    const lists = this.#links.map(
+      (link) =>
+        sql`(${link.name}::text, ${link.many ? this.#column(link) : sql`ARRAY[${this.#column(link)}]`})`,
+    );
+    const linksIn = (source: Sql): Sql => sql`
+      SELECT t.id, claim.source_row, link.name, unnest(link.ids) AS target
+      FROM _import_claim claim JOIN ${source} t ON t.id = claim.id, LATERAL (VALUES ${commas(lists)}) link(name, ids)`;
+    await db.$executeRaw`ANALYZE _import_claim, _import_link`;
+    const rows = await db.$queryRaw<{ row: number; name: string; named: number }[]>(sql`
+      WITH RECURSIVE _link AS (${linksIn(table)} UNION ALL ${linksIn(raw('_import_link'))}), _lost AS (
+        SELECT own.id, own._row FROM ${OWN_ROWS} own WHERE NOT EXISTS (SELECT FROM ${table} t WHERE t.id = own.id)
+        UNION
+        SELECT own.id, own._row FROM _lost JOIN _link ON _link.target = _lost.id
+        JOIN ${OWN_ROWS} own ON own.id = _link.id AND own._is_new
+      )
+      SELECT source_row AS row, name, _lost._row AS named FROM _lost JOIN _link ON _link.target = _lost.id`);
+    for (const { row, name, named } of rows) {
+      const problem = new Problem('NOT_FOUND', `names row ${named}, which is not imported`);
+      this.refusals.add(row, [problem.at([...INPUT, name])]);
+    }
+  }
+
+  #column({ field }: Link): Sql {
+    return raw(columnOf(field, this.kind.fields[field] as Field));
+  }
+}

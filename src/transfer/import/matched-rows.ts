@@ -1,0 +1,58 @@
+// Which row stood for which record is kept in the database, so that memory does not grow with the file.
+
+import type { Queryable } from '../../database/client.js';
+import { sql } from '../../database/sql.js';
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
+import { findMatches, type Key, naturalKey } from '../../records/write/natural-keys.js';
+import { wholeRecord } from '../kinds.js';
+import type { Entry } from './entries.js';
+
+/** A stored record, and the row of this file that has already stood for it, if one has. */
+export type Match = Row & Values & { _claimedBy: number | null };
+
+interface Keyed {
+  id?: string;
+  key?: Key;
+  entry?: Entry;
+}
+
+export async function startClaims(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`CREATE TEMPORARY TABLE _import_claim (id text COLLATE "C" PRIMARY KEY, source_row integer) ON COMMIT DROP`;
+}
+
+export async function addClaims(tx: Queryable, claims: Map<string, number>): Promise<void> {
+  await tx.$executeRaw`INSERT INTO _import_claim SELECT * FROM unnest(${[...claims.keys()]}::text[], ${[...claims.values()]}::int[])`;
+}
+
+/** For each row, the record that has its id, or else up to two that have its key. */
+export async function matchRows(context: Context, kind: Kind, rows: readonly Keyed[]): Promise<Match[][]> {
+  const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_claim claim WHERE claim.id = t.id) AS "_claimedBy"`;
+  const ids = rows.map(({ id }) => (id ? { id } : undefined));
+  const byId = await findMatches<Match>(context, kind, ids, columns);
+  const keys = rows.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values));
+  const byKey = await findMatches<Match>(context, kind, keys, columns);
+  const matches = byId.map((found, index) => (found.length > 0 ? found : (byKey[index] as Match[])));
+
+  const names = rows.map((row, index) =>
+    matches[index]?.length ? undefined : keyWithoutPhone(context, kind, row),
+  );
+  const taken = new Set(matches.flat().map(({ id }) => id));
+  for (const [index, [found, rival]] of (await findMatches<Match>(context, kind, names, columns)).entries()) {
+    if (!found || rival || found._claimedBy !== null || taken.has(found.id)) continue;
+    taken.add(found.id);
+    matches[index] = [found];
+  }
+  return matches;
+}
+
+/** A row with a new number may be someone who is stored with none. */
+function keyWithoutPhone({ settings }: Context, kind: Kind, { id, key, entry }: Keyed): Values | undefined {
+  if (id || !key || !entry || kind.fields[key.field]?.declared?.type !== 'phone') return undefined;
+  return naturalKey(kind, { ...entry.input, [key.field]: null }, settings)?.values;
+}
+
+/** Rows with different ids may share a natural key that is not unique: they are different records. */
+export function mayShareKey(kind: Kind, { id, key }: Keyed): boolean {
+  return Boolean(id) && !(key && kind.fields[key.field]?.unique);
+}
