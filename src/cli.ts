@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
 import { type CommandName, helpFor, isCommand } from './cli/help.js';
-import { Failure, lastLineOf } from './common/operator-error.js';
+import { lastLineOf, OperatorError } from './common/operator-error.js';
 import { isOutage } from './database/errors.js';
 
 // Loaded on demand, so that a small command does not pay for the whole server.
@@ -32,7 +32,7 @@ function explain(error: unknown): unknown {
   const name = process.argv[2];
   if (error instanceof UsageError)
     return `${error.message} See \`marquee ${isCommand(name) ? `${name} ` : ''}--help\`.`;
-  if (error instanceof Failure) return error.message;
+  if (error instanceof OperatorError) return error.message;
   if (isRefusal(error)) return describeRefusal(error);
   return isOutage(error)
     ? `The database went away, or takes no writes (${lastLineOf(error)}). Check PostgreSQL, and try again.`

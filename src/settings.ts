@@ -1,6 +1,6 @@
 import { type CountryCode, isSupportedCountry } from 'libphonenumber-js/max';
 import { z } from 'zod';
-import { Failure } from './common/operator-error.js';
+import { OperatorError } from './common/operator-error.js';
 import { parameterOf } from './database/connection.js';
 
 const webAddress = z.url({ protocol: /^https?$/, error: 'must be an address such as https://example.com' });
@@ -166,9 +166,11 @@ export function checkSettings(
 ): Settings {
   const { data, error } = settingsSchema.safeParse(withChosenProviders(options));
   if (data?.directDatabaseUrl && !data.databaseUrl)
-    throw new Failure(`${nameOf('directDatabaseUrl')} needs ${nameOf('databaseUrl')}.`);
+    throw new OperatorError(`${nameOf('directDatabaseUrl')} needs ${nameOf('databaseUrl')}.`);
   if (data?.kannel?.numberFormat === 'national' && !data.phoneRegion)
-    throw new Failure(`${nameOf('kannel.numberFormat')} is national, which needs ${nameOf('phoneRegion')}.`);
+    throw new OperatorError(
+      `${nameOf('kannel.numberFormat')} is national, which needs ${nameOf('phoneRegion')}.`,
+    );
   if (data) {
     const publicUrl = data.publicUrl ?? addressOf(data.host, data.port);
     return { ...data, publicUrl, directDatabaseUrl: directAddress(data) };
@@ -176,7 +178,7 @@ export function checkSettings(
   const faults = error.issues.map(({ path, message }) =>
     `${nameOf(path.filter((step) => typeof step === 'string').join('.'))} ${message}`.trim(),
   );
-  throw new Failure(`${[...new Set(faults)].join('; ')}.`);
+  throw new OperatorError(`${[...new Set(faults)].join('; ')}.`);
 }
 
 // Tables are made through the direct address, so it takes the other's schema unless it names its own.

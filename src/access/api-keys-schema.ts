@@ -1,8 +1,8 @@
 import type { ApiKey } from '../database/generated/client.js';
-import { type FieldError, invalid, Problem, REQUIRED } from '../fields/validation-issue.js';
+import { type FieldError, invalid, REQUIRED, ValidationIssue } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { refusal } from '../graphql/errors.js';
+import { clientError } from '../graphql/errors.js';
 import { badInput, refuseIfAny } from '../records/field-errors.js';
 import { createKey, isKeyName, listKeys, revokeKey } from './keys.js';
 import { scopesOf } from './scopes.js';
@@ -14,7 +14,7 @@ interface NewKey {
 }
 
 const NEEDS = 'Needs the scope `admin`.';
-const NAME_TAKEN = new Problem('DUPLICATE', 'is already used by another key');
+const NAME_TAKEN = new ValidationIssue('DUPLICATE', 'is already used by another key');
 
 function checkNewKey({ model }: Context, { name, scopes, dailySegments }: NewKey): FieldError[] {
   const known = scopesOf(model);
@@ -22,10 +22,11 @@ function checkNewKey({ model }: Context, { name, scopes, dailySegments }: NewKey
     name: name === '' ? REQUIRED : !isKeyName(name) && invalid('must be 1 to 100 printable characters'),
     scopes:
       scopes.length === 0
-        ? new Problem('REQUIRED', 'cannot be empty')
+        ? new ValidationIssue('REQUIRED', 'cannot be empty')
         : scopes.some((scope) => !known.includes(scope)) &&
           invalid(`must be from ${known.join(', ')}`, { known }),
-    dailySegments: (dailySegments ?? 0) < 0 && new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }),
+    dailySegments:
+      (dailySegments ?? 0) < 0 && new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }),
   };
   return Object.entries(problems).flatMap(([field, problem]) => (problem ? problem.at([field]) : []));
 }
@@ -42,7 +43,7 @@ async function create(context: Context, given: NewKey): Promise<string> {
 async function revoke(context: Context, name: string): Promise<string> {
   requireScope(context, 'admin');
   if (isKeyName(name) && (await revokeKey(context.db, name))) return name;
-  throw refusal('NOT_FOUND', `No key in use is named ${JSON.stringify(name.slice(0, 100))}.`);
+  throw clientError('NOT_FOUND', `No key in use is named ${JSON.stringify(name.slice(0, 100))}.`);
 }
 
 export function addApiKeys(builder: Builder): void {

@@ -1,12 +1,12 @@
 import { snakeCase } from '../common/words.js';
-import { onceEach } from '../graphql/builder.js';
+import { oncePerSchema } from '../graphql/builder.js';
 import { imageType } from '../images/images-schema.js';
 import { isImage } from '../model/images.js';
 import { displayNameOf, type Kind, type Row } from '../model/kind.js';
 import { CATALOG_FIELDS } from '../model/make-kind.js';
 import type { Model } from '../model/model.js';
 import { nodeType, recordType, typeOfRecord } from '../records/schema/objects.js';
-export const catalogItemType = onceEach((builder) =>
+export const catalogItemType = oncePerSchema((builder) =>
   builder.interfaceRef<Row>('CatalogItem').implement({
     description: 'Anything in the catalog.',
     interfaces: [nodeType(builder)],
@@ -33,7 +33,7 @@ export const catalogItemType = onceEach((builder) =>
   }),
 );
 
-export const catalogKindType = onceEach((builder) =>
+export const catalogKindType = oncePerSchema((builder) =>
   builder.enumType('CatalogKind', {
     description: 'A kind of catalog item.',
     values: Object.fromEntries(

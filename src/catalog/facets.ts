@@ -1,7 +1,7 @@
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Field } from '../fields/field.js';
 import type { FieldError } from '../fields/validation-issue.js';
-import { onceEach } from '../graphql/builder.js';
+import { oncePerSchema } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind, Row } from '../model/kind.js';
 import { columnOf } from '../records/columns.js';
@@ -38,7 +38,7 @@ async function countByCategory(context: Context, lists: List[]): Promise<Map<str
   return counts;
 }
 
-const categoryFacetType = onceEach((builder) =>
+const categoryFacetType = oncePerSchema((builder) =>
   builder.objectRef<CategoryCount>('CategoryFacet').implement({
     description: 'How many matching items are in one category.',
     fields: (t) => ({
@@ -61,7 +61,7 @@ async function largestCategories(context: Context, lists: List[], top: number): 
   return largest.flatMap(({ count }, index) => (found[index] ? { count, category: found[index] } : []));
 }
 
-export const catalogFacetsType = onceEach((builder) => {
+export const catalogFacetsType = oncePerSchema((builder) => {
   const type = defineFacets(
     builder,
     'CatalogFacets',

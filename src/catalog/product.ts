@@ -1,10 +1,10 @@
-import { invalid, type Problem } from '../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';
 import { money, number, text } from '../model/declarations.js';
 
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 
-function cleanCurrency(value: string): string | null | Problem {
+function cleanCurrency(value: string): string | null | ValidationIssue {
   const code = value.trim().toUpperCase();
   return code === '' || CURRENCIES.has(code)
     ? code || null

@@ -1,7 +1,13 @@
 import { grouped } from '../common/words.js';
 import { sql } from '../database/sql.js';
 import { isStorableText } from '../fields/parsing/formats.js';
-import { type FieldError, invalid, type Path, Problem, REQUIRED } from '../fields/validation-issue.js';
+import {
+  type FieldError,
+  invalid,
+  type Path,
+  REQUIRED,
+  ValidationIssue,
+} from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
@@ -108,7 +114,7 @@ function checkTarget(
   return [
     id
       ? notFound([products]).at([...path, 'id'])
-      : new Problem('NOT_FOUND', 'matches no product').at([...path, 'sku']),
+      : new ValidationIssue('NOT_FOUND', 'matches no product').at([...path, 'sku']),
   ];
 }
 
@@ -125,8 +131,12 @@ function checkStock(
     (changes[0] as (typeof changes)[0]);
   const problem =
     after < 0
-      ? new Problem('TOO_SMALL', `would take the stock of ${grouped(before)} below 0`, { min: by - after })
-      : new Problem('TOO_BIG', `would take the stock above ${grouped(most)}`, { max: by - (after - most) });
+      ? new ValidationIssue('TOO_SMALL', `would take the stock of ${grouped(before)} below 0`, {
+          min: by - after,
+        })
+      : new ValidationIssue('TOO_BIG', `would take the stock above ${grouped(most)}`, {
+          max: by - (after - most),
+        });
   return problem.at([...path, 'by'], 'This change');
 }
 

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { Failure, messageOf } from '../common/operator-error.js';
+import { messageOf, OperatorError } from '../common/operator-error.js';
 import { checkConfig } from '../config/check/config.js';
-import { Mistake } from '../config/check/config-error.js';
+import { ConfigError } from '../config/check/config-error.js';
 import { checkSettingsAgainst } from '../config/check/settings.js';
 import type { Config } from '../config/config.js';
 import type { Settings } from '../settings.js';
@@ -19,16 +19,20 @@ export async function loadConfig(settings: Settings = readSettings()): Promise<C
 export async function readConfig(): Promise<Config | undefined> {
   const { file, isNamed } = configPath();
   if (!existsSync(file)) {
-    if (isNamed) throw new Failure(`MARQUEE_CONFIG names ${file}, which does not exist.`);
+    if (isNamed) throw new OperatorError(`MARQUEE_CONFIG names ${file}, which does not exist.`);
     return undefined;
   }
   const exported = await importFile(file);
   if (exported.default === undefined)
-    throw new Failure(`${file} has no default export. End it with: export default defineConfig({ … });`);
+    throw new OperatorError(
+      `${file} has no default export. End it with: export default defineConfig({ … });`,
+    );
   try {
     checkConfig(exported.default);
   } catch (error) {
-    throw error instanceof Mistake ? new Failure(`In ${placeOf(error.cause, file)}, ${error.what}`) : error;
+    throw error instanceof ConfigError
+      ? new OperatorError(`In ${placeOf(error.cause, file)}, ${error.what}`)
+      : error;
   }
   return exported.default;
 }
@@ -49,7 +53,7 @@ async function importFile(file: string): Promise<{ default?: Config }> {
       parsed && parsed[1] !== realpathSync(file) ? `${parsed[1]}:${parsed[2]}` : placeOf(error, file);
     const missing = /^(\w+) is not defined$/.exec(what)?.[1];
     const hint = missing && Object.hasOwn(marquee, missing) ? ". Import it from 'marquee'." : '';
-    throw new Failure(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}${hint}`);
+    throw new OperatorError(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}${hint}`);
   }
 }
 

@@ -1,5 +1,5 @@
 import { OPERATOR } from '../access/scopes.js';
-import { codeOf, Failure } from '../common/operator-error.js';
+import { codeOf, OperatorError } from '../common/operator-error.js';
 import { createContext } from '../graphql/context.js';
 import { exportRecords } from '../transfer/export/export.js';
 import { readExportOptions } from '../transfer/options.js';
@@ -28,7 +28,7 @@ export async function exportCommand(args: string[]): Promise<void> {
     try {
       await exportRecords(createContext(services, OPERATOR), kind, options, () => process.stdout, stop);
     } catch (error) {
-      if (stop.aborted) throw new Failure('Stopped. The export is incomplete.');
+      if (stop.aborted) throw new OperatorError('Stopped. The export is incomplete.');
       // A reader such as `head` has had enough.
       if (codeOf(error) !== 'EPIPE') throw error;
     }

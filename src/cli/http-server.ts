@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { codeOf, Failure, messageOf } from '../common/operator-error.js';
+import { codeOf, messageOf, OperatorError } from '../common/operator-error.js';
 import { addressOf, type Settings } from '../settings.js';
 
 const DRAIN_MS = 20_000;
@@ -14,8 +14,8 @@ export async function listen({ host, port }: Settings): Promise<{ server: Server
     await once(server.listen(port, host), 'listening');
   } catch (error) {
     if (codeOf(error) === 'EADDRINUSE')
-      throw new Failure(`Port ${port} is in use. Stop what uses it, or give --port or PORT another.`);
-    throw new Failure(`Cannot listen on ${host}:${port} (${messageOf(error)}). Check HOST and PORT.`);
+      throw new OperatorError(`Port ${port} is in use. Stop what uses it, or give --port or PORT another.`);
+    throw new OperatorError(`Cannot listen on ${host}:${port} (${messageOf(error)}). Check HOST and PORT.`);
   }
   return { server, address: addressOf(host, (server.address() as AddressInfo).port) };
 }

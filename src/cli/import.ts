@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { OPERATOR } from '../access/scopes.js';
-import { codeOf, Failure } from '../common/operator-error.js';
+import { codeOf, OperatorError } from '../common/operator-error.js';
 import { grouped } from '../common/words.js';
 import { createContext } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
@@ -57,7 +57,7 @@ export async function importCommand(args: string[]): Promise<void> {
       : withSpooled(file === '-' ? process.stdin : createReadStream(file), spooling, load)
     )
       .catch((error: unknown) =>
-        Promise.reject(stop.aborted ? new Failure('Stopped. Nothing was imported.') : error),
+        Promise.reject(stop.aborted ? new OperatorError('Stopped. Nothing was imported.') : error),
       )
       .finally(() => progress && process.stderr.write('\r\x1b[K'));
     if (json) console.log(JSON.stringify(report));
@@ -72,12 +72,12 @@ export async function checkFile(file: string): Promise<boolean> {
     .then(() => stat(file))
     .catch((error: unknown) =>
       Promise.reject(
-        new Failure(
+        new OperatorError(
           `Cannot read ${file}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : codeOf(error)}.`,
         ),
       ),
     );
-  if (stats.isDirectory()) throw new Failure(`${file} is a folder. Name a file in it.`);
+  if (stats.isDirectory()) throw new OperatorError(`${file} is a folder. Name a file in it.`);
   if (stats.size > LIMITS.importBytes) throw fileTooLarge(LIMITS.importBytes);
   return stats.isFile();
 }

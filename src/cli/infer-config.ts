@@ -1,9 +1,9 @@
 import { basename, extname } from 'node:path';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { capitalized } from '../common/words.js';
 import { createModel } from '../config/built-ins.js';
 import { checkConfig } from '../config/check/config.js';
-import { Mistake } from '../config/check/config-error.js';
+import { ConfigError } from '../config/check/config-error.js';
 import { aFieldName } from '../config/check/fields.js';
 import type { Config } from '../config/config.js';
 import { text } from '../model/declarations.js';
@@ -32,7 +32,7 @@ function requireSound(config: Config): void {
   try {
     checkConfig(config);
   } catch (error) {
-    throw error instanceof Mistake ? new UsageError(`${error.what} Name the kind with --kind.`) : error;
+    throw error instanceof ConfigError ? new UsageError(`${error.what} Name the kind with --kind.`) : error;
   }
 }
 
@@ -65,7 +65,7 @@ export async function draftConfig(
     isValidName,
     notice: warnOnce(),
   }).catch((error: unknown) =>
-    Promise.reject(error instanceof FileFault ? new Failure(error.message) : error),
+    Promise.reject(error instanceof FileFault ? new OperatorError(error.message) : error),
   );
   return { source: printConfig(name, draft), kind };
 }

@@ -1,5 +1,5 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import { Failure, messageOf } from '../common/operator-error.js';
+import { messageOf, OperatorError } from '../common/operator-error.js';
 import { readImportOptions } from '../transfer/options.js';
 import { asUsage, readArguments, UsageError } from './command.js';
 import { configPath } from './environment.js';
@@ -37,7 +37,7 @@ export async function init(args: string[]): Promise<void> {
   if (data === undefined && wanted !== undefined) throw new UsageError('--kind needs a FILE to go by.');
   const options = asUsage(() => readImportOptions(flags));
   if (data !== undefined && !(await checkFile(data)))
-    throw new Failure(`${data} can be read only once. Save it as a file.`);
+    throw new OperatorError(`${data} can be read only once. Save it as a file.`);
   const draft = data === undefined ? undefined : await draftConfig(data, wanted, options);
   const source = draft?.source ?? FIRST_CONFIG;
 
@@ -51,7 +51,7 @@ export async function init(args: string[]): Promise<void> {
   try {
     writeFileSync(file, source, { flag: 'wx' });
   } catch (error) {
-    throw new Failure(`Cannot write ${file}: ${messageOf(error)}`);
+    throw new OperatorError(`Cannot write ${file}: ${messageOf(error)}`);
   }
   const next = draft
     ? `Look it over, and run \`marquee import ${draft.kind.plural} ${data}\``

@@ -1,6 +1,6 @@
 import { createKey, isKeyName, listKeys, revokeKey } from '../access/keys.js';
 import { scopesOf } from '../access/scopes.js';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { type Command, readArguments, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 import { withServices } from './services.js';
@@ -23,7 +23,8 @@ const create: Command = (args) => {
         `${unknown ? `"${unknown}" is not a scope. ` : ''}--scopes takes a list from ${known.join(', ')}.`,
       );
     const key = await createKey(db, name, scopes, quota ? Number(quota) : undefined);
-    if (!key) throw new Failure(`A key named ${name} exists already. Revoke it, or choose another name.`);
+    if (!key)
+      throw new OperatorError(`A key named ${name} exists already. Revoke it, or choose another name.`);
     console.log(key);
   });
 };
@@ -44,7 +45,7 @@ const revoke: Command = (args) => {
   const [name] = readArguments(args, ['NAME'], {}).operands;
   return withDatabase(readSettings(), async ({ db }) => {
     if (!(await revokeKey(db, name)))
-      throw new Failure(`No key in use is named ${name}. See \`marquee keys list\`.`);
+      throw new OperatorError(`No key in use is named ${name}. See \`marquee keys list\`.`);
     console.log(`Revoked ${name}.`);
   });
 };

@@ -1,5 +1,5 @@
 import { createLogger } from '../common/log.js';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { migrateModel } from '../config/services.js';
 import { reachServer } from '../database/open.js';
 import { readArguments, withDatabase } from './command.js';
@@ -13,7 +13,7 @@ export async function migrate(args: string[]): Promise<void> {
   const settings = readSettings();
   const config = await loadConfig();
   if (dropUnused && !config)
-    throw new Failure(
+    throw new OperatorError(
       '--drop-unused needs the config, to tell what is unused. Run it in its folder, or set MARQUEE_CONFIG.',
     );
 

@@ -1,5 +1,5 @@
 import { OPERATOR } from '../access/scopes.js';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { grouped } from '../common/words.js';
 import { createContext } from '../graphql/context.js';
 import { undo } from '../history/undo/undo.js';
@@ -11,7 +11,7 @@ export async function undoCommand(args: string[]): Promise<void> {
   keepHeapSmall();
   await withServices(async (services, stop) => {
     const count = await undo(createContext(services, OPERATOR), transactionId, stop).catch((error: unknown) =>
-      Promise.reject(stop.aborted ? new Failure('Stopped. Nothing was undone.') : error),
+      Promise.reject(stop.aborted ? new OperatorError('Stopped. Nothing was undone.') : error),
     );
     console.log(`${grouped(count)} ${count === 1 ? 'record' : 'records'} put back.`);
   });

@@ -1,5 +1,6 @@
 /** A fault that the operator can mend. Its message is one line that says what to do. */
-export class Failure extends Error {
+export class OperatorError extends Error {
+  /** Programs that catch what `createGateway` throws know it by this name. */
   override name = 'Failure';
 }
 

@@ -6,7 +6,7 @@ export interface RequestedTurn {
 }
 
 /** Runs a few tasks at a time, in the order in which they came. */
-export class Turns {
+export class Semaphore {
   readonly #line = new Set<() => void>();
   #running = 0;
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from './log.js';
-import { Failure, lastLineOf } from './operator-error.js';
+import { lastLineOf, OperatorError } from './operator-error.js';
 
 const REST_MS = 1000;
 const FAILURES_IN_A_ROW = 4;
@@ -12,9 +12,9 @@ export type Life = (isWell: () => void) => Promise<void>;
 export class Supervisor {
   /** The parts that have failed several times in a row. They are still tried, and leave once they work. */
   readonly failing = new Set<string>();
-  #announce?: (failure: Failure) => void;
+  #announce?: (failure: OperatorError) => void;
   /** Comes when a part first joins `failing`. */
-  readonly firstFailure = new Promise<Failure>((resolve) => {
+  readonly firstFailure = new Promise<OperatorError>((resolve) => {
     this.#announce = resolve;
   });
 
@@ -43,7 +43,7 @@ export class Supervisor {
   #markFailing(part: string, err: unknown): void {
     this.log.error({ err }, `Cannot revive ${part}`);
     this.failing.add(part);
-    this.#announce?.(new Failure(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }));
+    this.#announce?.(new OperatorError(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }));
   }
 }
 

@@ -1,6 +1,6 @@
 // What a process does that has no config, on a database that has had one.
 
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import type { Declared } from '../database/model/stored-schema.js';
 import type { ModelConfig } from '../model/config.js';
 import { BUILT_IN_KINDS } from './built-ins.js';
@@ -11,7 +11,7 @@ const ADVICE = 'Run this in the folder of marquee.config.ts, or set MARQUEE_CONF
 export function rememberedConfig({ kinds, withHooks }: Declared): ModelConfig {
   const guarded = withHooks.map((name) => {
     function beforeWrite(): never {
-      throw new Failure(`${name} has hooks, which cannot run without the config. ${ADVICE}`);
+      throw new OperatorError(`${name} has hooks, which cannot run without the config. ${ADVICE}`);
     }
     return [name, { ...kinds[name], hooks: { beforeWrite } }];
   });
@@ -24,7 +24,7 @@ export function noticesWithoutConfig({ kinds, withRowRules }: Declared): string[
     ({ name }) => withRowRules.includes(name) || (kinds[name] !== false && kinds[name]?.scopes),
   );
   if (exposed)
-    throw new Failure(
+    throw new OperatorError(
       `This database's config limits who sees ${exposed.name} records, and would not apply. ${ADVICE} To lift the limit, start with a config that lacks it.`,
     );
   const names = Object.keys(kinds);

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
-import { Failure, lastLineOf } from '../common/operator-error.js';
+import { lastLineOf, OperatorError } from '../common/operator-error.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
@@ -61,16 +61,17 @@ export async function checkSession(db: Database): Promise<void> {
     SELECT current_setting('TimeZone') AS zone, current_setting('DateStyle') AS style,
       current_schema()::text AS schema, ${raw(OCCUPIED_SCHEMAS)} AS occupied`.catch((error) => {
     const advice = tlsAdvice(error) ?? 'Check DATABASE_URL.';
-    throw new Failure(`Cannot query the database (${lastLineOf(error)}). ${advice}`, { cause: error });
+    throw new OperatorError(`Cannot query the database (${lastLineOf(error)}). ${advice}`, { cause: error });
   });
   const [home] = session.occupied;
-  if (!home) throw new Failure('DATABASE_URL and MARQUEE_DIRECT_DATABASE_URL lead to different databases.');
+  if (!home)
+    throw new OperatorError('DATABASE_URL and MARQUEE_DIRECT_DATABASE_URL lead to different databases.');
   if (!session.occupied.includes(session.schema))
-    throw new Failure(
+    throw new OperatorError(
       `DATABASE_URL gives sessions the schema ${session.schema}, but the data is in ${home}. Run: ALTER ROLE CURRENT_USER SET search_path = ${pg.escapeIdentifier(home)};`,
     );
   if (/^(Etc\/)?(UTC|GMT)$/i.test(session.zone) && session.style.startsWith('ISO')) return;
-  throw new Failure(
+  throw new OperatorError(
     `DATABASE_URL gives sessions the time zone ${session.zone} and the date style ${session.style}. Run: ALTER ROLE CURRENT_USER SET TimeZone = 'UTC'; ALTER ROLE CURRENT_USER SET DateStyle = 'ISO';`,
   );
 }

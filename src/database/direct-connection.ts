@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { Failure, messageOf } from '../common/operator-error.js';
+import { messageOf, OperatorError } from '../common/operator-error.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
 import { enterSchema } from './search-path.js';
 
@@ -15,9 +15,11 @@ export async function connectDirectly(url: string): Promise<pg.Client> {
     return client;
   } catch (error) {
     client?.connection.stream.destroy();
-    if (error instanceof Failure) throw error;
+    if (error instanceof OperatorError) throw error;
     const place = client ? ` at ${client.host}:${client.port}` : '';
     const advice = tlsAdvice(error) ?? 'Check DATABASE_URL, and that PostgreSQL is running.';
-    throw new Failure(`Cannot reach the database${place} (${messageOf(error)}). ${advice}`, { cause: error });
+    throw new OperatorError(`Cannot reach the database${place} (${messageOf(error)}). ${advice}`, {
+      cause: error,
+    });
   }
 }

@@ -8,7 +8,7 @@ const ANSWER_MS = 2000;
 export type DatabaseState = 'primary' | 'standby' | 'down';
 
 /** Asks how the database is doing, on a connection of its own, so that it never waits behind callers. */
-export class Probe {
+export class HealthCheck {
   #client?: pg.Client;
   /** Those who ask the same at the same time share one statement. */
   readonly #underWay = new Map<string, Promise<pg.QueryResult | undefined>>();

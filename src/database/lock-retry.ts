@@ -1,11 +1,11 @@
 // Changes to tables that others are using. All who want a table queue behind whoever waits to alter it, so that
 // wait is short, and is tried again.
 import type pg from 'pg';
-import { codeOf, Failure } from '../common/operator-error.js';
+import { codeOf, OperatorError } from '../common/operator-error.js';
 import { PORTABLE } from './connection.js';
 import { isDeadlock } from './errors.js';
 import { describeSessions, tableHolders } from './lock-holders.js';
-import { Wait, type WaitOptions } from './logged-wait.js';
+import { LoggedWait, type WaitOptions } from './logged-wait.js';
 
 /** Well below PostgreSQL's second before it looks for a deadlock, so that no request is picked as the victim. */
 const LOCK_MS = 200;
@@ -53,7 +53,7 @@ export class LockRetry {
 
   /** Repeats `attempt`, which is made of whole transactions, until it has had its locks. */
   async run<Result>(attempt: () => Promise<Result>): Promise<Result> {
-    const wait = new Wait(this.subject, this.options);
+    const wait = new LoggedWait(this.subject, this.options);
     let deadline: number | undefined;
     for (;;) {
       this.#wanted = undefined;
@@ -66,7 +66,7 @@ export class LockRetry {
       const obstacle = await this.#describeObstacle();
       deadline ??= Date.now() + (this.options.giveUpMs ?? Number.POSITIVE_INFINITY);
       if (Date.now() > deadline)
-        throw new Failure(
+        throw new OperatorError(
           `${this.subject} gave up waiting for ${obstacle}. Nothing was changed. Try again later.`,
         );
       await wait.pause(PAUSE_MS, async () => obstacle);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../common/log.js';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 
 const REPEAT_MS = 10_000;
 
@@ -11,7 +11,7 @@ export interface WaitOptions {
 }
 
 /** A wait that may be long. It says in the log what it is for, now and then, and can be stopped. */
-export class Wait {
+export class LoggedWait {
   #nextReportAt: number;
 
   constructor(
@@ -25,7 +25,7 @@ export class Wait {
   async pause(ms: number, describeObstacle: () => Promise<string>): Promise<void> {
     const { log, stop } = this.options;
     if (stop?.aborted)
-      throw new Failure(`${this.subject} was stopped while it waited for ${await describeObstacle()}.`);
+      throw new OperatorError(`${this.subject} was stopped while it waited for ${await describeObstacle()}.`);
     if (performance.now() >= this.#nextReportAt) {
       this.#nextReportAt = performance.now() + REPEAT_MS;
       log?.warn(`${this.subject} is waiting for ${await describeObstacle()}`);

@@ -1,6 +1,6 @@
 // Brings a database up to date while older instances go on using it.
 import type pg from 'pg';
-import { Failure, messageOf } from '../common/operator-error.js';
+import { messageOf, OperatorError } from '../common/operator-error.js';
 import { connectDirectly } from './direct-connection.js';
 import { isOutage } from './errors.js';
 import { inTransaction, LockRetry } from './lock-retry.js';
@@ -24,8 +24,8 @@ export async function migrate(url: string, options: WaitOptions = {}): Promise<s
       return pending.map(({ name }) => name);
     });
   } catch (error) {
-    if (error instanceof Failure) throw error;
-    throw new Failure(`Cannot migrate the database (${messageOf(error)}). ${adviceOn(error)}`);
+    if (error instanceof OperatorError) throw error;
+    throw new OperatorError(`Cannot migrate the database (${messageOf(error)}). ${adviceOn(error)}`);
   } finally {
     await client.end();
   }

@@ -1,10 +1,10 @@
 // The lock that lets one process at a time change the tables. It belongs to a transaction, since a session's lock
 // would stay behind on a pooler's connection, and stop every later start.
 import type pg from 'pg';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { connectDirectly } from './direct-connection.js';
 import { advisoryLockHolders, describeSessions } from './lock-holders.js';
-import { Wait, type WaitOptions } from './logged-wait.js';
+import { LoggedWait, type WaitOptions } from './logged-wait.js';
 
 /** That of `prisma migrate`, so that the two exclude each other. */
 const KEY = 72707369;
@@ -16,7 +16,7 @@ const QUIET_MS = 2000;
 /** Keeps every other process from migrating until the client's transaction ends. */
 export async function lockMigrations(client: pg.Client, options: WaitOptions): Promise<void> {
   await checkServer(client);
-  const wait = new Wait('Marquee', options, QUIET_MS);
+  const wait = new LoggedWait('Marquee', options, QUIET_MS);
   const describeHolder = async (): Promise<string> =>
     describeSessions(await advisoryLockHolders(client, KEY, NAME)) || NAME;
   for (;;) {
@@ -54,6 +54,8 @@ async function checkServer(client: pg.Client): Promise<void> {
       AND current_setting('server_encoding') = 'UTF8'
       AND EXISTS (SELECT FROM pg_collation WHERE collname = 'und-x-icu') AS suits`);
   if (!rows[0]?.suits) {
-    throw new Failure('Point DATABASE_URL at a UTF8 database on PostgreSQL 15 or later, built with ICU.');
+    throw new OperatorError(
+      'Point DATABASE_URL at a UTF8 database on PostgreSQL 15 or later, built with ICU.',
+    );
   }
 }

@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import type pg from 'pg';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 
 const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
 // The table is that of `prisma migrate`, so that the two agree.
@@ -27,7 +27,7 @@ export interface Migration {
 export function refuseNewer(applied: string[], known: string[], subject = 'database'): void {
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown)
-    throw new Failure(
+    throw new OperatorError(
       `The ${subject} is newer than this program: it has the migration ${unknown}. Upgrade Marquee.`,
     );
 }

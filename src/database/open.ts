@@ -3,7 +3,7 @@ import { Supervisor } from '../common/supervisor.js';
 import type { Settings } from '../settings.js';
 import { checkSession, createDatabase, type Database } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
-import { Probe } from './health-check.js';
+import { HealthCheck } from './health-check.js';
 import { migrate } from './migrate.js';
 import { Statements } from './prepared-statements.js';
 
@@ -23,7 +23,7 @@ export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   stop?: AbortSignal;
   /** Keeps the embedded server and the queues alive. */
   supervisor: Supervisor;
-  probe: Probe;
+  probe: HealthCheck;
   /** The migrations that opening it took. */
   migrated: string[];
   close(): Promise<void>;
@@ -54,7 +54,7 @@ export async function openDatabase(
       await db.$disconnect();
       throw error;
     });
-    const probe = new Probe(settings.databaseUrl ?? url);
+    const probe = new HealthCheck(settings.databaseUrl ?? url);
     const close = (): Promise<void> =>
       probe
         .close()

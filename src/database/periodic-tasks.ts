@@ -1,6 +1,6 @@
 import type { Logger } from '../common/log.js';
 import { pause } from '../common/supervisor.js';
-import { createPatience } from './retry-on-outage.js';
+import { createOutageRetry } from './retry-on-outage.js';
 
 const AFTER_FAULT_MS = 2000;
 
@@ -8,14 +8,14 @@ const AFTER_FAULT_MS = 2000;
  * Does database work every so often until `stop`, through outages and faults. Work that returns true has more
  * to do, and goes on at once. `what` completes "Could not".
  */
-export async function keepDoing(
+export async function runPeriodically(
   log: Logger,
   stop: AbortSignal,
   what: string,
   everyMs: number,
   work: () => Promise<unknown>,
 ): Promise<void> {
-  const patiently = createPatience(log, stop);
+  const patiently = createOutageRetry(log, stop);
   for (let restMs = 0; await pause(restMs, stop); ) {
     try {
       restMs = (await patiently(work)) === true ? 0 : everyMs;

@@ -7,7 +7,7 @@ import { type Job, runTaskList, type TaskList } from 'graphile-worker';
 import type pg from 'pg';
 import type { OpenDatabase } from './open.js';
 import { createQueuePool, queueLogger } from './queue.js';
-import { createPatience } from './retry-on-outage.js';
+import { createOutageRetry } from './retry-on-outage.js';
 
 /** One to listen, one to fetch jobs and one to finish them. */
 const CONNECTIONS = 3;
@@ -38,7 +38,7 @@ async function runOnce(
   isWell: () => void,
 ): Promise<void> {
   const pool = sharedPool ?? createQueuePool(url, CONNECTIONS);
-  const patiently = createPatience(log, stop);
+  const patiently = createOutageRetry(log, stop);
   let end: (cause: unknown) => void = () => {};
   const ended = new Promise((resolve) => {
     end = resolve;

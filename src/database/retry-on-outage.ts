@@ -6,10 +6,10 @@ const RETRY_MS = 500;
 const QUIET_MS = 5000;
 
 /** Repeats database work, which must be safe to repeat, for as long as an outage lasts. */
-export type Patiently = <Result>(work: () => Promise<Result>) => Promise<Result>;
+export type RetryOnOutage = <Result>(work: () => Promise<Result>) => Promise<Result>;
 
 /** Once `stop` is aborted, the next failure is the last. */
-export function createPatience(log: Logger, stop: AbortSignal): Patiently {
+export function createOutageRetry(log: Logger, stop: AbortSignal): RetryOnOutage {
   let quietUntil = 0;
   return async (work) => {
     for (;;) {

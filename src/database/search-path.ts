@@ -1,6 +1,6 @@
 // Which PostgreSQL schema holds the tables. Statements name no schema, so it has to lead each session's search path.
 import pg from 'pg';
-import { Failure } from '../common/operator-error.js';
+import { OperatorError } from '../common/operator-error.js';
 import { CONNECT_MS, parameterOf } from './connection.js';
 
 /** The schemas that Marquee's migrations have run in. Another program may have tables of the same names. */
@@ -27,7 +27,7 @@ function chooseSchema(asked: string | undefined, path: string[], occupied: strin
   if (found) return found;
   // Two would take each other's jobs and hear each other's changes.
   if (occupied[0])
-    throw new Failure(
+    throw new OperatorError(
       `This database already has Marquee in the schema ${occupied[0]}. Put schema=${encodeURIComponent(occupied[0])} in the address, or give a second Marquee a database of its own.`,
     );
   return candidates[0] ?? 'public';

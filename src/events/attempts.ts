@@ -3,7 +3,7 @@ import DataLoader from 'dataloader';
 import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
 import type { Database } from '../database/client.js';
-import type { Patiently } from '../database/retry-on-outage.js';
+import type { RetryOnOutage } from '../database/retry-on-outage.js';
 import { raw, sql } from '../database/sql.js';
 import { DATE_TIME } from '../model/value-types.js';
 import { type EventOf, FailedAttempt } from './listener.js';
@@ -23,7 +23,7 @@ export type Attempt = (id: number, type: string, hand: (event: EventOf) => Promi
 export function createAttempts(
   db: Database,
   log: Logger,
-  patiently: Patiently,
+  patiently: RetryOnOutage,
   { name, retrySeconds }: Subscriber,
 ): Attempt {
   /** Jobs that run together share their statements. */

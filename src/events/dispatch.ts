@@ -2,7 +2,7 @@
 import type { Database, Queryable } from '../database/client.js';
 import { addEventJobs } from '../database/queue.js';
 import { type Sql, sql } from '../database/sql.js';
-import { catchUpLog, isBefore, type Place, selectChanges } from '../history/log.js';
+import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
 import { isOf, placesOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
 
@@ -62,7 +62,7 @@ function dueEvents(subscriber: Subscriber): Sql {
   return sql`marquee_event WHERE ${isOf(subscriber, sql`listener`)} AND state = 'WAITING' AND due_at <= now()`;
 }
 
-async function hasWork(db: Queryable, subscriber: Subscriber, head: Place): Promise<boolean> {
+async function hasWork(db: Queryable, subscriber: Subscriber, head: LogPosition): Promise<boolean> {
   const rows = await db.$queryRaw<unknown[]>(sql`
     SELECT 1 WHERE (
       EXISTS (SELECT FROM ${dueEvents(subscriber)}) OR EXISTS (
@@ -86,16 +86,16 @@ async function queueChanges(
   tx: Queryable,
   { name, types }: Subscriber,
   topics: string[],
-  after: Place,
-  through: Place,
+  after: LogPosition,
+  through: LogPosition,
   limit: number,
-): Promise<{ queued: Queued[]; reached: Place }> {
+): Promise<{ queued: Queued[]; reached: LogPosition }> {
   const changes = selectChanges(
     sql`c.*, x.position, x.at, ${TOPIC} AS topic`,
     { ofChanges: sql`TRUE` },
     { after, through, limit },
   );
-  const scanned = await tx.$queryRaw<(Queued & Place)[]>(sql`
+  const scanned = await tx.$queryRaw<(Queued & LogPosition)[]>(sql`
     WITH scanned AS (${changes}), stored AS (
       INSERT INTO marquee_event (id, listener, topic, type, at, data)
       SELECT id, ${name}, topic, ${JSON.stringify(Object.fromEntries(types))}::jsonb->>topic, at, ${DATA}

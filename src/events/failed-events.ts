@@ -1,6 +1,6 @@
 // The events that have failed for good, as an admin lists and retries them.
 import { allOf, raw, type Sql, sql } from '../database/sql.js';
-import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
+import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import type { Row } from '../model/kind.js';
@@ -40,7 +40,7 @@ function conditionFor(names: string[], { listener, ids }: Choice, errors: FieldE
   ]);
 }
 
-function readCursor(cursor: string): string[] | Problem {
+function readCursor(cursor: string): string[] | ValidationIssue {
   const parts = /^evt_(\d{1,16}) ([\w-]+)$/.exec(Buffer.from(cursor, 'base64url').toString());
   return parts?.slice(1) ?? invalid('is not a cursor of this list');
 }

@@ -3,7 +3,7 @@ import type { Database, Queryable } from '../database/client.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
 import { type Sql, sql } from '../database/sql.js';
-import { type Place, WHOLE } from '../history/log.js';
+import { type LogPosition, WHOLE } from '../history/log.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 /** However short the history, a listener outlasts a holiday. */
@@ -39,7 +39,7 @@ export function placesOf(db: Queryable, subscriber: Subscriber, lock = sql``): P
     WHERE ${isOf(subscriber, sql`name`)} ORDER BY topic ${lock}`);
 }
 
-export interface TopicPlace extends Place {
+export interface TopicPlace extends LogPosition {
   topic: string;
 }
 

@@ -1,8 +1,8 @@
 import type { OpenDatabase } from '../database/open.js';
-import { keepDoing } from '../database/periodic-tasks.js';
+import { runPeriodically } from '../database/periodic-tasks.js';
 import { createQueuePool, EVENT_QUEUE, freeAbandonedEventJobs } from '../database/queue.js';
 import { type Queue, runQueue } from '../database/queue-runner.js';
-import { createPatience } from '../database/retry-on-outage.js';
+import { createOutageRetry } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
 import { createAttempts } from './attempts.js';
 import { dispatch } from './dispatch.js';
@@ -32,7 +32,7 @@ export async function runListeners(
   async function runListener(subscriber: Subscriber): Promise<void> {
     const { name, types, concurrency, timeoutSeconds } = subscriber;
     const calls = openCalls(database, services, subscriber, stop);
-    const attempt = createAttempts(db, log, createPatience(log, stop), subscriber);
+    const attempt = createAttempts(db, log, createOutageRetry(log, stop), subscriber);
     // The queue drops a job that has lost too many workers. Its event must not be left waiting for it.
     const giveUp = (): Promise<never> => Promise.reject(new FailedAttempt('Its workers kept dying.'));
     const tasks: Queue['tasks'] = {};
@@ -43,8 +43,8 @@ export async function runListeners(
     const queue = { name: `the queue of ${name}`, schema: EVENT_QUEUE, concurrency, tasks, sharedPool };
     await Promise.all([
       runQueue(database, queue, stop),
-      keepDoing(log, stop, `queue the events of ${name}`, DISPATCH_MS, () => dispatch(db, subscriber)),
-      keepDoing(log, stop, `sweep the queue of ${name}`, SWEEP_MS, () =>
+      runPeriodically(log, stop, `queue the events of ${name}`, DISPATCH_MS, () => dispatch(db, subscriber)),
+      runPeriodically(log, stop, `sweep the queue of ${name}`, SWEEP_MS, () =>
         freeAbandonedEventJobs(db, Object.keys(tasks), timeoutSeconds + SLACK_SECONDS),
       ),
     ]);
@@ -53,7 +53,7 @@ export async function runListeners(
 
   await Promise.all([
     ...subscribers.map(runListener),
-    keepDoing(log, stop, 'mark the listeners as in use', REGISTER_MS, async () => {
+    runPeriodically(log, stop, 'mark the listeners as in use', REGISTER_MS, async () => {
       await db.$executeRaw(registration(subscribers));
     }),
   ]);

@@ -5,14 +5,14 @@ import type { Declaration } from '../model/declarations.js';
 import type { ValueType } from '../model/value-types.js';
 import type { Settings } from '../settings.js';
 import { isStorableText } from './parsing/formats.js';
-import { Problem, UNSTORABLE_TEXT } from './validation-issue.js';
+import { UNSTORABLE_TEXT, ValidationIssue } from './validation-issue.js';
 
 export interface Field<Value = unknown> {
   type: ValueType;
   description: string;
   nullable: boolean;
   /** Checks and tidies a given value; null means that it is empty. Read-only fields have none. */
-  clean?(value: NonNullable<Value>, settings: Pick<Settings, 'phoneRegion'>): Value | null | Problem;
+  clean?(value: NonNullable<Value>, settings: Pick<Settings, 'phoneRegion'>): Value | null | ValidationIssue;
   /** What `clean` enforces, as a sentence. */
   rule?: string;
   /** The bounds that `clean` enforces: on the value, or on the length of a text or a list. */
@@ -48,20 +48,20 @@ export function readOnly<Value>(
 }
 
 /** Refuses text that cannot be stored, or has more than `max` code points. */
-export function checkText(text: string, max: number): string | null | Problem {
+export function checkText(text: string, max: number): string | null | ValidationIssue {
   if (!isStorableText(text)) return UNSTORABLE_TEXT;
   if (text.length > max && [...text].length > max) {
-    return new Problem('TOO_LONG', `cannot be more than ${grouped(max)} characters`, { max });
+    return new ValidationIssue('TOO_LONG', `cannot be more than ${grouped(max)} characters`, { max });
   }
   return text || null;
 }
 
-export function cleanText(text: string, max: number): string | null | Problem {
+export function cleanText(text: string, max: number): string | null | ValidationIssue {
   return checkText(text.trim().normalize('NFC'), max);
 }
 
-export function tooMany(max: number): Problem {
-  return new Problem('TOO_LONG', `cannot have more than ${grouped(max)} entries`, { max });
+export function tooMany(max: number): ValidationIssue {
+  return new ValidationIssue('TOO_LONG', `cannot have more than ${grouped(max)} entries`, { max });
 }
 
 /** Whether a new record must be given a value for it. */

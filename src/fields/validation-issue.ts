@@ -25,7 +25,7 @@ export interface FieldError {
 const INPUT_ARGUMENTS = ['input', 'inputs', 'updates', 'changes'];
 
 /** What is wrong with a value, before it is known which field holds it. */
-export class Problem {
+export class ValidationIssue {
   constructor(
     readonly code: FieldErrorCode,
     /** Follows the field's name: "is required". */
@@ -41,11 +41,14 @@ export class Problem {
   }
 }
 
-export const REQUIRED = new Problem('REQUIRED', 'is required');
-export const UNSTORABLE_TEXT = new Problem('INVALID', 'cannot contain a NUL or half of a surrogate pair');
+export const REQUIRED = new ValidationIssue('REQUIRED', 'is required');
+export const UNSTORABLE_TEXT = new ValidationIssue(
+  'INVALID',
+  'cannot contain a NUL or half of a surrogate pair',
+);
 
-export function invalid(complaint: string, params?: Record<string, unknown>): Problem {
-  return new Problem('INVALID', complaint, params);
+export function invalid(complaint: string, params?: Record<string, unknown>): ValidationIssue {
+  return new ValidationIssue('INVALID', complaint, params);
 }
 
 /** `releaseDate` reads as "Release date". */

@@ -1,8 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
 import type { GraphQLError } from 'graphql';
-import { Turns } from '../common/semaphore.js';
+import { Semaphore } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
-import { limitExceeded, refusal } from './errors.js';
+import { clientError, limitExceeded } from './errors.js';
 import { LIMITS } from './limits.js';
 import { Pacer } from './yielding.js';
 
@@ -54,7 +54,7 @@ export function lengthOf(value: unknown): number {
 
 /** What one operation has used. Nothing is counted outside `enforce`. */
 export class Budget implements Watcher {
-  readonly connections = new Turns(LIMITS.operationConnections);
+  readonly connections = new Semaphore(LIMITS.operationConnections);
   readonly pacer = new Pacer();
   /** When it started, if it is a query. Only those are stopped for taking long, or for a client that has left. */
   querySince?: number;
@@ -171,7 +171,7 @@ export class Budget implements Watcher {
   abandon(): void {
     this.#isAbandoned = true;
     if (this.querySince === undefined) return;
-    this.stop(refusal('UNAVAILABLE', 'The client left before the answer was ready.'));
+    this.stop(clientError('UNAVAILABLE', 'The client left before the answer was ready.'));
   }
 
   stop(reason: GraphQLError): void {
@@ -211,7 +211,7 @@ function ifLarge(memory: number): number {
 }
 
 function outOfMemory(): GraphQLError {
-  return refusal(
+  return clientError(
     'UNAVAILABLE',
     'The gateway is at its limit on memory for large answers. Try again shortly, or ask for less.',
     { retryAfter: 1 },

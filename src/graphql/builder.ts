@@ -25,7 +25,7 @@ export function createBuilder(model: Model): Builder {
 }
 
 /** A type that is made once in each schema, and for each `key` if it takes one, however many fields refer to it. */
-export function onceEach<Made, Key extends [unknown?] = []>(
+export function oncePerSchema<Made, Key extends [unknown?] = []>(
   make: (builder: Builder, ...key: Key) => Made,
 ): (builder: Builder, ...key: Key) => Made {
   const byBuilder = new WeakMap<Builder, Map<unknown, Made>>();

@@ -1,7 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
 import type { Logger } from '../common/log.js';
-import type { Turns } from '../common/semaphore.js';
+import type { Semaphore } from '../common/semaphore.js';
 import type { Change, ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
 import type { Model } from '../model/model.js';
@@ -10,7 +10,7 @@ import { Budget } from './budget.js';
 import type { CallerTurns } from './database-reads.js';
 import { missingScope } from './errors.js';
 import { Loaders, type SharedLoaders } from './loaders.js';
-import { type Projection, Reads } from './read-set.js';
+import { type Projection, ReadSet } from './read-set.js';
 
 /** What lives as long as the gateway. */
 export interface Services {
@@ -35,7 +35,7 @@ export interface Context extends Services {
   client: string;
   budget: Budget;
   loaders: Loaders;
-  reads: Reads;
+  reads: ReadSet;
   /** Absent where records may reach the user's code, which needs them whole. */
   projection?: Projection;
   /** In a subscription, the change that is being answered. */
@@ -48,7 +48,7 @@ export interface Transaction {
   /** How many transactions and savepoints it lies within, itself included. */
   depth: number;
   /** The calls of the user's code take turns, since savepoints cannot overlap. */
-  calls: Turns;
+  calls: Semaphore;
   isOver: boolean;
 }
 
@@ -56,7 +56,7 @@ export function createContext(services: Services, caller: Caller): Context {
   const budget = new Budget();
   const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
   const client = caller.id ?? caller.address ?? '';
-  return { ...services, caller, client, budget, loaders, reads: new Reads() };
+  return { ...services, caller, client, budget, loaders, reads: new ReadSet() };
 }
 
 export function requireScope({ caller }: Pick<Context, 'caller'>, scope: Scope | undefined): void {

@@ -1,27 +1,27 @@
 // How an operation reads from the database without keeping others from it.
 
-import { Turns } from '../common/semaphore.js';
+import { Semaphore } from '../common/semaphore.js';
 import { queryWatched } from '../database/pool.js';
 import type { Sql } from '../database/sql.js';
 import type { Context } from './context.js';
-import { refusal } from './errors.js';
+import { clientError } from './errors.js';
 import { LIMITS } from './limits.js';
-import { WriteTurns } from './write-queue.js';
+import { WriteQueue } from './write-queue.js';
 
 /** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
 export const MOST_SHARED_KEYS = 100;
 
 /** Keeps each caller's reads and writes to a part of the pool. */
 export class CallerTurns {
-  readonly #turns = new Map<string, Turns>();
-  readonly writes: WriteTurns;
+  readonly #turns = new Map<string, Semaphore>();
+  readonly writes: WriteQueue;
 
   constructor(private readonly poolSize: number) {
-    this.writes = new WriteTurns(poolSize);
+    this.writes = new WriteQueue(poolSize);
   }
 
   async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
-    const turns = this.#turns.get(caller) ?? new Turns(this.poolSize - LIMITS.sparedConnections);
+    const turns = this.#turns.get(caller) ?? new Semaphore(this.poolSize - LIMITS.sparedConnections);
     this.#turns.set(caller, turns);
     try {
       return await turns.run(task);
@@ -48,7 +48,7 @@ function requireTimeLeft({ budget, settings }: Context): void {
   const limit = settings.statementTimeoutSeconds;
   if (budget.querySince !== undefined && performance.now() - budget.querySince > limit * 1000) {
     const message = `This ran past the time limit of ${limit} seconds on a query. Ask for less.`;
-    budget.stop(refusal('LIMIT_EXCEEDED', message, { limit }));
+    budget.stop(clientError('LIMIT_EXCEEDED', message, { limit }));
   }
   budget.throwIfStopped();
 }

@@ -15,19 +15,25 @@ export type ErrorCode =
   | 'INTERNAL_SERVER_ERROR';
 
 /** An error that is meant for the client, and so is not masked. */
-export function refusal(code: ErrorCode, message: string, details?: Record<string, unknown>): GraphQLError {
+export function clientError(
+  code: ErrorCode,
+  message: string,
+  details?: Record<string, unknown>,
+): GraphQLError {
   return new GraphQLError(message, { extensions: { code, ...details } });
 }
 
 /** `subject` and `unit` frame the number: "A list cannot have more than 1,000 values." */
 export function limitExceeded(subject: string, limit: number, unit: string): GraphQLError {
-  return refusal('LIMIT_EXCEEDED', `${subject} cannot have more than ${grouped(limit)} ${unit}.`, { limit });
+  return clientError('LIMIT_EXCEEDED', `${subject} cannot have more than ${grouped(limit)} ${unit}.`, {
+    limit,
+  });
 }
 
 export function missingScope(caller: Caller, scope: Scope): GraphQLError {
   return caller.id
-    ? refusal('FORBIDDEN', `This needs the scope ${scope}, which your key lacks.`, { scope })
-    : refusal(
+    ? clientError('FORBIDDEN', `This needs the scope ${scope}, which your key lacks.`, { scope })
+    : clientError(
         'UNAUTHENTICATED',
         `This needs a key with the scope ${scope}. Send "Authorization: Bearer KEY".`,
         { scope },
@@ -35,14 +41,14 @@ export function missingScope(caller: Caller, scope: Scope): GraphQLError {
 }
 
 export function wrongCredentials(): GraphQLError {
-  return refusal(
+  return clientError(
     'UNAUTHENTICATED',
     'This key or token is wrong, revoked or expired. Send "Authorization: Bearer KEY".',
   );
 }
 
 export function databaseUnavailable(): GraphQLError {
-  return refusal('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
+  return clientError('UNAVAILABLE', 'The database is unavailable. Try again shortly.');
 }
 
 /** A GraphQLError from the user's code is meant for the client, as in any Yoga server. Other errors stay masked. */
@@ -52,5 +58,5 @@ export function meantForClient(error: unknown): unknown {
   const { message, extensions } = error as GraphQLError;
   return error instanceof GraphQLError && extensions.code
     ? error
-    : refusal('BAD_REQUEST', message, extensions);
+    : clientError('BAD_REQUEST', message, extensions);
 }

@@ -1,7 +1,7 @@
 import type { ScalarRef } from '@pothos/core';
-import { onceEach, type SchemaTypes } from './builder.js';
+import { oncePerSchema, type SchemaTypes } from './builder.js';
 
-export const jsonType = onceEach(
+export const jsonType = oncePerSchema(
   (builder) =>
     builder.scalarType(builder.model.freeName('JSON') as 'String', {
       description: 'Any JSON value.',

@@ -23,7 +23,7 @@ interface Notes {
   onForbidden(): void;
 }
 
-export class Reads {
+export class ReadSet {
   /** Absent unless the answer may be kept, so that long work, such as an import, gathers nothing. */
   #notes?: Notes;
 

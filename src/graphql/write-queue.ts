@@ -2,10 +2,10 @@
 // for as long as it takes. The others wait briefly, and then roll back and queue with no connection.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GraphQLError } from 'graphql';
-import { Turns } from '../common/semaphore.js';
+import { Semaphore } from '../common/semaphore.js';
 import { LockTimeout } from '../database/pool.js';
 import type { Context } from './context.js';
-import { refusal } from './errors.js';
+import { clientError } from './errors.js';
 
 /** Long enough that writes to a busy row seldom have to start again. */
 const LOCK_TIMEOUT_MS = 500;
@@ -17,16 +17,16 @@ const LONGEST_PAUSE_MS = 1000;
 /** Makes a write on one connection. If it waits for a lock for longer than it is told, it throws `LockTimeout`. */
 type Attempt<Result> = (lockTimeoutMs?: number) => Promise<Result>;
 
-export class WriteTurns {
+export class WriteQueue {
   /** All writes together leave a connection for reads. */
-  readonly #connections: Turns;
-  readonly #longWaits: Turns;
-  readonly #retries = new Turns(1);
+  readonly #connections: Semaphore;
+  readonly #longWaits: Semaphore;
+  readonly #retries = new Semaphore(1);
   #queued = 0;
 
   constructor(poolSize: number) {
-    this.#connections = new Turns(poolSize - 1);
-    this.#longWaits = new Turns(Math.floor(poolSize / 3));
+    this.#connections = new Semaphore(poolSize - 1);
+    this.#longWaits = new Semaphore(Math.floor(poolSize / 3));
   }
 
   async run<Result>(context: Context, attempt: Attempt<Result>): Promise<Result> {
@@ -80,5 +80,5 @@ export class WriteTurns {
 
 function lockedTooLong(limit: number): GraphQLError {
   const message = `This waited past the time limit of ${limit} seconds for a record that another transaction has locked. Nothing was saved.`;
-  return refusal('LIMIT_EXCEEDED', message, { limit });
+  return clientError('LIMIT_EXCEEDED', message, { limit });
 }

@@ -7,12 +7,12 @@ import { type Kind, type Row, type Values, writableFields } from '../model/kind.
 import { DATE_TIME, FLOAT, INTEGER, type ValueType } from '../model/value-types.js';
 import { visibleIds } from '../records/hidden-ids.js';
 import { mayReadField } from '../records/read-permissions.js';
-import { type Place, transactionIdOf } from './log.js';
+import { type LogPosition, transactionIdOf } from './log.js';
 
 type Side = 'before' | 'after';
 
 export interface Entry extends Row {
-  place: Place;
+  place: LogPosition;
   transactionId: string;
   by: string | null;
   kind: Kind;
@@ -25,7 +25,7 @@ export interface Entry extends Row {
 }
 
 export type StoredEntry = Pick<Entry, 'by' | 'recordId' | 'action' | 'before' | 'after'> &
-  Required<Place> & { transaction: number; at: string; table: string };
+  Required<LogPosition> & { transaction: number; at: string; table: string };
 
 /** Numbers come as text, since JSON.parse would round an amount of money. */
 const exactly = (side: string): Sql =>

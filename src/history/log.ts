@@ -4,7 +4,7 @@ import type { Queryable } from '../database/client.js';
 import { raw, type Sql, sql } from '../database/sql.js';
 
 /** Where a change stands in the log. Both numbers are safe integers. */
-export interface Place {
+export interface LogPosition {
   position: number;
   id: number;
   /** Tells apart the entries that one change makes for other records. That of its own record has none, and is first. */
@@ -20,9 +20,9 @@ const LAST_KEY = '~';
 export interface LogState {
   epoch: string;
   /** The end of all that has been committed. */
-  head: Place;
+  head: LogPosition;
   /** All up to here has been pruned. */
-  pruned: Place;
+  pruned: LogPosition;
 }
 
 /** Puts what has been committed in order. It must not run in a longer transaction, which would hold other readers up. */
@@ -37,12 +37,12 @@ export async function catchUpLog(db: Queryable): Promise<LogState> {
   };
 }
 
-export function isBefore(first: Place, second: Place): boolean {
+export function isBefore(first: LogPosition, second: LogPosition): boolean {
   return (first.position - second.position || first.id - second.id) < 0;
 }
 
 /** The last place that comes before this one. All keys are ids, and so have the same length after their prefix. */
-export function justBefore({ position, id, key }: Place): Place {
+export function justBefore({ position, id, key }: LogPosition): LogPosition {
   if (!key) return { position, id: id - 1 };
   return { position, id, key: key.slice(0, -1) + String.fromCharCode(key.charCodeAt(key.length - 1) - 1) };
 }
@@ -74,9 +74,9 @@ export function entry({
 }
 
 export interface Stretch {
-  after: Place;
+  after: LogPosition;
   /** The last place that it includes. */
-  through: Place;
+  through: LogPosition;
   isBackward?: boolean;
   limit: number;
 }

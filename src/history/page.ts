@@ -1,5 +1,5 @@
 import { allOf, type Sql, sql } from '../database/sql.js';
-import { type FieldError, invalid, type Problem } from '../fields/validation-issue.js';
+import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/database-reads.js';
 import { isIdOf, type Kind } from '../model/kind.js';
@@ -12,8 +12,8 @@ import {
   catchUpLog,
   isBefore,
   justBefore,
+  type LogPosition,
   type LogState,
-  type Place,
   type Stretch,
   selectChanges,
   serialOf,
@@ -27,7 +27,7 @@ export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
 }
 
 /** It is told where its stretch of the log starts, so that it looks no further back. */
-type ConditionSince = (start: Place) => Condition;
+type ConditionSince = (start: LogPosition) => Condition;
 
 const NO_CURSOR = invalid('is not a cursor of this list');
 const RESTORED = invalid(
@@ -51,7 +51,7 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
     { decode: (cursor) => readCursor(state, cursor) },
     errors,
   );
-  const [from, to] = [after?.[0], before?.[0]] as (Place | undefined)[];
+  const [from, to] = [after?.[0], before?.[0]] as (LogPosition | undefined)[];
   if (from && isBefore(from, state.pruned)) errors.push(TOO_OLD.at(['after'], 'The cursor'));
   refuseIfAny(errors);
   const stretch = {
@@ -63,7 +63,7 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   return new HistoryPage(context, state, condition, stretch);
 }
 
-function readCursor({ epoch, head }: LogState, cursor: string): [Place] | Problem {
+function readCursor({ epoch, head }: LogState, cursor: string): [LogPosition] | ValidationIssue {
   const [, from, position, id, key] =
     /^log (\w+) (\d{1,16}) (\d{1,16})(?: ([!-~]{1,100}))?$/.exec(
       Buffer.from(cursor, 'base64url').toString(),
@@ -135,7 +135,7 @@ export class HistoryPage implements Connection<Entry> {
     return this.#cursorAt(place);
   }
 
-  #cursorAt({ position, id, key }: Place): string {
+  #cursorAt({ position, id, key }: LogPosition): string {
     return Buffer.from(`log ${this.state.epoch} ${position} ${id}${key ? ` ${key}` : ''}`).toString(
       'base64url',
     );
@@ -177,7 +177,7 @@ export class HistoryPage implements Connection<Entry> {
     return this.#page;
   }
 
-  async #hasAny(after: Place, through: Place): Promise<boolean> {
+  async #hasAny(after: LogPosition, through: LogPosition): Promise<boolean> {
     return (await fetchRows(this.context, this.#select(sql`1`, { after, through, limit: 1 }))).length > 0;
   }
 

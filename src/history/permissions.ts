@@ -4,7 +4,7 @@ import type { Context } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { ruleFor } from '../records/row-rules.js';
 import { IS_ERASURE, Visibility } from '../records/visibility.js';
-import { type Condition, entry, type Place, type Window } from './log.js';
+import { type Condition, entry, type LogPosition, type Window } from './log.js';
 
 const RECORD_ID = sql`c.record_id`;
 
@@ -21,7 +21,7 @@ export function isReadable(context: Context, kinds: readonly Kind[]): Sql {
 export function asCallerReads(
   context: Context,
   kinds: readonly Kind[],
-  start: Place,
+  start: LogPosition,
   recordId?: string,
 ): Condition {
   const restricted = restrictedAmong(context, kinds, start.position - 1);

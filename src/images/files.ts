@@ -1,4 +1,4 @@
-import { Turns } from '../common/semaphore.js';
+import { Semaphore } from '../common/semaphore.js';
 import type { Database } from '../database/client.js';
 import { type Ending, MEDIA_TYPES } from './formats.js';
 
@@ -13,7 +13,7 @@ export interface ImageFile {
 }
 
 export class ImageFiles {
-  readonly #reads = new Turns(READS_AT_ONCE);
+  readonly #reads = new Semaphore(READS_AT_ONCE);
 
   constructor(private readonly db: Database) {}
 

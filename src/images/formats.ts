@@ -1,6 +1,6 @@
 // Tells a file's format by its first bytes, so that no decoder ever sees one that is not taken.
 import type { GraphQLError } from 'graphql';
-import { refusal } from '../graphql/errors.js';
+import { clientError } from '../graphql/errors.js';
 
 export type Format = 'JPEG' | 'PNG' | 'WebP' | 'GIF' | 'AVIF';
 
@@ -39,9 +39,12 @@ export function formatOf(head: Buffer): Format {
   const [, verdict = { refusal: `This is not an image that Marquee takes. ${TAKEN}` }] =
     SIGNS.find(([sign]) => sign.test(text)) ?? [];
   if (typeof verdict === 'string') return verdict;
-  throw refusal('BAD_REQUEST', verdict.refusal);
+  throw clientError('BAD_REQUEST', verdict.refusal);
 }
 
 export function damaged(format: Format): GraphQLError {
-  return refusal('BAD_REQUEST', `This ${format} file is damaged or cut short. Save it anew, and send that.`);
+  return clientError(
+    'BAD_REQUEST',
+    `This ${format} file is damaged or cut short. Save it anew, and send that.`,
+  );
 }

@@ -1,6 +1,6 @@
 import { inWords } from '../common/words.js';
-import { Problem } from '../fields/validation-issue.js';
-import { type Builder, onceEach } from '../graphql/builder.js';
+import { ValidationIssue } from '../fields/validation-issue.js';
+import { type Builder, oncePerSchema } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
 import { badInput } from '../records/field-errors.js';
@@ -9,9 +9,9 @@ import { heldIn } from '../records/write/permissions.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';
 
-const TOO_NARROW = new Problem('TOO_SMALL', 'cannot be less than 1', { min: 1 });
+const TOO_NARROW = new ValidationIssue('TOO_SMALL', 'cannot be less than 1', { min: 1 });
 
-export const imageType = onceEach((builder) =>
+export const imageType = oncePerSchema((builder) =>
   builder.objectRef<Image>(builder.model.freeName('Image')).implement({
     description: 'A picture that was sent to `POST /images`. It never changes.',
     fields: (t) => ({

@@ -1,7 +1,7 @@
 // Every file that is served is encoded anew from pixels, so nothing else in an upload can survive.
 import type { Sharp } from 'sharp';
 import { isOutOfSpace, messageOf } from '../common/operator-error.js';
-import { Turns } from '../common/semaphore.js';
+import { Semaphore } from '../common/semaphore.js';
 import { LIMITS } from '../graphql/limits.js';
 import { damaged, type Ending, type Format } from './formats.js';
 import type { Upload } from './inspect.js';
@@ -30,7 +30,7 @@ const ENCODERS: Record<Ending, (image: Sharp, isOriginal: boolean) => Sharp> = {
 
 /** Turning or encoding an image can take several copies of all its pixels, so larger ones go one at a time. */
 const LARGE_PIXELS = 4_000_000;
-const largeOnes = new Turns(1);
+const largeOnes = new Semaphore(1);
 
 /** Writes the upright original and each narrower size beside the upload, widest first. */
 export function render(upload: Upload, stop: AbortSignal): Promise<Rendition[]> {

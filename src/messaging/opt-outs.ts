@@ -1,6 +1,6 @@
 import type { Queryable } from '../database/client.js';
 import { sql } from '../database/sql.js';
-import { Problem } from '../fields/validation-issue.js';
+import { ValidationIssue } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { transact } from '../records/write/transaction.js';
@@ -9,7 +9,7 @@ import { checkDestination } from './consent/countries.js';
 import { requireNumber } from './consent/numbers.js';
 import { hasOptedOut, recordConsent } from './consent/record.js';
 
-export const OPTED_OUT = new Problem('OPTED_OUT', 'has opted out of messages');
+export const OPTED_OUT = new ValidationIssue('OPTED_OUT', 'has opted out of messages');
 
 export async function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
   const [{ found }] = await db.$queryRaw<[{ found: boolean }]>(
@@ -22,7 +22,7 @@ export async function isOptedOut(db: Queryable, phone: string): Promise<boolean>
 export async function obstacleTo(
   { db, settings }: { db: Queryable; settings: Settings },
   phone: string,
-): Promise<Problem | undefined> {
+): Promise<ValidationIssue | undefined> {
   return (await isOptedOut(db, phone)) ? OPTED_OUT : checkDestination(phone, settings);
 }
 

@@ -1,7 +1,7 @@
 import { grouped } from '../common/words.js';
 import type { Queryable } from '../database/client.js';
 import type { Context } from '../graphql/context.js';
-import { refusal } from '../graphql/errors.js';
+import { clientError } from '../graphql/errors.js';
 
 /**
  * Counts segments against the caller's day, in the transaction that queues them. The row's lock makes
@@ -20,7 +20,7 @@ export async function spendSegments(
     RETURNING segments::float8 AS used, ceil(date_part('epoch', day + 1 - (now() AT TIME ZONE 'UTC'))) AS "retryAfter"`;
   if (used <= limit) return;
   const remaining = Math.max(limit - used + segments, 0);
-  throw refusal(
+  throw clientError(
     'RATE_LIMITED',
     `This takes ${grouped(segments)} of the key's ${grouped(limit)} SMS segments a day, and ${grouped(remaining)} are left until midnight UTC.`,
     { limit, remaining, retryAfter },

@@ -3,7 +3,7 @@ import { capitalized, grouped, inWords } from '../common/words.js';
 import { cleanText, type Field, tooMany } from '../fields/field.js';
 import { compareDecimals, isStorableText, readDecimal } from '../fields/parsing/formats.js';
 import { readPhone } from '../fields/parsing/phones.js';
-import { invalid, Problem, UNSTORABLE_TEXT } from '../fields/validation-issue.js';
+import { invalid, UNSTORABLE_TEXT, ValidationIssue } from '../fields/validation-issue.js';
 import type { Declaration, FieldType, OptionsByType, TimeOptions } from './declarations.js';
 import * as types from './value-types.js';
 
@@ -28,10 +28,10 @@ const MONEY_PLACES = 4;
 const MOST_MONEY = `${'9'.repeat(MONEY_DIGITS)}.${'9'.repeat(MONEY_PLACES)}`;
 
 const shown = (bound: number | string): string => (typeof bound === 'number' ? grouped(bound) : bound);
-const tooSmall = (min: number | string): Problem =>
-  new Problem('TOO_SMALL', `cannot be less than ${shown(min)}`, { min });
-const tooBig = (max: number | string): Problem =>
-  new Problem('TOO_BIG', `cannot be more than ${shown(max)}`, { max });
+const tooSmall = (min: number | string): ValidationIssue =>
+  new ValidationIssue('TOO_SMALL', `cannot be less than ${shown(min)}`, { min });
+const tooBig = (max: number | string): ValidationIssue =>
+  new ValidationIssue('TOO_BIG', `cannot be more than ${shown(max)}`, { max });
 
 function describeRange(min?: number | string, max?: number | string): string | undefined {
   if (min === undefined) return max === undefined ? undefined : `Up to ${shown(max)}.`;
@@ -47,8 +47,11 @@ function time(type: types.ValueType, { min, max }: TimeOptions): Rules {
     max,
     rule: min && !max ? `${min} or later.` : describeRange(min, max),
     clean(value: string) {
-      if (earliest && value < earliest) return new Problem('TOO_SMALL', `cannot be before ${min}`, { min });
-      return latest && value > latest ? new Problem('TOO_BIG', `cannot be after ${max}`, { max }) : value;
+      if (earliest && value < earliest)
+        return new ValidationIssue('TOO_SMALL', `cannot be before ${min}`, { min });
+      return latest && value > latest
+        ? new ValidationIssue('TOO_BIG', `cannot be after ${max}`, { max })
+        : value;
     },
   };
 }
@@ -76,7 +79,7 @@ const RULES: { [Type in FieldType]: (options: OptionsByType[Type], place: Place)
       clean(value: string) {
         const text = cleanText(value, max);
         if (!min || typeof text !== 'string' || [...text].length >= min) return text;
-        return new Problem('TOO_SMALL', `cannot be less than ${grouped(min)} characters`, { min });
+        return new ValidationIssue('TOO_SMALL', `cannot be less than ${grouped(min)} characters`, { min });
       },
     };
   },
@@ -92,7 +95,7 @@ const RULES: { [Type in FieldType]: (options: OptionsByType[Type], place: Place)
     clean(value: number) {
       if (max !== undefined && value > max) return tooBig(max);
       if (above !== undefined && value <= above)
-        return new Problem('TOO_SMALL', `must be above ${above}`, { above });
+        return new ValidationIssue('TOO_SMALL', `must be above ${above}`, { above });
       return min !== undefined && value < min ? tooSmall(min) : value;
     },
   }),
@@ -134,7 +137,9 @@ const RULES: { [Type in FieldType]: (options: OptionsByType[Type], place: Place)
       const cleaned = values.map((value) => cleanText(value, TAG_LENGTH));
       const kept = [...new Set(cleaned.filter((tag) => typeof tag === 'string'))];
       if (kept.length > max) return tooMany(max);
-      return cleaned.find((tag) => tag instanceof Problem) ?? (required && kept.length === 0 ? null : kept);
+      return (
+        cleaned.find((tag) => tag instanceof ValidationIssue) ?? (required && kept.length === 0 ? null : kept)
+      );
     },
   }),
 
@@ -178,7 +183,7 @@ const RULES: { [Type in FieldType]: (options: OptionsByType[Type], place: Place)
 
 export const FIELD_TYPES = Object.keys(RULES) as FieldType[];
 
-export function cleanId(id: string): string | null | Problem {
+export function cleanId(id: string): string | null | ValidationIssue {
   return isStorableText(id) ? id || null : UNSTORABLE_TEXT;
 }
 

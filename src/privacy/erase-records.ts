@@ -4,7 +4,7 @@ import type { Queryable } from '../database/client.js';
 import { quoted } from '../database/model/names.js';
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
-import { refusal } from '../graphql/errors.js';
+import { clientError } from '../graphql/errors.js';
 import { customersOf } from '../messaging/customer.js';
 import type { Kind } from '../model/kind.js';
 import { isRestricted } from '../records/row-rules.js';
@@ -14,7 +14,7 @@ import type { Holder } from './personal-columns.js';
 
 export function requireEveryRow(context: Context, kind: Kind): void {
   if (!isRestricted(context, kind, 'write')) return;
-  throw refusal('FORBIDDEN', `To erase a person you must be allowed to change every ${kind.noun}.`);
+  throw clientError('FORBIDDEN', `To erase a person you must be allowed to change every ${kind.noun}.`);
 }
 
 /**
@@ -39,7 +39,7 @@ async function release(context: Context, holder: Holder, person: Person): Promis
   if (emptied && holder.isRequired) {
     const mayRead = context.caller.can(served?.kind.readScope ?? 'admin');
     const complaint = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${holder.label}, which cannot be empty.`;
-    throw refusal('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
+    throw clientError('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
   }
   if (served) {
     const initial = served.kind.fields[served.name]?.default ?? null;

@@ -1,6 +1,6 @@
 // The columns that can point to a person, whether or not this process's model has them.
 import { rulesOf } from '../database/model/columns.js';
-import type { Memory } from '../database/model/stored-schema.js';
+import type { StoredSchema } from '../database/model/stored-schema.js';
 import { type Field, isRequired } from '../fields/field.js';
 import type { Context } from '../graphql/context.js';
 import { customersOf } from '../messaging/customer.js';
@@ -39,7 +39,7 @@ function servedHolders(context: Context): Holder[] {
 }
 
 async function storedHolders(context: Context): Promise<Holder[]> {
-  const [stored] = await context.db.$queryRaw<{ memory: Memory }[]>`SELECT memory FROM marquee_model`;
+  const [stored] = await context.db.$queryRaw<{ memory: StoredSchema }[]>`SELECT memory FROM marquee_model`;
   const holders: Holder[] = [];
   for (const kind of stored?.memory.kinds ?? []) {
     for (const field of kind.fields) {

@@ -3,7 +3,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
-import { keepDoing } from '../database/periodic-tasks.js';
+import { runPeriodically } from '../database/periodic-tasks.js';
 import { forgetIdleListeners } from '../events/offsets.js';
 import { subscribersOf } from '../events/topics.js';
 import { runListeners } from '../events/worker.js';
@@ -30,15 +30,17 @@ export function startWorker(database: OpenDatabase, services: Services, config?:
   const running = [
     deliverMessages(database, services, config?.providers, stop),
     runListeners(database, services, subscribersOf(model, config?.listeners), stop),
-    keepDoing(log, stop, 'prune the history', MINUTE_MS, async () => {
+    runPeriodically(log, stop, 'prune the history', MINUTE_MS, async () => {
       await forgetIdleListeners(db, settings.historyDays);
       return pruneHistory(db, settings.historyDays);
     }),
-    keepDoing(log, stop, 'sweep the images', HOUR_MS, () => sweepImages(db, stop)),
+    runPeriodically(log, stop, 'sweep the images', HOUR_MS, () => sweepImages(db, stop)),
   ];
   const { messageRetentionDays: days } = settings;
   if (days)
-    running.push(keepDoing(log, stop, 'delete old messages', MINUTE_MS, () => deleteOldMessages(db, days)));
+    running.push(
+      runPeriodically(log, stop, 'delete old messages', MINUTE_MS, () => deleteOldMessages(db, days)),
+    );
   return {
     async stop() {
       stopping.abort();

@@ -2,7 +2,7 @@
 
 import { raw, type Sql, sql } from '../database/sql.js';
 import type { Field } from '../fields/field.js';
-import { invalid, Problem } from '../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../fields/validation-issue.js';
 import type { Context } from '../graphql/context.js';
 import { isIdOf, type Kind } from '../model/kind.js';
 import { FLOAT, INTEGER, TEXT } from '../model/value-types.js';
@@ -46,7 +46,7 @@ export async function findNamed(
     const wanted = distinct
       .filter((name) => !found.has(name))
       .map((name) => ({ name, value: read(name) }))
-      .filter(({ value }) => value !== null && !(value instanceof Problem));
+      .filter(({ value }) => value !== null && !(value instanceof ValidationIssue));
     if (wanted.length === 0) return;
     const values = parameter(
       field.type,

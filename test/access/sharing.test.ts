@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { CallerDependencies } from '../../src/access/caller-dependencies.js';
 import { sql } from '../../src/database/sql.js';
 import { SharedLoaders } from '../../src/graphql/loaders.js';
-import { Reads } from '../../src/graphql/read-set.js';
+import { ReadSet } from '../../src/graphql/read-set.js';
 import { Visibility } from '../../src/records/visibility.js';
 import { movie } from '../support/client.js';
 import { startWithTokens } from '../support/owners.js';
@@ -261,7 +261,7 @@ test.each([
       return loadAll.call(this, name.split(' ')[0], ...rest);
     },
   ],
-  ['answers outlive the records that they hold', Reads, 'row', () => {}],
+  ['answers outlive the records that they hold', ReadSet, 'row', () => {}],
   ['nobody hears that a record has been hidden', Visibility, 'hidesOwnRecord', () => sql`FALSE`],
   ['nobody hears of what a related record hides', Visibility, 'concernsRelated', () => sql`FALSE`],
 ])(

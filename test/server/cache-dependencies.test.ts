@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Reads } from '../../src/graphql/read-set.js';
+import { ReadSet } from '../../src/graphql/read-set.js';
 import { bookshop, startBookshop } from '../support/bookshop.js';
 import { product, times } from '../support/client.js';
 import { rowsPerStatement, startApi } from '../support/gateway.js';
@@ -153,7 +153,7 @@ test('with own kinds, relations, row rules, undo and plain SQL, a cached answer 
 test.each(['row', 'field', 'columns', 'wholeTable'])(
   'that comparison fails if what `%s` notes is forgotten',
   async (method) => {
-    const spy = vi.spyOn(Reads.prototype, method).mockImplementation(() => {});
+    const spy = vi.spyOn(ReadSet.prototype, method).mockImplementation(() => {});
     onTestFinished(() => spy.mockRestore());
     expect(await findStale(3, 70)).toEqual({ stale: expect.any(String) });
   },

@@ -1,9 +1,9 @@
 import { suggestionList } from 'graphql/jsutils/suggestionList.js';
 import { z } from 'zod';
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 
 /** A mistake in a config. `what` starts with its place, such as `kinds.Book.plural`. */
-export class Mistake extends Failure {
+export class ConfigError extends OperatorError {
   constructor(
     readonly what: string,
     options?: ErrorOptions,
@@ -44,5 +44,5 @@ export function checkShape(shape: z.ZodType, value: unknown, place: string): voi
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (!issue) return;
   const path = [place, ...issue.path.filter((step) => typeof step === 'string')].filter(Boolean).join('.');
-  throw new Mistake(`${path || 'the top level'} ${issue.message}`);
+  throw new ConfigError(`${path || 'the top level'} ${issue.message}`);
 }

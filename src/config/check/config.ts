@@ -6,7 +6,7 @@ import type { Model } from '../../model/model.js';
 import { buildSchema } from '../build-schema.js';
 import { createModel } from '../built-ins.js';
 import type { Config } from '../config.js';
-import { aFlag, aFunction, anObject, aText, checkShape, Mistake, options } from './config-error.js';
+import { aFlag, aFunction, anObject, aText, ConfigError, checkShape, options } from './config-error.js';
 import { checkKinds } from './kinds.js';
 import { checkListeners } from './listeners.js';
 import { checkNames } from './names.js';
@@ -69,6 +69,6 @@ function checkSchema(model: Model, config: Config): void {
   try {
     assertValidSchema(buildSchema(model, config));
   } catch (cause) {
-    throw new Mistake(`schema cannot be built: ${messageOf(cause).split('\n')[0]}`, { cause });
+    throw new ConfigError(`schema cannot be built: ${messageOf(cause).split('\n')[0]}`, { cause });
   }
 }

@@ -1,11 +1,11 @@
 // What can be wrong with one field, taken by itself.
 import { z } from 'zod';
 import { compareDecimals, readDecimal } from '../../fields/parsing/formats.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Declaration, FieldType, OptionsByType } from '../../model/declarations.js';
 import { LONGEST_INDEXED, makeField, type Place } from '../../model/field-types.js';
 import { DATE, DATE_TIME, type ValueType } from '../../model/value-types.js';
-import { aFlag, aText, checkShape, Mistake, options, quoted } from './config-error.js';
+import { aFlag, aText, ConfigError, checkShape, options, quoted } from './config-error.js';
 
 /** A statement gives values under their names, to which a relation adds `Id`, and PostgreSQL cuts a name at 63 bytes. */
 const LONGEST_NAME = 61;
@@ -78,7 +78,7 @@ export function checkField(given: unknown, place: Place, at: string): void {
   checkShape(aFieldName, place.name, at);
   const { type, ...rest } = { ...(given as Declaration) } as Declaration & Record<string, unknown>;
   if (!Object.hasOwn(OPTIONS, type))
-    throw new Mistake(`${at} must be made by calling one of ${Object.keys(OPTIONS).join('(), ')}().`);
+    throw new ConfigError(`${at} must be made by calling one of ${Object.keys(OPTIONS).join('(), ')}().`);
   if (type === 'choice') checkShape(choices, rest.values, at);
   if (type === 'relation') checkShape(z.string("must name a kind, as in relation('Author')."), rest.to, at);
   const operand = { choice: 'values', relation: 'to' }[type as string];
@@ -86,7 +86,7 @@ export function checkField(given: unknown, place: Place, at: string): void {
   checkShape(options(OPTIONS[type]).partial(), chosen, at);
 
   const conflict = conflictIn(given as Declaration, place);
-  if (conflict) throw new Mistake(`${at} ${conflict}`);
+  if (conflict) throw new ConfigError(`${at} ${conflict}`);
 }
 
 function conflictIn(declaration: Declaration, place: Place): string | undefined {
@@ -102,7 +102,7 @@ function conflictIn(declaration: Declaration, place: Place): string | undefined 
     return `is too long for an index. Lower max to ${LONGEST_INDEXED}, or take out ${unique ? 'unique' : 'index'}.`;
   if (max !== undefined && (Number(above) >= Number(max) || (min !== undefined && exceeds(type, min, max))))
     return `allows no value. Raise max, which is ${max}, or lower ${above === undefined ? 'min' : 'above'}.`;
-  return initial instanceof Problem ? `has a default that ${initial.complaint}.` : undefined;
+  return initial instanceof ValidationIssue ? `has a default that ${initial.complaint}.` : undefined;
 }
 
 function exceeds(type: FieldType, min: number | string, max: number | string): boolean {

@@ -9,7 +9,16 @@ import { makeKind } from '../../model/make-kind.js';
 import { resolvedFieldsOf } from '../../model/names.js';
 import { ID } from '../../model/value-types.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
-import { aFunction, anObject, aText, checkShape, Mistake, options, quoted, suggest } from './config-error.js';
+import {
+  aFunction,
+  anObject,
+  aText,
+  ConfigError,
+  checkShape,
+  options,
+  quoted,
+  suggest,
+} from './config-error.js';
 import { aName, aScope, checkField, isShort } from './fields.js';
 
 /** The built-in kinds that nothing else depends on. */
@@ -50,12 +59,12 @@ export function checkKinds(kinds: NonNullable<ModelConfig['kinds']>): void {
     if (config === false) {
       if (REMOVABLE.includes(name)) continue;
       const reason = builtIn ? 'since other parts of Marquee need it' : 'since it is not built in';
-      throw new Mistake(`${at} cannot be left out, ${reason}. ${suggest(name, REMOVABLE)}`);
+      throw new ConfigError(`${at} cannot be left out, ${reason}. ${suggest(name, REMOVABLE)}`);
     }
     checkShape(options(OPTIONS).partial(), config, at);
     if (builtIn) checkAddition(builtIn, config, at);
     else if (Object.keys(config.fields ?? {}).length === 0)
-      throw new Mistake(`${at} is a new kind, and has no fields. Give it one, such as name: text().`);
+      throw new ConfigError(`${at} is a new kind, and has no fields. Give it one, such as name: text().`);
 
     for (const [field, declaration] of Object.entries(config.fields ?? {})) {
       checkField(declaration, { kindName: name, name: field }, `${at}.fields.${field}`);
@@ -65,7 +74,7 @@ export function checkKinds(kinds: NonNullable<ModelConfig['kinds']>): void {
       const advice = names.includes(to)
         ? 'which is left out. Put it back, or take out the relation.'
         : `which is not a kind. ${suggest(to, names)}`;
-      throw new Mistake(`${at}.fields.${field} leads to ${quoted(to)}, ${advice}`);
+      throw new ConfigError(`${at}.fields.${field} leads to ${quoted(to)}, ${advice}`);
     }
     checkFieldNames(makeKind(name, builtIn, { scopes: config.scopes }), config, at);
     checkNamedFields(makeKind(name, builtIn, config), config, at);
@@ -76,11 +85,11 @@ function checkAddition({ name, isManaged }: BuiltInKind, config: KindConfig, at:
   const given = (keys: (keyof KindConfig)[]): string | undefined => keys.find((key) => config[key]);
   const code = isManaged && given(['fields', 'hooks', 'naturalKeys']);
   if (code)
-    throw new Mistake(
+    throw new ConfigError(
       `${at} cannot have ${code}, since only Marquee writes it. Put them on a kind of your own with relation('${name}').`,
     );
   const fixed = given(['plural', 'scopes', 'renamedFrom']);
-  if (fixed) throw new Mistake(`${at}.${fixed} cannot be set on a built-in kind. Take it out.`);
+  if (fixed) throw new ConfigError(`${at}.${fixed} cannot be set on a built-in kind. Take it out.`);
 }
 
 /** `bare` is the kind without the config's fields. Files and OData ignore case, so names must differ by more. */
@@ -88,11 +97,11 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
   const plain = (name: string): string => name.replaceAll('_', '').toLowerCase();
   const isOwnCategory = bare.isOwn && bare.isInCatalog && Object.hasOwn(fields, 'category');
   if (isOwnCategory && !isCategory(fields.category as Declaration))
-    throw new Mistake(
+    throw new ConfigError(
       `${at}.fields.category must be relation('Category'), with no scope, as in every catalog item. Choose another name.`,
     );
   if (!bare.isOwn && bare.isInCatalog && fields.image?.type === 'image' && fields.image.required)
-    throw new Mistake(
+    throw new ConfigError(
       `${at}.fields.image is built in, and cannot be required. Ask for it in a validate hook.`,
     );
   // The catalog's image yields its names.
@@ -110,7 +119,9 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
     const holder = holders.get(plain(name)) ?? holders.get(plain(stored));
     const written = (each: string): string => (stored === name ? each : `${each} (written as ${stored})`);
     if (holder)
-      throw new Mistake(`${written(`${at}.fields.${name}`)} clashes with ${holder}. Choose another name.`);
+      throw new ConfigError(
+        `${written(`${at}.fields.${name}`)} clashes with ${holder}. Choose another name.`,
+      );
     for (const each of [name, stored]) holders.set(plain(each), written(name));
   }
 }
@@ -129,12 +140,12 @@ function checkNamedFields({ fields, naturalKeys }: Kind, config: KindConfig, at:
   );
   if (displayName !== undefined && !texts.includes(displayName)) {
     const advice = texts.length > 0 ? suggest(displayName, texts) : 'Take it out.';
-    throw new Mistake(`${at}.displayName must name a text field that has no scope. ${advice}`);
+    throw new ConfigError(`${at}.displayName must name a text field that has no scope. ${advice}`);
   }
   const keyable = namesWhere((field) => field.clean && !field.type.entry && !isImage(field));
   const unknown = naturalKeys.flat().find((name) => !keyable.includes(name));
   if (unknown !== undefined)
-    throw new Mistake(
+    throw new ConfigError(
       `${at}.naturalKeys names ${quoted(unknown)}, which is not a field with one value. ${suggest(unknown, keyable)}`,
     );
 }

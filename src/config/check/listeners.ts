@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Listeners } from '../../events/listener.js';
 import { eventTypesOf, patternsOf } from '../../events/topics.js';
 import type { Model } from '../../model/model.js';
-import { aFunction, aText, checkShape, Mistake, options, quoted, suggest } from './config-error.js';
+import { aFunction, aText, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
 
 const aName = aText.regex(
   /^[A-Za-z][\w-]{0,49}$/,
@@ -51,7 +51,7 @@ export function checkListeners(model: Model, listeners: Listeners): void {
     checkShape(isWebhook ? aWebhook : options(SHARED), listener, place);
     const unknown = listener.events.find((event) => !known.includes(event));
     if (unknown !== undefined)
-      throw new Mistake(
+      throw new ConfigError(
         `${place}.events has ${quoted(unknown)}, which is not an event. ${suggest(unknown, known)}`,
       );
   }

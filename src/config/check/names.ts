@@ -2,18 +2,20 @@
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type Names, namesOf, RESERVED, resolvedFieldsOf } from '../../model/names.js';
-import { Mistake } from './config-error.js';
+import { ConfigError } from './config-error.js';
 
 const CALLED: Record<keyof Names, string> = { types: 'type', queries: 'query', mutations: 'mutation' };
 
 export function checkNames({ kinds }: Model): void {
   for (const { name, noun, plural } of kinds) {
     if (plural.toLowerCase() === noun.toLowerCase())
-      throw new Mistake(
+      throw new ConfigError(
         `kinds.${name}.plural must differ from ${noun}, the query for one record. Choose one such as ${noun}List.`,
       );
     if (noun in Object.prototype)
-      throw new Mistake(`kinds.${name} needs the name ${noun}, which every object has. Choose another name.`);
+      throw new ConfigError(
+        `kinds.${name} needs the name ${noun}, which every object has. Choose another name.`,
+      );
   }
   for (const space of Object.keys(CALLED) as (keyof Names)[]) checkGenerated(kinds, space);
   checkBacks(kinds);
@@ -26,7 +28,7 @@ function checkGenerated(kinds: Kind[], space: keyof Names): void {
       const holder = holders.get(name);
       const isPlural = space !== 'types' && name.toLowerCase().endsWith(kind.plural.toLowerCase());
       if (holder)
-        throw new Mistake(
+        throw new ConfigError(
           `kinds.${kind.name} needs the ${CALLED[space]} ${name}, which ${holder} has. Give it another ${isPlural ? 'plural' : 'name'}.`,
         );
       holders.set(name, `the kind ${kind.name}`);
@@ -58,11 +60,11 @@ function checkBacks(kinds: Kind[]): void {
     const list = `${to}.${back}`;
     const holder = holders.get(list);
     if (holder && !isWritten)
-      throw new Mistake(
+      throw new ConfigError(
         `kinds.${to}.fields.${back} clashes with the list of its ${back}. Choose another name.`,
       );
     if (holder)
-      throw new Mistake(
+      throw new ConfigError(
         `kinds.${kind.name}.fields.${name} leads back as ${list}, which is already ${holder}. Give it another name with the option back.`,
       );
     holders.set(list, `the way back from ${kind.name}.${name}`);

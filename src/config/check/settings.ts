@@ -1,5 +1,5 @@
 import { scopesOf } from '../../access/scopes.js';
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Settings } from '../../settings.js';
 import { createModel } from '../built-ins.js';
@@ -13,10 +13,10 @@ export function checkSettingsAgainst(
 ): void {
   const scopes = scopesOf(createModel(config));
   if (publicScopes.some((scope) => !scopes.includes(scope)))
-    throw new Failure(`${nameOf('publicScopes')} must be none, or a list from ${scopes.join(', ')}.`);
+    throw new OperatorError(`${nameOf('publicScopes')} must be none, or a list from ${scopes.join(', ')}.`);
   const providers = [...BUILT_IN_PROVIDERS, ...Object.keys(config?.providers ?? {})];
   if (smsProviders.some((name) => !providers.includes(name))) {
     const real = new Intl.ListFormat('en').format(providers.filter((name) => name !== 'sandbox'));
-    throw new Failure(`${nameOf('smsProviders')} must be sandbox, or a list from ${real}.`);
+    throw new OperatorError(`${nameOf('smsProviders')} must be sandbox, or a list from ${real}.`);
   }
 }

@@ -4,13 +4,13 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
-import { Failure, messageOf } from '../../common/operator-error.js';
+import { messageOf, OperatorError } from '../../common/operator-error.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct-connection.js';
 import type { WaitOptions } from '../logged-wait.js';
 import { withMigrationLock } from '../migration-lock.js';
 import { appliedMigrations, knownMigrations, refuseNewer } from '../migrations.js';
-import { readMemory } from '../model/stored-schema.js';
+import { readStoredSchema } from '../model/stored-schema.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, TABLES } from './format.js';
 
 /** Copies a database as of one moment. It does not migrate, so it can come before an upgrade. */
@@ -21,7 +21,9 @@ export async function backUp(url: string, file: string, options: Required<WaitOp
   try {
     const { tables, model } = await withMigrationLock(url, options, () => beginSnapshot(client));
     if (tables.length === 0)
-      throw new Failure('This database has no Marquee tables. Check DATABASE_URL and MARQUEE_DATA_DIR.');
+      throw new OperatorError(
+        'This database has no Marquee tables. Check DATABASE_URL and MARQUEE_DATA_DIR.',
+      );
     const migrations = await appliedMigrations(client);
     refuseNewer(migrations, await knownMigrations());
     const manifest: Manifest = {
@@ -48,9 +50,9 @@ export async function backUp(url: string, file: string, options: Required<WaitOp
     await rename(draft, file);
   } catch (error) {
     await rm(draft, { force: true });
-    throw error instanceof Failure
+    throw error instanceof OperatorError
       ? error
-      : new Failure(`No backup was written to ${file} (${messageOf(error)}).`);
+      : new OperatorError(`No backup was written to ${file} (${messageOf(error)}).`);
   } finally {
     await client.end();
   }
@@ -59,7 +61,7 @@ export async function backUp(url: string, file: string, options: Required<WaitOp
 /** A table that is rewritten looks empty to an earlier snapshot, so all are held against that from the start. */
 async function beginSnapshot(client: pg.Client): Promise<Pick<Manifest, 'tables' | 'model'>> {
   await client.query(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${PORTABLE}`);
-  const { declared, kinds } = await readMemory(client);
+  const { declared, kinds } = await readStoredSchema(client);
   const ownTables = kinds.filter(({ isOwn }) => isOwn).map(({ table }) => table);
   const tables = await describeTables(client, [...TABLES, ...ownTables]);
   for (const { name } of tables) await client.query(`LOCK ${pg.escapeIdentifier(name)} IN ACCESS SHARE MODE`);

@@ -1,5 +1,5 @@
 /** Reads a stream of text by lines and by sections. */
-export class Text {
+export class LineReader {
   readonly #pieces: AsyncIterator<string>;
   #held = '';
 

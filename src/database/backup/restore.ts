@@ -4,19 +4,19 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { Failure, messageOf } from '../../common/operator-error.js';
+import { messageOf, OperatorError } from '../../common/operator-error.js';
 import { PORTABLE } from '../connection.js';
 import { connectDirectly } from '../direct-connection.js';
 import type { WaitOptions } from '../logged-wait.js';
 import { lockMigrations } from '../migration-lock.js';
 import { applyMigrations, knownMigrations, refuseNewer } from '../migrations.js';
-import { buildTables, clearModel, fitTables } from '../model/rebuild.js';
-import { MEMORY_TABLE, readMemory } from '../model/stored-schema.js';
+import { addConstraints, buildTables, clearModel } from '../model/rebuild.js';
+import { readStoredSchema, STORED_SCHEMA_TABLE } from '../model/stored-schema.js';
 import { announcement, NOTICES } from '../notices.js';
 import { migrateQueue } from '../queue.js';
 import { claimSchema } from '../search-path.js';
 import { copyTarget, END_OF_TABLE, FORMAT, type Manifest, manifestSchema, TABLES } from './format.js';
-import { Text } from './line-reader.js';
+import { LineReader } from './line-reader.js';
 
 /** `migrate` may have registered the config's listeners in a database that is otherwise empty. */
 const LISTENERS = 'marquee_listener';
@@ -35,7 +35,7 @@ export async function restore(
   options: Required<WaitOptions>,
 ): Promise<Restored> {
   const client = await connectDirectly(url);
-  const text = new Text(connect(createReadStream(file), createGunzip(), () => {}).setEncoding('utf8'));
+  const text = new LineReader(connect(createReadStream(file), createGunzip(), () => {}).setEncoding('utf8'));
   try {
     const manifest = await readManifest(text, file);
     const known = await knownMigrations();
@@ -47,8 +47,8 @@ export async function restore(
     await clearModel(client, schema);
     // The rows go into the tables as they were then, and later migrations take them from there.
     await applyMigrations(client, manifest.migrations).catch((error: unknown) => {
-      throw error instanceof Failure
-        ? new Failure('This backup is older than the tables here. Restore it into a new database.')
+      throw error instanceof OperatorError
+        ? new OperatorError('This backup is older than the tables here. Restore it into a new database.')
         : error;
     });
     if (manifest.model) await buildTables(client, manifest.model);
@@ -65,7 +65,7 @@ export async function restore(
     }
     await text.finish();
     await applyMigrations(client, known);
-    if (manifest.model) await fitTables(client, manifest.model, schema);
+    if (manifest.model) await addConstraints(client, manifest.model, schema);
     for (const { name } of manifest.tables) await client.query(announcement('$1'), [name]);
     await startNewEpoch(client);
     await resumeListeners(client);
@@ -74,9 +74,9 @@ export async function restore(
     await client.query('COMMIT');
     return { takenAt: manifest.takenAt, inDoubt };
   } catch (error) {
-    throw error instanceof Failure
+    throw error instanceof OperatorError
       ? error
-      : new Failure(`Nothing was restored from ${file} (${messageOf(error)}).`);
+      : new OperatorError(`Nothing was restored from ${file} (${messageOf(error)}).`);
   } finally {
     await client.end();
   }
@@ -97,29 +97,30 @@ async function resumeListeners(client: pg.Client): Promise<void> {
     UPDATE marquee_listener SET seen_at = now()`);
 }
 
-async function readManifest(text: Text, file: string): Promise<Manifest> {
+async function readManifest(text: LineReader, file: string): Promise<Manifest> {
   let manifest: Manifest;
   try {
     manifest = manifestSchema.parse(JSON.parse(await text.line()));
   } catch (error) {
     if (error instanceof Error && 'syscall' in error) throw error;
-    throw new Failure(`${file} is not a Marquee backup, or is damaged.`);
+    throw new OperatorError(`${file} is not a Marquee backup, or is damaged.`);
   }
-  if (manifest.marqueeBackup > FORMAT) throw new Failure('This backup has a newer format. Upgrade Marquee.');
+  if (manifest.marqueeBackup > FORMAT)
+    throw new OperatorError('This backup has a newer format. Upgrade Marquee.');
   return manifest;
 }
 
 async function requireEmpty(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ name: string }>(
     'SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> ALL($1)',
-    [['_prisma_migrations', MEMORY_TABLE, 'marquee_history', LISTENERS, NOTICES]],
+    [['_prisma_migrations', STORED_SCHEMA_TABLE, 'marquee_history', LISTENERS, NOTICES]],
   );
-  const ours = [...TABLES, ...(await readMemory(client)).kinds.map(({ table }) => table)];
+  const ours = [...TABLES, ...(await readStoredSchema(client)).kinds.map(({ table }) => table)];
   for (const { name } of rows) {
     const table = pg.escapeIdentifier(name);
     if (ours.includes(name)) await client.query(`LOCK ${table} IN EXCLUSIVE MODE`);
     if ((await client.query(`SELECT FROM ${table} LIMIT 1`)).rowCount === 0) continue;
-    throw new Failure(
+    throw new OperatorError(
       `The database is not empty: ${name} has rows. Restore into a new one, by DATABASE_URL or MARQUEE_DATA_DIR.`,
     );
   }

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 
 /** Where the embedded server's programs and data are, and whom it runs as. */
 export interface Installation {
@@ -24,7 +24,7 @@ export function install(dataDir: string): Installation {
   const home = join(dataDir, 'postgres');
   const entry = fs.lstatSync(home, { throwIfNoEntry: false });
   if (entry && !fs.existsSync(home)) {
-    throw new Failure(
+    throw new OperatorError(
       `The data at ${fs.readlinkSync(home)} is gone. Put it back, or delete ${home} to start anew.`,
     );
   }
@@ -37,7 +37,9 @@ export function install(dataDir: string): Installation {
   const { uid, gid } = fs.statSync(realHome);
   const user = { uid, gid };
   if (uid === 0 || !canEnter(user, realHome)) {
-    throw new Failure(`PostgreSQL cannot run as root. Give ${realHome} to another user, who can reach it.`);
+    throw new OperatorError(
+      `PostgreSQL cannot run as root. Give ${realHome} to another user, who can reach it.`,
+    );
   }
   return { programs: canEnter(user, programs) ? programs : sharedCopy(programs), home: realHome, user };
 }
@@ -82,7 +84,7 @@ function packagedPrograms(): string {
   try {
     root = join(createRequire(import.meta.url).resolve(name), '../..');
   } catch {
-    throw new Failure(
+    throw new OperatorError(
       `The embedded database (${name}) is not installed. Set DATABASE_URL to a PostgreSQL server.`,
     );
   }

@@ -7,7 +7,7 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 import type { Installation } from './installation.js';
 import { identify, isSameFile, readIfPresent, worksIn } from './processes.js';
 
@@ -81,7 +81,7 @@ export async function ensureRunning(
   }
   const { bavail, bsize } = fs.statfsSync(home);
   const hint = bavail * bsize < LEAST_FREE_BYTES ? ' Its disk is full.' : '';
-  throw new Failure(`The embedded database did not start.${hint} See ${join(home, 'server.log')}.`);
+  throw new OperatorError(`The embedded database did not start.${hint} See ${join(home, 'server.log')}.`);
 }
 
 async function start(installation: Installation, port: number): Promise<void> {

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { linkSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, Failure } from '../../common/operator-error.js';
+import { codeOf, OperatorError } from '../../common/operator-error.js';
 
 export function readIfPresent(path: string): string | undefined {
   try {
@@ -70,7 +70,7 @@ export async function withLock<T>(path: string, holder: string, work: () => Prom
     const deadline = Date.now() + 120_000;
     while (!tryLock(claim, path)) {
       if (Date.now() > deadline)
-        throw new Failure(`Another Marquee process holds ${path}. Stop it, and try again.`);
+        throw new OperatorError(`Another Marquee process holds ${path}. Stop it, and try again.`);
       await sleep(50);
     }
   } finally {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
-import { Failure, lastLineOf } from '../../common/operator-error.js';
+import { lastLineOf, OperatorError } from '../../common/operator-error.js';
 import { pause, type Supervisor } from '../../common/supervisor.js';
 import { install } from './installation.js';
 import { ensureRunning, freePort, initialize, stopIfRunning } from './postmaster.js';
@@ -25,8 +25,8 @@ const WATCH_MS = 500;
  */
 export async function useEmbeddedServer(dataDir: string, supervisor?: Supervisor): Promise<EmbeddedServer> {
   const { isAlive, ...server } = await takeLease(resolve(dataDir)).catch((error: unknown) => {
-    if (error instanceof Failure) throw error;
-    throw new Failure(
+    if (error instanceof OperatorError) throw error;
+    throw new OperatorError(
       `Cannot start the embedded database (${lastLineOf(error)}). Check MARQUEE_DATA_DIR, or set DATABASE_URL.`,
     );
   });
@@ -63,12 +63,12 @@ async function takeLease(dataDir: string): Promise<EmbeddedServer & { isAlive():
 
     async function samePort(): Promise<number> {
       if ((await freePort(port)) === port) return port;
-      throw new Failure(`Another program has taken its port, ${port}. Restart Marquee.`);
+      throw new OperatorError(`Another program has taken its port, ${port}. Restart Marquee.`);
     }
 
     async function restart(): Promise<void> {
       const postmaster = await ensureRunning(installation, samePort);
-      if (postmaster.port !== port) throw new Failure('It has moved to another port. Restart Marquee.');
+      if (postmaster.port !== port) throw new OperatorError('It has moved to another port. Restart Marquee.');
       identity = postmaster.identity;
     }
 

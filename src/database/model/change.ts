@@ -1,7 +1,7 @@
 // Gives a database a new model: all of it or none, and one process at a time.
 
 import type pg from 'pg';
-import { Failure, messageOf } from '../../common/operator-error.js';
+import { messageOf, OperatorError } from '../../common/operator-error.js';
 import type { ModelConfig } from '../../model/config.js';
 import type { Model } from '../../model/model.js';
 import { connectDirectly } from '../direct-connection.js';
@@ -9,22 +9,22 @@ import { inTransaction, LockRetry } from '../lock-retry.js';
 import type { WaitOptions } from '../logged-wait.js';
 import { rehearseMigrations } from '../migrate.js';
 import { lockMigrations } from '../migration-lock.js';
-import { fittingsOf } from './constraints-and-indexes.js';
+import { constraintsOf } from './constraints-and-indexes.js';
 import { stepsBetween } from './ddl.js';
 import { describeChange } from './describe.js';
 import { clearHistory } from './history.js';
 import { Names, quoted } from './names.js';
-import { revise } from './schema-diff.js';
+import { diffSchema } from './schema-diff.js';
 import {
   existsBefore,
-  type Memory,
-  readMemory,
+  readStoredSchema,
+  type StoredSchema,
   withoutCode,
   withoutUnused,
-  writeMemory,
+  writeStoredSchema,
 } from './stored-schema.js';
 import { refuseUnclearRenames } from './unclear-renames.js';
-import { findMisfits } from './violating-rows.js';
+import { findViolatingRows } from './violating-rows.js';
 
 const GIVE_UP_MS = 60_000;
 
@@ -37,7 +37,7 @@ export interface ChangeOptions extends WaitOptions {
 }
 
 export interface ModelChange {
-  memory: Memory;
+  memory: StoredSchema;
   /** What was done, or in a dry run what would be. */
   plan: string[];
 }
@@ -55,8 +55,8 @@ export async function changeModel(url: string, options: ChangeOptions): Promise<
   try {
     return await locks.run(() => inTransaction(client, attempt, options.dryRun ? 'ROLLBACK' : 'COMMIT'));
   } catch (error) {
-    if (error instanceof Failure) throw error;
-    throw new Failure(`The model was not changed (${messageOf(error)}).`, { cause: error });
+    if (error instanceof OperatorError) throw error;
+    throw new OperatorError(`The model was not changed (${messageOf(error)}).`, { cause: error });
   } finally {
     await client.end();
   }
@@ -67,17 +67,17 @@ async function change(
   locks: LockRetry,
   { config, createModel, dryRun, dropUnused }: ChangeOptions,
 ): Promise<ModelChange> {
-  const before = await readMemory(client);
+  const before = await readStoredSchema(client);
   const declared = config ? withoutCode(config, before.declared) : before.declared;
   const builtIns = createModel();
   const names = await Names.read(
     client,
     [...builtIns.kinds, ...before.kinds].map(({ prefix }) => prefix),
   );
-  const revised = revise(before.kinds, createModel(config ?? { kinds: declared.kinds }), builtIns, names);
+  const revised = diffSchema(before.kinds, createModel(config ?? { kinds: declared.kinds }), builtIns, names);
   refuseUnclearRenames(before, { declared, kinds: revised });
   const kinds = dropUnused ? withoutUnused(revised) : revised;
-  const memory = { declared, kinds, fittings: fittingsOf(kinds, names.schema) };
+  const memory = { declared, kinds, fittings: constraintsOf(kinds, names.schema) };
   const steps = dryRun ? [] : stepsBetween(before, memory, names.schema);
 
   if (!dryRun) {
@@ -92,15 +92,15 @@ async function change(
     existsBefore(before.kinds, kinds, table),
   );
   await locks.lockTables(tables.map(quoted));
-  const misfits = await findMisfits(client, before.kinds, revised);
+  const misfits = await findViolatingRows(client, before.kinds, revised);
   if (misfits.length > 0)
-    throw new Failure(
+    throw new OperatorError(
       ['The model was not changed. Mend these rows, or loosen the config.', ...misfits].join('\n'),
     );
 
   for (const { sql } of steps) await client.query(sql);
   if (!dryRun) await clearHistory(client, before.kinds, kinds);
   // A start that changes nothing writes nothing, so that it works on a standby or a full disk.
-  if (!dryRun && JSON.stringify(memory) !== JSON.stringify(before)) await writeMemory(client, memory);
+  if (!dryRun && JSON.stringify(memory) !== JSON.stringify(before)) await writeStoredSchema(client, memory);
   return { memory, plan: describeChange(before.kinds, kinds) };
 }

@@ -4,23 +4,23 @@
 import { LONGEST_INDEXED } from '../../model/field-types.js';
 import { isImage } from '../../model/images.js';
 import { defaultOf, mustHaveValue, rulesOf } from './columns.js';
-import { fittingName, literal, quoted } from './names.js';
+import { constraintName, literal, quoted } from './names.js';
 import { searchTrigger } from './search-text.js';
-import type { Fitting, StoredField, StoredKind } from './stored-schema.js';
+import type { Constraint, StoredField, StoredKind } from './stored-schema.js';
 
 /** Each gives the fittings of one kind's table, whether the kind is built in or not, and in use or not. */
-const FOR_EVERY_TABLE: ((kind: StoredKind, schema: string) => Fitting[])[] = [
+const FOR_EVERY_TABLE: ((kind: StoredKind, schema: string) => Constraint[])[] = [
   searchTrigger,
   loosenedKeys,
   ({ table, fields }) => fields.flatMap((field) => new Column(table, field).fittings()),
 ];
 
-export function fittingsOf(kinds: StoredKind[], schema: string): Fitting[] {
+export function constraintsOf(kinds: StoredKind[], schema: string): Constraint[] {
   return FOR_EVERY_TABLE.flatMap((source) => kinds.flatMap((kind) => source(kind, schema)));
 }
 
 /** Records that nobody can see must not keep others from being deleted. */
-function loosenedKeys({ table, idleKeys = [] }: StoredKind): Fitting[] {
+function loosenedKeys({ table, idleKeys = [] }: StoredKind): Constraint[] {
   return idleKeys.map(({ column, target }) => {
     const name = quoted(`${table}_${column}_fkey`);
     const remove = `ALTER TABLE ${quoted(table)} DROP CONSTRAINT ${name},
@@ -40,7 +40,7 @@ class Column {
     [this.#table, this.#column] = [quoted(table), quoted(field.column)];
   }
 
-  fittings(): Fitting[] {
+  fittings(): Constraint[] {
     const { field } = this;
     const { declared, isInUse, isDisplayName, target } = field;
     const { type, unique, max } = rulesOf(field);
@@ -67,19 +67,19 @@ class Column {
   }
 
   #name(purpose: string): string {
-    return fittingName(this.table, this.field.column, purpose);
+    return constraintName(this.table, this.field.column, purpose);
   }
 
-  #fitting(make: string, remove: string): Fitting {
+  #fitting(make: string, remove: string): Constraint {
     return { table: this.table, columns: [this.field.column], make, remove };
   }
 
-  #setting(name: string, value = ''): Fitting {
+  #setting(name: string, value = ''): Constraint {
     const alter = `ALTER TABLE ${this.#table} ALTER ${this.#column}`;
     return this.#fitting(`${alter} SET ${name} ${value}`, `${alter} DROP ${name}`);
   }
 
-  #constraint(purpose: string, definition: string): Fitting {
+  #constraint(purpose: string, definition: string): Constraint {
     const [alter, name] = [`ALTER TABLE ${this.#table}`, this.#name(purpose)];
     return this.#fitting(
       `${alter} ADD CONSTRAINT ${name} ${definition}`,
@@ -87,14 +87,14 @@ class Column {
     );
   }
 
-  #index(purpose: 'key' | 'idx', definition: string): Fitting {
+  #index(purpose: 'key' | 'idx', definition: string): Constraint {
     const name = this.#name(purpose);
     const make = `CREATE ${purpose === 'key' ? 'UNIQUE ' : ''}INDEX ${name} ON ${this.#table} ${definition}`;
     return this.#fitting(make, `DROP INDEX IF EXISTS ${name}`);
   }
 
   /** A relation that is out of use lets its records be deleted, and forgets them, so it can always be put back. */
-  #foreignKey(target: string): Fitting {
+  #foreignKey(target: string): Constraint {
     const action = this.field.isInUse ? 'NO ACTION' : 'SET NULL';
     return this.#constraint(
       'fkey',
@@ -102,11 +102,17 @@ class Column {
     );
   }
 
-  #listKey(target: string): Fitting[] {
+  #listKey(target: string): Constraint[] {
     const { column, isInUse } = this.field;
     const check = `marquee_check_list(${[column, target].map(literal).join(', ')})`;
     const guard = `marquee_guard_listed(${[this.table, column, isInUse ? 'refuse' : 'unlist'].map(literal).join(', ')})`;
-    const trigger = (purpose: string, event: string, table: string, clauses: string, call: string): Fitting =>
+    const trigger = (
+      purpose: string,
+      event: string,
+      table: string,
+      clauses: string,
+      call: string,
+    ): Constraint =>
       this.#fitting(
         `CREATE TRIGGER ${this.#name(purpose)} AFTER ${event} ON ${quoted(table)} ${clauses} EXECUTE FUNCTION ${call}`,
         `DROP TRIGGER IF EXISTS ${this.#name(purpose)} ON ${quoted(table)}`,

@@ -1,7 +1,7 @@
 // Whether a stored value can become that of a changed field with nothing lost.
 import type { Field } from '../../fields/field.js';
 import { readDate, readDecimal } from '../../fields/parsing/formats.js';
-import { invalid, Problem } from '../../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 
 /** Leading zeros and a plus sign mark a code, which a number would not keep. */
 function decimalOf(text: string): string | undefined {
@@ -25,13 +25,13 @@ const READERS: Record<string, (text: string) => unknown> = {
 };
 
 /** What is wrong with a value, which is given as a list of one or more texts. */
-export function problemWith(texts: string[], { type, clean, declared }: Field): Problem | undefined {
+export function problemWith(texts: string[], { type, clean, declared }: Field): ValidationIssue | undefined {
   const [text = ''] = texts;
   if (!type.entry && texts.length > 1) return invalid('cannot hold more than one value');
   const value = type.entry ? texts : type.read((READERS[type.postgres] ?? String)(text));
   if (value === undefined) return invalid(`must be ${type.expected}`);
   const cleaned = clean?.(value as NonNullable<unknown>, {});
-  if (cleaned instanceof Problem) return cleaned;
+  if (cleaned instanceof ValidationIssue) return cleaned;
   // Any other spelling would be missed by filters, and by uniqueness.
   if (declared?.type === 'phone' && cleaned !== text) return invalid('must be spelled as in +14155550123');
   return undefined;

@@ -5,12 +5,12 @@ import { columnType, converted, defaultOf, isEmpty, needsFilling, rulesOf } from
 import { literal, quoted } from './names.js';
 import { claimSearchColumn, refillSearchColumn } from './search-text.js';
 import {
-  type Fitting,
+  type Constraint,
   fieldIn,
   kindIn,
-  type Memory,
   type StoredField,
   type StoredKind,
+  type StoredSchema,
 } from './stored-schema.js';
 
 export interface Step {
@@ -18,12 +18,12 @@ export interface Step {
   sql: string;
 }
 
-export function stepsBetween(before: Memory, after: Memory, schema: string): Step[] {
+export function stepsBetween(before: StoredSchema, after: StoredSchema, schema: string): Step[] {
   const isRetyped = (table: string, column: string): boolean => {
     const [was, is] = [before, after].map(({ kinds }) => fieldIn(kindIn(kinds, table), column));
     return Boolean(was && is && columnType(was) !== columnType(is));
   };
-  const notAmong = (others: Fitting[]) => (fitting: Fitting) =>
+  const notAmong = (others: Constraint[]) => (fitting: Constraint) =>
     !others.some(({ make }) => make === fitting.make) ||
     fitting.columns.some((column) => isRetyped(fitting.table, column));
   const on = (table: string, statements: string[]): Step[] => statements.map((sql) => ({ table, sql }));

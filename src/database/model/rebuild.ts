@@ -1,22 +1,22 @@
 // Makes a remembered model's tables anew, around the rows of a backup.
 
 import type pg from 'pg';
-import { fittingsOf } from './constraints-and-indexes.js';
+import { constraintsOf } from './constraints-and-indexes.js';
 import { additions, stepsBetween } from './ddl.js';
 import { releaseSearchColumn } from './search-text.js';
-import { BLANK, type Memory, readMemory, writeMemory } from './stored-schema.js';
+import { EMPTY_SCHEMA, readStoredSchema, type StoredSchema, writeStoredSchema } from './stored-schema.js';
 
 /** What a backup holds of the model. Fittings name the schema, so they are worked out again. */
-export type SavedModel = Omit<Memory, 'fittings'>;
+export type SavedModel = Omit<StoredSchema, 'fittings'>;
 
 /** Removes whatever a config has added to a database that has no rows. */
 export async function clearModel(client: pg.Client, schema: string): Promise<void> {
-  const memory = await readMemory(client);
-  if (memory === BLANK) return;
-  for (const { sql } of stepsBetween(memory, BLANK, schema)) await client.query(sql);
+  const memory = await readStoredSchema(client);
+  if (memory === EMPTY_SCHEMA) return;
+  for (const { sql } of stepsBetween(memory, EMPTY_SCHEMA, schema)) await client.query(sql);
   for (const kind of memory.kinds)
     if (!kind.isOwn && kind.search) await client.query(releaseSearchColumn(kind, schema));
-  await writeMemory(client, BLANK);
+  await writeStoredSchema(client, EMPTY_SCHEMA);
 }
 
 /** Tables and columns only. Nothing ties one to another yet, so rows can come in any order. */
@@ -24,8 +24,8 @@ export async function buildTables(client: pg.Client, { kinds }: SavedModel): Pro
   for (const sql of kinds.flatMap((kind) => additions(undefined, kind))) await client.query(sql);
 }
 
-export async function fitTables(client: pg.Client, model: SavedModel, schema: string): Promise<void> {
-  const fittings = fittingsOf(model.kinds, schema);
+export async function addConstraints(client: pg.Client, model: SavedModel, schema: string): Promise<void> {
+  const fittings = constraintsOf(model.kinds, schema);
   for (const { make } of fittings) await client.query(make);
-  await writeMemory(client, { ...model, fittings });
+  await writeStoredSchema(client, { ...model, fittings });
 }

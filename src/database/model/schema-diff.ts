@@ -1,5 +1,5 @@
 // Works out what the database should remember once it has a new model.
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 import { isRequired } from '../../fields/field.js';
 import type { Declaration } from '../../model/declarations.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
@@ -10,7 +10,7 @@ import { inUseAs, matchNames, retired } from './renames.js';
 import { kindIn, type StoredField, type StoredKind } from './stored-schema.js';
 
 /** Gives each of a model's kinds and own fields its place, and keeps the places of those that it no longer has. */
-export function revise(before: StoredKind[], model: Model, builtIns: Model, names: Names): StoredKind[] {
+export function diffSchema(before: StoredKind[], model: Model, builtIns: Model, names: Names): StoredKind[] {
   for (const kind of model.kinds) refuseTakingBuiltIn(kind, builtIns);
   const ownKinds = model.kinds.filter((kind) => kind.isOwn);
   const earlier = matchNames(
@@ -27,7 +27,7 @@ export function revise(before: StoredKind[], model: Model, builtIns: Model, name
   const inUse = model.kinds.map((kind): StoredKind => {
     const table = tables.get(kind.name) as string;
     const was = kindIn(before, table);
-    const fields = reviseFields(kind, was?.fields ?? [], tables, (key) => names.column(table, key));
+    const fields = diffFields(kind, was?.fields ?? [], tables, (key) => names.column(table, key));
     const search = searchedColumns(kind, fields);
     const builtIn = builtIns.find(kind.name);
     const builtInSearch = builtIn && searchedColumns(builtIn, []);
@@ -53,7 +53,7 @@ export function revise(before: StoredKind[], model: Model, builtIns: Model, name
   return [...inUse, ...unused];
 }
 
-function reviseFields(
+function diffFields(
   kind: Kind,
   before: StoredField[],
   tables: Map<string, string>,
@@ -112,16 +112,18 @@ function leaveOut({ name, tableName, prefix, isInCatalog, relations }: Kind, was
 function refuseTakingBuiltIn({ name, renamedFrom, fields }: Kind, builtIns: Model): void {
   const builtIn = builtIns.find(name);
   if (renamedFrom && (builtIn || builtIns.find(renamedFrom)))
-    throw new Failure(`${name} cannot be renamed from ${renamedFrom}: built-in kinds keep their names.`);
+    throw new OperatorError(
+      `${name} cannot be renamed from ${renamedFrom}: built-in kinds keep their names.`,
+    );
   for (const [key, field] of Object.entries(builtIn?.fields ?? {})) {
     const builtInName = field.declared?.name ?? key;
     const taker = Object.values(fields).find(
       (each) => each.declared?.renamedFrom === builtInName && isImage(each) === isImage(field),
     );
     if (fields[key]?.isOwn && isRequired(field))
-      throw new Failure(`${name}.${key} is built in and required. Give your field another name.`);
+      throw new OperatorError(`${name}.${key} is built in and required. Give your field another name.`);
     if (taker && !fields[key]?.isOwn)
-      throw new Failure(
+      throw new OperatorError(
         `${name}.${taker.declared?.name} cannot be renamed from ${builtInName}: built-in fields keep their names.`,
       );
   }

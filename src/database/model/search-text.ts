@@ -2,8 +2,8 @@
 // generated column cannot take in another field without a rewrite of the table.
 
 import { rulesOf } from './columns.js';
-import { fittingName, literal, quoted, searchIndexOf } from './names.js';
-import { type Fitting, fieldIn, type StoredKind } from './stored-schema.js';
+import { constraintName, literal, quoted, searchIndexOf } from './names.js';
+import { type Constraint, fieldIn, type StoredKind } from './stored-schema.js';
 
 /** The search migration's expression for customers: both names as one, and a number also by its last digits. */
 function customerTexts(row: string, join: string): string[] {
@@ -58,10 +58,10 @@ export function releaseSearchColumn(kind: StoredKind, schema: string): string {
   return `${drop}; CALL marquee_search_by(${literal(quoted(table))}, ${literal(texts)})`;
 }
 
-export function searchTrigger(kind: StoredKind, schema: string): Fitting[] {
+export function searchTrigger(kind: StoredKind, schema: string): Constraint[] {
   const { table, search: columns } = kind;
   if (!columns) return [];
-  const name = fittingName(table, 'search');
+  const name = constraintName(table, 'search');
   const body = `BEGIN NEW.search_text := ${searchText(kind, 'NEW', schema)}; RETURN NEW; END`;
   const make = `CREATE FUNCTION ${name}() RETURNS trigger LANGUAGE plpgsql AS ${literal(body)};
     CREATE TRIGGER ${name} BEFORE INSERT OR UPDATE OF ${['search_text', ...columns].map(quoted).join(', ')}

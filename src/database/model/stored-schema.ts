@@ -39,7 +39,7 @@ export interface Declared extends Required<Pick<ModelConfig, 'kinds'>> {
 }
 
 /** An index, constraint, default or trigger: whatever can be removed and made again with no loss of data. */
-export interface Fitting {
+export interface Constraint {
   table: string;
   /** The columns whose type cannot change beneath it. */
   columns: string[];
@@ -47,33 +47,33 @@ export interface Fitting {
   remove: string;
 }
 
-export interface Memory {
+export interface StoredSchema {
   declared: Declared;
   kinds: StoredKind[];
   /** Those that are installed. A release that words one differently replaces it. */
-  fittings: Fitting[];
+  fittings: Constraint[];
 }
 
-export const MEMORY_TABLE = 'marquee_model';
-export const BLANK: Memory = {
+export const STORED_SCHEMA_TABLE = 'marquee_model';
+export const EMPTY_SCHEMA: StoredSchema = {
   declared: { kinds: {}, withHooks: [], withRowRules: [] },
   kinds: [],
   fittings: [],
 };
 
-export async function readMemory(client: pg.Client): Promise<Memory> {
+export async function readStoredSchema(client: pg.Client): Promise<StoredSchema> {
   const exists = await client.query(
     'SELECT FROM pg_tables WHERE schemaname = current_schema() AND tablename = $1',
-    [MEMORY_TABLE],
+    [STORED_SCHEMA_TABLE],
   );
-  if (exists.rowCount === 0) return BLANK;
-  const { rows } = await client.query<{ memory: Memory }>(`SELECT memory FROM ${MEMORY_TABLE}`);
-  return rows[0]?.memory ?? BLANK;
+  if (exists.rowCount === 0) return EMPTY_SCHEMA;
+  const { rows } = await client.query<{ memory: StoredSchema }>(`SELECT memory FROM ${STORED_SCHEMA_TABLE}`);
+  return rows[0]?.memory ?? EMPTY_SCHEMA;
 }
 
-export async function writeMemory(client: pg.Client, memory: Memory): Promise<void> {
+export async function writeStoredSchema(client: pg.Client, memory: StoredSchema): Promise<void> {
   await client.query(
-    `INSERT INTO ${MEMORY_TABLE} (memory) VALUES ($1)
+    `INSERT INTO ${STORED_SCHEMA_TABLE} (memory) VALUES ($1)
      ON CONFLICT (id) DO UPDATE SET memory = excluded.memory`,
     [JSON.stringify(memory)],
   );
@@ -92,7 +92,7 @@ export function withoutCode({ kinds = {} }: ModelConfig, earlier: Declared): Dec
   return declared;
 }
 
-export function layoutOf({ kinds }: Memory): Layout {
+export function layoutOf({ kinds }: StoredSchema): Layout {
   const places = kinds.filter(isInUse).map(({ name, table, prefix, fields }) => {
     const columns = fields.filter(isInUse).map((field) => [field.name, field.column]);
     return [name, { table, prefix, columns: Object.fromEntries(columns) }];

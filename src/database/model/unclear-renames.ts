@@ -1,7 +1,7 @@
 // A name can have belonged to two kinds or fields. Refuses a config that could mean either, as one that goes back does.
-import { Failure } from '../../common/operator-error.js';
+import { OperatorError } from '../../common/operator-error.js';
 import { isImage } from '../../model/images.js';
-import { fieldIn, kindIn, type Memory, type Named } from './stored-schema.js';
+import { fieldIn, kindIn, type Named, type StoredSchema } from './stored-schema.js';
 
 interface State extends Named {
   renamedFrom?: string;
@@ -13,7 +13,7 @@ interface Revision {
   is: State;
 }
 
-type Model = Pick<Memory, 'declared' | 'kinds'>;
+type Model = Pick<StoredSchema, 'declared' | 'kinds'>;
 
 export function refuseUnclearRenames(before: Model, after: Model): void {
   const ownKinds: Revision[] = [];
@@ -52,12 +52,12 @@ function refuseAmong(revisions: Revision[], owner: string): void {
       const other = former.was.name;
       const isFormerLeaving = !former.is.isInUse && (former.was.isInUse || !holder.was.isInUse);
       if (isFormerLeaving)
-        throw new Failure(
+        throw new OperatorError(
           `The model was not changed. ${owner}${name} could mean the data that was renamed to ${other}, or the data that has the name now. Give it renamedFrom: '${other}' for the first, or renamedFrom: '${name}' for the second.`,
         );
       const wasRenamedFromHolder = former.was.renamedFrom === name;
       if (wasRenamedFromHolder && leadsTo(former, holder, revisions))
-        throw new Failure(
+        throw new OperatorError(
           `The model was not changed. ${owner}${name} and ${owner}${other} have exchanged names, so without renamedFrom they could mean the data from before or after that. Keep renamedFrom to leave them as they are. To exchange them back, first rename one to a new name.`,
         );
     }

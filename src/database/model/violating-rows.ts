@@ -11,7 +11,7 @@ import { existsBefore, fieldIn, kindIn, type StoredField, type StoredKind } from
 const ROWS_NAMED = 5;
 const BATCH = 5000;
 
-interface Misfit {
+interface Violation {
   complaint: string;
   /** The first few. */
   ids: string[];
@@ -19,14 +19,14 @@ interface Misfit {
 }
 
 /** One sentence for each rule that some rows would break. */
-export async function findMisfits(
+export async function findViolatingRows(
   client: pg.Client,
   before: StoredKind[],
   after: StoredKind[],
 ): Promise<string[]> {
   const found: string[] = [];
   const exists = (table: string): boolean => existsBefore(before, after, table);
-  const note = (subject: string, misfits: Misfit[]): void => {
+  const note = (subject: string, misfits: Violation[]): void => {
     for (const { complaint, ids, count } of misfits) {
       const more = count > ids.length ? ` and ${grouped(count - ids.length)} more` : '';
       found.push(`${subject} ${complaint}. In the way: ${ids.join(', ')}${more}.`);
@@ -67,7 +67,7 @@ class Rows {
     private readonly exists: (table: string) => boolean,
   ) {}
 
-  async against(field: StoredField, before: StoredField | undefined): Promise<Misfit[]> {
+  async against(field: StoredField, before: StoredField | undefined): Promise<Violation[]> {
     const hasNewBounds = !before || boundsOf(before) !== boundsOf(field);
     const unreadable = before && hasNewBounds ? await this.#breaking(field, before) : [];
     if (unreadable.length > 0) return unreadable;
@@ -77,7 +77,7 @@ class Rows {
     const kept = before ? converted(before, field) : (initial ?? `NULL::${type.postgres}`);
     const isFilled = before && needsFilling(before, field);
     const value = isFilled ? `CASE WHEN ${isEmpty(field, kept)} THEN ${initial} ELSE ${kept} END` : kept;
-    const misfits: Misfit[] = [];
+    const misfits: Violation[] = [];
     if (mustHaveValue(field) && !initial && (hasNewBounds || !mustHaveValue(before)))
       misfits.push(...(await this.where(isEmpty(field, value), 'is required, and has no default')));
     if (unique && (before || initial) && (hasNewBounds || isFilled || rulesOf(before).unique !== unique))
@@ -89,18 +89,18 @@ class Rows {
     return misfits;
   }
 
-  where(condition: string, complaint: string): Promise<Misfit[]> {
+  where(condition: string, complaint: string): Promise<Violation[]> {
     return this.#among(`${quoted(this.table)} t WHERE ${condition}`, complaint);
   }
 
-  async #among(source: string, complaint: string): Promise<Misfit[]> {
+  async #among(source: string, complaint: string): Promise<Violation[]> {
     const { rows } = await this.client.query<{ id: string; count: number }>(
       `SELECT id, count(*) OVER ()::int AS count FROM ${source} ORDER BY id LIMIT ${ROWS_NAMED}`,
     );
     return rows.slice(0, 1).map(({ count }) => ({ complaint, count, ids: rows.map(({ id }) => id) }));
   }
 
-  #repeating(value: string): Promise<Misfit[]> {
+  #repeating(value: string): Promise<Violation[]> {
     return this.#among(
       `(SELECT id, count(value) OVER (PARTITION BY value) AS sharers
         FROM (SELECT id, ${value} AS value FROM ${quoted(this.table)}) t) t WHERE sharers > 1`,
@@ -108,7 +108,7 @@ class Rows {
     );
   }
 
-  #dangling(before: StoredField, target: string): Promise<Misfit[]> {
+  #dangling(before: StoredField, target: string): Promise<Violation[]> {
     const isMissing = this.exists(target)
       ? `NOT EXISTS (SELECT FROM ${quoted(target)} other WHERE other.id = listed COLLATE "C")`
       : 'true';
@@ -120,10 +120,10 @@ class Rows {
   }
 
   /** Runs the field's own rule over every value, so that a row fits exactly when a mutation could have written it. */
-  async #breaking(field: StoredField, before: StoredField): Promise<Misfit[]> {
+  async #breaking(field: StoredField, before: StoredField): Promise<Violation[]> {
     const rules = rulesOf(field);
     const isFloat = rulesOf(before).type.postgres === 'float8';
-    const misfits = new Map<string, Misfit>();
+    const misfits = new Map<string, Violation>();
     await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
       SELECT id, ${textsOf(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
     for (let isOver = false; !isOver; ) {

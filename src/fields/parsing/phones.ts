@@ -1,11 +1,11 @@
 import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import { invalid, type Problem } from '../validation-issue.js';
+import { invalid, type ValidationIssue } from '../validation-issue.js';
 
 const NOT_A_NUMBER = invalid('is not a valid phone number');
 const NO_COUNTRY = invalid('must be a phone number with its country code, such as +1 415 555 0123');
 
 /** Reads one number, as people type or paste it, into E.164. It never guesses. */
-export function readPhone(typed: string, region?: CountryCode): string | Problem {
+export function readPhone(typed: string, region?: CountryCode): string | ValidationIssue {
   const text = typed
     // Full-width digits, and the invisible direction marks that address books copy along.
     .normalize('NFKC')

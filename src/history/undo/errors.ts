@@ -2,7 +2,7 @@ import type { GraphQLError } from 'graphql';
 import { grouped } from '../../common/words.js';
 import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
 import { isReadable } from '../permissions.js';
 import { changesOf } from './plan.js';
@@ -20,11 +20,11 @@ export interface Cause {
 export type Obstacle = [kind: Kind, condition: Sql];
 
 export function outOfReach(): GraphQLError {
-  return refusal('FORBIDDEN', 'Undoing this would make a write that the row rules do not allow you.');
+  return clientError('FORBIDDEN', 'Undoing this would make a write that the row rules do not allow you.');
 }
 
 export function cannotUndo(words: string, details: Record<string, unknown>): GraphQLError {
-  return refusal('CONFLICT', `This cannot be undone: ${words}.`, details);
+  return clientError('CONFLICT', `This cannot be undone: ${words}.`, details);
 }
 
 /** Throws a `CONFLICT` that names the records in the way, if there are any. It tells nothing of hidden ones. */

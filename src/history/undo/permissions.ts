@@ -2,7 +2,7 @@
 
 import { raw, type Sql, sql } from '../../database/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
 import { DECIMAL } from '../../model/value-types.js';
 import { tableOf } from '../../records/columns.js';
@@ -26,7 +26,7 @@ export async function requireKnown(context: Context, serial: number): Promise<vo
     WHERE x.id = ${serial}::bigint AND (x.position IS NULL OR x.position > pruned_position) AND (${caller.can('admin')}::boolean OR EXISTS (
       SELECT FROM marquee_change c WHERE c.transaction_id = ${serial}::bigint AND (${isEvent} OR ${isReadable(context, kinds)})))`);
   if (found.length === 0)
-    throw refusal('NOT_FOUND', 'The history has no transaction with this id. It may have been pruned.');
+    throw clientError('NOT_FOUND', 'The history has no transaction with this id. It may have been pruned.');
 }
 
 async function hasAny({ db }: Context, kind: Kind, condition: Sql): Promise<boolean> {

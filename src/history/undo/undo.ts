@@ -1,6 +1,6 @@
 import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
@@ -37,7 +37,7 @@ async function prepare(context: Context, serial: number): Promise<Share[]> {
   await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;
   const shares = await planUndo(context, serial);
   if (shares.length === 0)
-    throw refusal('CONFLICT', 'This transaction changed no record, so there is nothing to undo.', {
+    throw clientError('CONFLICT', 'This transaction changed no record, so there is nothing to undo.', {
       reason: 'NOTHING',
     });
   for (const share of shares) await requireScopes(context, share);

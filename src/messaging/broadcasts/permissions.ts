@@ -1,7 +1,7 @@
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { isRestricted } from '../../records/row-rules.js';
-import { findOutOfReach } from '../../records/write/permissions.js';
+import { findUnwritable } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { rolledBack } from '../../records/write/transaction.js';
 import { messagesOf } from '../messages/message.js';
@@ -20,8 +20,8 @@ export async function requireMessagesInReach(context: Context, broadcast: Broadc
 
   async function requireAll(inner: Context, rows: { id: string }[]): Promise<void> {
     const ids = rows.map(({ id }) => id);
-    if ((await findOutOfReach(inner, messages, ids)).length > 0)
-      throw refusal('FORBIDDEN', 'This broadcast has messages that you may not write.');
+    if ((await findUnwritable(inner, messages, ids)).length > 0)
+      throw clientError('FORBIDDEN', 'This broadcast has messages that you may not write.');
   }
 
   await requireAll(

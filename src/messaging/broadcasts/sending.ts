@@ -3,7 +3,7 @@ import { grouped } from '../../common/words.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import { NOTHING, sql } from '../../database/sql.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context, Services } from '../../graphql/context.js';
 import { createContext } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
@@ -13,7 +13,7 @@ import { badInput } from '../../records/field-errors.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
-import { asWriterSees, requireInReach, requireWrite } from '../../records/write/permissions.js';
+import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, inTransaction, transact } from '../../records/write/transaction.js';
 import { message } from '../messages/message.js';
@@ -55,7 +55,9 @@ export async function sendBroadcast(
   requireWrite(context, broadcastsOf(context));
   const draft = draftBroadcast(context, input);
   if (maxRecipients < 0)
-    draft.errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']));
+    draft.errors.push(
+      new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']),
+    );
   const mailing = await mailingFor(context, draft);
   const id = newId(broadcastsOf(context));
 
@@ -80,7 +82,9 @@ export async function sendBroadcast(
     });
     if (recipients > maxRecipients) {
       const complaint = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
-      throw badInput([new Problem('TOO_SMALL', complaint, { min: recipients }).at(['maxRecipients'])]);
+      throw badInput([
+        new ValidationIssue('TOO_SMALL', complaint, { min: recipients }).at(['maxRecipients']),
+      ]);
     }
     const { template, aboutId, sendAt } = draft.values as Content;
     const counts = JSON.stringify(skipped, ['reason', 'count']);
@@ -88,7 +92,7 @@ export async function sendBroadcast(
       INSERT INTO broadcast AS t (id, template, about_id, send_at, recipients, segments, skipped)
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
       RETURNING ${columnsOf(broadcastsOf(context))}`);
-    await requireInReach(inner, broadcastsOf(context), [id]);
+    await requireWritable(inner, broadcastsOf(context), [id]);
     await requireMessagesInReach(inner, stored);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
@@ -164,7 +168,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
       UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.'
       WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED')`;
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
-    await requireInReach(inner, broadcastsOf(context), [id]);
+    await requireWritable(inner, broadcastsOf(context), [id]);
     return lockRecord(inner, broadcastsOf(context), { id });
   };
   return asWriterSees(context, broadcastsOf(context), await transact(context, cancel), ['canceledAt']);

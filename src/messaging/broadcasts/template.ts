@@ -1,5 +1,5 @@
 import type { Field, Fields } from '../../fields/field.js';
-import { type FieldError, invalid, type Problem, REQUIRED } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { DECIMAL, TEXT } from '../../model/value-types.js';
@@ -42,7 +42,7 @@ function namesIn(text: string): string[] {
   return Array.from(text.matchAll(PLACEHOLDER), ([, name = '']) => name.trim());
 }
 
-function checkPlaceholders(text: string, known: string[]): Problem | undefined {
+function checkPlaceholders(text: string, known: string[]): ValidationIssue | undefined {
   const unknown = namesIn(text).filter((name) => !known.includes(name));
   if (unknown.length > 0) {
     const listed = unknown.map((name) => `{{${name}}}`).join(', ');

@@ -1,9 +1,12 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import { invalid, type Problem } from '../../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../../fields/validation-issue.js';
 import type { Settings } from '../../settings.js';
 
 /** Says why `smsCountries` forbids texting a number, if it does. */
-export function checkDestination(phone: string, { smsCountries: countries }: Settings): Problem | undefined {
+export function checkDestination(
+  phone: string,
+  { smsCountries: countries }: Settings,
+): ValidationIssue | undefined {
   if (!countries) return undefined;
   const number = parsePhoneNumberFromString(phone);
   // Satellite and other worldwide numbers have no country.

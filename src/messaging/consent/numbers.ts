@@ -1,7 +1,7 @@
 // One phone can go by several numbers. In SQL, `marquee_phone_key` is the same for all of them.
 import type { CountryCode } from 'libphonenumber-js/max';
 import { readPhone } from '../../fields/parsing/phones.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import { badInput } from '../../records/field-errors.js';
 import type { Settings } from '../../settings.js';
 import type { Inbound } from '../providers/provider.js';
@@ -32,7 +32,7 @@ export function formsOf(phone: string): string[] {
 }
 
 /** Like `readPhone`, but it also takes the forms that networks give and that cannot be dialed. */
-export function readAnyForm(typed: string, region?: CountryCode): string | Problem {
+export function readAnyForm(typed: string, region?: CountryCode): string | ValidationIssue {
   const text = typed.trim().replace(CHANNEL, '');
   const reading = readPhone(text, region);
   if (typeof reading === 'string') return reading;
@@ -43,7 +43,7 @@ export function readAnyForm(typed: string, region?: CountryCode): string | Probl
 /** Reads an argument that names a number in any of its forms. */
 export function requireNumber(typed: string, { phoneRegion }: Settings, argument = 'phone'): string {
   const phone = readAnyForm(typed, phoneRegion);
-  if (phone instanceof Problem) throw badInput([phone.at([argument])]);
+  if (phone instanceof ValidationIssue) throw badInput([phone.at([argument])]);
   return phone;
 }
 

@@ -1,11 +1,11 @@
-import { Problem, REQUIRED } from '../../fields/validation-issue.js';
+import { REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { badInput } from '../../records/field-errors.js';
 import { recordType } from '../../records/schema/objects.js';
 import { lockRecord } from '../../records/write/locks.js';
-import { asWriterSees, requireInReach, requireWrite } from '../../records/write/permissions.js';
+import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { inRestartableTransaction } from '../../records/write/transaction.js';
 import { receive } from '../delivery/inbound.js';
 import { cleanBody, type Message, messagesOf } from '../messages/message.js';
@@ -17,14 +17,14 @@ async function simulateReply(context: Context, typed: string, text: string): Pro
   const messages = messagesOf(context);
   requireWrite(context, messages);
   if (!settings.smsProviders.includes(sandbox.name))
-    throw refusal('FORBIDDEN', 'A reply can be simulated only while the SMS provider is the sandbox.');
+    throw clientError('FORBIDDEN', 'A reply can be simulated only while the SMS provider is the sandbox.');
   const from = requireNumber(typed, settings, 'from');
   const body = cleanBody(text) ?? REQUIRED;
-  if (body instanceof Problem) throw badInput([body.at(['body'])]);
+  if (body instanceof ValidationIssue) throw badInput([body.at(['body'])]);
 
   const stored = await inRestartableTransaction(context, async (inner) => {
     const id = await receive(inner.db, settings, sandbox.name, { from, to: sandbox.name, body });
-    await requireInReach(inner, messages, [id]);
+    await requireWritable(inner, messages, [id]);
     return lockRecord(inner, messages, { id });
   });
   return asWriterSees(context, messages, stored, ['createdAt', 'direction', 'status', 'body', 'mayBeOptOut']);

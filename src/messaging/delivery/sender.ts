@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../common/log.js';
 import type { Database } from '../../database/client.js';
 import type { Lane } from '../../database/queue.js';
-import { createPatience } from '../../database/retry-on-outage.js';
+import { createOutageRetry } from '../../database/retry-on-outage.js';
 import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
@@ -25,7 +25,7 @@ export function createCourier(
   stop: AbortSignal,
 ): Deliver {
   const ledger = createLedger(db, settings);
-  const patiently = createPatience(log, stop);
+  const patiently = createOutageRetry(log, stop);
   const gates = providers.map((provider) => new Gate(provider, db, stop));
 
   /** Providers take turns of a few tries each, round and round until the message expires. */

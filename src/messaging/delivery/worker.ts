@@ -1,8 +1,8 @@
 import type { OpenDatabase } from '../../database/open.js';
-import { keepDoing } from '../../database/periodic-tasks.js';
+import { runPeriodically } from '../../database/periodic-tasks.js';
 import { LANES, type Lane } from '../../database/queue.js';
 import { type Queue, runQueue } from '../../database/queue-runner.js';
-import { createPatience } from '../../database/retry-on-outage.js';
+import { createOutageRetry } from '../../database/retry-on-outage.js';
 import type { Services } from '../../graphql/context.js';
 import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
@@ -26,7 +26,7 @@ export async function deliverMessages(
   const { settings } = services;
   const { db, log } = database;
   // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
-  const patiently = createPatience(log, stop);
+  const patiently = createOutageRetry(log, stop);
   const deliver = createCourier(db, settings, sendingProviders(settings, providers), log, stop);
 
   function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
@@ -42,11 +42,11 @@ export async function deliverMessages(
       fan_out: (job) => patiently(() => fanOut(services, (job as { id: string }).id)),
     }),
     runLane('broadcast', settings.smsConcurrency),
-    keepDoing(log, stop, 'sweep the queue', SWEEP_MS, () => sweep(db)),
+    runPeriodically(log, stop, 'sweep the queue', SWEEP_MS, () => sweep(db)),
     ...configuredProviders(settings, providers)
       .filter(({ ask }) => ask)
       .map((provider) =>
-        keepDoing(log, stop, `sweep the messages of ${provider.name}`, ASK_MS, () =>
+        runPeriodically(log, stop, `sweep the messages of ${provider.name}`, ASK_MS, () =>
           askProvider(db, settings, provider),
         ),
       ),

@@ -1,6 +1,11 @@
 import { raw, type Sql, sql } from '../../database/sql.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
-import { type FieldError, invalid, type Problem, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
+import {
+  type FieldError,
+  invalid,
+  UNSTORABLE_TEXT,
+  type ValidationIssue,
+} from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
@@ -106,7 +111,7 @@ export async function markRead(context: Context, typed: string): Promise<Convers
   return (await findConversation(context, phone)) ?? findConversation(context, typed);
 }
 
-function readCursor(cursor: string): string[] | Problem {
+function readCursor(cursor: string): string[] | ValidationIssue {
   const [, ...values] = /^inbox (\d{1,17}) ([^\0]*)$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
   return values.length > 0 ? values : NO_CURSOR;
 }

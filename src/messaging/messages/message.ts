@@ -1,5 +1,5 @@
 import { checkText, type Field, readOnly } from '../../fields/field.js';
-import type { Problem } from '../../fields/validation-issue.js';
+import type { ValidationIssue } from '../../fields/validation-issue.js';
 import type { BuiltInKind } from '../../model/config.js';
 import { relation, type ValuesOf } from '../../model/declarations.js';
 import { cleanId } from '../../model/field-types.js';
@@ -44,7 +44,7 @@ export function isBlank(text: string): boolean {
   return !/[^\s\p{Default_Ignorable_Code_Point}\p{Cc}\u2800]/u.test(text);
 }
 
-export function cleanBody(given: string): string | null | Problem {
+export function cleanBody(given: string): string | null | ValidationIssue {
   const text = checkText(given.trim(), BODY_LENGTH);
   return typeof text === 'string' && isBlank(text) ? null : text;
 }

@@ -1,5 +1,5 @@
 import { checkText, readOnly } from '../../fields/field.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Values } from '../../model/kind.js';
 import { INTEGER } from '../../model/value-types.js';
@@ -47,7 +47,7 @@ function addPreview(builder: Builder): void {
       },
       resolve(_root, args) {
         const body = checkText(args.body.trim(), BODY_LENGTH) ?? '';
-        if (body instanceof Problem) throw badInput([body.at(['body'])]);
+        if (body instanceof ValidationIssue) throw badInput([body.at(['body'])]);
         return { body, ...sizeOf(body) };
       },
     }),

@@ -1,5 +1,5 @@
 import { sql } from '../../database/sql.js';
-import { invalid, type Problem, REQUIRED } from '../../fields/validation-issue.js';
+import { invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/validation.js';
@@ -14,7 +14,7 @@ export interface Recipient {
 /** Works out whom a draft's `to` or `customerId` names. If nobody who can be texted, it adds the error to the draft. */
 export async function findRecipient(context: Context, draft: Draft): Promise<Recipient | undefined> {
   const { to, customerId } = draft.values as { to?: string | null; customerId?: string | null };
-  const fault = (name: string, problem: Problem, label?: string): undefined =>
+  const fault = (name: string, problem: ValidationIssue, label?: string): undefined =>
     void draft.errors.push(problem.at([...draft.path, name], label));
 
   if (draft.errors.some(({ field }) => field === 'to' || field === 'customerId')) return undefined;

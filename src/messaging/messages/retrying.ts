@@ -1,13 +1,13 @@
 import { grouped } from '../../common/words.js';
 import { inBatches } from '../../database/cursors.js';
 import { type Sql, sql } from '../../database/sql.js';
-import { type FieldError, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
-import { requireInReach, requireWrite } from '../../records/write/permissions.js';
+import { requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
 import { checkDestination } from '../consent/countries.js';
 import { hasOptedOut } from '../consent/record.js';
@@ -40,7 +40,7 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
       // The database gives it its customer's present number, or cancels it. A refusal undoes either.
       const message = await assign(inner, id, retried(context));
       if (message.status === 'CANCELED')
-        throw refusal('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
+        throw clientError('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
       const obstacle = await obstacleTo(inner, message.to);
       if (obstacle) throw badInput([obstacle.at(['id'], 'The recipient')]);
       await queueMessages(inner.db, [{ id }]);
@@ -71,7 +71,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
   // The count would tell what the filter finds.
   requireRead(context, messages);
   const tooSmall = (complaint: string, min: number): FieldError =>
-    new Problem('TOO_SMALL', complaint, { min }).at(['maxMessages']);
+    new ValidationIssue('TOO_SMALL', complaint, { min }).at(['maxMessages']);
   const errors = maxMessages < 0 ? [tooSmall('cannot be less than 0', 0)] : [];
   const chosen = sql`
     FROM message t WHERE (t.status = ANY(${RETRIABLE}::text[])) IS TRUE AND ${compileWhere(context, messages, where, ['where'], errors)}
@@ -89,7 +89,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
         UPDATE message SET ${retried(context)} WHERE id = ANY(ARRAY(
           SELECT t.id ${chosen} AND t.id = ANY(${ids.slice(start, start + BATCH_SIZE)}::text[]) ORDER BY t.id FOR NO KEY UPDATE OF t
         )) RETURNING id, segments`);
-      await requireInReach(
+      await requireWritable(
         inner,
         messages,
         rows.map(({ id }) => id),

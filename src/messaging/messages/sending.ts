@@ -1,7 +1,7 @@
 import { NOTHING, type Sql, sql } from '../../database/sql.js';
 import type { Fields } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { phone } from '../../model/declarations.js';
 import { cleanId, makeField } from '../../model/field-types.js';
 import type { Values } from '../../model/kind.js';
@@ -11,7 +11,7 @@ import { refuseIfAny } from '../../records/field-errors.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { lockRecord, type Target } from '../../records/write/locks.js';
-import { asWriterSees, requireInReach, requireWrite } from '../../records/write/permissions.js';
+import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, transact } from '../../records/write/transaction.js';
 import { cleanFields, type Draft } from '../../records/write/validation.js';
@@ -82,7 +82,7 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
       [{ id, body: content.body, follows: Boolean(input.customerId), ...(await checkDraft(inner, draft)) }],
       content,
     );
-    await requireInReach(inner, messagesOf(context), [id]);
+    await requireWritable(inner, messagesOf(context), [id]);
     const stored = await lockRecord(inner, messagesOf(context), { id });
     await spendSegments(inner.db, context, stored.segments);
     return stored;
@@ -106,9 +106,9 @@ export async function changeMessage(
     const current = await lockRecord(inner, messagesOf(context), target);
     const { id, status } = current;
     if (!statuses.includes(status))
-      throw refusal('CONFLICT', `This message is ${status}, so it cannot be ${verb}.`, { status });
+      throw clientError('CONFLICT', `This message is ${status}, so it cannot be ${verb}.`, { status });
     const changed = await change(inner, current);
-    await requireInReach(inner, messagesOf(context), [id]);
+    await requireWritable(inner, messagesOf(context), [id]);
     return changed;
   });
   return asWriterSees(context, messagesOf(context), result, ['status']);

@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { isSameSecret, parseJson } from './http.js';
 import type { Callback, Inbound, Question, Report, Webhooks } from './provider.js';
 
@@ -45,14 +45,15 @@ export function smsgateWebhooks(signingKey: string): Webhooks {
 
 function readEvent({ body }: Callback): z.output<typeof anEvent> {
   const { data } = anEvent.safeParse(parseJson(body));
-  if (!data) throw refusal('BAD_REQUEST', 'The body must be JSON with an event and a payload.');
+  if (!data) throw clientError('BAD_REQUEST', 'The body must be JSON with an event and a payload.');
   return data;
 }
 
 function readReport(callback: Callback): Report | undefined {
   const { event, payload } = readEvent(callback);
   // To answer OK would lose the text.
-  if (event === RECEIVED) throw refusal('BAD_REQUEST', `Register ${RECEIVED} at /webhooks/smsgate/inbound.`);
+  if (event === RECEIVED)
+    throw clientError('BAD_REQUEST', `Register ${RECEIVED} at /webhooks/smsgate/inbound.`);
   const [providerMessageId, id, attempt] = /^(msg_\w+)-(\d{1,9})$/.exec(payload.messageId ?? '') ?? [];
   // Other programs may send through the same phone.
   if (!id) return undefined;
@@ -64,7 +65,7 @@ function readReport(callback: Callback): Report | undefined {
 
 function readInbound(callback: Callback, sign: (text: string) => string): Inbound {
   const { event, payload } = readEvent(callback);
-  if (event !== RECEIVED) throw refusal('BAD_REQUEST', `Register only ${RECEIVED} at this address.`);
+  if (event !== RECEIVED) throw clientError('BAD_REQUEST', `Register only ${RECEIVED} at this address.`);
   const { messageId, receivedAt = '', recipient = '', message = '' } = payload;
   const from = payload.sender ?? payload.phoneNumber ?? '';
   // The phone's id for a text is a short hash, which other texts share. This one is stored, so it must hide the number.

@@ -1,4 +1,4 @@
-import { invalid, type Problem } from '../../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../../fields/validation-issue.js';
 import type { Values } from '../../model/kind.js';
 import type { SortKey } from './order.js';
 
@@ -24,7 +24,7 @@ export class Cursors {
     return Buffer.from(JSON.stringify(content)).toString('base64url');
   }
 
-  decode(cursor: string): unknown[] | Problem {
+  decode(cursor: string): unknown[] | ValidationIssue {
     const [label, , ...given] = unpack(cursor);
     const values = this.keys.map((key, index) =>
       key.nullable && given[index] === null ? null : key.type.read(given[index]),

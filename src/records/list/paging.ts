@@ -1,4 +1,4 @@
-import { type FieldError, invalid, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Cursors } from './cursor.js';
 import type { Direction } from './order.js';
@@ -27,10 +27,11 @@ export function readCount(
   errors: FieldError[],
 ): number | undefined {
   if (value === undefined || value === null) return undefined;
-  if (value < 0) errors.push(new Problem('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
+  if (value < 0)
+    errors.push(new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
   if (value > max)
     errors.push(
-      new Problem('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),
+      new ValidationIssue('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),
     );
   return value;
 }
@@ -44,7 +45,7 @@ export function readPaging(
     readCount(name, args[name], max, errors);
   const place = (name: 'after' | 'before'): unknown[] | undefined => {
     const values = args[name] ? cursors.decode(args[name]) : undefined;
-    if (!(values instanceof Problem)) return values;
+    if (!(values instanceof ValidationIssue)) return values;
     errors.push(values.at([name]));
     return undefined;
   };

@@ -1,6 +1,6 @@
 import { sql } from '../../database/sql.js';
 import { cleanText } from '../../fields/field.js';
-import { type FieldError, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
 import type { Kind } from '../../model/kind.js';
@@ -37,7 +37,7 @@ export async function planList(
   const errors: FieldError[] = [];
   const selections = kinds.map((kind) => new Selection(context, kind, args, errors));
   const text = cleanText(args.search ?? '', SEARCH_LENGTH);
-  if (text instanceof Problem) errors.push(text.at([searchArgument]));
+  if (text instanceof ValidationIssue) errors.push(text.at([searchArgument]));
   const [kind] = kinds as [Kind];
   const keys =
     text && !args.orderBy?.length

@@ -11,7 +11,7 @@ import { matchingRows } from '../search/search.js';
 import type { Search } from '../search/terms.js';
 import { parseFilter } from './odata/parser.js';
 import { FilterSyntaxError } from './odata/tokens.js';
-import type { Families, Statement } from './statements.js';
+import type { ParentBatch, Statement } from './statements.js';
 import { allowedRows, compileWhere, type Where } from './where.js';
 
 export interface FilterArguments {
@@ -96,7 +96,7 @@ export class Selection {
   }
 
   /** The one place that knows how rows belong to a parent. */
-  #familiesOf({ kind, relation: { from, to, listIn, only } }: Parent, parentIds: string[]): Families {
+  #familiesOf({ kind, relation: { from, to, listIn, only } }: Parent, parentIds: string[]): ParentBatch {
     const common = {
       kind: this.kind,
       parentIds,

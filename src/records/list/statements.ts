@@ -7,7 +7,7 @@ import { BY_RANK } from '../search/search.js';
 import { type Direction, isByAge, orderClause, type SortKey } from './order.js';
 
 /** The rows of one nested list under several parents. */
-export interface Families {
+export interface ParentBatch {
   kind: Kind;
   parentIds: string[];
   /** The id of a row's parent, wherever `source` is in scope. */
@@ -22,7 +22,7 @@ export interface Families {
 export interface Statement {
   forOne(source: Sql): Sql;
   /** Gives what `forOne` would for each parent that has rows, with the further column `_parentId`. */
-  forMany(families: Families): Sql;
+  forMany(families: ParentBatch): Sql;
 }
 
 /** Aggregates over all the rows, or over each group of them. */
@@ -77,7 +77,7 @@ export function page(wanted: Page): Statement {
  * Finds each parent's page in an index on the parent and the age. With a plain `=`, PostgreSQL may walk
  * the index on age alone, and read all of it for each parent that has no rows.
  */
-function bySeeking(wanted: Page, { parentIds, parentId, source }: Families): Sql {
+function bySeeking(wanted: Page, { parentIds, parentId, source }: ParentBatch): Sql {
   const { keys, direction, within } = wanted;
   const byParent = { ...(keys[0] as SortKey), column: parentId };
   return sql`
@@ -94,7 +94,7 @@ const HEAD_ROOM = 10;
  * Finds all pages among `_matched` together. The head of the common order, which an index may give at once,
  * fills most of them. Only the parents that it leaves short have all their rows sorted.
  */
-function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds }: Families): Sql {
+function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds }: ParentBatch): Sql {
   const order = orderClause(keys, direction);
   const end = raw(String(offset + limit));
   const headSize = sql`${HEAD_ROOM * parentIds.length * (offset + limit)}::bigint`;
@@ -113,7 +113,7 @@ function bySorting({ keys, direction, within, limit, offset }: Page, { parentIds
     ) numbered WHERE _place > ${raw(String(offset))} AND _place <= ${end}`;
 }
 
-export function underParents({ source, parentId, parentIds }: Families): Sql {
+export function underParents({ source, parentId, parentIds }: ParentBatch): Sql {
   return sql`${source} AND ${parentId} = ANY(${parentIds}::text[])`;
 }
 

@@ -1,5 +1,5 @@
 import type { Change } from '../../database/change-feed.js';
-import { type Builder, onceEach } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { findRecord } from '../read.js';
@@ -7,7 +7,7 @@ import { asCallerHears, RecordChanges } from '../record-changes.js';
 import { noSuchRecord } from '../write/locks.js';
 import { recordType } from './objects.js';
 
-export const changeActionType = onceEach((builder) =>
+export const changeActionType = oncePerSchema((builder) =>
   builder.enumType('ChangeAction', {
     description: 'What happened.',
     values: {

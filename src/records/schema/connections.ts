@@ -1,18 +1,18 @@
 import type { InterfaceRef, ObjectRef } from '@pothos/core';
 import type { GraphQLResolveInfo } from 'graphql';
-import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { type Connection, List } from '../list/list.js';
 import { recordType } from './objects.js';
-import { lookAhead } from './prefetch.js';
+import { prefetch } from './prefetch.js';
 
 async function cursorAt(connection: Connection<Row>, index: number): Promise<string | undefined> {
   const row = (await connection.rows()).at(index);
   return row ? connection.cursorOf(row) : connection.cursorOfEmptyPage?.(index === 0 ? 'start' : 'end');
 }
 
-const pageInfoType = onceEach((builder) =>
+const pageInfoType = oncePerSchema((builder) =>
   builder.objectRef<Connection<Row>>('PageInfo').implement({
     description: 'Where a page stands in its list.',
     fields: (t) => ({
@@ -90,9 +90,9 @@ export function defineConnection<Source extends Connection<Row>>(
 /** The rows of nested lists are many together, and their lookups are batched one by one. */
 function rowsOf(page: Connection<Row>, context: Context, info: GraphQLResolveInfo): Promise<Row[]> {
   if (!(page instanceof List) || page.isNested) return page.rows();
-  return page.rows().then((rows) => lookAhead(context, page.kind, rows, info));
+  return page.rows().then((rows) => prefetch(context, page.kind, rows, info));
 }
 
-export const connectionType = onceEach((builder, kind: Kind) =>
+export const connectionType = oncePerSchema((builder, kind: Kind) =>
   defineConnection<List>(builder, recordType(builder, kind)),
 );

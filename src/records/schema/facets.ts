@@ -1,6 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import { type FieldError, invalid } from '../../fields/validation-issue.js';
-import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
@@ -46,7 +46,7 @@ function checkField({ caller }: Context, kinds: Kind[], name: string): FieldErro
   return [invalid(complaint, { known }).at(['field'])];
 }
 
-const valueFacetType = onceEach((builder) =>
+const valueFacetType = oncePerSchema((builder) =>
   builder.objectRef<ValueCount>(builder.model.freeName('ValueFacet')).implement({
     description: 'How many matching rows have one value.',
     fields: (t) => ({
@@ -82,7 +82,7 @@ export function defineFacets(builder: Builder, name: string, description: string
   });
 }
 
-const recordFacetsType = onceEach((builder) =>
+const recordFacetsType = oncePerSchema((builder) =>
   defineFacets(
     builder,
     builder.model.freeName('RecordFacets'),

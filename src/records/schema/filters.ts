@@ -1,6 +1,6 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
 import { snakeCase } from '../../common/words.js';
-import { type Builder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Kind, Table } from '../../model/kind.js';
 import { valueFields } from '../../model/kind.js';
 import { TAGS, type ValueType } from '../../model/value-types.js';
@@ -24,7 +24,7 @@ export function derivedInput(
   return ref;
 }
 
-const filterType = onceEach(
+const filterType = oncePerSchema(
   (builder, type: ValueType): WhereRef =>
     derivedInput(
       builder,
@@ -43,7 +43,7 @@ const filterType = onceEach(
     ),
 );
 
-const listFilterType = onceEach(
+const listFilterType = oncePerSchema(
   (builder, type: WhereRef): WhereRef =>
     derivedInput(
       builder,
@@ -57,7 +57,7 @@ const listFilterType = onceEach(
     ),
 );
 
-export const whereType = onceEach(
+export const whereType = oncePerSchema(
   (builder, { name }: Table): WhereRef => builder.inputRef<Where>(`${name}Where`),
 );
 
@@ -87,14 +87,14 @@ function whereFields(builder: Builder, t: InputBuilder, table: Table): InputFiel
   return fields;
 }
 
-const directionType = onceEach((builder) =>
+const directionType = oncePerSchema((builder) =>
   builder.enumType('OrderDirection', {
     description: 'Which way to sort. Nulls come last either way.',
     values: { ASC: { description: 'Lowest first.' }, DESC: { description: 'Highest first.' } },
   }),
 );
 
-export const orderType = onceEach((builder, kind: Kind): InputObjectRef<SchemaTypes, Order> => {
+export const orderType = oncePerSchema((builder, kind: Kind): InputObjectRef<SchemaTypes, Order> => {
   const sortable = Object.entries(kind.fields).filter(([name, field]) => isSortable(name, field));
   const OrderField = builder.enumType(`${kind.name}OrderField`, {
     description: `What ${kind.plural} can be sorted by.`,

@@ -1,6 +1,6 @@
 import type { InputFieldMap } from '@pothos/core';
 import { describeInput, type Fields, isRequired } from '../../fields/field.js';
-import { type Builder, onceEach } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import type { Kind, Parts, Values } from '../../model/kind.js';
 import type { Input } from '../write/save.js';
 import { derivedInput, type InputBuilder } from './filters.js';
@@ -28,7 +28,7 @@ export function inputFields(
   );
 }
 
-const partInput = onceEach((builder, parts: Parts) =>
+const partInput = oncePerSchema((builder, parts: Parts) =>
   derivedInput(builder, `${parts.name}Input`, `The fields of a ${parts.name}.`, (t) =>
     inputFields(builder, t, parts.fields, true),
   ),

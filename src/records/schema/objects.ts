@@ -1,14 +1,14 @@
 import type { FieldMap, ObjectRef } from '@pothos/core';
 import type { Fields } from '../../fields/field.js';
-import { type Builder, type FieldBuilder, onceEach, type SchemaTypes } from '../../graphql/builder.js';
+import { type Builder, type FieldBuilder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { findParts, unlessHidden } from '../read.js';
-import { atHandFor } from './prefetch.js';
+import { prefetchedFor } from './prefetch.js';
 import { graphqlType } from './values.js';
 
-const tableType = onceEach((builder, { name }: Table) => builder.objectRef<unknown>(name));
+const tableType = oncePerSchema((builder, { name }: Table) => builder.objectRef<unknown>(name));
 
 export function recordType<Shape extends Row>(
   builder: Builder,
@@ -57,7 +57,7 @@ export function typeOfRecord(row: Row, { model }: Context): string | undefined {
   return model.kindOfId(row.id)?.name;
 }
 
-export const nodeType = onceEach((builder) =>
+export const nodeType = oncePerSchema((builder) =>
   builder.interfaceRef<Row>('Node').implement({
     description: 'A record that `node` can fetch by its id.',
     resolveType: typeOfRecord,
@@ -84,7 +84,7 @@ export function addRecordType(builder: Builder, kind: Kind): void {
         description: parts.listDescription,
         // What a part works out from its record has the name of the record's field, so asking for one loads the other.
         extensions: { reads: [] },
-        resolve: (row, _args, context) => findParts(context, parts, row, atHandFor(row, name)),
+        resolve: (row, _args, context) => findParts(context, parts, row, prefetchedFor(row, name)),
       }),
     );
   }

@@ -13,12 +13,12 @@ const AHEAD = Symbol('what was looked up ahead');
 type Ahead = Map<string, Map<string, unknown>>;
 
 /** What has been looked up for this field of a row and its neighbours, by id. */
-export function atHandFor(row: Row, field: string): Map<string, unknown> | undefined {
+export function prefetchedFor(row: Row, field: string): Map<string, unknown> | undefined {
   return (row as { [AHEAD]?: Ahead })[AHEAD]?.get(field);
 }
 
 /** Gives the rows back once `atHandFor` has what `info`, which is that of `nodes` or `edges`, will ask of them. */
-export async function lookAhead(
+export async function prefetch(
   context: Context,
   kind: Kind,
   rows: Row[],

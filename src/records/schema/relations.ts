@@ -7,7 +7,7 @@ import { findRecord } from '../read.js';
 import { heldIn } from '../write/permissions.js';
 import { connectionType } from './connections.js';
 import { recordType } from './objects.js';
-import { atHandFor } from './prefetch.js';
+import { prefetchedFor } from './prefetch.js';
 import { type ArgumentBuilder, listArguments } from './queries.js';
 
 /** Gives a kind's type a field for each of its relations to other kinds. */
@@ -38,7 +38,12 @@ export function addRelations(builder: Builder, kind: Kind): void {
             extensions: { reads: [field] },
             resolve(row, _args, context) {
               requireScope(context, scope);
-              return findRecord(context, target, heldIn(row, field) as string | null, atHandFor(row, name));
+              return findRecord(
+                context,
+                target,
+                heldIn(row, field) as string | null,
+                prefetchedFor(row, name),
+              );
             },
           }),
     );

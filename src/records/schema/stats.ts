@@ -1,7 +1,7 @@
 import { raw, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { readDecimal } from '../../fields/parsing/formats.js';
-import { type Builder, onceEach } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { DECIMAL, FLOAT, INTEGER } from '../../model/value-types.js';
@@ -13,7 +13,7 @@ import { connectionType } from '../schema/connections.js';
 const MEASURES = { min: 'The lowest.', max: 'The highest.', avg: 'The mean.', sum: 'The total.' };
 type Stats = Record<keyof typeof MEASURES, string | null>;
 
-const statsType = onceEach((builder, type: 'Float' | 'Decimal') => {
+const statsType = oncePerSchema((builder, type: 'Float' | 'Decimal') => {
   const read = type === 'Float' ? Number : readDecimal;
   return builder.objectRef<Stats>(`${type}Stats`).implement({
     description: 'A summary of one field over the rows that have a value. If none has, all four are null.',

@@ -1,7 +1,7 @@
-import { type Builder, onceEach } from '../../graphql/builder.js';
+import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import type { ValueType } from '../../model/value-types.js';
 
-const enumType = onceEach((builder, { name, choices }: ValueType) =>
+const enumType = oncePerSchema((builder, { name, choices }: ValueType) =>
   builder.enumType(name, {
     description: choices?.description,
     values: Object.fromEntries(

@@ -1,7 +1,7 @@
 // Runs the config's hooks. The context must be that of the write's transaction.
 
 import { isDeepStrictEqual } from 'node:util';
-import { type Path, Problem } from '../../fields/validation-issue.js';
+import { type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
@@ -54,7 +54,7 @@ export async function draftWithHooks(
       validate({ ...ownValues(kind, current), ...ownValues(kind, input), ...draft.values }, tools),
     ));
   for (const { field, message, code = 'INVALID' } of faults ?? []) {
-    const error = { ...new Problem(code, '').at([...path, ...field.split('.')]), message };
+    const error = { ...new ValidationIssue(code, '').at([...path, ...field.split('.')]), message };
     if (!draft.errors.some((known) => known.field === error.field && known.code === 'REQUIRED'))
       draft.errors.push(error);
   }

@@ -3,7 +3,7 @@ import type { Queryable } from '../../database/client.js';
 import { sql } from '../../database/sql.js';
 import { checkText, type Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { TEXT } from '../../model/value-types.js';
 import { columnsOf, tableOf } from '../columns.js';
@@ -43,7 +43,7 @@ export async function findClaim(
   if (count === 1) return undefined;
   const earlier = await tx.idempotencyKey.findUniqueOrThrow({ where: { purpose_key: { purpose, key } } });
   if (earlier.contentHash === contentHash) return earlier.recordId;
-  throw refusal('CONFLICT', `This idempotency key was used for a ${purpose} with other content.`);
+  throw clientError('CONFLICT', `This idempotency key was used for a ${purpose} with other content.`);
 }
 
 /** Takes a key for a record that the context's transaction will store under `id`, or gives the record of the call that has it. */
@@ -61,6 +61,6 @@ export async function claimKey<Shape extends Row>(
   const [row] = await context.db.$queryRaw<Shape[]>(
     sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ${earlierId} AND ${allowedRows(context, kind)}`,
   );
-  if (!row) throw refusal('CONFLICT', `The ${kind.noun} with this idempotency key has been deleted.`);
+  if (!row) throw clientError('CONFLICT', `The ${kind.noun} with this idempotency key has been deleted.`);
   return row;
 }

@@ -1,8 +1,8 @@
 import type { Queryable } from '../../database/client.js';
-import { type FieldError, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Draft } from './validation.js';
 
-const NO_SUCH_IMAGE = new Problem(
+const NO_SUCH_IMAGE = new ValidationIssue(
   'NOT_FOUND',
   'is not the id of any image. Upload one to /images for its id',
 );

@@ -1,7 +1,7 @@
 import type { Queryable } from '../../database/client.js';
 import { raw, type Sql, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
-import { type FieldError, type Path, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { isImage } from '../../model/images.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
@@ -34,16 +34,16 @@ export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): 
   return errors;
 }
 
-export function taken(kind: Kind): Problem {
-  return new Problem('DUPLICATE', `is already used by another ${kind.noun}`);
+export function taken(kind: Kind): ValidationIssue {
+  return new ValidationIssue('DUPLICATE', `is already used by another ${kind.noun}`);
 }
 
-export function repeated(kind: Kind): Problem {
-  return new Problem('DUPLICATE', `names the same ${kind.noun} as an earlier entry`);
+export function repeated(kind: Kind): ValidationIssue {
+  return new ValidationIssue('DUPLICATE', `names the same ${kind.noun} as an earlier entry`);
 }
 
-export function notFound(targets: readonly Kind[]): Problem {
-  return new Problem(
+export function notFound(targets: readonly Kind[]): ValidationIssue {
+  return new ValidationIssue(
     'NOT_FOUND',
     `is not the id of any ${targets.map((kind) => kind.noun).join(' or ') || 'record'}`,
   );

@@ -1,11 +1,11 @@
 import type { GraphQLError } from 'graphql';
 import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
-import { findOutOfReach, outOfReach } from './permissions.js';
+import { findUnwritable, writeForbidden } from './permissions.js';
 import { rolledBack } from './transaction.js';
 
 export interface Target {
@@ -14,7 +14,7 @@ export interface Target {
 }
 
 export function noSuchRecord(kind: Kind, id: string): GraphQLError {
-  return refusal('NOT_FOUND', `No ${kind.noun} has the id ${JSON.stringify(id.slice(0, 60))}.`);
+  return clientError('NOT_FOUND', `No ${kind.noun} has the id ${JSON.stringify(id.slice(0, 60))}.`);
 }
 
 /**
@@ -30,12 +30,12 @@ export async function lockRecords<Shape extends Row>(
   const rows = await context.db.$queryRaw<Shape[]>(sql`
     SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
     ORDER BY t.id FOR NO KEY UPDATE OF t`);
-  const barred = await findOutOfReach(
+  const barred = await findUnwritable(
     context,
     kind,
     rows.map(({ id }) => id),
   );
-  if (barred.length > 0) throw outOfReach(kind, 'now');
+  if (barred.length > 0) throw writeForbidden(kind, 'now');
   return rows;
 }
 
@@ -71,7 +71,7 @@ export function requireVersion(
   details?: Values,
 ): void {
   if ((ifVersion ?? version) === version) return;
-  throw refusal('CONFLICT', `This ${noun} has changed: it is at version ${version}, not ${ifVersion}.`, {
+  throw clientError('CONFLICT', `This ${noun} has changed: it is at version ${version}, not ${ifVersion}.`, {
     currentVersion: version,
     ...details,
   });

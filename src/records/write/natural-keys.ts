@@ -2,7 +2,7 @@
 
 import { allOf, raw, type Sql, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
@@ -29,7 +29,7 @@ export function naturalKey(kind: Kind, input: Values, settings: Settings): Key |
       const given = input[name];
       if (given === undefined) continue;
       const value = given === null ? null : kind.fields[name]?.clean?.(given, settings);
-      if (value instanceof Problem) return undefined;
+      if (value instanceof ValidationIssue) return undefined;
       if (value !== undefined) values[name] = value;
     }
     const field = names.find((name) => (values[name] ?? null) !== null);

@@ -4,7 +4,7 @@ import type { GraphQLError } from 'graphql';
 import { raw, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { missingScope, refusal } from '../../graphql/errors.js';
+import { clientError, missingScope } from '../../graphql/errors.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
@@ -19,15 +19,15 @@ export function requireWrite(context: Context, kind: Kind, inputs: readonly Valu
   }
 }
 
-export function outOfReach({ noun }: Kind, when: 'now' | 'afterwards'): GraphQLError {
-  return refusal(
+export function writeForbidden({ noun }: Kind, when: 'now' | 'afterwards'): GraphQLError {
+  return clientError(
     'FORBIDDEN',
     when === 'now' ? `You may not change this ${noun}.` : `You may not write a ${noun} with these values.`,
   );
 }
 
 /** Those of these stored records that the row rules keep the caller from writing. */
-export async function findOutOfReach(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
+export async function findUnwritable(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
   if (ids.length === 0 || !isRestricted(context, kind, 'write')) return [];
   const rows = await context.db.$queryRaw<{ id: string }[]>(sql`
     SELECT t.id FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowedRows(context, kind, 'write')} IS NOT TRUE`);
@@ -35,8 +35,8 @@ export async function findOutOfReach(context: Context, kind: Kind, ids: string[]
 }
 
 /** Refuses a write that has left a record out of its writer's reach. The context must be that of the write's transaction. */
-export async function requireInReach(context: Context, kind: Kind, ids: string[]): Promise<void> {
-  if ((await findOutOfReach(context, kind, ids)).length > 0) throw outOfReach(kind, 'afterwards');
+export async function requireWritable(context: Context, kind: Kind, ids: string[]): Promise<void> {
+  if ((await findUnwritable(context, kind, ids)).length > 0) throw writeForbidden(kind, 'afterwards');
 }
 
 const maskedRows = new WeakSet<object>();

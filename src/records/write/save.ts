@@ -9,7 +9,7 @@ import { refuseIfAny } from '../field-errors.js';
 import { type Batch, openReader, openWhole, type RecordReader, readForAnswer } from './batch.js';
 import { draftWithHooks, runAfterWrite } from './hooks.js';
 import { checkKeys } from './key-checks.js';
-import { asDrafterSees, keepHiddenRelations, requireInReach } from './permissions.js';
+import { asDrafterSees, keepHiddenRelations, requireWritable } from './permissions.js';
 import { insertRows, insertRowsStatement, newId, updateRows } from './statements.js';
 import { inOneStatement } from './transaction.js';
 import type { Draft } from './validation.js';
@@ -82,7 +82,7 @@ export async function saveRecords<Shape extends Row>(
   const additions = rows.filter((_row, index) => !inputs[index]?.current);
   const updated = changes.length > 0 ? await update(context, kind, changes, areWhole) : [];
   const created = additions.length > 0 ? await insert(context, kind, additions) : [];
-  await requireInReach(
+  await requireWritable(
     context,
     kind,
     [...updated, ...created].map(({ id }) => id),

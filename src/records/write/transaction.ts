@@ -1,4 +1,4 @@
-import { Turns } from '../../common/semaphore.js';
+import { Semaphore } from '../../common/semaphore.js';
 import type { Database, Queryable } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import {
@@ -11,7 +11,7 @@ import { reusable } from '../../database/prepared-statements.js';
 import { type Sql, sql } from '../../database/sql.js';
 import { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { Loaders } from '../../graphql/loaders.js';
 
 /** Hooks that write to each other's kinds this many times over are taken to be in a loop. */
@@ -89,14 +89,18 @@ async function inNewTransaction<Result>(
 function inSavepoint<Result>(context: Context, work: Work<Result>): Promise<Result> {
   if (context.transaction?.depth === DEEPEST) {
     const message = `Hooks are in a loop: their writes set each other off ${DEEPEST} times over. Nothing was saved.`;
-    return Promise.reject(refusal('LIMIT_EXCEEDED', message, { limit: DEEPEST }));
+    return Promise.reject(clientError('LIMIT_EXCEEDED', message, { limit: DEEPEST }));
   }
   return context.db.$transaction((tx) => runWithin(tx, context, work));
 }
 
 /** Runs work with a context for a transaction that has begun. */
 async function runWithin<Result>(tx: Queryable, context: Context, work: Work<Result>): Promise<Result> {
-  const transaction = { depth: (context.transaction?.depth ?? 0) + 1, calls: new Turns(1), isOver: false };
+  const transaction = {
+    depth: (context.transaction?.depth ?? 0) + 1,
+    calls: new Semaphore(1),
+    isOver: false,
+  };
   try {
     // The operation's limits are on its answer, and not on what hooks read.
     return await work({
@@ -153,7 +157,7 @@ export async function settlingRaces<Result>(
       if (!isLostRace(context, error)) throw error;
     }
   }
-  throw refusal('CONFLICT', 'Other writes kept getting in the way. Try again.');
+  throw clientError('CONFLICT', 'Other writes kept getting in the way. Try again.');
 }
 
 /** Runs a write in a transaction of its own, and again if it loses a race. */

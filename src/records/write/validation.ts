@@ -1,5 +1,5 @@
 import { type Field, type Fields, tooMany } from '../../fields/field.js';
-import { type FieldError, type Path, Problem, REQUIRED } from '../../fields/validation-issue.js';
+import { type FieldError, type Path, REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Kind, Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';
 
@@ -33,7 +33,7 @@ export function cleanFields(
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
     const value = cleaned ?? (isNew ? field.default : clearedValue(field, settings)) ?? null;
     const problem =
-      value instanceof Problem ? value : value === null && !field.nullable ? REQUIRED : undefined;
+      value instanceof ValidationIssue ? value : value === null && !field.nullable ? REQUIRED : undefined;
     if (problem) draft.errors.push(problem.at([...path, name]));
     else draft.values[name] = value;
   }

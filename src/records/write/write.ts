@@ -2,7 +2,7 @@ import { isForeignKeyViolation } from '../../database/errors.js';
 import { sql } from '../../database/sql.js';
 import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { lockByIds, openWhole } from './batch.js';
@@ -100,7 +100,7 @@ export async function deleteRecords(
       .$executeRaw(sql`DELETE FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`)
       .catch((error: unknown) => {
         if (!isForeignKeyViolation(error)) throw error;
-        throw refusal(
+        throw clientError(
           'CONFLICT',
           `This ${kind.noun} is in use. Move or delete the records that refer to it first.`,
         );

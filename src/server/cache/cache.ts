@@ -8,7 +8,7 @@ import type { Dependency } from '../../graphql/read-set.js';
 import type { Settings } from '../../settings.js';
 import type { Reply } from '../http/reply.js';
 import { unpooled } from '../unpooled.js';
-import { ChangeMarks } from './invalidation-versions.js';
+import { InvalidationVersions } from './invalidation-versions.js';
 
 /** An answer is never older than this, whoever wrote. */
 const STALEST_MS = 80;
@@ -46,7 +46,7 @@ interface Entry {
 export class ResponseCache implements Listener {
   hits = 0;
   readonly #entries: LRUCache<string, Variants | Entry>;
-  readonly #marks: ChangeMarks;
+  readonly #marks: InvalidationVersions;
   readonly #computing = new Map<string, Promise<void>>();
   #lastSerial = 0;
 
@@ -55,7 +55,7 @@ export class ResponseCache implements Listener {
     private readonly settings: Settings,
   ) {
     const bytes = settings.cacheMegabytes * 2 ** 20;
-    this.#marks = new ChangeMarks(Math.floor(bytes * MARKS_SHARE));
+    this.#marks = new InvalidationVersions(Math.floor(bytes * MARKS_SHARE));
     this.#entries = new LRUCache({
       maxSize: Math.floor(bytes * (1 - MARKS_SHARE)),
       maxEntrySize: Math.floor(bytes / 8),

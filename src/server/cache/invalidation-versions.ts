@@ -32,7 +32,7 @@ class TableMarks extends ColumnMarks {
   unnamed = 0;
 }
 
-export class ChangeMarks {
+export class InvalidationVersions {
   now = 0;
   #interruptedAt = 0;
   readonly #tables = new Map<string, TableMarks>();

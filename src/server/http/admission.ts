@@ -4,7 +4,7 @@ import type { Authenticate } from '../../access/authenticate.js';
 import { networkOf, RateLimiter, WINDOW_SECONDS } from '../../access/rate-limit.js';
 import type { Caller } from '../../access/scopes.js';
 import { grouped } from '../../common/words.js';
-import { refusal, wrongCredentials } from '../../graphql/errors.js';
+import { clientError, wrongCredentials } from '../../graphql/errors.js';
 import type { Settings } from '../../settings.js';
 
 /** Finds out who is calling and counts the request, or refuses it. A WebSocket brings its own `authorization`. */
@@ -31,7 +31,7 @@ export function createAdmission(authenticate: Authenticate, settings: Settings):
       );
       response?.setHeader('ratelimit-policy', `${limit};w=${WINDOW_SECONDS}`);
       if (remaining < 0) {
-        throw refusal(
+        throw clientError(
           'RATE_LIMITED',
           `The limit is ${grouped(limit)} requests a minute. Try again in ${resetSeconds} seconds.`,
           { limit, retryAfter: resetSeconds },

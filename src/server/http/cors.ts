@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Settings } from '../../settings.js';
 import type { RoutedRequest } from './route.js';
 
@@ -14,7 +14,7 @@ export function isAllowedOrigin({ headers }: IncomingMessage, { corsOrigins, pub
 export function applyCors({ request, response }: RoutedRequest, settings: Settings): boolean {
   const { origin, 'access-control-request-headers': wantedHeaders } = request.headers;
   if (!isAllowedOrigin(request, settings)) {
-    throw refusal('FORBIDDEN', 'Pages on this origin are not allowed. Add it to MARQUEE_CORS_ORIGINS.');
+    throw clientError('FORBIDDEN', 'Pages on this origin are not allowed. Add it to MARQUEE_CORS_ORIGINS.');
   }
   if (origin) {
     response.setHeader('access-control-allow-origin', origin);

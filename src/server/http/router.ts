@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Metrics } from '../metrics.js';
-import { presentError } from '../operations/mask-error.js';
+import { maskError } from '../operations/mask-error.js';
 import type { ServerServices } from '../services.js';
 import { applyCors } from './cors.js';
 import { type Route, type RoutedRequest, sendError } from './route.js';
@@ -35,14 +35,14 @@ export function createRouter(
 
   async function dispatch(routed: RoutedRequest, resource: Resource | undefined): Promise<void> {
     const { request, response } = routed;
-    if (!resource) throw refusal('NOT_FOUND', 'There is nothing at this path. The API is at /graphql.');
+    if (!resource) throw clientError('NOT_FOUND', 'There is nothing at this path. The API is at /graphql.');
     if (resource.isForAnyOrigin) response.setHeader('access-control-allow-origin', '*');
     else if (applyCors(routed, settings)) return;
     const route = routeFor(request, resource);
     if (route) return route(routed);
     const methods = METHODS.filter((method) => resource[method]);
     response.setHeader('allow', methods.join(', '));
-    sendError(response, refusal('BAD_REQUEST', `This path takes only ${methods.join(' and ')}.`), 405);
+    sendError(response, clientError('BAD_REQUEST', `This path takes only ${methods.join(' and ')}.`), 405);
   }
 
   return (request, response, next) => {
@@ -56,7 +56,7 @@ export function createRouter(
     recordWhenDone(routed, resource?.name, metrics);
     dispatch(routed, resource).catch((error: unknown) => {
       if (request.socket.destroyed) return;
-      const presented = presentError(error, routed);
+      const presented = maskError(error, routed);
       // Half an answer must not pass for a whole one.
       if (response.headersSent) response.destroy();
       else sendError(response, presented);

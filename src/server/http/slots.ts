@@ -1,5 +1,5 @@
 import type { Caller } from '../../access/scopes.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 
 const MOST_WAITING = 50;
 const MOST_WAITING_EACH = 20;
@@ -20,7 +20,7 @@ export class Slots {
   async run<Result>({ id: owner }: Caller, left: AbortSignal, task: () => Promise<Result>): Promise<Result> {
     left.throwIfAborted();
     if (this.#waiting.size >= MOST_WAITING || countOf(owner, this.#waiting) >= MOST_WAITING_EACH)
-      throw refusal('UNAVAILABLE', 'Too many files are on their way. Try again shortly.');
+      throw clientError('UNAVAILABLE', 'Too many files are on their way. Try again shortly.');
     const place: Place = { owner, start: () => {} };
     try {
       await new Promise<void>((start, giveUp) => {

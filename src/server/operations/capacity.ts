@@ -1,5 +1,5 @@
 import type { ChangeFeed } from '../../database/change-feed.js';
-import { databaseUnavailable, refusal } from '../../graphql/errors.js';
+import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 import type { Settings } from '../../settings.js';
 
 /** Runs work that needs the database, or refuses it at once when it would only wait. */
@@ -21,7 +21,7 @@ export function createCapacity(feed: ChangeFeed, { concurrentOperations }: Setti
     if (feed.isStalled) return Promise.reject(databaseUnavailable());
     if (underWay.size >= concurrentOperations) {
       return Promise.reject(
-        refusal('UNAVAILABLE', 'The gateway is overloaded. Try again shortly.', { retryAfter: 1 }),
+        clientError('UNAVAILABLE', 'The gateway is overloaded. Try again shortly.', { retryAfter: 1 }),
       );
     }
     return new Promise((resolve, reject) => {

@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql';
 import { KeysUnavailable } from '../../access/tokens.js';
 import type { Logger } from '../../common/log.js';
 import { isOutage, isStatementTimeout, logOutage, newerRuleBroken } from '../../database/errors.js';
-import { databaseUnavailable, refusal } from '../../graphql/errors.js';
+import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 
 /** Ties an error to its request in the log. */
 export interface Trace {
@@ -11,7 +11,7 @@ export interface Trace {
 }
 
 /** The error as a client may see it. Anything unforeseen goes to the log, and is masked. */
-export function presentError(error: unknown, trace: Trace): GraphQLError {
+export function maskError(error: unknown, trace: Trace): GraphQLError {
   const located = error instanceof GraphQLError ? error : undefined;
   if (located?.extensions.code) return located;
   const cause = located?.originalError ?? error;
@@ -23,7 +23,7 @@ export function presentError(error: unknown, trace: Trace): GraphQLError {
 
 function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
   if (isStatementTimeout(err))
-    return refusal(
+    return clientError(
       'LIMIT_EXCEEDED',
       'This ran past the time limit on a statement. Ask for less, or try again if it waited for a lock.',
     );
@@ -35,12 +35,12 @@ function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
   if (lack) {
     const message = `The database needs ${lack}, which this instance's model does not know of. Restart it with the current config.`;
     log.warn({ requestId }, message);
-    return refusal('UNAVAILABLE', message);
+    return clientError('UNAVAILABLE', message);
   }
   if (err instanceof KeysUnavailable) {
     log.warn({ requestId }, 'Cannot fetch the keys at MARQUEE_JWT_JWKS_URL');
-    return refusal('UNAVAILABLE', "The identity provider's keys cannot be fetched. Try again shortly.");
+    return clientError('UNAVAILABLE', "The identity provider's keys cannot be fetched. Try again shortly.");
   }
   log.error({ requestId, err }, 'Unexpected error');
-  return refusal('INTERNAL_SERVER_ERROR', 'Unexpected error.', { requestId });
+  return clientError('INTERNAL_SERVER_ERROR', 'Unexpected error.', { requestId });
 }

@@ -1,14 +1,14 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
 import { type Budget, COPIES_OF_INPUT } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';
 import { compareErrors } from './error-order.js';
 import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
-import { presentError, type Trace } from './mask-error.js';
+import { maskError, type Trace } from './mask-error.js';
 import { coded, type Operation } from './prepare.js';
 import { projectionOf } from './projection.js';
 
@@ -34,10 +34,10 @@ export async function runOperation(
       return executeChecked(operation, variables, context, executor);
     });
     return result.errors
-      ? { ...result, errors: result.errors.map((error) => presentError(error, trace)) }
+      ? { ...result, errors: result.errors.map((error) => maskError(error, trace)) }
       : result;
   } catch (error) {
-    return { errors: [withCarriedOut(presentError(error, trace), context.budget)] };
+    return { errors: [withCarriedOut(maskError(error, trace), context.budget)] };
   } finally {
     if (operation.definition.operation === 'mutation') context.feed.noteOwnWrite();
   }
@@ -47,7 +47,7 @@ export async function runOperation(
 function withCarriedOut(error: GraphQLError, { carriedOut }: Budget): GraphQLError {
   if (carriedOut.length === 0) return error;
   const message = `${error.message} These mutations were carried out: ${carriedOut.join(', ')}.`;
-  return refusal('LIMIT_EXCEEDED', message, { limit: error.extensions.limit, carriedOut });
+  return clientError('LIMIT_EXCEEDED', message, { limit: error.extensions.limit, carriedOut });
 }
 
 async function executeChecked(

@@ -2,7 +2,7 @@ import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { mapAsyncIterator, type Plugin } from 'graphql-yoga';
 import type { ResponseCache } from '../cache/cache.js';
 import { executeWrapped } from '../operations/execute.js';
-import { presentError } from '../operations/mask-error.js';
+import { maskError } from '../operations/mask-error.js';
 import { type Operation, type Operations, unknownOperation } from '../operations/prepare.js';
 import { parseResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
@@ -59,7 +59,7 @@ export function useMarquee({
       context.marquee.progress.subscription = subscription;
       return mapAsyncIterator(subscription, (json) => parseResult(json));
     } catch (error) {
-      const refused = presentError(error, transport.trace);
+      const refused = maskError(error, transport.trace);
       if (refused.extensions.code === 'LIMIT_EXCEEDED') refused.extensions.http = { status: 413 };
       return withStatus({ errors: [refused] });
     }

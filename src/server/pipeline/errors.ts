@@ -1,11 +1,11 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { isAsyncIterable, type Plugin } from 'graphql-yoga';
-import { meantForClient, refusal } from '../../graphql/errors.js';
-import { presentError, type Trace } from '../operations/mask-error.js';
+import { clientError, meantForClient } from '../../graphql/errors.js';
+import { maskError, type Trace } from '../operations/mask-error.js';
 import type { PipelineContext } from './transport.js';
 
 export function badRequest(message: string, status: number, headers?: Record<string, string>): GraphQLError {
-  return refusal('BAD_REQUEST', message, { http: { status, headers } });
+  return clientError('BAD_REQUEST', message, { http: { status, headers } });
 }
 
 /** A result without `data` is a refused request: a 400, for a client that accepts one. */
@@ -35,12 +35,12 @@ export function withMaskedErrors(result: ExecutionResult, trace: Trace): Executi
 
 function mask(error: GraphQLError, trace: Trace): GraphQLError {
   // Yoga flags a thrown value that is no Error in this way.
-  if (error.extensions?.unexpected) return asFailure(presentError(new Error(error.message), trace));
+  if (error.extensions?.unexpected) return asFailure(maskError(new Error(error.message), trace));
   if (error.extensions?.code || !(error instanceof Error)) return error;
   const cause = error.originalError ?? error;
   return cause.name === 'GraphQLError'
     ? (meantForClient(cause) as GraphQLError)
-    : asFailure(presentError(cause, trace));
+    : asFailure(maskError(cause, trace));
 }
 
 function asFailure(error: GraphQLError): GraphQLError {

@@ -5,7 +5,7 @@ import { GraphQLError } from 'graphql';
 import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../../config/config.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 
 /** The plugins come first: one of them may know the hash, as that of trusted documents does, or refuse the query. */
 export function withPersistedQueries(plugins: NonNullable<Config['plugins']>): Plugin[] {
@@ -26,7 +26,7 @@ function usePersistedQueries(sent: WeakMap<Request, string | undefined>): Plugin
       // A WebSocket's protocol demands a query, so an empty one stands for none.
       if (typeof params.query === 'string' && params.query) {
         if (createHash('sha256').update(params.query).digest('hex') !== hash) {
-          throw refusal('BAD_REQUEST', 'sha256Hash is not the hash of this query.', {
+          throw clientError('BAD_REQUEST', 'sha256Hash is not the hash of this query.', {
             http: { status: 400 },
           });
         }

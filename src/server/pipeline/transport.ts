@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Turns } from '../../common/semaphore.js';
+import type { Semaphore } from '../../common/semaphore.js';
 import type { Context } from '../../graphql/context.js';
 import type { Trace } from '../operations/mask-error.js';
 import type { Operation } from '../operations/prepare.js';
@@ -13,7 +13,7 @@ export interface Transport {
   /** Hears which operation is about to run. */
   onStart(operation: Operation): void;
   /** Shared by the subscriptions of one connection, if it can have several. */
-  eventTurns?: Turns;
+  eventTurns?: Semaphore;
   /** For plugins, by the names that Yoga and graphql-ws give them. */
   context: { req: IncomingMessage; res?: ServerResponse; connectionParams?: Record<string, unknown> };
 }

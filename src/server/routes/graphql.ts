@@ -1,6 +1,6 @@
 import { type FetchAPI, processRegularResult } from 'graphql-yoga';
 import { type Context, createContext } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
@@ -105,7 +105,7 @@ export function graphqlRoutes(server: ServerServices): Routes {
         if (!/^application\/json\s*(;|$)/i.test(routed.request.headers['content-type'] ?? ''))
           return sendError(
             routed.response,
-            refusal('BAD_REQUEST', 'Send "Content-Type: application/json".'),
+            clientError('BAD_REQUEST', 'Send "Content-Type: application/json".'),
             415,
           );
         return answer(routed, await readBody(routed.request, LIMITS.requestBytes));

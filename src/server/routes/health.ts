@@ -1,6 +1,6 @@
 import type { OpenDatabase } from '../../database/open.js';
 import { requireScope } from '../../graphql/context.js';
-import { databaseUnavailable, refusal } from '../../graphql/errors.js';
+import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 import { send, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';
@@ -13,7 +13,7 @@ export function healthRoutes(
     '/healthz': {
       GET({ response }) {
         const failing = [...supervisor.failing].join(' and ');
-        if (failing) throw refusal('UNAVAILABLE', `Cannot revive ${failing}. The log says why.`);
+        if (failing) throw clientError('UNAVAILABLE', `Cannot revive ${failing}. The log says why.`);
         sendJson(response, 200, { status: 'ok' });
       },
     },
@@ -22,7 +22,7 @@ export function healthRoutes(
         const state = await probe.state();
         if (state === 'down') throw databaseUnavailable();
         if (state === 'standby')
-          throw refusal('UNAVAILABLE', 'The database is a standby, and takes no writes.');
+          throw clientError('UNAVAILABLE', 'The database is a standby, and takes no writes.');
         sendJson(response, 200, { status: 'ok' });
       },
     },

@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import type { GraphQLError } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
 import type { OpenDatabase } from '../../database/open.js';
-import { limitExceeded, missingScope, refusal } from '../../graphql/errors.js';
+import { clientError, limitExceeded, missingScope } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { ImageFiles } from '../../images/files.js';
 import { urlOf } from '../../images/image.js';
@@ -38,7 +38,8 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
 
   function requireUpload(caller: Caller): void {
     const [first] = writeScopes;
-    if (!first) throw refusal('NOT_FOUND', 'No kind has an image. Give one a field such as photo: image().');
+    if (!first)
+      throw clientError('NOT_FOUND', 'No kind has an image. Give one a field such as photo: image().');
     if (!writeScopes.some((scope) => caller.can(scope))) throw missingScope(caller, first);
   }
 
@@ -60,7 +61,7 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
 
   async function download({ request, response, path }: RoutedRequest): Promise<void> {
     const file = await files.find(path.slice('/images/'.length));
-    if (!file) throw refusal('NOT_FOUND', 'There is no image at this address.');
+    if (!file) throw clientError('NOT_FOUND', 'There is no image at this address.');
     // An address has only ever had one content, so any tag that a client holds for it is current.
     const headers = { ...FOR_ANYONE_FOR_EVER, etag: '"1"' };
     if (request.headers['if-none-match']) return void response.writeHead(304, headers).end();

@@ -1,5 +1,5 @@
 import { createContext } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind } from '../../model/kind.js';
 import { requireWrite } from '../../records/write/permissions.js';
@@ -41,7 +41,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     if (request.headers['content-type']?.startsWith('multipart/')) {
       return sendError(
         response,
-        refusal(
+        clientError(
           'BAD_REQUEST',
           'Send the file itself as the body, as curl --data-binary does, and not a form.',
         ),

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
-import { refusal } from '../../graphql/errors.js';
+import { clientError } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { heedReport } from '../../messaging/delivery/delivery-reports.js';
 import { receive } from '../../messaging/delivery/inbound.js';
@@ -17,7 +17,7 @@ export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnP
       // Behind a proxy, only the settings know the address that the provider called and signed.
       const callback = { url: settings.publicUrl + request.url, headers: request.headers, body };
       if (!(await webhooks.isAuthentic(callback))) {
-        throw refusal(
+        throw clientError(
           'FORBIDDEN',
           "The signature or token is wrong. Check the provider's settings and MARQUEE_PUBLIC_URL, which includes any path prefix.",
         );
@@ -38,7 +38,7 @@ export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnP
     });
     routes[`/webhooks/${name}/inbound`] = webhook(webhooks, async (callback) => {
       const inbound = await webhooks.readInbound(callback);
-      if (!inbound.from) throw refusal('BAD_REQUEST', 'The sender is missing.');
+      if (!inbound.from) throw clientError('BAD_REQUEST', 'The sender is missing.');
       await receive(db, settings, name, inbound);
     });
   }

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Turns } from '../../common/semaphore.js';
+import { Semaphore } from '../../common/semaphore.js';
 
 /** A reader that takes nothing for this long is dropped. */
 export const SLOW_READER_MS = 10_000;
@@ -24,7 +24,7 @@ export function wrap(before: string, json: Buffer, after: string): Buffer[] {
 
 /** Writes events at a pace that leaves time for requests, and bounds what slow readers can hold in memory. */
 export class Outbox {
-  readonly #pace = new Turns(WRITES_AT_ONCE);
+  readonly #pace = new Semaphore(WRITES_AT_ONCE);
   /** Oldest first, each event that is on its way, with the means to drop each reader who has yet to take it. */
   readonly #unsent = new Map<Buffer, Set<() => void>>();
   #bytes = 0;

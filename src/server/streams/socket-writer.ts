@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws';
-import { Turns } from '../../common/semaphore.js';
+import { Semaphore } from '../../common/semaphore.js';
 import { KEEP_ALIVE_MS } from '../subscriptions/streams.js';
 import { type Reader, SLOW_READER_MS, wrap } from './send-buffer.js';
 
@@ -11,7 +11,7 @@ const EVENTS_AT_ONCE = 4;
 /** The sending side of a WebSocket. It hangs up on a client that has gone, or that does not read. */
 export class Wire {
   /** Bounds the events that all of its subscriptions have on their way. */
-  readonly eventTurns = new Turns(EVENTS_AT_ONCE);
+  readonly eventTurns = new Semaphore(EVENTS_AT_ONCE);
   #unsent = 0;
 
   constructor(private readonly socket: WebSocket) {

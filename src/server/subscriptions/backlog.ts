@@ -1,5 +1,5 @@
 import type { SubscribePayload } from 'graphql-ws';
-import { Turns } from '../../common/semaphore.js';
+import { Semaphore } from '../../common/semaphore.js';
 import { limitExceeded } from '../../graphql/errors.js';
 
 const RUNNING_AT_ONCE = 10;
@@ -9,7 +9,7 @@ const MOST_CHARACTERS = 4_000_000;
 
 /** The open operations of one WebSocket. A few run at a time, and only so many may wait. */
 export class Backlog {
-  readonly #turns = new Turns(RUNNING_AT_ONCE);
+  readonly #turns = new Semaphore(RUNNING_AT_ONCE);
   readonly #open = new Set<object>();
   readonly #unanswered = new Map<AbortController, string>();
   #characters = 0;

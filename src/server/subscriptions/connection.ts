@@ -4,7 +4,7 @@ import { CloseCode, MessageType, makeServer, parseMessage, type SubscribePayload
 import type { WebSocket } from 'ws';
 import { createContext } from '../../graphql/context.js';
 import { requestIdOf } from '../http/router.js';
-import { presentError, type Trace } from '../operations/mask-error.js';
+import { maskError, type Trace } from '../operations/mask-error.js';
 import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
 import { Wire } from '../streams/socket-writer.js';
@@ -48,7 +48,7 @@ export class Connection {
       onSubscribe: (_context, id, payload) =>
         this.#backlog
           .run(id, payload, (calledOff) => this.#start(id, payload, calledOff))
-          .catch((error: unknown) => [presentError(error, this.#trace)]),
+          .catch((error: unknown) => [maskError(error, this.#trace)]),
       execute: passOn,
     });
     const closed = protocol.opened(
@@ -61,7 +61,7 @@ export class Connection {
             take(String(data))
               .then(() => this.#abandonIfCompleted(String(data)))
               .catch((error: unknown) =>
-                socket.close(CloseCode.InternalServerError, presentError(error, this.#trace).message),
+                socket.close(CloseCode.InternalServerError, maskError(error, this.#trace).message),
               );
           }),
       },
@@ -99,7 +99,7 @@ export class Connection {
       );
       return true;
     } catch (error) {
-      const { extensions, message } = presentError(error, this.#trace);
+      const { extensions, message } = maskError(error, this.#trace);
       if (extensions.code !== 'UNAUTHENTICATED') this.socket.close(SERVICE_RESTART, message);
       return false;
     }

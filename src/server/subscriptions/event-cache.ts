@@ -4,7 +4,7 @@ import type { ExecutionResult } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../access/scopes.js';
 import type { Logger } from '../../common/log.js';
-import { Turns } from '../../common/semaphore.js';
+import { Semaphore } from '../../common/semaphore.js';
 import type { Change } from '../../database/change-feed.js';
 import type { ChangeStream } from '../../database/change-stream.js';
 import { createContext, type Services } from '../../graphql/context.js';
@@ -50,7 +50,7 @@ export class EventCache {
   });
   readonly #underWay = new Map<string, Promise<Batch>>();
   #batchesUnderWay = 0;
-  #lanes = new Turns(LANES);
+  #lanes = new Semaphore(LANES);
 
   constructor(
     private readonly services: Services,
@@ -61,7 +61,7 @@ export class EventCache {
       changed: () => {},
       // Statements on a stalled connection would hold their lanes for ever.
       interrupted: () => {
-        if (services.feed.isStalled) this.#lanes = new Turns(LANES);
+        if (services.feed.isStalled) this.#lanes = new Semaphore(LANES);
       },
     });
   }

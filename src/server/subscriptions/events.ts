@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Caller } from '../../access/scopes.js';
 import type { Logger } from '../../common/log.js';
-import type { Turns } from '../../common/semaphore.js';
+import type { Semaphore } from '../../common/semaphore.js';
 import type { Change } from '../../database/change-feed.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import { RecordChanges } from '../../records/record-changes.js';
 import { execute } from '../operations/execute.js';
-import { presentError, type Trace } from '../operations/mask-error.js';
+import { maskError, type Trace } from '../operations/mask-error.js';
 import { serializeResult } from '../operations/result-json.js';
 import { type Execute, runOperation } from '../operations/run.js';
 import { Outbox, type Reader } from '../streams/send-buffer.js';
@@ -51,7 +51,13 @@ export class Events {
   }
 
   /** Takes a subscription on, or ends it and throws the refusal. Its events are shared, unless it has its `own`. */
-  accept(query: EventQuery, caller: Caller, source: Source, own?: Subscriber, turns?: Turns): Subscription {
+  accept(
+    query: EventQuery,
+    caller: Caller,
+    source: Source,
+    own?: Subscriber,
+    turns?: Semaphore,
+  ): Subscription {
     try {
       const { topic, leave } = this.#topics.join(query);
       const maker = own
@@ -124,6 +130,6 @@ function ownEvents(
       );
       return source instanceof ChangeStream ? changeToJson(result) : serializeResult(result);
     },
-    lastEventFor: (error) => serializeResult({ errors: [presentError(meantForClient(error), trace)] }),
+    lastEventFor: (error) => serializeResult({ errors: [maskError(meantForClient(error), trace)] }),
   };
 }

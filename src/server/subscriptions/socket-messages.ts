@@ -3,7 +3,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult } from 'graphql';
 import type { SubscribePayload } from 'graphql-ws';
-import { type ErrorCode, refusal } from '../../graphql/errors.js';
+import { clientError, type ErrorCode } from '../../graphql/errors.js';
 import { splitTarget } from '../http/router.js';
 import { parseResult } from '../operations/result-json.js';
 import type { GraphqlRequest } from '../pipeline/pipeline.js';
@@ -38,5 +38,5 @@ export async function asResult(response: Response): Promise<ExecutionResult> {
     // A plugin has answered in words of its own.
   }
   const message = text || `The request was refused with status ${response.status}.`;
-  return { errors: [refusal(CODES[response.status] ?? 'BAD_REQUEST', message)] };
+  return { errors: [clientError(CODES[response.status] ?? 'BAD_REQUEST', message)] };
 }

@@ -1,4 +1,4 @@
-import type { Turns } from '../../common/semaphore.js';
+import type { Semaphore } from '../../common/semaphore.js';
 import { ChangeStream, Gap } from '../../database/change-stream.js';
 import { closeQuietly, type Source } from './source.js';
 
@@ -26,7 +26,7 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
   constructor(
     private readonly source: Source,
     private readonly maker: EventMaker,
-    private readonly turns?: Turns,
+    private readonly turns?: Semaphore,
   ) {
     if (source instanceof ChangeStream)
       void source.ended.then((end) => end instanceof Gap && this.#close(end));
@@ -73,6 +73,6 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
 }
 
 /** Gives the function that ends the turn. */
-function takeTurn(turns: Turns): Promise<() => void> {
+function takeTurn(turns: Semaphore): Promise<() => void> {
   return new Promise((begin) => void turns.run(() => new Promise<void>((end) => begin(end))));
 }

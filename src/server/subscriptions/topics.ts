@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
-import { limitExceeded, refusal } from '../../graphql/errors.js';
+import { clientError, limitExceeded } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/prepare.js';
 
@@ -65,7 +65,7 @@ export class Topics {
     const bytes = ownBytes + (topic.subscribers === 0 ? topicBytes : 0);
     // None may take over a quarter of what is left, so large ones cannot crowd out the ordinary.
     if (this.#subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
-      throw refusal('UNAVAILABLE', 'The gateway has too many subscriptions. Try again shortly.');
+      throw clientError('UNAVAILABLE', 'The gateway has too many subscriptions. Try again shortly.');
 
     this.#byKey.set(key, topic);
     this.#subscriptions += 1;

@@ -1,12 +1,12 @@
 // Makes the related records that a file names and the database lacks, by their own kind's rules and hooks.
 
-import { type FieldError, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind } from '../../model/kind.js';
 import { runAfterWrite } from '../../records/write/hooks.js';
 import { checkKeys } from '../../records/write/key-checks.js';
-import { findOutOfReach, outOfReach } from '../../records/write/permissions.js';
+import { findUnwritable, writeForbidden } from '../../records/write/permissions.js';
 import { insertRows } from '../../records/write/statements.js';
 import type { Draft } from '../../records/write/validation.js';
 import { quoted } from './cells/cells.js';
@@ -36,7 +36,7 @@ export async function makeRecords(context: Context, records: NewRecord[]): Promi
     const inputs = group.map(({ id, values }) => ({ ...values, id }));
     const rows = await insertRows(context.db, kind, inputs);
     const barred = new Set(
-      await findOutOfReach(
+      await findUnwritable(
         context,
         kind,
         rows.map(({ id }) => id),
@@ -45,7 +45,7 @@ export async function makeRecords(context: Context, records: NewRecord[]): Promi
     for (const [index, row] of rows.entries()) {
       const record = group[index] as Missing;
       if (barred.has(row.id))
-        refuse(record, [{ code: 'NOT_FOUND', message: outOfReach(kind, 'afterwards').message }]);
+        refuse(record, [{ code: 'NOT_FOUND', message: writeForbidden(kind, 'afterwards').message }]);
       else if (kind.hooks?.afterWrite)
         refuse(record, await refusalsOf(context, () => runAfterWrite(context, kind, 'create', [row])));
     }
@@ -61,7 +61,7 @@ function refuse({ kind, name, namedBy }: Missing, errors: Pick<FieldError, 'code
   const [first] = errors;
   if (!first) return;
   const reasons = errors.map(({ message }) => message).join(' ');
-  const problem = new Problem(
+  const problem = new ValidationIssue(
     first.code === 'REQUIRED' ? 'NOT_FOUND' : first.code,
     `${quoted(String(name))} matches no ${kind.noun}, and one cannot be made: ${reasons.replace(/\.$/, '')}`,
   );

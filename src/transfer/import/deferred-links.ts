@@ -4,7 +4,7 @@ import { OPERATOR } from '../../access/scopes.js';
 import { inBatches } from '../../database/cursors.js';
 import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import { type Field, readOnly } from '../../fields/field.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { INTEGER } from '../../model/value-types.js';
@@ -116,7 +116,7 @@ export class LateLinks {
       )
       SELECT source_row AS row, name, _lost._row AS named FROM _lost JOIN _link ON _link.target = _lost.id`);
     for (const { row, name, named } of rows) {
-      const problem = new Problem('NOT_FOUND', `names row ${named}, which is not imported`);
+      const problem = new ValidationIssue('NOT_FOUND', `names row ${named}, which is not imported`);
       this.refusals.add(row, [problem.at([...INPUT, name])]);
     }
   }

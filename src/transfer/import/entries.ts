@@ -1,4 +1,4 @@
-import { type FieldError, invalid, type Path, Problem } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
@@ -76,7 +76,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
 
   function mention(into: Values, column: string, link: Link, cell: unknown): void {
     const given = readNames(link, cell);
-    if (given instanceof Problem) entry.errors.push(given.at([...INPUT, column]));
+    if (given instanceof ValidationIssue) entry.errors.push(given.at([...INPUT, column]));
     else if (given.names.length === 0) into[link.field] = null;
     else {
       const takesIdsOnly = column !== link.name;
@@ -98,13 +98,13 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
       return;
     }
     const value = field ? cells.read(cell, name, field) : readParts(parts as Parts, cell, [...path, name]);
-    if (value instanceof Problem) entry.errors.push(value.at([...path, name]));
+    if (value instanceof ValidationIssue) entry.errors.push(value.at([...path, name]));
     // A field that starts with a value cannot be cleared, so an empty cell says nothing about it.
     else if (value !== null || field?.default === undefined || Array.isArray(field.default))
       into[name] = value;
   }
 
-  function readParts({ fields }: Parts, cell: unknown, path: Path): Values[] | Problem {
+  function readParts({ fields }: Parts, cell: unknown, path: Path): Values[] | ValidationIssue {
     const list = isBlank(cell) ? [] : readList(cell);
     if (!list?.every((part) => typeof part === 'object' && part !== null)) {
       return invalid(`must be a JSON list of objects with ${Object.keys(fields).join(' and ')}`);

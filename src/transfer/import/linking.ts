@@ -1,6 +1,6 @@
 // Turns the names that rows give their related records into ids.
 import type { Sql } from '../../database/sql.js';
-import { invalid, Problem } from '../../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { isIdOf, type Kind } from '../../model/kind.js';
@@ -36,13 +36,13 @@ export async function linkEntries(
       requireScope(context, target.readScope);
     const found = await findNamed(context, target, names, target === kind ? ownRows : undefined);
 
-    const idFor = (name: string, mention: Mention): string | Problem => {
+    const idFor = (name: string, mention: Mention): string | ValidationIssue => {
       if (mention.takesIdsOnly && !isIdOf(target, name)) return notFound([target]);
       const [id, rival] = found.get(name) ?? [];
       if (rival) return invalid(`${quoted(name)} matches more than one ${target.noun}. Give its id`);
       if (id) return id;
       const value = nameForNew(context, target, name);
-      if (value instanceof Problem) return value;
+      if (value instanceof ValidationIssue) return value;
       const key = `${target.name} ${inLowerCase(value)}`;
       const record = missing.get(key) ?? { id: newId(target), kind: target, name: value, namedBy: [] };
       missing.set(key, record);
@@ -62,11 +62,16 @@ function givesNames({ takesIdsOnly, names }: Mention, target: Kind): boolean {
   return !takesIdsOnly && names.some((name) => !isIdOf(target, name));
 }
 
-function setIds({ settings }: Context, kind: Kind, mention: Mention, ids: (string | Problem)[]): void {
+function setIds(
+  { settings }: Context,
+  kind: Kind,
+  mention: Mention,
+  ids: (string | ValidationIssue)[],
+): void {
   const { entry, into, link, column } = mention;
-  const problem = ids.find((id) => id instanceof Problem);
+  const problem = ids.find((id) => id instanceof ValidationIssue);
   const value = problem ?? kind.fields[link.field]?.clean?.(link.many ? ids : (ids[0] as string), settings);
-  if (value instanceof Problem) entry.errors.push(value.at([...INPUT, column]));
+  if (value instanceof ValidationIssue) entry.errors.push(value.at([...INPUT, column]));
   else into[link.field] = value;
 }
 
@@ -81,11 +86,11 @@ function nameForNew(context: Context, kind: Kind, name: string): unknown {
     ([, field]) =>
       field !== display &&
       ['phone', 'email', 'url'].includes(field.declared?.type ?? '') &&
-      !(valueIn(field, name, settings) instanceof Problem),
+      !(valueIn(field, name, settings) instanceof ValidationIssue),
   );
   const unknown = `${quoted(name)} matches no ${kind.noun}`;
-  if (!display || isKey || kind.isManaged) return new Problem('NOT_FOUND', unknown);
+  if (!display || isKey || kind.isManaged) return new ValidationIssue('NOT_FOUND', unknown);
   if (!caller.can(kind.writeScope))
-    return new Problem('NOT_FOUND', `${unknown}, and making one needs the scope ${kind.writeScope}`);
+    return new ValidationIssue('NOT_FOUND', `${unknown}, and making one needs the scope ${kind.writeScope}`);
   return valueIn(display, name, settings);
 }

@@ -7,12 +7,12 @@ import { tableOf } from '../../records/columns.js';
 import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { withIds } from '../../records/write/locks.js';
-import { findOutOfReach, keepHiddenRelations, outOfReach } from '../../records/write/permissions.js';
+import { findUnwritable, keepHiddenRelations, writeForbidden } from '../../records/write/permissions.js';
 import type { Refusals, RowError } from './row-errors.js';
 import type { Change } from './validation.js';
 
 export function forbidden(kind: Kind, when: 'now' | 'afterwards'): Omit<RowError, 'row'> {
-  return { field: null, code: 'FORBIDDEN', message: outOfReach(kind, when).message };
+  return { field: null, code: 'FORBIDDEN', message: writeForbidden(kind, when).message };
 }
 
 /** The ids of those matches that the caller may not write. The lock keeps the others in reach until they are written. */
@@ -26,7 +26,7 @@ export async function lockAndFindBarred(
   await context.db.$executeRaw(
     sql`SELECT FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)} ORDER BY t.id FOR NO KEY UPDATE`,
   );
-  return new Set(await findOutOfReach(context, kind, ids));
+  return new Set(await findUnwritable(context, kind, ids));
 }
 
 /** Refuses the stored rows that have ended up out of the caller's reach, and returns the others. */
@@ -37,7 +37,7 @@ export async function keepInReach<Written extends { id: string; row: number }>(
   refusals: Refusals,
 ): Promise<Written[]> {
   const ids = written.map(({ id }) => id);
-  const barred = new Set(await findOutOfReach(context, kind, ids));
+  const barred = new Set(await findUnwritable(context, kind, ids));
   for (const { id, row } of written) if (barred.has(id)) refusals.add(row, [forbidden(kind, 'afterwards')]);
   return written.filter(({ id }) => !barred.has(id));
 }

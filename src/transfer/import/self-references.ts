@@ -2,7 +2,7 @@
 
 import { raw, sql } from '../../database/sql.js';
 import { readOnly } from '../../fields/field.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { BOOLEAN, ID, INTEGER, TEXT } from '../../model/value-types.js';
@@ -43,7 +43,7 @@ export async function listOwnRows(
     const rows = (await identify(context, kind, entries)).map(({ input, ...row }): Values => {
       const values = naming.map(([name, field]) => {
         const value = (input[name] ?? null) === null ? null : field.clean?.(input[name] as string, settings);
-        return [name, value instanceof Problem ? null : value];
+        return [name, value instanceof ValidationIssue ? null : value];
       });
       return { ...Object.fromEntries(values), ...row };
     });

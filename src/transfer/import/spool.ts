@@ -6,7 +6,7 @@ import { GraphQLError } from 'graphql';
 import type { Logger } from '../../common/log.js';
 import { isOutOfSpace, messageOf } from '../../common/operator-error.js';
 import { isOutage } from '../../database/errors.js';
-import { limitExceeded, refusal } from '../../graphql/errors.js';
+import { clientError, limitExceeded } from '../../graphql/errors.js';
 import { makeTemporaryFolder } from './temporary-folders.js';
 
 export interface SpoolOptions {
@@ -52,7 +52,7 @@ export async function withSpooled<Result>(
     const isFull = isOutOfSpace(error) && !isOutage(error) && !(error instanceof GraphQLError);
     if (folder && !isFull) throw error;
     log.error({ folder: tmpdir(), cause: messageOf(error) }, 'The temporary folder cannot take a file');
-    throw refusal('UNAVAILABLE', "The server's temporary folder cannot take the file. Try again later.");
+    throw clientError('UNAVAILABLE', "The server's temporary folder cannot take the file. Try again later.");
   } finally {
     signal.removeEventListener('abort', hangUp);
     stream.resume();

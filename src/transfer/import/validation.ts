@@ -1,4 +1,4 @@
-import { invalid, Problem } from '../../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { notFound } from '../../records/write/key-checks.js';
@@ -90,10 +90,10 @@ export async function judge(
     const sameRecord = current?._claimedBy ?? rowWith(current?.id) ?? rowWith(id);
     const earlier = sameRecord ?? (sharesKey ? undefined : rowWith(text));
     const isById = !key || (sameRecord !== undefined && id !== undefined && id === (current?.id ?? id));
-    const fault = (problem: Problem): number =>
+    const fault = (problem: ValidationIssue): number =>
       change.errors.push(problem.at([...INPUT, isById ? 'id' : (key as Key).field]));
     if (earlier !== undefined)
-      fault(new Problem('DUPLICATE', `repeats that of row ${earlier}`, { row: earlier }));
+      fault(new ValidationIssue('DUPLICATE', `repeats that of row ${earlier}`, { row: earlier }));
     else if (rival)
       fault(invalid(`matches more than one ${kind.noun}. Give the row an id, or the rest of its key`));
     if (change.errors.length === 0)

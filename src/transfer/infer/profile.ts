@@ -1,7 +1,7 @@
 // What all the values of a column have in common.
 
 import type { Field } from '../../fields/field.js';
-import { Problem } from '../../fields/validation-issue.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import {
   boolean,
   type Declaration,
@@ -98,8 +98,8 @@ export class Profile {
     if (type === 'date' && HAS_TIME.test(written)) return false;
     const value = this.cells.read(cell, this.header, field);
     return !(
-      value instanceof Problem ||
-      (value !== null && field.clean?.(value as never, this.settings) instanceof Problem)
+      value instanceof ValidationIssue ||
+      (value !== null && field.clean?.(value as never, this.settings) instanceof ValidationIssue)
     );
   }
 }

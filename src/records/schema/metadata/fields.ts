@@ -2,7 +2,7 @@ import type { Caller } from '../../../access/scopes.js';
 import { snakeCase, uncapitalized } from '../../../common/words.js';
 import { type Field, isRequired } from '../../../fields/field.js';
 import { labelOf } from '../../../fields/validation-issue.js';
-import { onceEach } from '../../../graphql/builder.js';
+import { oncePerSchema } from '../../../graphql/builder.js';
 import { jsonType } from '../../../graphql/json.js';
 import type { Table } from '../../../model/kind.js';
 import { RECORD_FIELDS } from '../../../model/make-kind.js';
@@ -45,7 +45,7 @@ const typeOf = ({ name, choices }: ValueType): string =>
 const optionOf = ({ field }: PublishedField, name: string): unknown =>
   (field.declared as Record<string, unknown> | undefined)?.[name];
 
-export const publishedFieldType = onceEach((builder) =>
+export const publishedFieldType = oncePerSchema((builder) =>
   builder.objectRef<PublishedField>(builder.model.freeName('KindField')).implement({
     description: 'A field of a kind, and its rules.',
     fields: (t) => {

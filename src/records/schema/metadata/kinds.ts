@@ -1,13 +1,13 @@
 import type { Caller } from '../../../access/scopes.js';
 import { capitalized } from '../../../common/words.js';
 import { labelOf } from '../../../fields/validation-issue.js';
-import { type Builder, onceEach } from '../../../graphql/builder.js';
+import { type Builder, oncePerSchema } from '../../../graphql/builder.js';
 import { isKind, type Kind, type Parts, type Relation } from '../../../model/kind.js';
 import { publishedFieldType, publishFields } from './fields.js';
 
 const mayWrite = (kind: Kind, caller: Caller): boolean => !kind.isManaged && caller.can(kind.writeScope);
 
-const operationsType = onceEach((builder) =>
+const operationsType = oncePerSchema((builder) =>
   builder.objectRef<Kind>(builder.model.freeName('KindOperations')).implement({
     description:
       "The names of a kind's queries, mutations and inputs. Messages and broadcasts have none for writing.",
@@ -51,7 +51,7 @@ const operationsType = onceEach((builder) =>
   }),
 );
 
-const relationType = onceEach((builder) =>
+const relationType = oncePerSchema((builder) =>
   builder.objectRef<Relation & { name: string }>(builder.model.freeName('KindRelation')).implement({
     description: 'A way from a record to others.',
     fields: (t) => ({
@@ -68,7 +68,7 @@ const relationType = onceEach((builder) =>
   }),
 );
 
-const partsType = onceEach((builder) =>
+const partsType = oncePerSchema((builder) =>
   builder
     .objectRef<{ name: string; parts: Parts; kind: Kind }>(builder.model.freeName('KindParts'))
     .implement({
@@ -91,7 +91,7 @@ const partsType = onceEach((builder) =>
     }),
 );
 
-const kindType = onceEach((builder) =>
+const kindType = oncePerSchema((builder) =>
   builder.objectRef<Kind>(builder.model.freeName('Kind')).implement({
     description: 'A kind of record, as far as the caller may see it.',
     fields: (t) => ({

@@ -3,7 +3,7 @@ import { type DateOrder, dateReadings } from '../../../fields/parsing/dates.js';
 import { readDecimal } from '../../../fields/parsing/formats.js';
 import { type DecimalMark, numberReadings } from '../../../fields/parsing/numbers.js';
 import { splitMoment } from '../../../fields/parsing/times.js';
-import { invalid, Problem } from '../../../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../../../fields/validation-issue.js';
 import {
   BOOLEAN,
   DATE,
@@ -76,7 +76,7 @@ export class CellReader {
     return first;
   }
 
-  #day(text: string, name: string): string | Problem {
+  #day(text: string, name: string): string | ValidationIssue {
     const { day, time, offset } = splitMoment(text);
     if (offset && !time.startsWith('00:00:00'))
       this.notice(`Times were dropped from ${name}. Each day is the one that was written.`);
@@ -88,7 +88,7 @@ export class CellReader {
     // Reading it as a day would drop a time that could not be read.
     if (day.includes(':')) return undefined;
     const date = this.#date(day, name);
-    if (date instanceof Problem) return date;
+    if (date instanceof ValidationIssue) return date;
     if (!offset) this.notice('Times that name no offset were read as UTC.');
     return DATE_TIME.read(`${date}T${time}${offset ?? 'Z'}`);
   }
@@ -112,12 +112,12 @@ export class CellReader {
       typeof exact === 'number'
         ? numberReadings(type === DECIMAL ? rounded(exact) : String(exact)).point
         : this.#digits(withoutUnit(text, name), name, type === INTEGER);
-    if (digits instanceof Problem) return digits;
+    if (digits instanceof ValidationIssue) return digits;
     const value = digits && (type === DECIMAL ? readDecimal(digits) : type.read(Number(digits)));
     return value ?? invalid(`must be ${type === DECIMAL ? 'a number' : type.expected}, not ${quoted(text)}`);
   }
 
-  #digits(text: string, name: string, isWhole: boolean): string | undefined | Problem {
+  #digits(text: string, name: string, isWhole: boolean): string | undefined | ValidationIssue {
     const readings = numberReadings(text);
     const { point, comma, currency } = readings;
     if (this.options.decimal) return readings[this.options.decimal];
@@ -135,7 +135,7 @@ export class CellReader {
     );
   }
 
-  #date(text: string, name: string): string | Problem {
+  #date(text: string, name: string): string | ValidationIssue {
     const { dateOrder, earliestYear } = this.options;
     const readings = dateReadings(text, earliestYear);
     const { dmy, mdy, lacksCentury } = readings;

@@ -1,4 +1,4 @@
-import { invalid, type Problem } from '../../../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../../../fields/validation-issue.js';
 import type { Link } from '../../kinds.js';
 import { BrokenCell, isBlank } from '../read/rows.js';
 import { readList } from './lists.js';
@@ -11,7 +11,7 @@ export interface Names {
   whole?: string;
 }
 
-export function readNames({ many, target }: Link, cell: unknown): Names | Problem {
+export function readNames({ many, target }: Link, cell: unknown): Names | ValidationIssue {
   if (isBlank(cell)) return { names: [] };
   if (cell instanceof BrokenCell) return invalid(cell.complaint);
   const nameOf = (given: unknown): string | undefined => {
