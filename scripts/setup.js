@@ -70,6 +70,9 @@ step(
   },
 );
 
+// The unit tests run the source as it is.
+if (process.argv.includes('--no-build')) process.exit();
+
 step(
   'Building',
   { inputs: [...inside('src', 'console'), 'tsconfig.json', 'package-lock.json'], output: 'dist/cli.js' },
@@ -98,7 +101,6 @@ step(
   () => {
     run(process.execPath, [
       'node_modules/@graphql-codegen/cli/cjs/bin.js',
-
       '--config',
       'src/console/codegen.yml',
     ]);

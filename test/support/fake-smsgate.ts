@@ -1,4 +1,4 @@
-// SMSGate's API on loopback. test/messaging/fake-smsgate.test.ts checks it with SMSGate's own client.
+// SMSGate's API on loopback. test/unit/fake-smsgate.test.ts checks it with SMSGate's own client.
 import { createHmac, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';

@@ -1,4 +1,4 @@
-// Twilio's Messages API on loopback. test/messaging/fake-twilio.test.ts checks it with Twilio's own SDK.
+// Twilio's Messages API on loopback. test/unit/fake-twilio.test.ts checks it with Twilio's own SDK.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
