@@ -1,4 +1,4 @@
-import { raw, type Sql, sql } from '../database/sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Field } from '../fields/field.js';
 import type { FieldError } from '../fields/validation-issue.js';
 import { oncePerSchema } from '../graphql/builder.js';

@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
-import { sql } from '../database/sql.js';
 import { isStorableText } from '../fields/parsing/formats.js';
 import {
   type FieldError,

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
 import { lastLineOf, OperatorError } from '../common/operator-error.js';
+import { raw } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
@@ -10,7 +11,6 @@ import { type Prisma, PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
 import type { Statements } from './prepared-statements.js';
 import { enterSchema, OCCUPIED_SCHEMAS } from './search-path.js';
-import { raw } from './sql.js';
 
 export type Database = PrismaClient;
 /** The client itself, or a transaction on it. */

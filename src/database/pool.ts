@@ -2,9 +2,9 @@
 // finds out whose statement it has from a comment at the end of the text.
 
 import pg from 'pg';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Queryable } from './client.js';
 import { isStaleStatement } from './errors.js';
-import { raw, type Sql, sql } from './sql.js';
 
 export interface Watcher {
   /** Told of each row as it arrives, and of all that its statement has brought so far. Returns whether to take more. */

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { raw, type Sql, sql } from './sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 
 const MARK = '/* reusable */';
 /** Each named statement stays in the memory of every connection that has run it. */

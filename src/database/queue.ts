@@ -2,9 +2,9 @@
 import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
+import { commas, raw, type Sql, sql } from '../common/sql.js';
 import type { Queryable } from './client.js';
 import { connectionOptions } from './connection.js';
-import { commas, raw, type Sql, sql } from './sql.js';
 
 /** Each lane is a queue in a schema of its own, so that single messages never wait behind a broadcast. */
 export const LANES = { single: 'marquee_queue', broadcast: 'marquee_broadcast_queue' } as const;

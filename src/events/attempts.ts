@@ -2,9 +2,9 @@
 import DataLoader from 'dataloader';
 import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
+import { raw, sql } from '../common/sql.js';
 import type { Database } from '../database/client.js';
 import type { RetryOnOutage } from '../database/retry-on-outage.js';
-import { raw, sql } from '../database/sql.js';
 import { DATE_TIME } from '../model/value-types.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import { eventIdOf, type Subscriber } from './topics.js';

@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
-import { sql } from '../database/sql.js';
 import { catchUpLog, selectChanges } from '../history/log.js';
 import { TOPIC } from './dispatch.js';
 import { isOf, placesOf } from './offsets.js';

@@ -1,7 +1,8 @@
 // Turns a listener's changes, and its retries that are due, into jobs. Any number of workers may do it at once.
+
+import { type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
 import { addEventJobs } from '../database/queue.js';
-import { type Sql, sql } from '../database/sql.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
 import { isOf, placesOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';

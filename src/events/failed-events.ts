@@ -1,5 +1,5 @@
 // The events that have failed for good, as an admin lists and retries them.
-import { allOf, raw, type Sql, sql } from '../database/sql.js';
+import { allOf, raw, type Sql, sql } from '../common/sql.js';
 import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';

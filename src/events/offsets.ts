@@ -1,8 +1,9 @@
 // Each listener's places in the change log.
+
+import { type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
-import { type Sql, sql } from '../database/sql.js';
 import { type LogPosition, WHOLE } from '../history/log.js';
 import { type Subscriber, taskOf } from './topics.js';
 

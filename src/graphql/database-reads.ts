@@ -1,8 +1,8 @@
 // How an operation reads from the database without keeping others from it.
 
 import { Semaphore } from '../common/semaphore.js';
+import type { Sql } from '../common/sql.js';
 import { queryWatched } from '../database/pool.js';
-import type { Sql } from '../database/sql.js';
 import type { Context } from './context.js';
 import { clientError } from './errors.js';
 import { LIMITS } from './limits.js';

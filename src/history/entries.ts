@@ -1,7 +1,7 @@
 // How a logged change reads to a caller: by today's names of kinds and fields, and within their rights.
 
 import { isDeepStrictEqual } from 'node:util';
-import { raw, type Sql, sql } from '../database/sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../model/kind.js';
 import { DATE_TIME, FLOAT, INTEGER, type ValueType } from '../model/value-types.js';

@@ -1,4 +1,4 @@
-import { allOf, type Sql, sql } from '../database/sql.js';
+import { allOf, type Sql, sql } from '../common/sql.js';
 import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/database-reads.js';

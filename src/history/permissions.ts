@@ -1,5 +1,5 @@
 // Which changes a caller's row rules let them read, and what they are told in place of the others.
-import { allOf, anyOf, type Sql, sql, unionAll } from '../database/sql.js';
+import { allOf, anyOf, type Sql, sql, unionAll } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { ruleFor } from '../records/row-rules.js';

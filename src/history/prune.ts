@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import type { Database } from '../database/client.js';
-import { sql } from '../database/sql.js';
 import { catchUpLog, WHOLE } from './log.js';
 
 const BATCH = 1000;

@@ -1,6 +1,7 @@
 // Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
+
+import { anyOf, raw, type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
-import { anyOf, raw, type Sql, sql } from '../database/sql.js';
 
 const BATCH = 100;
 

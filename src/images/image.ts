@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
-import { sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { IMAGE_TABLE } from '../model/images.js';

@@ -1,4 +1,4 @@
-import { raw } from '../database/sql.js';
+import { raw } from '../common/sql.js';
 import { readOnly } from '../fields/field.js';
 import { REQUIRED } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';

@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
-import { sql } from '../database/sql.js';
 import { ValidationIssue } from '../fields/validation-issue.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';

@@ -1,6 +1,6 @@
 import type pg from 'pg';
+import type { Sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
-import type { Sql } from '../database/sql.js';
 import { queueFanOut } from './broadcasts/sending.js';
 import { RESTORED } from './messages/message.js';
 import { queueMessages } from './messages/outbox.js';

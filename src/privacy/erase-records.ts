@@ -1,8 +1,8 @@
 // Takes a person out of the records and their history.
 
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
 import { quoted } from '../database/model/names.js';
-import { raw, type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { clientError } from '../graphql/errors.js';
 import { customersOf } from '../messaging/customer.js';

@@ -1,6 +1,6 @@
+import { anyOf, raw, type Sql, sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
 import { quoted } from '../database/model/names.js';
-import { anyOf, raw, type Sql, sql } from '../database/sql.js';
 import { formsOf } from '../messaging/consent/numbers.js';
 import { IMAGE_PREFIX } from '../model/images.js';
 import type { Holder } from './personal-columns.js';

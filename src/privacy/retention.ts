@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
-import { sql } from '../database/sql.js';
 
 const BATCH = 1000;
 

@@ -1,7 +1,7 @@
 // How a kind and its fields are written in SQL.
 
+import { commas, raw, type Sql, sql } from '../common/sql.js';
 import { snakeCase } from '../common/words.js';
-import { commas, raw, type Sql, sql } from '../database/sql.js';
 import type { Field, Fields } from '../fields/field.js';
 import type { Kind, Relation, Table } from '../model/kind.js';
 import type { ValueType } from '../model/value-types.js';

@@ -1,6 +1,6 @@
 // For whole records that leave by another road than GraphQL's fields, which use `unlessHidden`.
 
-import { sql } from '../database/sql.js';
+import { sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { withConnection } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';

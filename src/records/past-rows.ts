@@ -1,5 +1,5 @@
 // Row rules, judged on the records as they were at a position in the change log.
-import { raw, type Sql, sql } from '../database/sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { type Kind, type Relation, writableFields } from '../model/kind.js';

@@ -1,5 +1,5 @@
+import { raw, sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
-import { raw, sql } from '../database/sql.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { type Lookup, lookUp } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';

@@ -1,7 +1,8 @@
 // The changes that a subscriber to some kinds has to hear of, and what each comes to under their row rules.
+
+import { type Sql, sql } from '../common/sql.js';
 import type { Change } from '../database/change-feed.js';
 import { ChangeStream } from '../database/change-stream.js';
-import { type Sql, sql } from '../database/sql.js';
 import type { Context } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import type { Kind } from '../model/kind.js';

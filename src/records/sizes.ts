@@ -1,6 +1,6 @@
 // How much memory a record takes, to read no more of them at once than fit.
 
-import { raw, type Sql } from '../database/sql.js';
+import { raw, type Sql } from '../common/sql.js';
 import type { Field, Fields } from '../fields/field.js';
 import { TEXT } from '../model/value-types.js';
 import { columnOf } from './columns.js';

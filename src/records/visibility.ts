@@ -1,5 +1,5 @@
 // What a logged change did to a caller's view of one kind. In statements, `c` is the change and `x` its transaction.
-import { anyOf, raw, type Sql, sql, unionAll } from '../database/sql.js';
+import { anyOf, raw, type Sql, sql, unionAll } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { tableOf } from './columns.js';

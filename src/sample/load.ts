@@ -1,5 +1,5 @@
+import { sql } from '../common/sql.js';
 import { once, type Queryable } from '../database/client.js';
-import { sql } from '../database/sql.js';
 import { isRequired } from '../fields/field.js';
 import type { Services } from '../graphql/context.js';
 import type { Kind, Row, Values } from '../model/kind.js';

@@ -1,6 +1,6 @@
 // What import and export know of a kind, beyond its fields.
 
-import { raw, type Sql, sql } from '../database/sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { columnsOf, selectList, tableOf } from '../records/columns.js';

@@ -1,6 +1,6 @@
 // How a file names a related record. An export asks here too, so that it writes only names that read back.
 
-import { raw, type Sql, sql } from '../database/sql.js';
+import { raw, type Sql, sql } from '../common/sql.js';
 import type { Field } from '../fields/field.js';
 import { invalid, ValidationIssue } from '../fields/validation-issue.js';
 import type { Context } from '../graphql/context.js';

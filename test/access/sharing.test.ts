@@ -1,7 +1,7 @@
 // Random callers use a gateway that shares all it can, and one that shares nothing. TEST_SEED tries another shop.
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { CallerDependencies } from '../../src/access/caller-dependencies.js';
-import { sql } from '../../src/database/sql.js';
+import { sql } from '../../src/common/sql.js';
 import { SharedLoaders } from '../../src/graphql/loaders.js';
 import { ReadSet } from '../../src/graphql/read-set.js';
 import { Visibility } from '../../src/records/visibility.js';

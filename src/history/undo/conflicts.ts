@@ -1,7 +1,7 @@
 // Whether the records are still as the transaction left them.
 
+import { commas, raw, type Sql, sql } from '../../common/sql.js';
 import { literal } from '../../database/model/names.js';
-import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../../records/columns.js';

@@ -1,6 +1,6 @@
 // Finds out why the database refused an undo: for a unique value, or for a relation.
 
-import { anyOf, raw, type Sql, sql } from '../../database/sql.js';
+import { anyOf, raw, type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';

@@ -1,6 +1,6 @@
 import type { GraphQLError } from 'graphql';
+import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
-import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';

@@ -1,6 +1,6 @@
 // An undo needs the rights of the writes that it makes.
 
-import { raw, type Sql, sql } from '../../database/sql.js';
+import { raw, type Sql, sql } from '../../common/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';

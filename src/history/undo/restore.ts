@@ -1,8 +1,8 @@
 // The writes of an undo.
 
+import { commas, raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { quoted } from '../../database/model/names.js';
-import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import { tableOf } from '../../records/columns.js';
 import { insertParts } from '../../records/write/statements.js';
 import { changesOf, restoresValues, type Share } from './plan.js';

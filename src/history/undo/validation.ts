@@ -1,8 +1,8 @@
 // Whether the values to be put back pass today's rules. The rules are code, so the values stream through them.
 
+import { sql } from '../../common/sql.js';
 import { openSizedBatches } from '../../database/cursors.js';
 import { problemWith } from '../../database/model/conversions.js';
-import { sql } from '../../database/sql.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import { REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,7 +1,7 @@
 // How the logged values of a change `c` become those of today's columns.
 
+import { raw, type Sql, sql } from '../../common/sql.js';
 import { literal, quoted } from '../../database/model/names.js';
-import { raw, type Sql, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import type { Kind } from '../../model/kind.js';
 import { INTEGER } from '../../model/value-types.js';

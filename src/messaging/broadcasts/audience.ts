@@ -1,6 +1,6 @@
+import { allOf, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { inBatches } from '../../database/cursors.js';
-import { allOf, type Sql, sql } from '../../database/sql.js';
 import type { Fields } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Row, Values } from '../../model/kind.js';

@@ -1,4 +1,4 @@
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,8 +1,8 @@
 import { OPERATOR } from '../../access/scopes.js';
+import { NOTHING, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
-import { NOTHING, sql } from '../../database/sql.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context, Services } from '../../graphql/context.js';
 import { createContext } from '../../graphql/context.js';

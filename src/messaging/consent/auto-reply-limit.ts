@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import { readPhone } from '../../fields/parsing/phones.js';
 import type { Settings } from '../../settings.js';
 import { obstacleTo } from '../opt-outs.js';

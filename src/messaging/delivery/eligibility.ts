@@ -1,5 +1,5 @@
+import { type Sql, sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
-import { type Sql, sql } from '../../database/sql.js';
 import type { Settings } from '../../settings.js';
 import { IS_WAITING } from '../messages/outbox.js';
 import { holdForTheNight } from '../quiet-hours/postpone.js';

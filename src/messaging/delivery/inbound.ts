@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import type { Database, Queryable } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';

@@ -1,6 +1,7 @@
 // Which messages a provider is asked about, and when.
+
+import { sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import { RESTORED } from '../messages/message.js';
 import type { Question } from '../providers/provider.js';
 import { takeTurnToAsk } from './provider-rate-limit.js';

@@ -1,8 +1,9 @@
 // The texts to one number stand in a line, and only the first may be handed over. The job of one that is behind is
 // parked: it is called as soon as the one before is settled, and looks again by itself in case that left another way.
+
+import { raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { LANES, type Lane } from '../../database/queue.js';
-import { raw, type Sql, sql } from '../../database/sql.js';
 import type { Settings } from '../../settings.js';
 import { IS_WAITING } from '../messages/outbox.js';
 

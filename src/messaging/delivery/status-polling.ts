@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import type { Settings } from '../../settings.js';
 import { hasOptedOut } from '../consent/record.js';
 import type { Handover, Provider, Question } from '../providers/provider.js';

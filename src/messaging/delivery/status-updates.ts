@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import type { Report } from '../providers/provider.js';
 
 /** A report, or what a worker itself learned of a hand-over. */

@@ -1,4 +1,4 @@
-import { raw, type Sql, sql } from '../../database/sql.js';
+import { raw, type Sql, sql } from '../../common/sql.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
 import {
   type FieldError,

@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import { isInvalidParameter } from '../../database/errors.js';
-import { sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';

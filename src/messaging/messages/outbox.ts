@@ -1,7 +1,8 @@
 // How an outbound message is stored and queued, whoever asks for it.
+
+import { NOTHING, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
-import { NOTHING, type Sql, sql } from '../../database/sql.js';
 import type { Settings } from '../../settings.js';
 import { sizeOf } from '../segments.js';
 import { RESTORED } from './message.js';

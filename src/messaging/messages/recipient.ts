@@ -1,4 +1,4 @@
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import { invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';

@@ -1,6 +1,6 @@
+import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { inBatches } from '../../database/cursors.js';
-import { type Sql, sql } from '../../database/sql.js';
 import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';

@@ -1,4 +1,4 @@
-import { NOTHING, type Sql, sql } from '../../database/sql.js';
+import { NOTHING, type Sql, sql } from '../../common/sql.js';
 import type { Fields } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';

@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import { IS_WAITING, queueMessages } from '../messages/outbox.js';
 import type { Night } from './quiet-period.js';
 

@@ -1,4 +1,4 @@
-import { allOf, commas, type Sql, sql } from '../../database/sql.js';
+import { allOf, commas, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Loaders } from '../../graphql/loaders.js';

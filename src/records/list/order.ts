@@ -1,4 +1,4 @@
-import { allOf, anyOf, commas, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, anyOf, commas, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';

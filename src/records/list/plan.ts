@@ -1,4 +1,4 @@
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import { cleanText } from '../../fields/field.js';
 import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,5 +1,5 @@
+import { allOf, NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import { reusable } from '../../database/prepared-statements.js';
-import { allOf, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
 import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';

@@ -1,6 +1,6 @@
 // The two statements that lists are made of, each for one list and for the lists of many parents at once.
 // Columns and tables of their own start with an underscore, as no field's or kind's can.
-import { commas, NOTHING, raw, type Sql, sql } from '../../database/sql.js';
+import { commas, NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { BY_RANK } from '../search/search.js';

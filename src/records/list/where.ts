@@ -1,6 +1,7 @@
 import { OPERATOR } from '../../access/scopes.js';
-import { allOf, anyOf, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, anyOf, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
+import { type ColumnTest, operandType, operatorsFor } from '../../fields/operators.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
@@ -11,7 +12,6 @@ import { isKind, type Kind } from '../../model/kind.js';
 import { TEXT, type ValueType } from '../../model/value-types.js';
 import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';
-import { type ColumnTest, operandType, operatorsFor } from './operators.js';
 
 /** A `where` argument, which the schema has already shaped. */
 export type Where = Record<string, unknown>;

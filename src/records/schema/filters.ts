@@ -1,10 +1,10 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
 import { snakeCase } from '../../common/words.js';
+import { operandType, operatorsFor } from '../../fields/operators.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Kind, Table } from '../../model/kind.js';
 import { valueFields } from '../../model/kind.js';
 import { TAGS, type ValueType } from '../../model/value-types.js';
-import { operandType, operatorsFor } from '../list/operators.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';
 import { graphqlType } from './values.js';

@@ -1,4 +1,4 @@
-import { raw, sql } from '../../database/sql.js';
+import { raw, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { readDecimal } from '../../fields/parsing/formats.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';

@@ -1,6 +1,6 @@
 // Orders the matches of a search, the lowest rank first.
 
-import { allOf, anyOf, plus, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, anyOf, plus, raw, type Sql, sql } from '../../common/sql.js';
 import type { Kind } from '../../model/kind.js';
 import { TEXT } from '../../model/value-types.js';
 import { columnName } from '../columns.js';

@@ -1,7 +1,7 @@
 // Searches the column `search_text`, which the migrations' `marquee_search_text` fills and describes.
 
+import { allOf, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { allOf, type Sql, sql } from '../../database/sql.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { INTEGER } from '../../model/value-types.js';

@@ -1,8 +1,8 @@
 // A thousand whole records may not fit in memory. A write of many locks them with only the fields that it needs, and
 // reads whole ones a few at a time, for hooks.
 
+import { type Sql, sql } from '../../common/sql.js';
 import { BATCH_BYTES, openSizedBatches } from '../../database/cursors.js';
-import { type Sql, sql } from '../../database/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { columnsOf, neededColumns, selectList, tableOf } from '../columns.js';

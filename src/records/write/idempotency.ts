@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
+import { sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { sql } from '../../database/sql.js';
 import { checkText, type Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';

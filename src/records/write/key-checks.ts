@@ -1,5 +1,5 @@
+import { raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { raw, type Sql, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type FieldError, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,5 +1,5 @@
 import type { GraphQLError } from 'graphql';
-import { type Sql, sql } from '../../database/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';

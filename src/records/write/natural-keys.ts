@@ -1,6 +1,6 @@
 // Finds the stored record, if any, that an input without an id stands for.
 
-import { allOf, raw, type Sql, sql } from '../../database/sql.js';
+import { allOf, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

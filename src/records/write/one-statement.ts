@@ -1,6 +1,6 @@
 // Good input that no hook or row rule has to see is written in one round trip, with no transaction around it.
 
-import { type Sql, sql } from '../../database/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { isRestricted } from '../row-rules.js';

@@ -1,7 +1,7 @@
 // What a caller may write, and what they get to see of it.
 
 import type { GraphQLError } from 'graphql';
-import { raw, sql } from '../../database/sql.js';
+import { raw, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError, missingScope } from '../../graphql/errors.js';

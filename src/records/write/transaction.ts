@@ -1,4 +1,5 @@
 import { Semaphore } from '../../common/semaphore.js';
+import { type Sql, sql } from '../../common/sql.js';
 import type { Database, Queryable } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import {
@@ -8,7 +9,6 @@ import {
   watchTransaction,
 } from '../../database/pool.js';
 import { reusable } from '../../database/prepared-statements.js';
-import { type Sql, sql } from '../../database/sql.js';
 import { Budget } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import { type FieldError, invalid, REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

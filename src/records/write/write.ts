@@ -1,5 +1,5 @@
+import { sql } from '../../common/sql.js';
 import { isForeignKeyViolation } from '../../database/errors.js';
-import { sql } from '../../database/sql.js';
 import type { FieldError } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';

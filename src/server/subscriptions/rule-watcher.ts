@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OPERATOR } from '../../access/scopes.js';
 import type { Logger } from '../../common/log.js';
-import { type Sql, sql } from '../../database/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind } from '../../model/kind.js';

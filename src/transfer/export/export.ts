@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { plus, raw, type Sql, sql } from '../../common/sql.js';
 import { argumentsFor } from '../../config/extensions/arguments.js';
 import { openSizedBatches } from '../../database/cursors.js';
-import { plus, raw, type Sql, sql } from '../../database/sql.js';
 import type { Field } from '../../fields/field.js';
 import { invalid } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,4 +1,4 @@
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';

@@ -1,8 +1,8 @@
 // A link to a row that is not stored yet would be refused. It waits in a table, and is filled in at the end.
 
 import { OPERATOR } from '../../access/scopes.js';
+import { commas, raw, type Sql, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
-import { commas, raw, type Sql, sql } from '../../database/sql.js';
 import { type Field, readOnly } from '../../fields/field.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,3 +1,4 @@
+import { textOf } from '../../fields/parsing/cells.js';
 import { type FieldError, invalid, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
@@ -7,7 +8,6 @@ import type { Link } from '../kinds.js';
 import { type CellReader, signOf } from './cells/cells.js';
 import { readList } from './cells/lists.js';
 import { type Names, readNames } from './cells/names.js';
-import { textOf } from './cells/text.js';
 import type { Columns } from './columns/columns.js';
 import { plainName } from './columns/headers.js';
 import { cellOf, type Target } from './columns/targets.js';

@@ -1,5 +1,5 @@
 // A file may choose the id of a new record. It must not be one that belongs, or belonged, to a record of someone else.
-import { anyOf, type Sql, sql } from '../../database/sql.js';
+import { anyOf, type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { customersOf } from '../../messaging/customer.js';
 import type { Kind } from '../../model/kind.js';

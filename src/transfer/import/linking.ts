@@ -1,5 +1,5 @@
 // Turns the names that rows give their related records into ids.
-import type { Sql } from '../../database/sql.js';
+import type { Sql } from '../../common/sql.js';
 import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';

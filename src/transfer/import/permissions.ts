@@ -1,6 +1,6 @@
 // Holds an import to the row rules. What they refuse is an error of the row.
 import { isDeepStrictEqual } from 'node:util';
-import { sql } from '../../database/sql.js';
+import { sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';

@@ -1,6 +1,6 @@
 // Lets rows point at other rows of their file. The file is read ahead once, to settle the id of each row.
 
-import { raw, sql } from '../../database/sql.js';
+import { raw, sql } from '../../common/sql.js';
 import { readOnly } from '../../fields/field.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,6 +1,7 @@
 // What all the values of a column have in common.
 
 import type { Field } from '../../fields/field.js';
+import { textOf } from '../../fields/parsing/cells.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import {
   boolean,
@@ -19,7 +20,6 @@ import { makeField } from '../../model/field-types.js';
 import { DECIMAL } from '../../model/value-types.js';
 import type { Settings } from '../../settings.js';
 import { type CellReader, signOf } from '../import/cells/cells.js';
-import { textOf } from '../import/cells/text.js';
 import { readHeader } from '../import/columns/headers.js';
 import { isBlank } from '../import/read/rows.js';
 

@@ -1,7 +1,7 @@
 // Reads the smallest conditions: comparisons, and the functions that look for text.
-import { type Sql, sql } from '../../../database/sql.js';
+import { type Sql, sql } from '../../../common/sql.js';
+import { operatorsFor } from '../../../fields/operators.js';
 import { BOOLEAN, FLOAT, INTEGER, TEXT } from '../../../model/value-types.js';
-import { operatorsFor } from '../operators.js';
 import type { Where } from '../where.js';
 import { comparison, condition, type Subject } from './conditions.js';
 import { readLiteral } from './literals.js';

@@ -1,8 +1,8 @@
 // The conditions that an expression's parts stand for.
-import { type Sql, sql } from '../../../database/sql.js';
+import { type Sql, sql } from '../../../common/sql.js';
+import { type ColumnTest, type Operator, operatorsFor } from '../../../fields/operators.js';
 import type { ValueType } from '../../../model/value-types.js';
 import { parameter } from '../../columns.js';
-import { type ColumnTest, type Operator, operatorsFor } from '../operators.js';
 import type { Where } from '../where.js';
 import type { Literal } from './literals.js';
 import { FilterSyntaxError } from './tokens.js';

@@ -1,4 +1,4 @@
-import { type Sql, sql } from '../../../database/sql.js';
+import { type Sql, sql } from '../../../common/sql.js';
 
 /** What `String.prototype.trim` takes off. */
 const SPACES =

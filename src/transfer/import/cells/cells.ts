@@ -1,4 +1,5 @@
 import type { Field } from '../../../fields/field.js';
+import { isShortened, rounded, textOf } from '../../../fields/parsing/cells.js';
 import { type DateOrder, dateReadings } from '../../../fields/parsing/dates.js';
 import { readDecimal } from '../../../fields/parsing/formats.js';
 import { type DecimalMark, numberReadings } from '../../../fields/parsing/numbers.js';
@@ -19,7 +20,6 @@ import { UNITS } from '../columns/vocabulary.js';
 import { BrokenCell, isBlank, NumberCell } from '../read/rows.js';
 import { type Evidence, NUMBER_TYPES, shownBy } from './conventions.js';
 import { readTags } from './lists.js';
-import { isShortened, rounded, textOf } from './text.js';
 
 const NO_VALUE = /^(null|n\/?a|none|nan|unknown|\\N|[-–—])$/i;
 const SHORTENED = invalid(

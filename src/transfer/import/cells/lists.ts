@@ -1,5 +1,5 @@
+import { textOf } from '../../../fields/parsing/cells.js';
 import { invalid } from '../../../fields/validation-issue.js';
-import { textOf } from './text.js';
 /** A list, or the JSON text of one. */
 export function readList(cell: unknown): unknown[] | undefined {
   try {

@@ -1,8 +1,8 @@
+import { textOf } from '../../../fields/parsing/cells.js';
 import { invalid, type ValidationIssue } from '../../../fields/validation-issue.js';
 import type { Link } from '../../kinds.js';
 import { BrokenCell, isBlank } from '../read/rows.js';
 import { readList } from './lists.js';
-import { textOf } from './text.js';
 
 /** The records that a cell names. */
 export interface Names {

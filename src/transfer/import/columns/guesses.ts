@@ -1,10 +1,10 @@
 // Finds the columns whose headers mean a field without naming it.
 
+import { textOf } from '../../../fields/parsing/cells.js';
 import { currenciesOf } from '../../../fields/parsing/currencies.js';
 import type { Kind } from '../../../model/kind.js';
 import { DATE, DECIMAL } from '../../../model/value-types.js';
 import { NUMBER_TYPES } from '../cells/conventions.js';
-import { textOf } from '../cells/text.js';
 import { isBlank } from '../read/rows.js';
 import { plainName, readHeader } from './headers.js';
 import { consentIn, nameParts, phoneAmong } from './people.js';

@@ -1,6 +1,6 @@
 // How address books and mailing lists spread a person over their columns.
 
-import { textOf } from '../cells/text.js';
+import { textOf } from '../../../fields/parsing/cells.js';
 import { isBlank } from '../read/rows.js';
 
 /** Gives each row its best number. A column such as "Phone 1 - Value" has its sort in the one beside it. */

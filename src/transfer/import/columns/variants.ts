@@ -1,8 +1,8 @@
 // A shop's export gives a product several rows: one for each variant, one for each further picture, or one that only heads them.
 
+import { textOf } from '../../../fields/parsing/cells.js';
 import type { Kind } from '../../../model/kind.js';
 import { DECIMAL, TAGS, TEXT } from '../../../model/value-types.js';
-import { textOf } from '../cells/text.js';
 import { isBlank, type SourceRow } from '../read/rows.js';
 import type { Columns } from './columns.js';
 import { plainName } from './headers.js';

@@ -1,5 +1,5 @@
-import { raw, type Sql, sql } from '../../database/sql.js';
-import { BOOLEAN, TAGS, TEXT, type ValueType } from '../../model/value-types.js';
+import { raw, type Sql, sql } from '../common/sql.js';
+import { BOOLEAN, TAGS, TEXT, type ValueType } from '../model/value-types.js';
 
 export interface Operator {
   description: string;

@@ -1,4 +1,4 @@
-import { Prisma } from './generated/client.js';
+import { Prisma } from '../database/generated/client.js';
 
 export type Sql = Prisma.Sql;
 

@@ -1,5 +1,5 @@
 // What a cell holds as text, whichever format it came from.
-import { NumberCell, ScientificCell } from '../read/rows.js';
+import { NumberCell, ScientificCell } from '../../transfer/import/read/rows.js';
 
 /** Spreadsheets keep this many digits of a number. */
 const PRECISION = 15;
