@@ -13,21 +13,16 @@ export const MOST_SHARED_KEYS = 100;
 
 /** Keeps each caller's reads and writes to a part of the pool. */
 export class CallerTurns {
-  readonly #turns = new Map<string, Semaphore>();
+  readonly #connections: Semaphore;
   readonly writes: WriteQueue;
 
-  constructor(private readonly poolSize: number) {
+  constructor(poolSize: number) {
+    this.#connections = new Semaphore(Infinity, { perKey: poolSize - LIMITS.sparedConnections });
     this.writes = new WriteQueue(poolSize);
   }
 
-  async run<Result>(caller: string, task: () => PromiseLike<Result>): Promise<Result> {
-    const turns = this.#turns.get(caller) ?? new Semaphore(this.poolSize - LIMITS.sparedConnections);
-    this.#turns.set(caller, turns);
-    try {
-      return await turns.run(task);
-    } finally {
-      if (turns.isIdle && this.#turns.get(caller) === turns) this.#turns.delete(caller);
-    }
+  run<Result>(client: string, task: () => PromiseLike<Result>): Promise<Result> {
+    return this.#connections.run(task, { key: client });
   }
 }
 

@@ -57,12 +57,15 @@ export class WriteQueue {
     const limit = context.settings.statementTimeoutSeconds;
     const deadline = performance.now() + limit * 1000;
     const timeLeft = (): number => Math.max(Math.ceil(deadline - performance.now()), 1);
-    const longWait = this.#longWaits.request();
+    let mayWaitLong = false;
+    const permit = Promise.resolve(this.#longWaits.acquire()).finally(() => {
+      mayWaitLong = true;
+    });
     try {
       for (let pause = FIRST_PAUSE_MS; performance.now() < deadline; pause *= 2) {
-        await Promise.race([longWait.started, sleep(Math.min(pause, LONGEST_PAUSE_MS, timeLeft()))]);
+        await Promise.race([permit, sleep(Math.min(pause, LONGEST_PAUSE_MS, timeLeft()))]);
         try {
-          if (longWait.hasStarted) return await this.#withConnection(context, () => attempt(timeLeft()));
+          if (mayWaitLong) return await this.#withConnection(context, () => attempt(timeLeft()));
           if (this.#retries.isFull) continue;
           return await this.#retries.run(() =>
             this.#withConnection(context, () => attempt(CONGESTED_LOCK_TIMEOUT_MS)),
@@ -73,7 +76,7 @@ export class WriteQueue {
       }
       throw lockedTooLong(limit);
     } finally {
-      longWait.end();
+      void permit.then((release) => release());
     }
   }
 }

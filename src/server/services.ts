@@ -44,7 +44,7 @@ export function createServerServices(
     pipeline: new Pipeline({ operations, events, cache }, `${settings.publicUrl}`, config?.plugins),
     log: database.log,
     admit: createAdmission(authenticate, settings),
-    withCapacity: createCapacity(services.feed, settings),
+    withCapacity: createCapacity(services.feed, settings.concurrentOperations),
     streams: new Streams(authenticate),
     cache,
     metrics: new Metrics(database, services.feed, cache, events),

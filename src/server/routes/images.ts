@@ -11,12 +11,12 @@ import { render } from '../../images/render.js';
 import { storeImage } from '../../images/store.js';
 import { imageFields } from '../../model/images.js';
 import { withSpooled } from '../../transfer/import/spool.js';
+import { createFileQueue } from '../http/file-queue.js';
 import { type RoutedRequest, sendJson, whenLeft } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import { Slots } from '../http/slots.js';
 import type { ServerServices } from '../services.js';
 
-const DECODED_AT_ONCE = { inAll: 2, each: 2 };
+const DECODED_AT_ONCE = 2;
 const IDLE_MS = 30_000;
 /** Narrow, so that a server in which Marquee is mounted keeps its own `/images/logo.png`. */
 const FILE_PATH = /^\/images\/mq_[\w-]{24}\.[a-z]+$/;
@@ -32,7 +32,7 @@ const tooLarge = (limit: number): GraphQLError =>
 
 export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
   const { db, log, model, settings } = services;
-  const decoding = new Slots(DECODED_AT_ONCE);
+  const decoding = createFileQueue(DECODED_AT_ONCE);
   const files = new ImageFiles(db);
   const writeScopes = model.kinds.flatMap((kind) => (imageFields(kind).length > 0 ? kind.writeScope : []));
 
@@ -52,7 +52,10 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
     async function take(path: string) {
       // Before the line, so that a refusal is quick however long that is.
       const given = await inspect(path);
-      return decoding.run(caller, left, async () => storeImage(url, given, await render(given, left)));
+      return decoding.run(async () => storeImage(url, given, await render(given, left)), {
+        key: caller.id,
+        signal: left,
+      });
     }
     const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal: left, log, tooLarge }, take);
     const { id, width, height } = image;

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import { createContext } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
@@ -8,15 +9,11 @@ import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
+import { createFileQueue } from '../http/file-queue.js';
 import { type RoutedRequest, sendError, sendJson, whenLeft } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import { Slots } from '../http/slots.js';
 import type { ServerServices } from '../services.js';
 
-// Each holds a database connection for as long as it runs, and queries need the rest.
-const IMPORTS_AT_ONCE = { inAll: 2, each: 2 };
-/** An export lasts as long as its reader likes, so no caller may have them all. */
-const EXPORTS_AT_ONCE = { inAll: 2, each: 1 };
 const IDLE_MS = 30_000;
 
 function optionsIn(query: string): Record<string, unknown> {
@@ -30,7 +27,10 @@ function optionsIn(query: string): Record<string, unknown> {
 }
 
 export function transferRoutes({ services, admit }: ServerServices): Routes {
-  const [uploads, downloads] = [new Slots(IMPORTS_AT_ONCE), new Slots(EXPORTS_AT_ONCE)];
+  // Each holds a database connection for as long as it runs, and queries need the rest.
+  const uploads = createFileQueue(2);
+  // An export lasts as long as its reader likes, so no caller may have them all.
+  const downloads = createFileQueue(2, 1);
 
   async function upload(routed: RoutedRequest, kind: Kind): Promise<void> {
     const { request, response } = routed;
@@ -50,11 +50,15 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     }
     if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
       throw fileTooLarge(LIMITS.uploadBytes);
+    const run = (path: string) =>
+      uploads.run(() => importFile(context, { kind, path, options, stop: left }), {
+        key: context.caller.id,
+        signal: left,
+      });
     const report = await withSpooled(
       request,
       { limit: LIMITS.uploadBytes, signal: left, log: services.log },
-      (path) =>
-        uploads.run(context.caller, left, () => importFile(context, { kind, path, options, stop: left })),
+      run,
     );
     services.feed.noteOwnWrite();
     sendJson(response, report.accepted ? 200 : 422, report);
@@ -64,15 +68,16 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     const left = whenLeft(routed);
     const context = createContext(services, await admit(routed));
     const options = readExportOptions(optionsIn(routed.query));
-    await downloads.run(context.caller, left, () =>
-      exportRecords(context, kind, options, (type) =>
-        routed.response.setTimeout(IDLE_MS).writeHead(200, {
-          'content-type': type,
-          'content-disposition': `attachment; filename="${kind.plural}.${options.format}"`,
-          'cache-control': 'no-store',
-        }),
-      ),
-    );
+    const open = (type: string): ServerResponse =>
+      routed.response.setTimeout(IDLE_MS).writeHead(200, {
+        'content-type': type,
+        'content-disposition': `attachment; filename="${kind.plural}.${options.format}"`,
+        'cache-control': 'no-store',
+      });
+    await downloads.run(() => exportRecords(context, kind, options, open), {
+      key: context.caller.id,
+      signal: left,
+    });
   }
 
   return Object.fromEntries([

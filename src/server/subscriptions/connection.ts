@@ -8,7 +8,7 @@ import { maskError, type Trace } from '../operations/mask-error.js';
 import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
 import { Wire } from '../streams/socket-writer.js';
-import { Backlog } from './backlog.js';
+import { Backlog, type OpenOperation } from './backlog.js';
 import type { Delivery } from './events.js';
 import { asRequest, asResult } from './socket-messages.js';
 
@@ -47,7 +47,7 @@ export class Connection {
       onConnect: ({ connectionParams }) => this.#connect(connectionParams),
       onSubscribe: (_context, id, payload) =>
         this.#backlog
-          .run(id, payload, (calledOff) => this.#start(id, payload, calledOff))
+          .run(id, payload, (open) => this.#start(id, payload, open))
           .catch((error: unknown) => [maskError(error, this.#trace)]),
       execute: passOn,
     });
@@ -68,7 +68,7 @@ export class Connection {
       undefined,
     );
     socket.on('close', (code, reason) => {
-      this.#backlog.callOff();
+      this.#backlog.abort();
       void closed(code, String(reason));
     });
   }
@@ -77,7 +77,7 @@ export class Connection {
   #abandonIfCompleted(text: string): void {
     if (this.#backlog.isIdle || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
     const message = parseMessage(text);
-    if (message.type === MessageType.Complete) this.#backlog.callOff(message.id);
+    if (message.type === MessageType.Complete) this.#backlog.abort(message.id);
   }
 
   async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
@@ -108,7 +108,7 @@ export class Connection {
   async #start(
     id: string,
     payload: SubscribePayload,
-    calledOff: AbortSignal,
+    { signal, keepOpen }: OpenOperation,
   ): Promise<ExecutionArgs | readonly GraphQLError[]> {
     const { services, admit, withCapacity, pipeline } = this.server;
     const passing = (rootValue: Outcome): ExecutionArgs => ({
@@ -122,8 +122,8 @@ export class Connection {
 
     const context = createContext(services, caller);
     // An abandoned query stops, or never starts. A mutation is carried out all the same.
-    if (calledOff.aborted) context.budget.abandon();
-    else calledOff.addEventListener('abort', () => context.budget.abandon());
+    if (signal.aborted) context.budget.abandon();
+    else signal.addEventListener('abort', () => context.budget.abandon());
     let lacksFeed = false;
     const transport: Transport = {
       trace: this.#trace,
@@ -141,7 +141,7 @@ export class Connection {
     });
     this.#underWay.add(running);
     const outcome = await running.finally(() => this.#underWay.delete(running));
-    if ('sendTo' in outcome) return passing(this.#follow(id, outcome));
+    if ('sendTo' in outcome) return passing(this.#follow(id, outcome, keepOpen()));
     if (lacksFeed) return this.#interrupt().then(() => passing({}));
     return 'data' in outcome || !outcome.errors?.length ? passing(outcome) : outcome.errors;
   }
@@ -150,8 +150,8 @@ export class Connection {
   #follow(
     id: string,
     { sendTo, stop }: Delivery,
+    release: () => void,
   ): AsyncIterableIterator<never> & { [Symbol.toStringTag]: string } {
-    const release = this.#backlog.hold();
     const finish = async (): Promise<IteratorResult<never>> => {
       stop();
       release();

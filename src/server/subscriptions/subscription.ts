@@ -44,7 +44,7 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
         return { value: this.maker.lastEventFor(error) };
       }
       if (step.done) break;
-      if (this.turns) this.#endTurn = await takeTurn(this.turns);
+      if (this.turns) this.#endTurn = await this.turns.acquire();
       if (!this.isOpen) break;
       const value = await this.maker.eventFor(step.value).catch((error: Error) => void this.#close(error));
       if (value?.length && this.isOpen) return { value };
@@ -70,9 +70,4 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
     }
     return { done: true, value: undefined };
   }
-}
-
-/** Gives the function that ends the turn. */
-function takeTurn(turns: Semaphore): Promise<() => void> {
-  return new Promise((begin) => void turns.run(() => new Promise<void>((end) => begin(end))));
 }
