@@ -10,6 +10,8 @@ export type { MessageInput, Tools } from './config/extensions/tools.js';
 export type { HooksOf, RecordOf } from './config/types.js';
 export type { EventOf, Listener } from './events/listener.js';
 export { webhook } from './events/webhook.js';
+export type { InputOf, ValuesOf } from './fields/declare.js';
+export * from './fields/index.js';
 export type {
   Answer,
   Callback,
@@ -22,22 +24,6 @@ export type {
   Webhooks,
 } from './messaging/providers/provider.js';
 export type { Action, Complaint } from './model/config.js';
-export type { InputOf, ValuesOf } from './model/declarations.js';
-export {
-  boolean,
-  choice,
-  date,
-  dateTime,
-  email,
-  image,
-  money,
-  number,
-  phone,
-  relation,
-  tags,
-  text,
-  url,
-} from './model/declarations.js';
 export type { Gateway };
 export type GatewayOptions = SettingsInput & StartOptions;
 

@@ -1,5 +1,5 @@
+import { text } from '../fields/text.js';
 import type { BuiltInKind } from '../model/config.js';
-import { text } from '../model/declarations.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 export const category = {
   name: 'Category',

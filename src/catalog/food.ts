@@ -1,6 +1,7 @@
+import { number } from '../fields/number.js';
+import { text } from '../fields/text.js';
 import type { Builder } from '../graphql/builder.js';
 import type { BuiltInKind } from '../model/config.js';
-import { number, text } from '../model/declarations.js';
 import { partType } from '../records/schema/objects.js';
 
 const AMOUNT = { min: 0, max: 1_000_000 };

@@ -1,5 +1,7 @@
+import { date } from '../fields/date.js';
+import { number } from '../fields/number.js';
+import { text } from '../fields/text.js';
 import type { BuiltInKind } from '../model/config.js';
-import { date, number, text } from '../model/declarations.js';
 export const movie = {
   name: 'Movie',
   prefix: 'mov',

@@ -1,6 +1,8 @@
+import { money } from '../fields/money.js';
+import { number } from '../fields/number.js';
+import { text } from '../fields/text.js';
 import { invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';
-import { money, number, text } from '../model/declarations.js';
 
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 

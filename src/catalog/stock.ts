@@ -1,5 +1,6 @@
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
+import type { ValuesOf } from '../fields/declare.js';
 import { isStorableText } from '../fields/parsing/formats.js';
 import {
   type FieldError,
@@ -11,7 +12,6 @@ import {
 import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
-import type { ValuesOf } from '../model/declarations.js';
 import type { Kind, Row } from '../model/kind.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';

@@ -5,7 +5,7 @@ import { lastLineOf } from '../common/operator-error.js';
 import { raw, sql } from '../common/sql.js';
 import type { Database } from '../database/client.js';
 import type { RetryOnOutage } from '../database/retry-on-outage.js';
-import { DATE_TIME } from '../model/value-types.js';
+import { DATE_TIME } from '../fields/date-time.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import { eventIdOf, type Subscriber } from './topics.js';
 

@@ -1,10 +1,10 @@
 // The events that have failed for good, as an admin lists and retries them.
 import { allOf, raw, type Sql, sql } from '../common/sql.js';
+import { DATE_TIME } from '../fields/date-time.js';
 import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import type { Row } from '../model/kind.js';
-import { DATE_TIME } from '../model/value-types.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';

@@ -1,11 +1,8 @@
 // A field is stated once. Its rule checks mutations and imports, and words its own description.
 
-import { grouped } from '../common/words.js';
-import type { Declaration } from '../model/declarations.js';
-import type { ValueType } from '../model/value-types.js';
 import type { Settings } from '../settings.js';
-import { isStorableText } from './parsing/formats.js';
-import { UNSTORABLE_TEXT, ValidationIssue } from './validation-issue.js';
+import type { Declaration, ValueType } from './field-type.js';
+import type { ValidationIssue } from './validation-issue.js';
 
 export interface Field<Value = unknown> {
   type: ValueType;
@@ -17,6 +14,7 @@ export interface Field<Value = unknown> {
   rule?: string;
   /** The bounds that `clean` enforces: on the value, or on the length of a text or a list. */
   min?: number | string;
+  above?: number;
   max?: number | string;
   default?: Value;
   unique?: true | 'ignoring case';
@@ -24,6 +22,8 @@ export interface Field<Value = unknown> {
   scope?: string;
   /** The names of the kinds whose ids it may hold. */
   references?: readonly string[];
+  /** Set if it is one end of a relation. `back` names the other. */
+  relation?: { to: string; back?: string; backDescription?: string };
   /** For a field with no column: the SQL that gives it, from its row's alias, and the table that this reads. */
   computed?: { from: string; sql(row: string): string };
   /** Its column, if that is not its name in snake case. */
@@ -45,23 +45,6 @@ export function readOnly<Value>(
   options: Partial<Pick<Field, 'nullable' | 'computed' | 'scope'>> = {},
 ): Field<Value> {
   return { type, description, nullable: false, ...options };
-}
-
-/** Refuses text that cannot be stored, or has more than `max` code points. */
-export function checkText(text: string, max: number): string | null | ValidationIssue {
-  if (!isStorableText(text)) return UNSTORABLE_TEXT;
-  if (text.length > max && [...text].length > max) {
-    return new ValidationIssue('TOO_LONG', `cannot be more than ${grouped(max)} characters`, { max });
-  }
-  return text || null;
-}
-
-export function cleanText(text: string, max: number): string | null | ValidationIssue {
-  return checkText(text.trim().normalize('NFC'), max);
-}
-
-export function tooMany(max: number): ValidationIssue {
-  return new ValidationIssue('TOO_LONG', `cannot have more than ${grouped(max)} entries`, { max });
 }
 
 /** Whether a new record must be given a value for it. */

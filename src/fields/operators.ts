@@ -1,5 +1,4 @@
 import { raw, type Sql, sql } from '../common/sql.js';
-import { BOOLEAN, TAGS, TEXT, type ValueType } from '../model/value-types.js';
 
 export interface Operator {
   description: string;
@@ -17,12 +16,12 @@ export type ColumnTest = (column: Sql) => Sql;
 const equals: Operator['test'] = (column, operand) => sql`${column} = ${operand}`;
 const isAmong: Operator['test'] = (column, operand) => sql`${column} = ANY(${operand})`;
 
-const EQUALITY: Record<string, Operator> = {
+export const EQUALITY = {
   eq: { description: 'Is exactly this.', test: equals },
   ne: { description: 'Is anything else, or null.', negated: true, test: equals },
   in: { description: 'Is one of these. An empty list matches nothing.', takesList: true, test: isAmong },
   notIn: { description: 'Is none of these, or null.', takesList: true, negated: true, test: isAmong },
-};
+} satisfies Record<string, Operator>;
 
 function bound(description: string, comparison: string): Operator {
   return {
@@ -32,7 +31,7 @@ function bound(description: string, comparison: string): Operator {
   };
 }
 
-const ORDERING: Record<string, Operator> = {
+export const ORDERING: Record<string, Operator> = {
   lt: bound('Sorts before this.', '<'),
   lte: bound('Is this, or sorts before it.', '<='),
   gt: bound('Sorts after this.', '>'),
@@ -46,7 +45,7 @@ function ignoringCase(description: string, test: Operator['test']): Operator {
   return { description, test: (column, operand) => test(folded(column), folded(operand)) };
 }
 
-const TEXT_MATCHING: Record<string, Operator> = {
+export const TEXT_MATCHING: Record<string, Operator> = {
   contains: ignoringCase('Contains this, ignoring case.', (text, part) => sql`strpos(${text}, ${part}) > 0`),
   startsWith: ignoringCase(
     'Starts with this, ignoring case.',
@@ -57,28 +56,3 @@ const TEXT_MATCHING: Record<string, Operator> = {
     (text, part) => sql`right(${text}, length(${part})) = ${part}`,
   ),
 };
-
-const TAG_MATCHING: Record<string, Operator> = {
-  has: { description: 'Has this tag.', test: (tags, tag) => sql`${tags} @> ARRAY[${tag}]` },
-  hasAny: {
-    description: 'Has at least one of these.',
-    takesList: true,
-    test: (tags, list) => sql`${tags} && ${list}`,
-  },
-  hasAll: {
-    description: 'Has every one of these.',
-    takesList: true,
-    test: (tags, list) => sql`${tags} @> ${list}`,
-  },
-};
-
-/** A type's operators. Every type but tags also has `isNull`. */
-export function operatorsFor(type: ValueType): Record<string, Operator> {
-  if (type === TAGS) return TAG_MATCHING;
-  if (type === BOOLEAN || type.choices) return EQUALITY;
-  return { ...EQUALITY, ...ORDERING, ...(type === TEXT && TEXT_MATCHING) };
-}
-
-export function operandType(type: ValueType): ValueType {
-  return type === TAGS ? TEXT : type;
-}

@@ -1,5 +1,6 @@
 // GraphQL stops at a value of the wrong type, and words its error for a programmer. This goes through
 // the same arguments, notes each bad value as a field error, and keeps the good ones for further checks.
+
 import {
   type GraphQLArgument,
   type GraphQLInputField,
@@ -12,9 +13,9 @@ import {
   isNonNullType,
   type ValueNode,
 } from 'graphql';
+import { BUILT_IN_SCALARS } from '../fields/scalars.js';
 import { type FieldError, invalid, type Path, REQUIRED } from '../fields/validation-issue.js';
 import type { Values } from '../model/kind.js';
-import { EXPECTED } from '../model/value-types.js';
 
 /** A scalar written in the document, which coerces by other rules than one in JSON. */
 export class Literal {
@@ -79,10 +80,11 @@ export function coerceValues(members: readonly GraphQLArgument[], given: Values)
 }
 
 function expectedFor(type: GraphQLLeafType): string {
-  return isEnumType(type)
-    ? `one of ${type
-        .getValues()
-        .map(({ name }) => name)
-        .join(', ')}`
-    : (EXPECTED[type.name] ?? type.name);
+  if (isEnumType(type))
+    return `one of ${type
+      .getValues()
+      .map(({ name }) => name)
+      .join(', ')}`;
+  const builtIn = Object.values(BUILT_IN_SCALARS).find(({ name }) => name === type.name);
+  return String(builtIn?.expected ?? type.extensions.expected ?? type.name);
 }

@@ -1,10 +1,8 @@
 import type { ScalarRef } from '@pothos/core';
-import { oncePerSchema, type SchemaTypes } from './builder.js';
+import { ANY_JSON } from '../fields/scalars.js';
+import type { Builder, SchemaTypes } from './builder.js';
+import { scalarType } from './scalars.js';
 
-export const jsonType = oncePerSchema(
-  (builder) =>
-    builder.scalarType(builder.model.freeName('JSON') as 'String', {
-      description: 'Any JSON value.',
-      serialize: (value) => value,
-    }) as unknown as ScalarRef<SchemaTypes, unknown, unknown>,
-);
+export function jsonType(builder: Builder): ScalarRef<SchemaTypes, unknown, unknown> {
+  return scalarType(builder, ANY_JSON) as never;
+}

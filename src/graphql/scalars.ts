@@ -1,48 +1,36 @@
-import { GraphQLError, Kind, type ValueNode } from 'graphql';
-import { readDate, readDateTime, readDecimal } from '../fields/parsing/formats.js';
-import { EXPECTED } from '../model/value-types.js';
-import type { Builder } from './builder.js';
+import { GraphQLError } from 'graphql';
+import { DATE } from '../fields/date.js';
+import { DATE_TIME } from '../fields/date-time.js';
+import { DECIMAL } from '../fields/money.js';
+import type { Scalar } from '../fields/scalars.js';
+import { type Builder, oncePerSchema } from './builder.js';
 
-function addTextScalar(
-  builder: Builder,
-  name: 'Date' | 'DateTime' | 'Decimal',
-  description: string,
-  read: (value: unknown) => string | undefined,
-): void {
-  const parseValue = (value: unknown): string => {
-    const text = read(value);
-    if (text === undefined) throw new GraphQLError(`${name} must be ${EXPECTED[name]}.`);
-    return text;
-  };
+const addedNames = oncePerSchema(() => new Set<string>());
+
+/** The scalar's name in this schema, to which it is added when it is first asked for. To Pothos, all pass for text. */
+export function scalarType(builder: Builder, scalar: Scalar): 'String' {
+  const { description, expected, parse } = scalar;
+  const name = builder.model.nameOf(scalar) as 'String';
+  if (description === null || addedNames(builder).has(name)) return name;
+  addedNames(builder).add(name);
+
+  function required(value: unknown): string {
+    if (value === undefined) throw new GraphQLError(`${name} must be ${expected}.`);
+    return value as string;
+  }
   builder.scalarType(name, {
     description,
+    extensions: { expected },
     serialize: (value) => value,
-    parseValue,
-    // A number in the query is read from its digits, before a float could round it.
-    parseLiteral: (node: ValueNode) =>
-      parseValue(node.kind !== Kind.ENUM && 'value' in node ? node.value : undefined),
+    ...(parse && {
+      parseValue: (value) => required(parse.value(value)),
+      parseLiteral: (node) => required(parse.literal(node)),
+    }),
   });
+  return name;
 }
 
+/** Adds those that resolvers may name as `'Date'` does. */
 export function addScalars(builder: Builder): void {
-  addTextScalar(builder, 'Date', 'A calendar day, such as `2026-12-20`.', (value) =>
-    typeof value === 'string' ? readDate(value) : undefined,
-  );
-
-  addTextScalar(
-    builder,
-    'DateTime',
-    'An RFC 3339 time with an offset. Kept to the millisecond, and answered in UTC.',
-    (value) => (typeof value === 'string' ? readDateTime(value) : undefined),
-  );
-
-  addTextScalar(
-    builder,
-    'Decimal',
-    'An exact number, answered as a string such as `"19.90"`. Give a string, or a number of up to 15 digits.',
-    (value) => {
-      const isExactNumber = typeof value === 'number' && Number(value.toPrecision(15)) === value;
-      return typeof value === 'string' || isExactNumber ? readDecimal(String(value)) : undefined;
-    },
-  );
+  for (const scalar of [DATE, DATE_TIME, DECIMAL]) scalarType(builder, scalar);
 }

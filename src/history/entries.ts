@@ -1,10 +1,9 @@
 // How a logged change reads to a caller: by today's names of kinds and fields, and within their rights.
 
-import { isDeepStrictEqual } from 'node:util';
 import { raw, type Sql, sql } from '../common/sql.js';
+import { DATE_TIME } from '../fields/date-time.js';
 import type { Context } from '../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../model/kind.js';
-import { DATE_TIME, FLOAT, INTEGER, type ValueType } from '../model/value-types.js';
 import { visibleIds } from '../records/hidden-ids.js';
 import { mayReadField } from '../records/read-permissions.js';
 import { type LogPosition, transactionIdOf } from './log.js';
@@ -18,8 +17,9 @@ export interface Entry extends Row {
   kind: Kind;
   recordId: string;
   action: 'CREATED' | 'UPDATED' | 'DELETED';
-  before: Values | null;
-  after: Values | null;
+  /** By column, as JSON. */
+  before: Record<string, string> | null;
+  after: Record<string, string> | null;
   /** Each side is worked out once, however often a query asks for it. */
   shown: Partial<Record<Side, Promise<Values | null>>>;
 }
@@ -27,11 +27,9 @@ export interface Entry extends Row {
 export type StoredEntry = Pick<Entry, 'by' | 'recordId' | 'action' | 'before' | 'after'> &
   Required<LogPosition> & { transaction: number; at: string; table: string };
 
-/** Numbers come as text, since JSON.parse would round an amount of money. */
+/** Each value comes as its own JSON text, since parsing it would round an amount of money. */
 const exactly = (side: string): Sql =>
-  raw(
-    `(SELECT jsonb_object_agg(key, CASE jsonb_typeof(value) WHEN 'number' THEN to_jsonb(value::text) ELSE value END) FROM jsonb_each(c.${side}))`,
-  );
+  raw(`(SELECT jsonb_object_agg(key, value::text) FROM jsonb_each(c.${side}))`);
 
 export const ENTRY_COLUMNS: Sql = sql`
   c.id::float8, x.position::float8, x.id::float8 AS transaction, ${raw(DATE_TIME.select('x.at'))} AS at,
@@ -67,24 +65,17 @@ async function readSide(context: Context, entry: Entry, side: Side): Promise<Val
   // An update with no values only tells that its record has come into sight.
   if (!stored) return action === 'UPDATED' ? {} : null;
   const isShown = (column: string): boolean =>
-    Object.hasOwn(stored, column) &&
-    (action !== 'UPDATED' || !isDeepStrictEqual(before?.[column], after?.[column]));
+    Object.hasOwn(stored, column) && (action !== 'UPDATED' || before?.[column] !== after?.[column]);
   const values: Values = {};
   for (const [name, field] of writableFields(kind)) {
     if (!isShown(field.column ?? '') || !mayReadField(context.caller, kind, name)) continue;
-    const value = inClientForm(field.type, stored[field.column ?? '']);
+    const value = field.type.fromHistory(stored[field.column ?? ''] as string);
     values[name] =
       field.references && value ? await withoutHidden(context, value as string | string[]) : value;
   }
   for (const name of Object.keys(kind.parts))
-    if (isShown(name) || action !== 'UPDATED') values[name] = stored[name] ?? [];
+    if (isShown(name) || action !== 'UPDATED') values[name] = JSON.parse(stored[name] ?? 'null') ?? [];
   return values;
-}
-
-/** A value that was logged while its field had another type stays as it was. */
-function inClientForm(type: ValueType, stored: unknown): unknown {
-  if (stored === null || type.entry) return stored;
-  return type.read(type === INTEGER || type === FLOAT ? Number(stored) : stored) ?? stored;
 }
 
 async function withoutHidden(context: Context, ids: string | string[]): Promise<unknown> {

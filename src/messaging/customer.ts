@@ -1,11 +1,14 @@
 import { raw } from '../common/sql.js';
+import { BOOLEAN } from '../fields/boolean.js';
+import { date } from '../fields/date.js';
 import { readOnly } from '../fields/field.js';
+import { phone } from '../fields/phone.js';
+import { tags } from '../fields/tags.js';
+import { text } from '../fields/text.js';
 import { REQUIRED } from '../fields/validation-issue.js';
 import type { BuiltInKind } from '../model/config.js';
-import { date, phone, tags, text } from '../model/declarations.js';
 import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';
-import { BOOLEAN } from '../model/value-types.js';
 import { hasOptedOut } from './consent/record.js';
 
 export const customer = {

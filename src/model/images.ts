@@ -7,8 +7,8 @@ export const IMAGE_PREFIX = 'img';
 /** Where a built-in catalog item holds its image. No field of a config can have a column of this name. */
 export const BUILT_IN_IMAGE_COLUMN = 'marquee_image_id';
 
-export function isImage(field: { declared?: { type: string } } | undefined): boolean {
-  return field?.declared?.type === 'image';
+export function isImage(field: Pick<Field, 'type'> | undefined): boolean {
+  return field?.type.refersTo === 'image';
 }
 
 /** The fields that hold the id of an image, under names such as `coverId`. */

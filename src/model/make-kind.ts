@@ -1,11 +1,15 @@
 import { inWords, pluralOf, snakeCase, uncapitalized } from '../common/words.js';
+import { DATE_TIME } from '../fields/date-time.js';
 import { type Field, type Fields, readOnly } from '../fields/field.js';
+import type { Declaration, FieldPlace } from '../fields/field-type.js';
+import { ID } from '../fields/id.js';
+import { image } from '../fields/image.js';
+import { makeField, rulesOf, storedName } from '../fields/make-field.js';
+import { INTEGER } from '../fields/number.js';
+import { relation } from '../fields/relation.js';
 import type { BuiltInField, BuiltInKind, KindConfig, Layout, PartsConfig } from './config.js';
-import { type Declaration, image, relation } from './declarations.js';
-import { makeField, type Place, storedName } from './field-types.js';
 import { BUILT_IN_IMAGE_COLUMN, isImage } from './images.js';
 import type { Kind, Parts } from './kind.js';
-import { DATE_TIME, ID, INTEGER } from './value-types.js';
 
 export const CATALOG_SCOPES = { read: 'catalog:read', write: 'catalog:write' } as const;
 
@@ -85,7 +89,7 @@ export function makeKind(
     naturalKeys: naturalKeysOf(config.naturalKeys, fields),
     displayField,
     searchFields: Object.keys(fields)
-      .filter((each) => isSearched(fields[each]?.declared))
+      .filter((each) => fields[each]?.declared?.search)
       .sort((a, b) => Number(b === displayField) - Number(a === displayField)),
     isInCatalog,
     isOwn: !builtIn,
@@ -103,14 +107,10 @@ function isDeclaration(field: BuiltInField | undefined): field is Declaration & 
 }
 
 function isPublicText(field: BuiltInField | undefined): boolean {
-  return field?.type === 'text' && !field.scope;
+  return isDeclaration(field) && !field.scope && rulesOf(field).type.text?.isFree === true;
 }
 
-function isSearched(declaration: Declaration | undefined): boolean {
-  return Boolean(declaration && 'search' in declaration && declaration.search);
-}
-
-function fieldFrom(given: BuiltInField, place: Place): [name: string, field: Field] {
+function fieldFrom(given: BuiltInField, place: FieldPlace): [name: string, field: Field] {
   if (!isDeclaration(given)) return [place.name, given];
   const { refine, ...declaration } = given;
   return [storedName(place.name, declaration), { ...makeField(declaration, place), ...refine }];

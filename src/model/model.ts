@@ -1,9 +1,10 @@
 import { capitalized, inWords } from '../common/words.js';
 import type { Field } from '../fields/field.js';
+import type { Scalar } from '../fields/scalars.js';
 import type { BuiltInKind, Layout, ModelConfig, Synonyms } from './config.js';
 import { type Kind, prefixOf, type Row } from './kind.js';
 import { makeKind } from './make-kind.js';
-import { claimNames } from './names.js';
+import { claimNames, RESERVED } from './names.js';
 
 /** Stands, among a field's `references`, for every kind in the catalog. */
 export const ANY_CATALOG_KIND = 'CatalogItem';
@@ -52,6 +53,12 @@ export class Model {
     return this.freeName((/^[A-Z]/.test(wanted) ? 'Marquee' : 'marquee') + capitalized(wanted));
   }
 
+  /** The name of a value's type in the schema, or of one that goes with it, as its `Filter` does. */
+  nameOf({ name, choices }: Scalar & { choices?: unknown }, ending = ''): string {
+    const isSettled = choices || RESERVED.types.includes(name + ending);
+    return isSettled ? name + ending : this.freeName(name + ending);
+  }
+
   find(name: string): Kind | undefined {
     return this.#byName.get(name);
   }
@@ -88,10 +95,12 @@ export class Model {
   }
 
   /** Gives a declared relation its two ends. */
-  #join(kind: Kind, field: string, { declared, scope, column = '' }: Field): void {
-    if (declared?.type !== 'relation') return;
-    const { name, many = false, back = kind.plural, description, backDescription } = declared;
-    const target = this.kind(declared.to);
+  #join(kind: Kind, field: string, { declared, relation, type, scope, column = '' }: Field): void {
+    if (!declared || !relation) return;
+    const { name, description } = declared;
+    const { to, back = kind.plural, backDescription } = relation;
+    const many = type.entry !== null;
+    const target = this.kind(to);
     kind.relations[name] = {
       target,
       description: description ?? `Its ${inWords(name)}.`,

@@ -1,5 +1,5 @@
 // The columns that can point to a person, whether or not this process's model has them.
-import { rulesOf } from '../database/model/columns.js';
+import { fieldOf } from '../database/model/columns.js';
 import type { StoredSchema } from '../database/model/stored-schema.js';
 import { type Field, isRequired } from '../fields/field.js';
 import type { Context } from '../graphql/context.js';
@@ -43,8 +43,8 @@ async function storedHolders(context: Context): Promise<Holder[]> {
   const holders: Holder[] = [];
   for (const kind of stored?.memory.kinds ?? []) {
     for (const field of kind.fields) {
-      if (!isPhone(field) && field.target !== customersOf(context).tableName) continue;
-      const rules = describe(rulesOf(field));
+      if (!isPhone(fieldOf(field)) && field.target !== customersOf(context).tableName) continue;
+      const rules = describe(fieldOf(field));
       const place = { table: kind.table, column: field.column, label: `${kind.name}.${field.name}` };
       holders.push({ ...place, ...rules, isRequired: field.isInUse && rules.isRequired });
     }
@@ -60,6 +60,6 @@ function describe(field: Field): Pick<Holder, 'holds' | 'isList' | 'isRequired'>
   };
 }
 
-function isPhone({ declared }: { declared?: { type: string } }): boolean {
-  return declared?.type === 'phone';
+function isPhone({ type }: Field): boolean {
+  return type.text?.isPhoneNumber === true;
 }

@@ -3,8 +3,8 @@
 import { commas, raw, type Sql, sql } from '../common/sql.js';
 import { snakeCase } from '../common/words.js';
 import type { Field, Fields } from '../fields/field.js';
+import type { ValueType } from '../fields/field-type.js';
 import type { Kind, Relation, Table } from '../model/kind.js';
-import type { ValueType } from '../model/value-types.js';
 
 export function tableOf({ tableName }: Table): Sql {
   return raw(`"${tableName}"`);
@@ -64,5 +64,9 @@ export function joinOf({ from, to, listIn }: Relation, source: string, target: s
 }
 
 export function parameter(type: ValueType, value: unknown): Sql {
-  return sql`${value}::${raw(type.postgres)}${raw(Array.isArray(value) && !type.entry ? '[]' : '')}`;
+  return sql`${type.toText(value)}::${raw(type.postgres)}`;
+}
+
+export function listParameter(type: ValueType, values: readonly unknown[]): Sql {
+  return sql`${values.map(type.toText)}::${raw(type.postgres)}[]`;
 }

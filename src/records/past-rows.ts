@@ -3,7 +3,6 @@ import { raw, type Sql, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { type Kind, type Relation, writableFields } from '../model/kind.js';
-import { DATE, DATE_TIME, type ValueType } from '../model/value-types.js';
 import { tableOf } from './columns.js';
 import { compileRule, type Viewpoint, type Where } from './list/where.js';
 import { isLogged } from './rule-dependencies.js';
@@ -61,7 +60,7 @@ export class Past {
   matches(kind: Kind, filter: Where | boolean, alias: string, position: Sql, age?: Sql): Sql {
     const viewpoint: Viewpoint = {
       relatedRows: (relation, source) => this.#relatedRows(relation, source, position),
-      bound: (type, bound) => (age ? movedBack(type, bound, age) : bound),
+      bound: (type, bound) => (age && type.time ? type.time.rewind(bound, age) : bound),
     };
     return compileRule(this.context, kind, filter, alias, viewpoint);
   }
@@ -105,9 +104,4 @@ export class Past {
 function holds(column: string, isList: boolean, id: Sql): Sql {
   const held = raw(`_holder."${column}"`);
   return isList ? sql`${held} @> ARRAY[${id}]` : sql`${held} = ${id}`;
-}
-
-function movedBack(type: ValueType, bound: Sql, age: Sql): Sql {
-  if (type === DATE_TIME) return sql`(${bound} - ${age})`;
-  return type === DATE ? sql`(${bound} - (current_date - (now() - ${age})::date))` : bound;
 }

@@ -5,8 +5,7 @@ import type { Field } from '../fields/field.js';
 import { invalid, ValidationIssue } from '../fields/validation-issue.js';
 import type { Context } from '../graphql/context.js';
 import { isIdOf, type Kind } from '../model/kind.js';
-import { FLOAT, INTEGER, TEXT } from '../model/value-types.js';
-import { columnOf, parameter, tableOf } from '../records/columns.js';
+import { columnOf, listParameter, tableOf } from '../records/columns.js';
 import { allowedRows } from '../records/list/where.js';
 import type { Settings } from '../settings.js';
 
@@ -23,8 +22,7 @@ export function namingFields({ caller }: Context, kind: Kind): [name: string, fi
 /** The value that a name stands for in a field, null if it is empty, or a `Problem`. */
 export function valueIn(field: Field, name: string, settings: Settings): unknown {
   const { type } = field;
-  const isNumber = type === INTEGER || type === FLOAT;
-  const value = type === TEXT ? name : type.read(isNumber ? Number(name) : name);
+  const value = type.text ? name : type.fromText(name);
   if (value === undefined || value === null) return invalid(`must be ${type.expected}`);
   return field.clean ? field.clean(value, settings) : value;
 }
@@ -48,7 +46,7 @@ export async function findNamed(
       .map((name) => ({ name, value: read(name) }))
       .filter(({ value }) => value !== null && !(value instanceof ValidationIssue));
     if (wanted.length === 0) return;
-    const values = parameter(
+    const values = listParameter(
       field.type,
       wanted.map(({ value }) => value),
     );
@@ -70,7 +68,7 @@ export async function findNamed(
       isIdOf(kind, name) ? null : valueIn(field, name, context.settings);
     const ignoresCase = field.unique === 'ignoring case';
     if (!ignoresCase) await lookIn(column, field, read);
-    if (ignoresCase || (fieldName === kind.displayField && field.type === TEXT))
+    if (ignoresCase || (fieldName === kind.displayField && field.type.text))
       await lookIn(`lower(${column})`, field, (name) => inLowerCase(read(name)));
   }
   return found;

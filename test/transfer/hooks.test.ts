@@ -1,6 +1,8 @@
 import { GraphQLError } from 'graphql';
 import { expect, test } from 'vitest';
-import { number, relation, text } from '../../src/model/declarations.js';
+import { number } from '../../src/fields/number.js';
+import { relation } from '../../src/fields/relation.js';
+import { text } from '../../src/fields/text.js';
 import { startFiles } from '../support/files.js';
 import { PHONE } from '../support/messaging.js';
 

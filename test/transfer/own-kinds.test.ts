@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import * as is from '../../src/model/declarations.js';
+import * as is from '../../src/fields/index.js';
 import { times } from '../support/client.js';
 import { startFiles, withFiles } from '../support/files.js';
 import { rowsPerStatement } from '../support/gateway.js';

@@ -26,7 +26,7 @@ test.each([
   [book(fields, { displayName: 'nam' }), 'displayName must name a text field that has no scope. Did you'],
   [book(fields, { naturalKeys: ['name'] }), 'kinds.Book.naturalKeys must be a list of lists'],
   [book(fields, { naturalKeys: [['isbn']] }), 'kinds.Book.naturalKeys names "isbn"'],
-  [field(text), 'kinds.Book.fields.x must be made by calling one of text(), number()'],
+  [field(text), 'kinds.Book.fields.x must be made by calling one of boolean(), choice()'],
   [field(text({ requird: true })), 'fields.x has no option "requird". Did you mean "required"?'],
   [field(number({ search: true })), 'fields.x has no option "search".'],
   [field(text({ max: '5' })), 'fields.x.max must be a whole number'],

@@ -33,8 +33,6 @@ export function options<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<
 }
 
 export const aFunction = z.custom((value) => typeof value === 'function', 'must be a function.');
-export const aFlag = z.boolean('must be true or false.');
-export const aText = z.string('must be text.');
 export const anObject = z.record(z.string(), z.unknown(), 'must be an object.');
 
 /** Throws the first way in which the value at `place` is not of this shape. */

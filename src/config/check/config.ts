@@ -1,12 +1,13 @@
 import { assertValidSchema } from 'graphql';
 import { z } from 'zod';
 import { messageOf } from '../../common/operator-error.js';
+import { aFlag, aText } from '../../fields/options.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Model } from '../../model/model.js';
 import { buildSchema } from '../build-schema.js';
 import { createModel } from '../built-ins.js';
 import type { Config } from '../config.js';
-import { aFlag, aFunction, anObject, aText, ConfigError, checkShape, options } from './config-error.js';
+import { aFunction, anObject, ConfigError, checkShape, options } from './config-error.js';
 import { checkKinds } from './kinds.js';
 import { checkListeners } from './listeners.js';
 import { checkNames } from './names.js';

@@ -1,25 +1,17 @@
 // What can be wrong with one kind, before a model is made of it.
+
 import { z } from 'zod';
+import type { Declaration } from '../../fields/field-type.js';
+import { rulesOf, storedName } from '../../fields/make-field.js';
+import { aName, aScope, aText, isShort } from '../../fields/options.js';
 import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/config.js';
-import type { Declaration } from '../../model/declarations.js';
-import { storedName } from '../../model/field-types.js';
 import { isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import { makeKind } from '../../model/make-kind.js';
 import { resolvedFieldsOf } from '../../model/names.js';
-import { ID } from '../../model/value-types.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
-import {
-  aFunction,
-  anObject,
-  aText,
-  ConfigError,
-  checkShape,
-  options,
-  quoted,
-  suggest,
-} from './config-error.js';
-import { aName, aScope, checkField, isShort } from './fields.js';
+import { aFunction, anObject, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
+import { checkField } from './fields.js';
 
 /** The built-in kinds that nothing else depends on. */
 const REMOVABLE = ['Movie', 'Food', 'Product'];
@@ -68,8 +60,8 @@ export function checkKinds(kinds: NonNullable<ModelConfig['kinds']>): void {
 
     for (const [field, declaration] of Object.entries(config.fields ?? {})) {
       checkField(declaration, { kindName: name, name: field }, `${at}.fields.${field}`);
-      if (declaration.type !== 'relation') continue;
-      const { to } = declaration;
+      const to = rulesOf(declaration).relation?.to;
+      if (to === undefined) continue;
       if (names.includes(to) && kinds[to] !== false) continue;
       const advice = names.includes(to)
         ? 'which is left out. Put it back, or take out the relation.'
@@ -100,7 +92,7 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
     throw new ConfigError(
       `${at}.fields.category must be relation('Category'), with no scope, as in every catalog item. Choose another name.`,
     );
-  if (!bare.isOwn && bare.isInCatalog && fields.image?.type === 'image' && fields.image.required)
+  if (!bare.isOwn && bare.isInCatalog && fields.image?.required && isImage(rulesOf(fields.image)))
     throw new ConfigError(
       `${at}.fields.image is built in, and cannot be required. Ask for it in a validate hook.`,
     );
@@ -127,7 +119,8 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
 }
 
 function isCategory(field: Declaration): boolean {
-  return field.type === 'relation' && field.to === 'Category' && !field.many && !field.scope;
+  const { relation, type } = rulesOf(field);
+  return relation?.to === 'Category' && !type.entry && !field.scope;
 }
 
 /** Checks the options that name fields. */
@@ -135,14 +128,14 @@ function checkNamedFields({ fields, naturalKeys }: Kind, config: KindConfig, at:
   const namesWhere = (test: (field: Kind['fields'][string]) => unknown): string[] =>
     Object.entries(fields).flatMap(([name, field]) => (test(field) ? name : []));
   const { displayName } = config;
-  const texts = namesWhere(
-    ({ type, scope, clean }) => clean && type.postgres === 'text' && !scope && type !== ID,
-  );
+  const texts = namesWhere(({ type, scope, clean }) => clean && !scope && (type.text || type.choices));
   if (displayName !== undefined && !texts.includes(displayName)) {
     const advice = texts.length > 0 ? suggest(displayName, texts) : 'Take it out.';
     throw new ConfigError(`${at}.displayName must name a text field that has no scope. ${advice}`);
   }
-  const keyable = namesWhere((field) => field.clean && !field.type.entry && !isImage(field));
+  const keyable = namesWhere(
+    ({ type, clean, references }) => clean && !type.entry && (type.isSortable || references),
+  );
   const unknown = naturalKeys.flat().find((name) => !keyable.includes(name));
   if (unknown !== undefined)
     throw new ConfigError(

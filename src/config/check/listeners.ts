@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { Listeners } from '../../events/listener.js';
 import { eventTypesOf, patternsOf } from '../../events/topics.js';
+import { aText } from '../../fields/options.js';
 import type { Model } from '../../model/model.js';
-import { aFunction, aText, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
+import { aFunction, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
 
 const aName = aText.regex(
   /^[A-Za-z][\w-]{0,49}$/,

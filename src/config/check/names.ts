@@ -48,9 +48,14 @@ function checkBacks(kinds: Kind[]): void {
       holders.set(`${kind.name}.${name}`, 'a field');
   }
   const relations = kinds.flatMap((kind) =>
-    Object.values(kind.fields).flatMap(({ declared, isOwn }) =>
-      declared?.type === 'relation'
-        ? { kind, ...declared, isWritten: isOwn && !(kind.isInCatalog && declared.name === 'category') }
+    Object.values(kind.fields).flatMap(({ declared, relation, isOwn }) =>
+      declared && relation
+        ? {
+            kind,
+            name: declared.name,
+            ...relation,
+            isWritten: isOwn && !(kind.isInCatalog && declared.name === 'category'),
+          }
         : [],
     ),
   );

@@ -1,9 +1,9 @@
 // The indexes, constraints, defaults and triggers that follow from a model. A start installs those that the
 // database lacks and removes the rest, so a release that adds one here needs no migration for it.
 
-import { LONGEST_INDEXED } from '../../model/field-types.js';
+import { LONGEST_INDEXED } from '../../fields/text.js';
 import { isImage } from '../../model/images.js';
-import { defaultOf, mustHaveValue, rulesOf } from './columns.js';
+import { defaultOf, fieldOf, mustHaveValue } from './columns.js';
 import { constraintName, literal, quoted } from './names.js';
 import { searchTrigger } from './search-text.js';
 import type { Constraint, StoredField, StoredKind } from './stored-schema.js';
@@ -43,14 +43,14 @@ class Column {
   fittings(): Constraint[] {
     const { field } = this;
     const { declared, isInUse, isDisplayName, target } = field;
-    const { type, unique, max } = rulesOf(field);
+    const { type, unique, max } = fieldOf(field);
     const [column, initial] = [this.#column, defaultOf(field)];
-    const isLong = type.postgres === 'text' && Number(max) > LONGEST_INDEXED;
-    const isIndexed = ('index' in declared && declared.index) || (isDisplayName && !isLong);
-    const order = isImage(field)
+    const isLong = type.text && Number(max) > LONGEST_INDEXED;
+    const isIndexed = declared.index || (isDisplayName && !isLong);
+    const order = isImage({ type })
       ? `(${column}) WHERE ${column} IS NOT NULL`
       : `(${column}, ${target ? 'created_at, ' : ''}id)`;
-    const choices = 'values' in declared && declared.values.map(literal).join(', ');
+    const choices = type.choices && Object.keys(type.choices).map(literal).join(', ');
     return [
       initial && this.#setting('DEFAULT', initial),
       (initial || mustHaveValue(field)) && this.#setting('NOT NULL'),

@@ -1,7 +1,7 @@
 // The statements that take the tables from one remembered model to the next.
 
 import { announcement } from '../notices.js';
-import { columnType, converted, defaultOf, isEmpty, needsFilling, rulesOf } from './columns.js';
+import { columnType, converted, defaultOf, fieldOf, isEmpty, needsFilling } from './columns.js';
 import { literal, quoted } from './names.js';
 import { claimSearchColumn, refillSearchColumn } from './search-text.js';
 import {
@@ -102,7 +102,7 @@ function changesOfValue(table: string, before: StoredField, after: StoredField):
 function isSearchChanged(before: StoredKind | undefined, after: StoredKind): boolean {
   const startsEmpty = (column: string): boolean => {
     const field = fieldIn(after, column);
-    return Boolean(field && !fieldIn(before, column) && String(rulesOf(field).default ?? '') === '');
+    return Boolean(field && !fieldIn(before, column) && String(fieldOf(field).default ?? '') === '');
   };
   if (!after.search) return false;
   const [name = '', ...others] = after.search;

@@ -1,10 +1,13 @@
 // Works out what the database should remember once it has a new model.
+
 import { OperatorError } from '../../common/operator-error.js';
 import { isRequired } from '../../fields/field.js';
-import type { Declaration } from '../../model/declarations.js';
+import type { Declaration } from '../../fields/field-type.js';
+import { rulesOf } from '../../fields/make-field.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
+import { fieldOf } from './columns.js';
 import type { Names } from './names.js';
 import { inUseAs, matchNames, retired } from './renames.js';
 import { kindIn, type StoredField, type StoredKind } from './stored-schema.js';
@@ -64,23 +67,23 @@ function diffFields(
   );
   // No other value can become an image. So the catalog's `image` and a user's field of that name never share a column.
   const ofSort = <Each extends { declared: Declaration }>(fields: Each[], images: boolean): Each[] =>
-    fields.filter((field) => isImage(field) === images);
+    fields.filter((field) => isImage(rulesOf(field.declared)) === images);
   const earlier = new Map(
     [true, false].flatMap((images) => [...matchNames(ofSort(wanted, images), ofSort(before, images))]),
   );
   const inUse = wanted.map((given): StoredField => {
     const { key, declared } = given;
+    const rules = rulesOf(declared);
     return {
       ...inUseAs(given, earlier.get(given)),
       column: earlier.get(given)?.column ?? newColumn(key),
       declared,
       isDisplayName: key === kind.displayField,
-      target:
-        declared.type === 'relation' ? tables.get(declared.to) : isImage(given) ? IMAGE_TABLE : undefined,
+      target: isImage(rules) ? IMAGE_TABLE : tables.get(rules.relation?.to ?? ''),
     };
   });
   const unused = before.filter(({ column }) => !inUse.some((field) => field.column === column));
-  return [...inUse, ...unused.map((field) => retired(field, ofSort(wanted, isImage(field))))];
+  return [...inUse, ...unused.map((field) => retired(field, ofSort(wanted, isImage(fieldOf(field)))))];
 }
 
 function searchedColumns({ searchFields, fields }: Kind, own: StoredField[]): string[] {

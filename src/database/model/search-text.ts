@@ -1,7 +1,7 @@
 // The column `search_text` of a table whose searched fields a config decides. A trigger keeps it, because a
 // generated column cannot take in another field without a rewrite of the table.
 
-import { rulesOf } from './columns.js';
+import { fieldOf } from './columns.js';
 import { constraintName, literal, quoted, searchIndexOf } from './names.js';
 import { type Constraint, fieldIn, type StoredKind } from './stored-schema.js';
 
@@ -23,7 +23,7 @@ function searchedTexts(kind: StoredKind, row: string, schema: string): string {
   const textOf = (column: string): string => {
     const field = fieldIn(kind, column);
     const value = `${row}.${quoted(column)}`;
-    const text = field && rulesOf(field).type.entry ? `nullif(${join}(VARIADIC ${value}), '')` : value;
+    const text = field && fieldOf(field).type.entry ? `nullif(${join}(VARIADIC ${value}), '')` : value;
     return `${text} COLLATE "C"`;
   };
   const { search = [] } = kind;

@@ -1,7 +1,7 @@
 // What the database remembers of its model. It is plain data, so a command that has no config can read it.
 import type pg from 'pg';
+import type { Declaration } from '../../fields/field-type.js';
 import type { KindConfig, Layout, ModelConfig } from '../../model/config.js';
-import type { Declaration } from '../../model/declarations.js';
 
 export interface Named {
   name: string;

@@ -1,6 +1,8 @@
 // A name can have belonged to two kinds or fields. Refuses a config that could mean either, as one that goes back does.
+
 import { OperatorError } from '../../common/operator-error.js';
 import { isImage } from '../../model/images.js';
+import { fieldOf } from './columns.js';
 import { fieldIn, kindIn, type Named, type StoredSchema } from './stored-schema.js';
 
 interface State extends Named {
@@ -28,7 +30,7 @@ export function refuseUnclearRenames(before: Model, after: Model): void {
     for (const field of kind.fields) {
       const was = fieldIn(earlier, field.column);
       if (!was) continue;
-      (isImage(field) ? images : others).push({
+      (isImage(fieldOf(field)) ? images : others).push({
         was: { ...was, renamedFrom: was.declared.renamedFrom },
         is: { ...field, renamedFrom: field.declared.renamedFrom },
       });

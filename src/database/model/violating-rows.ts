@@ -2,8 +2,16 @@
 
 import type pg from 'pg';
 import { grouped } from '../../common/words.js';
-import { converted, defaultOf, isEmpty, mustHaveValue, needsFilling, rulesOf, textsOf } from './columns.js';
-import { problemWith } from './conversions.js';
+import { asClientsSee, issueWith } from '../../fields/conversion.js';
+import {
+  converted,
+  defaultOf,
+  fieldOf,
+  isEmpty,
+  mustHaveValue,
+  needsFilling,
+  storedTexts,
+} from './columns.js';
 import { quoted } from './names.js';
 import { displacedName } from './renames.js';
 import { existsBefore, fieldIn, kindIn, type StoredField, type StoredKind } from './stored-schema.js';
@@ -56,7 +64,7 @@ function holdsData(field: StoredField): string {
 
 /** All that decides which values a field takes. */
 function boundsOf(field: StoredField): string {
-  const { type, rule } = rulesOf(field);
+  const { type, rule } = fieldOf(field);
   return JSON.stringify([field.isInUse, field.declared.type, type.postgres, type.expected, rule]);
 }
 
@@ -72,7 +80,7 @@ class Rows {
     const unreadable = before && hasNewBounds ? await this.#breaking(field, before) : [];
     if (unreadable.length > 0) return unreadable;
 
-    const { unique, type } = rulesOf(field);
+    const { unique, type } = fieldOf(field);
     const initial = defaultOf(field);
     const kept = before ? converted(before, field) : (initial ?? `NULL::${type.postgres}`);
     const isFilled = before && needsFilling(before, field);
@@ -80,7 +88,7 @@ class Rows {
     const misfits: Violation[] = [];
     if (mustHaveValue(field) && !initial && (hasNewBounds || !mustHaveValue(before)))
       misfits.push(...(await this.where(isEmpty(field, value), 'is required, and has no default')));
-    if (unique && (before || initial) && (hasNewBounds || isFilled || rulesOf(before).unique !== unique))
+    if (unique && (before || initial) && (hasNewBounds || isFilled || fieldOf(before).unique !== unique))
       misfits.push(
         ...(await this.#repeating(unique === true ? value : `lower((${value}) COLLATE "und-x-icu")`)),
       );
@@ -113,7 +121,7 @@ class Rows {
       ? `NOT EXISTS (SELECT FROM ${quoted(target)} other WHERE other.id = listed COLLATE "C")`
       : 'true';
     return this.#among(
-      `(SELECT id, ${textsOf(before)} AS ids FROM ${quoted(this.table)}) t
+      `(SELECT id, ${storedTexts(before)} AS ids FROM ${quoted(this.table)}) t
        WHERE EXISTS (SELECT FROM unnest(ids) listed WHERE ${isMissing})`,
       'must hold ids of the kind that it relates to',
     );
@@ -121,17 +129,16 @@ class Rows {
 
   /** Runs the field's own rule over every value, so that a row fits exactly when a mutation could have written it. */
   async #breaking(field: StoredField, before: StoredField): Promise<Violation[]> {
-    const rules = rulesOf(field);
-    const isFloat = rulesOf(before).type.postgres === 'float8';
+    const rules = fieldOf(field);
+    const { type } = fieldOf(before);
     const misfits = new Map<string, Violation>();
     await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
-      SELECT id, ${textsOf(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
+      SELECT id, ${storedTexts(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
     for (let isOver = false; !isOver; ) {
       const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
       for (const { id, texts } of rows) {
-        // For a few numbers, such as 1e23, PostgreSQL prints more digits than a client sees.
-        const spelled = isFloat ? texts.map((text) => String(Number(text))) : texts;
-        const complaint = problemWith(spelled, rules)?.complaint;
+        const spelled = texts.map((text) => asClientsSee(type, text));
+        const complaint = issueWith(spelled, rules)?.complaint;
         if (!complaint) continue;
         const misfit = misfits.get(complaint) ?? { complaint, ids: [], count: 0 };
         if (++misfit.count <= ROWS_NAMED) misfit.ids.push(id);

@@ -22,6 +22,11 @@ export function readDecimal(text: string): string | undefined {
   return sign === '-' && digits !== '0.00' ? `-${digits}` : digits;
 }
 
+/** Leading zeros and a plus sign mark a code, which a number would not keep. */
+export function readPlainDecimal(text: string): string | undefined {
+  return /^(\+|-?0\d)/.test(text) ? undefined : readDecimal(text);
+}
+
 /** PostgreSQL cannot hold a NUL, and half a surrogate pair has no UTF-8 form. */
 export function isStorableText(text: string): boolean {
   return !text.includes('\0') && text.isWellFormed();

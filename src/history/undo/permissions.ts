@@ -4,7 +4,6 @@ import { raw, type Sql, sql } from '../../common/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
-import { DECIMAL } from '../../model/value-types.js';
 import { tableOf } from '../../records/columns.js';
 import { allowedRows, isNotHidden } from '../../records/list/where.js';
 import { isRestricted } from '../../records/row-rules.js';
@@ -48,7 +47,7 @@ export async function requireScopes(context: Context, { kind, fields }: Share): 
 /** Holds for a deleted record that could not be made again without naming this field. */
 function hadValue(column: FieldColumn): Sql {
   const { type, default: initial = null } = column.field;
-  const json = type === DECIMAL ? String(initial) : JSON.stringify(initial);
+  const json = type.number ? String(initial) : JSON.stringify(initial);
   return sql`c.action = 'DELETED' AND ${logged(column)} <> ${json}::text::jsonb`;
 }
 

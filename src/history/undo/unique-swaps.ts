@@ -8,13 +8,6 @@ import { uniqueForm } from '../../records/write/key-checks.js';
 import { changesOf, type Share } from './plan.js';
 import { logged, restored, stored } from './values.js';
 
-/** By a column's type, its `n`th spare value. */
-const SPARES: Record<string, string> = {
-  text: `' ' || n`,
-  date: `date '0001-01-01' + n`,
-  timestamptz: `to_timestamp(-n)`,
-};
-
 /** Gives a spare value, for now, to each updated record whose unique value another is to get back. */
 export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share): Promise<void> {
   const updated = counts.UPDATED ?? 0;
@@ -24,7 +17,7 @@ export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share
     const updates = sql`${changesOf(kind)} WHERE c.action = 'UPDATED' AND ${logged(column)} IS NOT NULL`;
     const held = uniqueForm(field, stored(column));
     const wanted = sql`(SELECT ${uniqueForm(field, restored(kind, column))} AS value FROM ${updates}) _wanted`;
-    const spare = raw(`(${SPARES[field.type.postgres] ?? '-n'})::${field.type.postgres}`);
+    const spare = raw(`(${field.type.spareValue})::${field.type.postgres}`);
     const holders = sql`${tableOf(kind)} t
       WHERE t.id IN (SELECT c.record_id FROM ${updates}) AND ${held} IN (SELECT value FROM ${wanted})`;
     const [{ count }] = await db.$queryRaw<[{ count: number }]>(

@@ -2,21 +2,20 @@
 
 import { sql } from '../../common/sql.js';
 import { openSizedBatches } from '../../database/cursors.js';
-import { problemWith } from '../../database/model/conversions.js';
+import { asClientsSee, issueWith } from '../../fields/conversion.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import { REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { FLOAT } from '../../model/value-types.js';
 import { type Cause, refuseFor } from './errors.js';
 import { changesOf, type Share } from './plan.js';
-import { asTexts, isWritten, logged } from './values.js';
+import { isWritten, logged } from './values.js';
 
 export async function requireFit(context: Context, { kind, fields, counts }: Share): Promise<void> {
   const { db } = context;
   for (const column of fields.filter(({ isChanged }) => isChanged || counts.DELETED)) {
     const { field, fieldName } = column;
     const values = await openSizedBatches<Logged>(db, {
-      columns: sql`c.record_id AS id, ${asTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"`,
+      columns: sql`c.record_id AS id, ${field.type.historyTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"`,
       bytes: sql`coalesce(octet_length(${logged(column)}::text), 0)`,
       source: sql`FROM ${changesOf(kind)} WHERE ${isWritten(column)} ORDER BY c.id`,
     });
@@ -49,5 +48,5 @@ interface Logged {
 function complaintAbout({ texts, isNumber }: Logged, field: Field): string | undefined {
   if (texts.length === 0) return isRequired(field) ? REQUIRED.complaint : undefined;
   // JSON spells out the digits of a float such as 1e300, and the rule would take that for a loss of precision.
-  return problemWith(isNumber && field.type === FLOAT ? [String(Number(texts[0]))] : texts, field)?.complaint;
+  return issueWith(isNumber ? texts.map((text) => asClientsSee(field.type, text)) : texts, field)?.complaint;
 }

@@ -2,9 +2,10 @@
 
 import { raw, type Sql, sql } from '../../common/sql.js';
 import { literal, quoted } from '../../database/model/names.js';
+import { castOfTexts } from '../../fields/conversion.js';
 import type { Field } from '../../fields/field.js';
+import { ID } from '../../fields/id.js';
 import type { Kind } from '../../model/kind.js';
-import { INTEGER } from '../../model/value-types.js';
 import { tableOf } from '../../records/columns.js';
 import type { Column, FieldColumn } from './plan.js';
 
@@ -24,16 +25,11 @@ export function isWritten(column: Named): Sql {
   return sql`(c.action = 'DELETED' OR ${logged(column)} IS NOT NULL)`;
 }
 
-/** A JSON value as a list of texts: the form through which any type can become any other. */
-export function asTexts(json: Sql): Sql {
-  return sql`(CASE jsonb_typeof(${json}) WHEN 'array' THEN ARRAY(SELECT jsonb_array_elements_text(${json}))
-    ELSE array_remove(ARRAY[${json} #>> '{}'], NULL) END)`;
-}
+/** A logged id, or a list of them, as a list. */
+export const asTexts = ID.historyTexts;
 
 function converted({ type }: Field, json: Sql): Sql {
-  if (type.entry) return asTexts(json);
-  // By way of numeric, "2.00" is an integer too.
-  return sql`${asTexts(json)}[1]${raw(type === INTEGER ? '::numeric' : '')}::${raw(type.postgres)}`;
+  return sql`(${type.historyTexts(json)})${raw(castOfTexts(type))}`;
 }
 
 /** The value that a column gets back, or `otherwise` if the change does not hold it. It is sound only for values that fit. */

@@ -1,9 +1,11 @@
+import { enumeration } from '../../fields/choice.js';
+import { DATE_TIME } from '../../fields/date-time.js';
+import type { ValuesOf } from '../../fields/declare.js';
 import { readOnly } from '../../fields/field.js';
+import { INTEGER } from '../../fields/number.js';
 import type { BuiltInKind } from '../../model/config.js';
-import type { ValuesOf } from '../../model/declarations.js';
 import type { Kind, Row } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { DATE_TIME, enumeration, INTEGER } from '../../model/value-types.js';
 import { aboutId, MESSAGE_SCOPES, sendAt } from '../messages/message.js';
 import { template } from './template.js';
 

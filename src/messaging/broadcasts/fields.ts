@@ -1,10 +1,10 @@
 import { sql } from '../../common/sql.js';
 import { readOnly } from '../../fields/field.js';
+import { INTEGER } from '../../fields/number.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import { groupBy } from '../../graphql/loaders.js';
-import { INTEGER } from '../../model/value-types.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { isRestricted } from '../../records/row-rules.js';

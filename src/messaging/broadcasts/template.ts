@@ -1,8 +1,8 @@
 import type { Field, Fields } from '../../fields/field.js';
+import { TEXT } from '../../fields/text.js';
 import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { DECIMAL, TEXT } from '../../model/value-types.js';
 import { customersOf } from '../customer.js';
 import { cleanBody, isBlank } from '../messages/message.js';
 
@@ -98,7 +98,8 @@ export function customerFieldsIn(model: Model, text: string): Fields {
 }
 
 function asText(value: unknown): string {
-  return Array.isArray(value) ? value.join(', ') : String(value ?? '');
+  if (Array.isArray(value)) return value.map(asText).join(', ');
+  return value && typeof value === 'object' ? JSON.stringify(value) : String(value ?? '');
 }
 
 /** Writes an amount with as many decimals as its currency has, or with more where fewer would round it. */
@@ -117,7 +118,7 @@ function valuesOfItem(kind: Kind, about: Row & Values): Values {
   const { currency } = about;
   if (typeof currency !== 'string' || !/^[A-Z]{3}$/.test(currency)) return item;
   for (const [name, { type }] of Object.entries(kind.fields))
-    if (type === DECIMAL && typeof item[name] === 'string') item[name] = inCurrency(item[name], currency);
+    if (type.number?.isMoney && typeof item[name] === 'string') item[name] = inCurrency(item[name], currency);
   return item;
 }
 

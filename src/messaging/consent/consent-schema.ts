@@ -1,9 +1,11 @@
 import { raw, type Sql, sql } from '../../common/sql.js';
+import { BOOLEAN } from '../../fields/boolean.js';
+import { enumeration } from '../../fields/choice.js';
+import { DATE_TIME } from '../../fields/date-time.js';
 import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
-import { BOOLEAN, DATE_TIME, enumeration } from '../../model/value-types.js';
 import { allowedRows } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';

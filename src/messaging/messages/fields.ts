@@ -1,8 +1,9 @@
 import { catalogItemType } from '../../catalog/catalog-item.js';
+import { DATE_TIME } from '../../fields/date-time.js';
 import { readOnly } from '../../fields/field.js';
+import { TEXT } from '../../fields/text.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Kind, Row } from '../../model/kind.js';
-import { DATE_TIME, TEXT } from '../../model/value-types.js';
 import { findAnyRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';

@@ -1,11 +1,16 @@
-import { checkText, type Field, readOnly } from '../../fields/field.js';
+import { BOOLEAN } from '../../fields/boolean.js';
+import { enumeration } from '../../fields/choice.js';
+import { DATE_TIME } from '../../fields/date-time.js';
+import type { ValuesOf } from '../../fields/declare.js';
+import { type Field, readOnly } from '../../fields/field.js';
+import { cleanId, ID } from '../../fields/id.js';
+import { INTEGER } from '../../fields/number.js';
+import { relation } from '../../fields/relation.js';
+import { checkText, TEXT } from '../../fields/text.js';
 import type { ValidationIssue } from '../../fields/validation-issue.js';
 import type { BuiltInKind } from '../../model/config.js';
-import { relation, type ValuesOf } from '../../model/declarations.js';
-import { cleanId } from '../../model/field-types.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { ANY_CATALOG_KIND, type Model } from '../../model/model.js';
-import { BOOLEAN, DATE_TIME, enumeration, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { customer } from '../customer.js';
 
 export const BODY_LENGTH = 1600;

@@ -1,8 +1,9 @@
-import { checkText, readOnly } from '../../fields/field.js';
+import { readOnly } from '../../fields/field.js';
+import { INTEGER } from '../../fields/number.js';
+import { checkText } from '../../fields/text.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Values } from '../../model/kind.js';
-import { INTEGER } from '../../model/value-types.js';
 import { badInput } from '../../records/field-errors.js';
 import type { Where } from '../../records/list/where.js';
 import { derivedInput, whereType } from '../../records/schema/filters.js';

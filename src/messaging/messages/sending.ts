@@ -1,11 +1,11 @@
 import { NOTHING, type Sql, sql } from '../../common/sql.js';
 import type { Fields } from '../../fields/field.js';
+import { cleanId, ID } from '../../fields/id.js';
+import { makeField } from '../../fields/make-field.js';
+import { phone } from '../../fields/phone.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
-import { phone } from '../../model/declarations.js';
-import { cleanId, makeField } from '../../model/field-types.js';
 import type { Values } from '../../model/kind.js';
-import { ID } from '../../model/value-types.js';
 import { columnsOf } from '../../records/columns.js';
 import { refuseIfAny } from '../../records/field-errors.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';

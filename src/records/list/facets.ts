@@ -15,9 +15,7 @@ const alphabet = new Intl.Collator('und', { numeric: true });
 
 /** The fields whose values can be counted. */
 export function facetFields({ fields }: Kind): [string, Field][] {
-  return Object.entries(fields).filter(
-    ([, { declared }]) => declared && 'facet' in declared && declared.facet,
-  );
+  return Object.entries(fields).filter(([, { declared }]) => declared?.facet);
 }
 
 /** The `top` most common values of a field, over those of the lists whose kinds have it as a facet. */

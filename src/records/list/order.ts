@@ -1,8 +1,8 @@
 import { allOf, anyOf, commas, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
+import type { ValueType } from '../../fields/field-type.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { ID, type ValueType } from '../../model/value-types.js';
 import { columnOf, parameter } from '../columns.js';
 
 export interface Order {
@@ -22,7 +22,7 @@ export interface SortKey {
 export type Direction = 'forward' | 'backward';
 
 export function isSortable(name: string, { type, computed }: Field): boolean {
-  return !type.entry && (type !== ID || name === 'id') && !computed;
+  return name === 'id' || (type.isSortable && !computed);
 }
 
 /** The keys that order a list fully: the given ones, then the id. */

@@ -1,5 +1,5 @@
 import { sql } from '../../common/sql.js';
-import { cleanText } from '../../fields/field.js';
+import { cleanText } from '../../fields/text.js';
 import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';

@@ -1,7 +1,8 @@
 import { OPERATOR } from '../../access/scopes.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
-import { type ColumnTest, operandType, operatorsFor } from '../../fields/operators.js';
+import type { ValueType } from '../../fields/field-type.js';
+import type { ColumnTest, Operator } from '../../fields/operators.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
@@ -9,8 +10,7 @@ import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Relation, Table } from '../../model/kind.js';
 import { isKind, type Kind } from '../../model/kind.js';
-import { TEXT, type ValueType } from '../../model/value-types.js';
-import { columnOf, joinOf, parameter, tableOf } from '../columns.js';
+import { columnOf, joinOf, listParameter, parameter, tableOf } from '../columns.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';
 
 /** A `where` argument, which the schema has already shaped. */
@@ -161,7 +161,7 @@ class WhereCompiler {
     requireScope(this.context, field.scope);
     this.context.reads.field(place.table, name);
     const column = raw(columnOf(name, field, place.alias));
-    const type = operandType(field.type);
+    const type = field.type.entry ?? field.type;
     const targets = (isKind(place.table) && place.table.references[name]) || [];
     // The id of a hidden row counts as null.
     const matching = (test: Sql): Sql =>
@@ -172,10 +172,10 @@ class WhereCompiler {
       }
       this.context.budget.spend('conditions', 1);
       if (typeof given === 'function') return matching((given as ColumnTest)(column));
-      const operator = operatorsFor(field.type)[operatorName];
+      const operator = field.type.operators[operatorName];
       const isPresent = (): Sql => matching(sql`${column} IS NOT NULL`);
       if (!operator) return given ? sql`(NOT ${isPresent()})` : isPresent();
-      const operand = this.#operand(type, given, path);
+      const operand = this.#operand(type, operator, given, path);
       if (!operand) return NOTHING_MATCHES;
       const test = matching(
         operator.test(column, operator.isBound ? this.viewpoint.bound(type, operand) : operand),
@@ -184,14 +184,14 @@ class WhereCompiler {
     });
   }
 
-  #operand(type: ValueType, given: unknown, path: Path): Sql | undefined {
-    const values = [given].flat().map((value) => type.read(value));
+  #operand(type: ValueType, { takesList }: Operator, given: unknown, path: Path): Sql | undefined {
+    const values = (takesList ? [given].flat() : [given]).map((value) => type.read(value));
     if (values.includes(undefined)) {
-      const problem = type.postgres === 'text' ? UNSTORABLE_TEXT : invalid(`must be ${type.expected}`);
-      this.errors.push(problem.at(path, `\`${path.at(-1)}\``));
+      const issue = type.text || type.refersTo ? UNSTORABLE_TEXT : invalid(`must be ${type.expected}`);
+      this.errors.push(issue.at(path, `\`${path.at(-1)}\``));
       return undefined;
     }
-    const normal = type === TEXT ? values.map((value) => (value as string).normalize('NFC')) : values;
-    return parameter(type, Array.isArray(given) ? normal : normal[0]);
+    const normal = type.text ? values.map((value) => (value as string).normalize('NFC')) : values;
+    return takesList ? listParameter(type, normal) : parameter(type, normal[0]);
   }
 }

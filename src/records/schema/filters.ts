@@ -1,10 +1,9 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
 import { snakeCase } from '../../common/words.js';
-import { operandType, operatorsFor } from '../../fields/operators.js';
+import type { ValueType } from '../../fields/field-type.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Kind, Table } from '../../model/kind.js';
 import { valueFields } from '../../model/kind.js';
-import { TAGS, type ValueType } from '../../model/value-types.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';
 import { graphqlType } from './values.js';
@@ -24,24 +23,29 @@ export function derivedInput(
   return ref;
 }
 
-const filterType = oncePerSchema(
-  (builder, type: ValueType): WhereRef =>
-    derivedInput(
-      builder,
-      `${type.name}Filter`,
-      `Conditions on a ${type.name} field. All that are given must hold.`,
-      (t) => {
-        const operand = graphqlType(builder, operandType(type));
-        const fields: InputFieldMap = {};
-        for (const [name, { description, takesList }] of Object.entries(operatorsFor(type))) {
-          fields[name] = t.field({ type: takesList ? [operand] : operand, description });
-        }
-        if (type !== TAGS)
-          fields.isNull = t.boolean({ description: 'True matches a missing value; false, any other.' });
-        return fields;
-      },
-    ),
-);
+/** Types of one name, such as those of text and of addresses, share a filter. */
+const filterTypes = oncePerSchema(() => new Map<string, WhereRef>());
+
+function filterType(builder: Builder, type: ValueType): WhereRef {
+  const known = filterTypes(builder).get(type.name);
+  if (known) return known;
+  const made = derivedInput(
+    builder,
+    builder.model.nameOf(type, 'Filter'),
+    `Conditions on a ${type.name} field. All that are given must hold.`,
+    (t) => {
+      const operand = graphqlType(builder, type.entry ?? type);
+      const fields: InputFieldMap = {};
+      for (const [name, { description, takesList }] of Object.entries(type.operators))
+        fields[name] = t.field({ type: takesList ? [operand] : operand, description });
+      if (!type.entry)
+        fields.isNull = t.boolean({ description: 'True matches a missing value; false, any other.' });
+      return fields;
+    },
+  );
+  filterTypes(builder).set(type.name, made);
+  return made;
+}
 
 const listFilterType = oncePerSchema(
   (builder, type: WhereRef): WhereRef =>

@@ -4,7 +4,6 @@ import { readDecimal } from '../../fields/parsing/formats.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { DECIMAL, FLOAT, INTEGER } from '../../model/value-types.js';
 import { columnOf } from '../columns.js';
 import type { List } from '../list/list.js';
 import { summary } from '../list/statements.js';
@@ -31,7 +30,7 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
   requireScope(context, field.scope);
   const column = raw(columnOf(name, field));
   // Added up as decimals, so that the total does not depend on the order of the rows.
-  const mean = field.type === DECIMAL ? sql`round(avg(${column}), 4)` : sql`avg(${column}::numeric)`;
+  const mean = field.type.number?.isMoney ? sql`round(avg(${column}), 4)` : sql`avg(${column}::numeric)`;
   const [stats] = await list.summarize<Stats>(
     name,
     'stats',
@@ -43,9 +42,7 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
 
 /** Gives a kind's connection `stats`, with an entry for each of its numbers. */
 export function addStats(builder: Builder, kind: Kind): void {
-  const numbers = Object.entries(kind.fields).filter(
-    ([, { type, clean }]) => clean && [INTEGER, FLOAT, DECIMAL].includes(type),
-  );
+  const numbers = Object.entries(kind.fields).filter(([, { type, clean }]) => clean && type.number);
   if (numbers.length === 0) return;
   const KindStats = builder.objectRef<List>(`${kind.name}Stats`).implement({
     description: `Summaries of the numbers of ${kind.plural}.`,
@@ -54,7 +51,7 @@ export function addStats(builder: Builder, kind: Kind): void {
         numbers.map(([name, field]) => [
           name,
           t.field({
-            type: statsType(builder, field.type === DECIMAL ? 'Decimal' : 'Float'),
+            type: statsType(builder, field.type.number?.isMoney ? 'Decimal' : 'Float'),
             // So that a missing scope does not take the rest of the answer with it.
             nullable: Boolean(field.scope),
             description: field.description + (field.scope ? ` Needs the scope \`${field.scope}\`.` : ''),

@@ -2,7 +2,6 @@
 
 import { allOf, anyOf, plus, raw, type Sql, sql } from '../../common/sql.js';
 import type { Kind } from '../../model/kind.js';
-import { TEXT } from '../../model/value-types.js';
 import { columnName } from '../columns.js';
 import { formsOf, keyWords, type Search, type Term } from './terms.js';
 
@@ -27,7 +26,7 @@ function miss({ word, equals, corrections }: Term): Sql {
 
 /** The name with its punctuation, which `search_text` has lost. */
 function writtenName({ searchFields: [name = ''], fields, displayField }: Kind): Sql {
-  const isPlain = name === displayField && fields[name]?.type === TEXT;
+  const isPlain = name === displayField && fields[name]?.type.text;
   return isPlain
     ? sql`lower(coalesce(${raw(columnName(name, fields[name]))}, '') COLLATE "C")`
     : sql`btrim(${NAME})`;

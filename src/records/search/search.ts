@@ -2,9 +2,9 @@
 
 import { allOf, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
+import { INTEGER } from '../../fields/number.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { INTEGER } from '../../model/value-types.js';
 import { tableOf } from '../columns.js';
 import type { SortKey } from '../list/order.js';
 import { rank } from './rank.js';

@@ -6,7 +6,6 @@ import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { DECIMAL } from '../../model/value-types.js';
 import { applyRules, type Draft } from './validation.js';
 
 /** Makes a draft by the kind's rules and its `beforeWrite` and `validate` hooks. `current` is the record that the input changes. */
@@ -101,18 +100,8 @@ function readValues(kind: Kind, given: Values): Values {
     if (!field?.clean)
       throw new Error(`${kind.name}'s beforeWrite gave ${name}, which is not a field that can be written.`);
     const { type } = field;
-    const entries = [value]
-      .flat()
-      .map((each) =>
-        type.read(
-          type === DECIMAL && typeof each === 'number'
-            ? String(each)
-            : each instanceof Date
-              ? each.toJSON()
-              : each,
-        ),
-      );
-    if (entries.includes(undefined) || Array.isArray(value) !== Boolean(type.entry))
+    const entries = (type.entry && Array.isArray(value) ? value : [value]).map((each) => type.fromCode(each));
+    if (entries.includes(undefined) || (type.entry && !Array.isArray(value)))
       throw new Error(
         `${kind.name}'s beforeWrite gave ${name} a value that is not ${type.entry ? 'a list of ' : ''}${type.expected}.`,
       );

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { checkText, type Field } from '../../fields/field.js';
+import type { Field } from '../../fields/field.js';
+import { checkText, TEXT } from '../../fields/text.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Kind, Row } from '../../model/kind.js';
-import { TEXT } from '../../model/value-types.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import { isRestricted } from '../row-rules.js';

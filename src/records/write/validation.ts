@@ -1,4 +1,5 @@
-import { type Field, type Fields, tooMany } from '../../fields/field.js';
+import { tooMany } from '../../fields/bounds.js';
+import type { Field, Fields } from '../../fields/field.js';
 import { type FieldError, type Path, REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Kind, Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';

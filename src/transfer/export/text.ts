@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Field } from '../../fields/field.js';
+import { listToCell } from '../../fields/list.js';
 import type { Values } from '../../model/kind.js';
-import { DECIMAL } from '../../model/value-types.js';
 import { guard } from '../formulas.js';
 
 export interface Sheet {
@@ -11,20 +11,17 @@ export interface Sheet {
   batches: AsyncIterable<Values[]>;
 }
 
-/** A value as one cell. Tags are joined by commas where that reads back the same, and other lists are JSON. */
+/** A value as one cell. One with no field is a name, a list of names, or a list of parts. */
 export function cellText(value: unknown, field?: Field): string {
-  if (!Array.isArray(value)) return String(value ?? '');
-  // An empty cell would read back as the default.
-  if (value.length === 0 && (field?.default as unknown[] | undefined)?.length) return '[]';
-  return value.every((each) => typeof each === 'string' && !/[,;|\n]|:::|^[["*]/.test(each))
-    ? value.join(', ')
-    : JSON.stringify(value);
+  if (value === null || value === undefined) return '';
+  if (field) return field.type.toCell(value, field);
+  return Array.isArray(value) ? listToCell(value) : String(value);
 }
 
 /** A negative number is no formula, and stays a number. */
 function delimitedCell(value: unknown, field?: Field): string {
   const text = cellText(value, field);
-  return typeof value === 'number' || field?.type === DECIMAL ? text : guard(text);
+  return field?.type.cellFormat === 'number' ? text : guard(text);
 }
 
 export async function* writeDelimited(

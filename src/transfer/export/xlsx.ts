@@ -1,7 +1,6 @@
 import { Readable } from 'node:stream';
 import yazl from 'yazl';
 import type { Field } from '../../fields/field.js';
-import { DATE, DECIMAL } from '../../model/value-types.js';
 import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';
 
@@ -52,9 +51,10 @@ function escaped(text: string): string {
 function cell(place: string, value: unknown, field?: Field): string {
   const text = cellText(value, field);
   if (text === '') return '';
-  if (typeof value === 'number' || (field?.type === DECIMAL && text.length <= 16))
+  const format = field?.type.cellFormat;
+  if (format === 'number' && (typeof value === 'number' || text.length <= 16))
     return `<c r="${place}"><v>${text}</v></c>`;
-  if (field?.type === DATE && text >= '1900-03-01')
+  if (format === 'date' && text >= '1900-03-01')
     return `<c r="${place}" s="1"><v>${(Date.parse(text) - Date.UTC(1899, 11, 30)) / 86_400_000}</v></c>`;
   return `<c r="${place}" t="inlineStr"><is><t xml:space="preserve">${escaped(text)}</t></is></c>`;
 }

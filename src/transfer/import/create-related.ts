@@ -1,5 +1,6 @@
 // Makes the related records that a file names and the database lacks, by their own kind's rules and hooks.
 
+import { quoted } from '../../fields/parsing/cells.js';
 import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
@@ -9,7 +10,6 @@ import { checkKeys } from '../../records/write/key-checks.js';
 import { findUnwritable, writeForbidden } from '../../records/write/permissions.js';
 import { insertRows } from '../../records/write/statements.js';
 import type { Draft } from '../../records/write/validation.js';
-import { quoted } from './cells/cells.js';
 import { INPUT } from './entries.js';
 import { draftRow, refusalsOf } from './hooks.js';
 import type { Missing } from './linking.js';

@@ -3,7 +3,6 @@
 import { currenciesOf } from '../../fields/parsing/currencies.js';
 import { invalid } from '../../fields/validation-issue.js';
 import type { Kind } from '../../model/kind.js';
-import { TEXT } from '../../model/value-types.js';
 import { type Entry, INPUT, inputForNew } from './entries.js';
 
 export interface Amount {
@@ -19,7 +18,7 @@ export function settleCurrency(
 ): void {
   for (const { field, sign } of amounts) {
     const { currency } = kind.fields;
-    if (currency?.type !== TEXT) {
+    if (!currency?.type.text) {
       if (sign !== '$')
         notice(`The sign ${sign} was dropped from ${field}, since a ${kind.noun} has no currency.`);
       continue;

@@ -1,18 +1,18 @@
-import { textOf } from '../../fields/parsing/cells.js';
+import type { Field } from '../../fields/field.js';
+import { isBlank, readList, textOf } from '../../fields/parsing/cells.js';
 import { type FieldError, invalid, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { DECIMAL, ID, TEXT } from '../../model/value-types.js';
+import { mostBytesOfField } from '../../records/sizes.js';
 import type { Link } from '../kinds.js';
 import { type CellReader, signOf } from './cells/cells.js';
-import { readList } from './cells/lists.js';
 import { type Names, readNames } from './cells/names.js';
 import type { Columns } from './columns/columns.js';
 import { plainName } from './columns/headers.js';
 import { cellOf, type Target } from './columns/targets.js';
 import { type Amount, settleCurrency } from './currency.js';
-import { isBlank, type SourceRow } from './read/rows.js';
+import type { SourceRow } from './read/rows.js';
 
 /** A row of a file, as the input of a mutation. */
 export interface Entry {
@@ -55,13 +55,17 @@ const STRAY_QUOTE = invalid(
   'has a stray quote, which joins it to the rows below. Remove the quote, or double it',
 );
 
+function mayHaveLines(field: Field | undefined): boolean {
+  return Boolean(field && !field.type.entry && mostBytesOfField(field) > LONGEST_LINE);
+}
+
 /** An `id` or `categoryID` column that holds no id of Marquee's comes from another system, as its times and versions then do. */
 export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], columns: Columns): void {
   const prefixes = [IMAGE_PREFIX, ...kinds.map(({ prefix }) => prefix)];
   const isOurs = new Map<string, boolean>();
   for (const row of sample) {
     for (const { name, field, link, index } of columns.bind(row.columns)) {
-      if (field?.type !== ID || name === link?.name || isBlank(row.cells[index])) continue;
+      if (!field?.type.refersTo || name === link?.name || isBlank(row.cells[index])) continue;
       const text = textOf(row.cells[index])?.trim();
       isOurs.set(name, isOurs.get(name) || prefixes.some((prefix) => text?.startsWith(`${prefix}_`)));
     }
@@ -100,8 +104,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     const value = field ? cells.read(cell, name, field) : readParts(parts as Parts, cell, [...path, name]);
     if (value instanceof ValidationIssue) entry.errors.push(value.at([...path, name]));
     // A field that starts with a value cannot be cleared, so an empty cell says nothing about it.
-    else if (value !== null || field?.default === undefined || Array.isArray(field.default))
-      into[name] = value;
+    else if (value !== null || field?.default === undefined || field.type.entry) into[name] = value;
   }
 
   function readParts({ fields }: Parts, cell: unknown, path: Path): Values[] | ValidationIssue {
@@ -126,10 +129,9 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     if (cell === undefined) continue;
     present.add(name);
     if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
-    const sign = field?.type === DECIMAL && !isBlank(cell) && (signOf(cell) ?? binding.currency);
+    const sign = field?.type.number?.isMoney && !isBlank(cell) && (signOf(cell) ?? binding.currency);
     if (sign) amounts.push({ field: name, sign });
-    if (row.swallowing === index && Number((field?.type === TEXT && field.max) || 0) <= LONGEST_LINE)
-      entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
+    if (row.swallowing === index && !mayHaveLines(field)) entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
     else read(entry.input, binding, cell, INPUT);
   }
   for (const target of columns.defaults)

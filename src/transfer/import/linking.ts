@@ -1,5 +1,6 @@
 // Turns the names that rows give their related records into ids.
 import type { Sql } from '../../common/sql.js';
+import { quoted } from '../../fields/parsing/cells.js';
 import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
@@ -7,7 +8,6 @@ import { isIdOf, type Kind } from '../../model/kind.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { newId } from '../../records/write/statements.js';
 import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';
-import { quoted } from './cells/cells.js';
 import { type Entry, INPUT, type Mention } from './entries.js';
 
 /** A related record that has yet to be made. */
@@ -85,7 +85,7 @@ function nameForNew(context: Context, kind: Kind, name: string): unknown {
   const isKey = fields.some(
     ([, field]) =>
       field !== display &&
-      ['phone', 'email', 'url'].includes(field.declared?.type ?? '') &&
+      field.type.text?.isFree === false &&
       !(valueIn(field, name, settings) instanceof ValidationIssue),
   );
   const unknown = `${quoted(name)} matches no ${kind.noun}`;

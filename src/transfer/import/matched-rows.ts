@@ -48,7 +48,7 @@ export async function matchRows(context: Context, kind: Kind, rows: readonly Key
 
 /** A row with a new number may be someone who is stored with none. */
 function keyWithoutPhone({ settings }: Context, kind: Kind, { id, key, entry }: Keyed): Values | undefined {
-  if (id || !key || !entry || kind.fields[key.field]?.declared?.type !== 'phone') return undefined;
+  if (id || !key || !entry || !kind.fields[key.field]?.type.text?.isPhoneNumber) return undefined;
   return naturalKey(kind, { ...entry.input, [key.field]: null }, settings)?.values;
 }
 

@@ -1,11 +1,13 @@
 // Lets rows point at other rows of their file. The file is read ahead once, to settle the id of each row.
 
 import { raw, sql } from '../../common/sql.js';
+import { BOOLEAN } from '../../fields/boolean.js';
 import { readOnly } from '../../fields/field.js';
+import { ID } from '../../fields/id.js';
+import { INTEGER } from '../../fields/number.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { BOOLEAN, ID, INTEGER, TEXT } from '../../model/value-types.js';
 import { columnName, tableOf } from '../../records/columns.js';
 import { naturalKey } from '../../records/write/natural-keys.js';
 import { givenRows, insertStatement, newId } from '../../records/write/statements.js';
@@ -49,9 +51,7 @@ export async function listOwnRows(
     });
     await db.$executeRaw(insertStatement(table, names, givenRows(table, names, rows)));
   }
-  const folded = columns
-    .filter((_, index) => naming[index]?.[1].type === TEXT)
-    .map((each) => `lower(${each})`);
+  const folded = columns.filter((_, index) => naming[index]?.[1].type.text).map((each) => `lower(${each})`);
   // A hash index takes text of any length.
   for (const key of ['_row', '_given_id', 'id', ...columns, ...folded])
     await db.$executeRaw(sql`CREATE INDEX ON ${OWN_ROWS} USING hash (${raw(key)})`);

@@ -2,9 +2,9 @@
 
 import { OPERATOR } from '../../access/scopes.js';
 import { capitalized } from '../../common/words.js';
+import type { Declaration } from '../../fields/field-type.js';
+import { LONGEST_INDEXED, LONGEST_TEXT } from '../../fields/text.js';
 import type { KindConfig } from '../../model/config.js';
-import type { Declaration } from '../../model/declarations.js';
-import { LONGEST_INDEXED, LONGEST_TEXT } from '../../model/field-types.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { resolvedFieldsOf } from '../../model/names.js';

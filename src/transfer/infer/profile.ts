@@ -1,27 +1,23 @@
 // What all the values of a column have in common.
 
+import { BOOLEAN, boolean } from '../../fields/boolean.js';
+import { date } from '../../fields/date.js';
+import { dateTime } from '../../fields/date-time.js';
+import { email } from '../../fields/email.js';
 import type { Field } from '../../fields/field.js';
-import { textOf } from '../../fields/parsing/cells.js';
+import type { Declaration } from '../../fields/field-type.js';
+import { makeField } from '../../fields/make-field.js';
+import { money } from '../../fields/money.js';
+import { number } from '../../fields/number.js';
+import { isBlank, textOf } from '../../fields/parsing/cells.js';
+import { phone } from '../../fields/phone.js';
+import { tags } from '../../fields/tags.js';
+import { text } from '../../fields/text.js';
+import { url } from '../../fields/url.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
-import {
-  boolean,
-  type Declaration,
-  date,
-  dateTime,
-  email,
-  money,
-  number,
-  phone,
-  tags,
-  text,
-  url,
-} from '../../model/declarations.js';
-import { makeField } from '../../model/field-types.js';
-import { DECIMAL } from '../../model/value-types.js';
 import type { Settings } from '../../settings.js';
 import { type CellReader, signOf } from '../import/cells/cells.js';
 import { readHeader } from '../import/columns/headers.js';
-import { isBlank } from '../import/read/rows.js';
 
 const CODE =
   /\b(id|sku|code|isbn\d*|ean|upc|gtin|barcode|ref|reference|key|slug|handle|zip|postcode|phone|fax)\b|\w (no|number)$/;
@@ -30,9 +26,6 @@ const LIST = /\b(tags|labels|genres|keywords|categories)\b/;
 /** A number would lose its leading zeros, its plus sign or its last digits. */
 const NO_NUMBER = /^(0\d|\+\d{7})|^\d{16}/;
 const HAS_TIME = /(?<![\d:+-])(?!00:00(?!:(?!00)))\d{1,2}:\d\d/;
-
-export const fieldFor = (declaration: Declaration): Field =>
-  makeField(declaration, { kindName: '', name: '' });
 
 /** The types that a header allows, the most telling first. Text is what is left. */
 function candidatesFor(words: string): Declaration[] {
@@ -63,7 +56,7 @@ export class Profile {
     this.isCode = CODE.test(words) && !/\b(zip|postcode|postal|phone|fax)\b/.test(words);
     this.#candidates = candidatesFor(words).map((declaration) => ({
       declaration,
-      field: fieldFor(declaration),
+      field: makeField(declaration),
     }));
   }
 
@@ -85,17 +78,17 @@ export class Profile {
 
   get declaration(): Declaration {
     if (this.hasLists) return tags();
-    const left = this.filled > 0 ? this.#candidates.map(({ declaration }) => declaration) : [];
+    const left = this.filled > 0 ? this.#candidates : [];
     // A column of zeros and ones is a count, unless its header asks a question.
     const isFlag = this.#hasValues || /^(is|has)[\W_A-Z]|\?$|(?<!spe)ed$|active$/i.test(this.header);
-    const [best] = left.filter(({ type }) => type !== 'boolean' || isFlag);
-    return best?.type === 'number' && this.hasSigns ? text() : (best ?? text());
+    const best = left.find(({ field }) => field.type !== BOOLEAN || isFlag);
+    const wouldLoseSigns = this.hasSigns && best?.field.type.number?.isMoney === false;
+    return best && !wouldLoseSigns ? best.declaration : text();
   }
 
   #fits(cell: unknown, written: string, field: Field): boolean {
-    const type = field.declared?.type;
-    if ((type === 'number' || field.type === DECIMAL) && NO_NUMBER.test(written)) return false;
-    if (type === 'date' && HAS_TIME.test(written)) return false;
+    if (field.type.number && NO_NUMBER.test(written)) return false;
+    if (field.type.cellFormat === 'date' && HAS_TIME.test(written)) return false;
     const value = this.cells.read(cell, this.header, field);
     return !(
       value instanceof ValidationIssue ||

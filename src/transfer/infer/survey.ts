@@ -1,13 +1,15 @@
 // Goes through a whole file, to see what each of its columns holds.
 
-import { date, number } from '../../model/declarations.js';
+import { date } from '../../fields/date.js';
+import { makeField } from '../../fields/make-field.js';
+import { number } from '../../fields/number.js';
 import type { Settings } from '../../settings.js';
 import { CellReader } from '../import/cells/cells.js';
 import { gatherEvidence } from '../import/cells/conventions.js';
 import type { Binding } from '../import/columns/targets.js';
 import { FileFault, type Source } from '../import/read/rows.js';
 import type { ImportOptions } from '../options.js';
-import { fieldFor, Profile } from './profile.js';
+import { Profile } from './profile.js';
 
 export interface Survey {
   rows: number;
@@ -19,7 +21,7 @@ export async function surveyFile(
   options: ImportOptions,
   settings: Pick<Settings, 'phoneRegion'>,
 ): Promise<Survey> {
-  const ambiguous = [number(), date()].map(fieldFor);
+  const ambiguous = [number(), date()].map((each) => makeField(each));
   const bindings = new WeakMap<readonly string[], Binding[]>();
   function bind(headers: readonly string[]): Binding[] {
     if (!bindings.has(headers))

@@ -1,7 +1,8 @@
 // Reads the smallest conditions: comparisons, and the functions that look for text.
 import { type Sql, sql } from '../../../common/sql.js';
-import { operatorsFor } from '../../../fields/operators.js';
-import { BOOLEAN, FLOAT, INTEGER, TEXT } from '../../../model/value-types.js';
+import { BOOLEAN } from '../../../fields/boolean.js';
+import { FLOAT, INTEGER } from '../../../fields/number.js';
+import { TEXT } from '../../../fields/text.js';
 import type { Where } from '../where.js';
 import { comparison, condition, type Subject } from './conditions.js';
 import { readLiteral } from './literals.js';
@@ -39,8 +40,8 @@ type ReadField = () => Subject | undefined;
 export function readComparison(reader: Reader, subject: Subject): Where {
   const { type, wrap } = subject;
   const operator = Object.entries(COMPARISONS).find(([word]) => reader.peek(word))?.[1];
-  if (!operator && type === BOOLEAN) return wrap({ eq: true });
-  if (!operator || !operatorsFor(type)[operator])
+  if (!operator && type.read(true)) return wrap({ eq: true });
+  if (!operator || !type.operators[operator])
     return reader.expected('a comparison that suits the field, such as eq');
   reader.skip();
   if (operator === 'in') {
@@ -108,7 +109,7 @@ function readTextSubject(reader: Reader, caller: string, field: ReadField): Subj
   const [subject, calls] = reader.within(TEXT_FUNCTION_NAMES, () => {
     const { position } = reader.next;
     const found = field();
-    if (found?.type !== TEXT) throw new FilterSyntaxError(`${caller} needs a text field`, position);
+    if (!found?.type.text) throw new FilterSyntaxError(`${caller} needs a text field`, position);
     return found;
   });
   if (calls.length === 0) return subject;

@@ -1,10 +1,10 @@
 // The conditions that an expression's parts stand for.
+
 import { type Sql, sql } from '../../../common/sql.js';
-import { type ColumnTest, type Operator, operatorsFor } from '../../../fields/operators.js';
-import type { ValueType } from '../../../model/value-types.js';
-import { parameter } from '../../columns.js';
+import type { Literal, ValueType } from '../../../fields/field-type.js';
+import type { ColumnTest, Operator } from '../../../fields/operators.js';
+import { listParameter, parameter } from '../../columns.js';
 import type { Where } from '../where.js';
-import type { Literal } from './literals.js';
 import { FilterSyntaxError } from './tokens.js';
 
 /** What stands on the left of a comparison: a field, or a function of one. */
@@ -19,9 +19,10 @@ export interface Subject {
 /** Applies one of the operators of `where`. */
 export function condition({ type, derive, wrap }: Subject, name: string, value: unknown): Where {
   if (!derive) return wrap({ [name]: value });
-  const { test, negated } = operatorsFor(type)[name] as Operator;
+  const { test, negated, takesList } = type.operators[name] as Operator;
+  const operand = takesList ? listParameter(type, value as unknown[]) : parameter(type, value);
   const passes: ColumnTest = (column) =>
-    sql`(${test(derive(column), parameter(type, value))}) ${negated ? sql`IS NOT TRUE` : sql`IS TRUE`}`;
+    sql`(${test(derive(column), operand)}) ${negated ? sql`IS NOT TRUE` : sql`IS TRUE`}`;
   return wrap({ passes });
 }
 

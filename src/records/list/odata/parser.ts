@@ -1,6 +1,7 @@
 // Our own parser: @odata/parser reads `not (a) and b` as `not (a and b)`, and lacks `in`.
+
+import { TEXT } from '../../../fields/text.js';
 import type { Relation, Table } from '../../../model/kind.js';
-import { TAGS, TEXT } from '../../../model/value-types.js';
 import type { Where } from '../where.js';
 import { readCall, readComparison, readVerdict } from './comparisons.js';
 import { type Subject, someTag } from './conditions.js';
@@ -65,7 +66,7 @@ function readCondition(reader: Reader, scope: Scope): Where {
     return readVerdict(reader, wrap({ [isAll ? 'every' : 'some']: where }));
   }
   if (!field) return readPresence(reader, wrap({}));
-  if (field.type !== TAGS) return readComparison(reader, field);
+  if (!field.type.entry) return readComparison(reader, field);
   const { position } = reader.next;
   const { isAll, where } = readLambda(reader, { depth: deeper.depth });
   const some = someTag(where, isAll, wrap, position);

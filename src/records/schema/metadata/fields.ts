@@ -1,12 +1,12 @@
 import type { Caller } from '../../../access/scopes.js';
 import { snakeCase, uncapitalized } from '../../../common/words.js';
 import { type Field, isRequired } from '../../../fields/field.js';
+import type { ValueType } from '../../../fields/field-type.js';
 import { labelOf } from '../../../fields/validation-issue.js';
 import { oncePerSchema } from '../../../graphql/builder.js';
 import { jsonType } from '../../../graphql/json.js';
 import type { Table } from '../../../model/kind.js';
 import { RECORD_FIELDS } from '../../../model/make-kind.js';
-import { INTEGER, type ValueType } from '../../../model/value-types.js';
 import { isSortable } from '../../list/order.js';
 
 /** A field as one caller meets it. */
@@ -42,9 +42,6 @@ const TYPES: Record<string, string> = { String: 'text', ID: 'id', Int: 'number' 
 const typeOf = ({ name, choices }: ValueType): string =>
   choices ? 'choice' : (TYPES[name] ?? uncapitalized(name));
 
-const optionOf = ({ field }: PublishedField, name: string): unknown =>
-  (field.declared as Record<string, unknown> | undefined)?.[name];
-
 export const publishedFieldType = oncePerSchema((builder) =>
   builder.objectRef<PublishedField>(builder.model.freeName('KindField')).implement({
     description: 'A field of a kind, and its rules.',
@@ -72,7 +69,8 @@ export const publishedFieldType = oncePerSchema((builder) =>
         }),
         graphqlType: t.string({
           description: 'The type of a value that is given for it, such as `Decimal` or `[String!]`.',
-          resolve: ({ field: { type } }) => (type.entry ? `[${type.entry.name}!]` : type.name),
+          resolve: ({ field: { type } }) =>
+            type.entry ? `[${type.entry.name}!]` : builder.model.nameOf(type),
         }),
         required: flag(
           'Whether a new record must be given a value.',
@@ -82,12 +80,12 @@ export const publishedFieldType = oncePerSchema((builder) =>
         default: value('The value of a new record that is given none.', ({ field }) => field.default),
         min: value('The lowest value, or the fewest characters.', ({ field }) => field.min),
         max: value('The highest value, or the most characters or entries.', ({ field }) => field.max),
-        above: value('A lower bound that is not itself allowed.', (each) => optionOf(each, 'above')),
-        whole: flag('Whether it is a whole number.', ({ field }) => field.type === INTEGER),
+        above: value('A lower bound that is not itself allowed.', ({ field }) => field.above),
+        whole: flag('Whether it is a whole number.', ({ field }) => field.type.number?.isWhole),
         choices: t.stringList({
           description: 'The values of a choice.',
           nullable: true,
-          resolve: ({ field: { type } }) => type.choices && Object.keys(type.choices.values),
+          resolve: ({ field: { type } }) => type.choices && Object.keys(type.choices),
         }),
         rule: text('What a value must be, as a sentence.', ({ field }) => field.rule),
         unique: flag('Whether no two records can have the same value.', ({ field }) => field.unique),
@@ -96,8 +94,8 @@ export const publishedFieldType = oncePerSchema((builder) =>
         orderField: text('What `orderBy` calls it, if it is sortable.', ({ sortable, key }) =>
           sortable ? snakeCase(key).toUpperCase() : undefined,
         ),
-        facet: flag('Whether `facets` counts its values.', (each) => optionOf(each, 'facet')),
-        search: flag('Whether `search` looks in it.', (each) => optionOf(each, 'search')),
+        facet: flag('Whether `facets` counts its values.', ({ field }) => field.declared?.facet),
+        search: flag('Whether `search` looks in it.', ({ field }) => field.declared?.search),
         target: text('The type whose ids it holds.', ({ field }) => field.references?.[0]),
         many: flag('Whether it holds a list.', ({ field }) => field.type.entry),
       };

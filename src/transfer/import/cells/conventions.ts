@@ -1,13 +1,7 @@
 // "03/04/2020" and "1,234" each have two readings. Other values in the file usually show which is meant.
 
-import { dateReadings } from '../../../fields/parsing/dates.js';
-import { numberReadings } from '../../../fields/parsing/numbers.js';
-import { splitMoment } from '../../../fields/parsing/times.js';
-import { DATE, DATE_TIME, DECIMAL, FLOAT, INTEGER } from '../../../model/value-types.js';
 import type { Columns } from '../columns/columns.js';
 import type { Source } from '../read/rows.js';
-
-export const NUMBER_TYPES = [INTEGER, FLOAT, DECIMAL];
 
 /** For each field, the conventions that some value of it can only be read by. */
 export type Evidence = Map<string, Set<string>>;
@@ -23,16 +17,8 @@ export async function gatherEvidence(
       if (row.fault) continue;
       for (const { index, name, field } of columns.bind(row.columns)) {
         const cell = row.cells[index];
-        if (typeof cell !== 'string' || !field) continue;
-        const isNumber = NUMBER_TYPES.includes(field.type);
-        if (!isNumber && field.type !== DATE && field.type !== DATE_TIME) continue;
-        const text = isNumber ? cell.trim() : splitMoment(cell.trim()).day;
-        const readings: Record<string, unknown> = {
-          ...(isNumber ? numberReadings(text) : dateReadings(text, earliestYear)),
-        };
-        const possible = (isNumber ? ['point', 'comma'] : ['dmy', 'mdy']).filter(
-          (each) => readings[each] !== undefined,
-        );
+        if (typeof cell !== 'string') continue;
+        const possible = field?.type.conventionsOf?.(cell.trim(), earliestYear) ?? [];
         if (possible.length === 1)
           evidence.set(name, (evidence.get(name) ?? new Set()).add(possible[0] as string));
       }

@@ -1,8 +1,6 @@
-import { textOf } from '../../../fields/parsing/cells.js';
+import { BrokenCell, isBlank, readList, textOf } from '../../../fields/parsing/cells.js';
 import { invalid, type ValidationIssue } from '../../../fields/validation-issue.js';
 import type { Link } from '../../kinds.js';
-import { BrokenCell, isBlank } from '../read/rows.js';
-import { readList } from './lists.js';
 
 /** The records that a cell names. */
 export interface Names {

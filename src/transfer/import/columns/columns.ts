@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
-import { textOf } from '../../../fields/parsing/cells.js';
+import { isBlank, textOf } from '../../../fields/parsing/cells.js';
 import { invalid } from '../../../fields/validation-issue.js';
 import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
 import { badInput } from '../../../records/field-errors.js';
 import type { ImportOptions } from '../../options.js';
-import { FileFault, isBlank, type SourceRow } from '../read/rows.js';
+import { FileFault, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';
 import { type Free, guessBindings, meansAny } from './guesses.js';
 import { plainName } from './headers.js';

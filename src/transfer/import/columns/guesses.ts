@@ -1,11 +1,8 @@
 // Finds the columns whose headers mean a field without naming it.
 
-import { textOf } from '../../../fields/parsing/cells.js';
+import { isBlank, textOf } from '../../../fields/parsing/cells.js';
 import { currenciesOf } from '../../../fields/parsing/currencies.js';
 import type { Kind } from '../../../model/kind.js';
-import { DATE, DECIMAL } from '../../../model/value-types.js';
-import { NUMBER_TYPES } from '../cells/conventions.js';
-import { isBlank } from '../read/rows.js';
 import { plainName, readHeader } from './headers.js';
 import { consentIn, nameParts, phoneAmong } from './people.js';
 import type { Binding, Target } from './targets.js';
@@ -46,10 +43,9 @@ function rankOf(header: string, synonyms: readonly string[], { noun }: Kind, nam
 }
 
 function isGuessable({ field, link, name }: Target): boolean {
-  return (
-    Boolean(field?.clean && (!field.references || link?.name === name) && field.declared?.type !== 'image') ||
-    name === 'optedOut'
-  );
+  if (name === 'optedOut') return true;
+  // An id is no guess: only a relation's column of names is.
+  return Boolean(field?.clean) && (!field?.type.refersTo || link?.name === name);
 }
 
 export function meansAny(header: string, kind: Kind, targets: readonly Target[]): boolean {
@@ -60,12 +56,7 @@ export function meansAny(header: string, kind: Kind, targets: readonly Target[])
 
 /** "Quantity" may hold "10 boxes", and "Released" a year or a yes. Such a column is about something else. */
 function suits({ field }: Target, { samples }: Free): boolean {
-  const form =
-    field?.type === DATE
-      ? /\d.*[\s/.-].*\d|\d{8}/
-      : field && NUMBER_TYPES.includes(field.type)
-        ? /^(\D{0,4}[\d.,' ]+\D{0,8}|tr(ace)?)$/i
-        : undefined;
+  const form = field?.type.resembles;
   return !form || samples.length === 0 || samples.some((cell) => form.test(textOf(cell) ?? ''));
 }
 
@@ -97,9 +88,10 @@ export function guessBindings(
     const [consent] = target.name === 'optedOut' ? best(target, CONSENTS) : [];
     if (consent) add(target, consent, { pick: (cells) => consentIn(cells[consent.index]) });
     else if (!column) continue;
-    else if (target.field?.declared?.type === 'phone')
+    else if (target.field?.type.text?.isPhoneNumber)
       add(target, column, { pick: phoneAmong(columns, headers) });
-    else add(target, column, target.field?.type === DECIMAL ? { currency: currencyIn(column.header) } : {});
+    else
+      add(target, column, target.field?.type.number?.isMoney ? { currency: currencyIn(column.header) } : {});
   }
 
   const names = ['firstName', 'lastName'].flatMap((name) => open.find((each) => each.name === name) ?? []);

@@ -1,7 +1,6 @@
 // How address books and mailing lists spread a person over their columns.
 
-import { textOf } from '../../../fields/parsing/cells.js';
-import { isBlank } from '../read/rows.js';
+import { isBlank, textOf } from '../../../fields/parsing/cells.js';
 
 /** Gives each row its best number. A column such as "Phone 1 - Value" has its sort in the one beside it. */
 export function phoneAmong(

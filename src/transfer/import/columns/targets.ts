@@ -43,14 +43,11 @@ export function targetsOf(kind: Kind): Target[] {
 
 /** Other headers that a column may have. A relation or tags of one's own go by the singular and the plural. */
 export function aliasesOf({ name, field, link }: Target): readonly string[] {
-  if (field?.declared?.type === 'image') return field.declared.aliases ?? [];
-  if (field?.declared?.name !== name) return [];
-  const isTags = field.declared.type === 'tags';
-  const forms =
-    link?.many || isTags
-      ? [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`].filter(
-          (each) => pluralOf(each) === name,
-        )
-      : [pluralOf(name)];
-  return [...((link || isTags) && field.isOwn ? forms : []), ...(field.declared.aliases ?? [])];
+  // A relation's aliases go to its column of names, and not to that of its ids.
+  if (!field?.declared || (link && link.name !== name)) return [];
+  const { aliases = [] } = field.declared;
+  if (!field.isOwn) return aliases;
+  if (!field.type.entry) return link ? [pluralOf(name), ...aliases] : aliases;
+  const singulars = [name.slice(0, -1), name.slice(0, -2), `${name.slice(0, -3)}y`];
+  return [...singulars.filter((each) => pluralOf(each) === name), ...aliases];
 }

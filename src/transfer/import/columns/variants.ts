@@ -1,9 +1,8 @@
 // A shop's export gives a product several rows: one for each variant, one for each further picture, or one that only heads them.
 
-import { textOf } from '../../../fields/parsing/cells.js';
+import { isBlank, textOf } from '../../../fields/parsing/cells.js';
 import type { Kind } from '../../../model/kind.js';
-import { DECIMAL, TAGS, TEXT } from '../../../model/value-types.js';
-import { isBlank, type SourceRow } from '../read/rows.js';
+import type { SourceRow } from '../read/rows.js';
 import type { Columns } from './columns.js';
 import { plainName } from './headers.js';
 import type { Binding } from './targets.js';
@@ -41,7 +40,7 @@ export function variantReader(
     const bindings = columns.bind(row.columns);
     const isEmpty = ({ index }: Binding): boolean => isBlank(cells[index]);
     const lacksPrice = bindings.some(
-      (each) => each.field?.type === DECIMAL && !each.field.nullable && isEmpty(each),
+      (each) => each.field?.type.number?.isMoney && !each.field.nullable && isEmpty(each),
     );
     if (lacksPrice && HEADING.test(textOf(cells[type]) ?? ''))
       return leaveOut('only head a group of variants');
@@ -66,5 +65,5 @@ export function variantReader(
 }
 
 function isShared({ field, link }: Binding): boolean {
-  return Boolean(link) || ((field?.type === TEXT || field?.type === TAGS) && !field.unique);
+  return Boolean(link || (field && (field.type.entry ?? field.type).text && !field.unique));
 }

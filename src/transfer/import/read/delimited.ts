@@ -1,7 +1,8 @@
 import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
+import { isBlank, ScientificCell } from '../../../fields/parsing/cells.js';
 import { isGuarded } from '../../formulas.js';
-import { FileFault, isBlank, type Reading, ScientificCell, type Source, type SourceRow } from './rows.js';
+import { FileFault, type Reading, type Source, type SourceRow } from './rows.js';
 import { HEADER_SEARCH, knownColumns, type Line, underHeader } from './table.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];

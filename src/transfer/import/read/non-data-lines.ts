@@ -1,6 +1,7 @@
 // Lines in and around a table that are none of its rows.
 
-import { isBlank, NumberCell, type Reading } from './rows.js';
+import { isBlank, NumberCell } from '../../../fields/parsing/cells.js';
+import type { Reading } from './rows.js';
 import type { Line } from './table.js';
 
 const FENCE = /^\s*(```|~~~)\w*\s*$/;

@@ -1,8 +1,8 @@
 // What a workbook's number formats make of a number.
 
 import { isDateFormat, isValidFormat, format as show } from 'numfmt';
+import { NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReadings } from '../../../fields/parsing/numbers.js';
-import { NumberCell } from './rows.js';
 
 const DAY_MS = 86_400_000;
 const BUILT_IN_DATES = [

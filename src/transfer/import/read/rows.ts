@@ -1,34 +1,3 @@
-/** What a cell's format says of its number. */
-export interface Look {
-  moment?: string;
-  shown?(): string;
-  currency?: string;
-  /** Set if it shows another number than it holds, as 25% is held as 0.25. */
-  scale?: 'a percentage' | 'a time';
-}
-
-/** A cell that a spreadsheet holds as a number. */
-export class NumberCell {
-  constructor(
-    readonly value: number,
-    readonly look: Look = {},
-  ) {}
-
-  get date(): string | undefined {
-    return this.look.moment?.slice(0, 10);
-  }
-}
-
-/** A CSV cell such as `4.41E+11`, which is how a spreadsheet saves a number that it has shortened. */
-export class ScientificCell {
-  constructor(readonly text: string) {}
-}
-
-/** A cell that has no usable value, such as `#REF!`. */
-export class BrokenCell {
-  constructor(readonly complaint: string) {}
-}
-
 export interface SourceRow {
   /** As a spreadsheet numbers it; for JSON, the item's place, and for JSON Lines, its line. */
   number: number;
@@ -68,8 +37,4 @@ export class FileFault extends Error {
   ) {
     super(message);
   }
-}
-
-export function isBlank(cell: unknown): boolean {
-  return cell === undefined || cell === null || (typeof cell === 'string' && cell.trim() === '');
 }

@@ -1,7 +1,8 @@
 // What CSV and xlsx share: finding the header, and lining the cells up under it.
 
+import { isBlank } from '../../../fields/parsing/cells.js';
 import { trimmed } from './non-data-lines.js';
-import { FileFault, isBlank, type Reading, type SourceRow } from './rows.js';
+import { FileFault, type Reading, type SourceRow } from './rows.js';
 
 export interface Line {
   number: number;

@@ -1,5 +1,6 @@
+import { BrokenCell, isBlank, NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReader } from './number-formats.js';
-import { BrokenCell, FileFault, isBlank, NumberCell, type Reading, type Source } from './rows.js';
+import { FileFault, type Reading, type Source } from './rows.js';
 import { columnLetters, type Line, underHeader } from './table.js';
 import { TextRuns, type Visitor, Workbook } from './workbook.js';
 

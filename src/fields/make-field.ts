@@ -1,0 +1,49 @@
+import { inWords } from '../common/words.js';
+import type { Field } from './field.js';
+import type { Declaration, FieldPlace, FieldType, Rules } from './field-type.js';
+import * as declarers from './index.js';
+import { invalid } from './validation-issue.js';
+
+type AnyFieldType = FieldType<never, Record<string, unknown>>;
+
+/** By the name of its function. */
+export const FIELD_TYPES = new Map(
+  Object.entries(declarers).map(([name, { fieldType }]) => [name, fieldType as AnyFieldType]),
+);
+
+const NOWHERE: FieldPlace = { kindName: '', name: '' };
+
+export function rulesOf(declaration: Declaration, place = NOWHERE): Rules {
+  return (FIELD_TYPES.get(declaration.type) as AnyFieldType).rules(declaration as never, place);
+}
+
+/** The name under which a record holds a declared field: `editorId` for the relation `editor`. */
+export function storedName(name: string, declaration: Declaration): string {
+  const { refersTo, entry } = rulesOf(declaration).type;
+  return refersTo && !entry ? `${name}Id` : name;
+}
+
+export function makeField(declaration: Declaration, place = NOWHERE): Field {
+  const rules = rulesOf(declaration, place);
+  const { required, scope, unique, description = `Its ${inWords(place.name)}.` } = declaration;
+  const initial = defaultOf(declaration, rules);
+  const isId = storedName(place.name, declaration) !== place.name;
+  return {
+    ...rules,
+    description: isId ? `The id of its ${inWords(place.name)}.` : description,
+    nullable: !required && initial === undefined,
+    default: initial,
+    unique: unique || undefined,
+    scope,
+    references: rules.relation && [rules.relation.to],
+    declared: { ...declaration, name: place.name },
+  };
+}
+
+/** A default in its stored form, or the `ValidationIssue` with it. */
+function defaultOf({ default: given, required }: Declaration, { type, clean }: Rules): unknown {
+  if (given === undefined || given === null) return type.entry && !required ? [] : undefined;
+  const value = type.entry ? given : type.fromCode(given);
+  if (value === undefined) return invalid(`must be ${type.expected}`);
+  return clean(value, {}) ?? invalid('cannot be empty');
+}
