@@ -39,6 +39,11 @@ export class ValidationIssue {
     const field = isWithinInput ? path.slice(1).join('.') : String(path[0]);
     return { field, path, code, message: `${label} ${complaint}.`, ...(params && { params }) };
   }
+
+  /** As `at`, but a value with a structure may have an error in each of its parts. */
+  allAt(path: Path): FieldError[] {
+    return [this.at(path)];
+  }
 }
 
 export const REQUIRED = new ValidationIssue('REQUIRED', 'is required');

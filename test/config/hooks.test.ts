@@ -133,3 +133,13 @@ test('hooks in a loop are stopped, and nothing is saved', async () => {
   });
   expect([await api.count('movies'), await api.count('foods')]).toEqual([0, 0]);
 });
+
+test('a hook that adds to a list in place does not change the default of later records', async () => {
+  function beforeWrite(values) {
+    values.tags.push(values.company);
+    return values;
+  }
+  const api = await withHooks({ Customer: { beforeWrite } });
+  await api.create('Customer', { company: 'A' });
+  expect((await api.create('Customer', { company: 'B' }, 'tags')).tags).toEqual(['B']);
+});

@@ -32,13 +32,18 @@ export function cleanFields(
     const given = input[name];
     if (!field?.clean || (given === undefined && !isNew)) continue;
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
-    const value = cleaned ?? (isNew ? field.default : clearedValue(field, settings)) ?? null;
+    const value = cleaned ?? (isNew ? defaultValue(field) : clearedValue(field, settings)) ?? null;
     const problem =
       value instanceof ValidationIssue ? value : value === null && !field.nullable ? REQUIRED : undefined;
-    if (problem) draft.errors.push(problem.at([...path, name]));
+    if (problem) draft.errors.push(...problem.allAt([...path, name]));
     else draft.values[name] = value;
   }
   return draft;
+}
+
+/** A hook may change a list in place, so each record gets a copy. */
+function defaultValue({ default: initial }: Field): unknown {
+  return typeof initial === 'object' ? structuredClone(initial) : initial;
 }
 
 /** Clearing a list empties it, unless its rule needs an entry. */
