@@ -14,6 +14,10 @@ export function commas(parts: readonly Sql[]): Sql {
   return Prisma.join(parts, ', ');
 }
 
+export function spaced(parts: readonly Sql[]): Sql {
+  return Prisma.join(parts, ' ');
+}
+
 export function allOf(conditions: readonly Sql[]): Sql {
   return conditions.length === 0 ? TRUE : Prisma.join(conditions, ' AND ', '(', ')');
 }

@@ -1,6 +1,6 @@
 // Whether the records are still as the transaction left them.
 
-import { commas, raw, type Sql, sql } from '../../common/sql.js';
+import { commas, raw, type Sql, spaced, sql } from '../../common/sql.js';
 import { literal } from '../../database/model/names.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, writableFields } from '../../model/kind.js';
@@ -30,6 +30,11 @@ function hasChanged(kind: Kind): Sql {
   const noParts = JSON.stringify(Object.fromEntries(Object.keys(kind.parts).map((name) => [name, []])));
   const now = sql`(SELECT to_jsonb(t) || ${partsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = c.record_id)`;
   const later = sql`marquee_change _later WHERE _later.record_id = c.record_id AND _later.id > c.id`;
+  const differ = (texts: (json: Sql) => Sql): Sql =>
+    sql`${texts(sql`_left.value`)} <> ${texts(sql`_now.value`)}`;
+  const byType = writableFields(kind).map(
+    ([, { column, type }]) => sql`WHEN ${column} THEN ${differ(type.historyTexts)}`,
+  );
   return sql`CASE
     WHEN EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = c.record_id) = (c.action = 'DELETED') THEN TRUE
     WHEN EXISTS (SELECT FROM ${later}) THEN EXISTS (
@@ -38,7 +43,7 @@ function hasChanged(kind: Kind): Sql {
           jsonb_each(CASE _later.action WHEN 'DELETED' THEN ${noParts}::text::jsonb || _later.before ELSE _later.before END)
         WHERE key <> ALL(${BOOKKEEPING}) ORDER BY key, _later.id
       ) _left JOIN jsonb_each(${now}) _now USING (key)
-      WHERE _left.value <> _now.value AND ${asTexts(raw('_left.value'))} <> ${asTexts(raw('_now.value'))})
+      WHERE _left.value <> _now.value AND CASE key ${spaced(byType)} ELSE ${differ(asTexts)} END)
     END`;
 }
 
