@@ -15,10 +15,10 @@ export async function runPeriodically(
   everyMs: number,
   work: () => Promise<unknown>,
 ): Promise<void> {
-  const patiently = createOutageRetry(log, stop);
+  const withRetry = createOutageRetry(log, stop);
   for (let restMs = 0; await pause(restMs, stop); ) {
     try {
-      restMs = (await patiently(work)) === true ? 0 : everyMs;
+      restMs = (await withRetry(work)) === true ? 0 : everyMs;
     } catch (err) {
       log.warn({ err }, `Could not ${what}`);
       restMs = Math.max(everyMs, AFTER_FAULT_MS);

@@ -38,13 +38,13 @@ async function runOnce(
   isWell: () => void,
 ): Promise<void> {
   const pool = sharedPool ?? createQueuePool(url, CONNECTIONS);
-  const patiently = createOutageRetry(log, stop);
+  const withRetry = createOutageRetry(log, stop);
   let end: (cause: unknown) => void = () => {};
   const ended = new Promise((resolve) => {
     end = resolve;
   });
   const query: Query = (statement) =>
-    patiently(() => pool.query({ ...statement, query_timeout: STATEMENT_MS } as pg.QueryConfig)).catch(
+    withRetry(() => pool.query({ ...statement, query_timeout: STATEMENT_MS } as pg.QueryConfig)).catch(
       (error: unknown) => {
         // The jobs in question stay locked until the sweep frees them.
         end(error);

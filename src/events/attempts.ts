@@ -23,12 +23,12 @@ export type Attempt = (id: number, type: string, hand: (event: EventOf) => Promi
 export function createAttempts(
   db: Database,
   log: Logger,
-  patiently: RetryOnOutage,
+  withRetry: RetryOnOutage,
   { name, retrySeconds }: Subscriber,
 ): Attempt {
   /** Jobs that run together share their statements. */
   const batched = <Value>(load: (ids: readonly number[]) => Promise<Value[]>): DataLoader<number, Value> =>
-    new DataLoader((ids) => patiently(() => load(ids)), { cache: false, batchScheduleFn: setImmediate });
+    new DataLoader((ids) => withRetry(() => load(ids)), { cache: false, batchScheduleFn: setImmediate });
   const queued = batched(async (ids) => {
     // A job can outlive its attempt, if its worker dies just after it.
     const rows = await db.$queryRaw<(Stored & { state: string })[]>(sql`
@@ -46,7 +46,7 @@ export function createAttempts(
     const asked = error instanceof FailedAttempt ? error.retryAfterSeconds : 0;
     const seconds = wait === undefined ? 0 : Math.max(wait * (1 + Math.random() * JITTER), asked);
     const reason = lastLineOf(error).slice(0, LONGEST_ERROR).replaceAll('\0', '').toWellFormed();
-    await patiently(
+    await withRetry(
       () => db.$executeRaw`
         UPDATE marquee_event SET state = ${wait === undefined ? 'FAILED' : 'WAITING'}, attempts = attempts + 1,
           due_at = now() + make_interval(secs => ${seconds}), error = ${reason}

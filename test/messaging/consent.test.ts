@@ -155,7 +155,7 @@ test('a late refusal and a replayed STOP do not undo a START, but a new refusal 
   expect(await isRefused(api)).toBe(true);
 });
 
-test('the later word stands when replies come out of order, or all at once', async () => {
+test('the later reply counts when replies come out of order, or all at once', async () => {
   const { api, hear } = await startWithRelay();
   await hear({ body: 'START', receivedAt: '2020-01-02T00:00:00Z' });
   await hear({ body: 'STOP', receivedAt: '2020-01-01T00:00:00Z' });

@@ -19,7 +19,7 @@ test.for(['drop', 'stall', 'crash'])(
   },
 );
 
-test('a person can retry an unknown message, and word on the old attempt then changes nothing', async () => {
+test('a person can retry an unknown message, and a report on the old attempt then changes nothing', async () => {
   const { api, twilio } = await startMessaging();
   twilio.behave = () => twilio.taken.length === 0 && 'drop';
   const message = await api.reaches(await api.send('Hi'), 'UNKNOWN');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nightFor } from '../../src/messaging/quiet-hours/quiet-period.js';
+import { quietPeriodFor } from '../../src/messaging/quiet-hours/quiet-period.js';
 import { checkSettings } from '../../src/settings.js';
 import { startMessaging } from '../support/messaging.js';
 
@@ -7,7 +7,7 @@ const [TOKYO, REYKJAVIK, SATELLITE] = ['+81312345678', '+3544101234', '+87077311
 const [SAN_FRANCISCO, NEW_YORK, AUSTRALIAN_MOBILE] = ['+14155550123', '+12125550123', '+61491570156'];
 const HOUR_MS = 3_600_000;
 
-test('the morning is the first minute that is day in every zone that the number may be in', () => {
+test('quiet hours end at the first minute that is day in every zone that the number may be in', () => {
   const cases = [
     [SAN_FRANCISCO, '21:00-08:00', '2027-01-15T04:59:59Z', undefined],
     [SAN_FRANCISCO, '21:00-08:00', '2027-01-15T05:00:00Z', '2027-01-15T16:00'],
@@ -24,16 +24,18 @@ test('the morning is the first minute that is day in every zone that the number 
     ['+79123456789', '21:00-08:00', '2027-01-15T09:00:00Z', '2027-01-16T06:00'],
   ];
   for (const [phone, hours, now, morning] of cases) {
-    const night = nightFor(phone, hours, new Date(now));
-    expect(night?.morning.toISOString().slice(0, 16), `${phone} ${now}`).toBe(morning);
+    const period = quietPeriodFor(phone, hours, new Date(now));
+    expect(period?.endsAt.toISOString().slice(0, 16), `${phone} ${now}`).toBe(morning);
   }
 });
 
 test('with no known zone, or zones that share no day, it is never time to send', () => {
   for (let hour = 0; hour < 24; hour += 1) {
     const now = new Date(Date.UTC(2027, 0, 15, hour));
-    expect(nightFor(SATELLITE, '03:00-03:01', now)).toEqual({ detail: expect.stringContaining('unknown') });
-    expect(nightFor(AUSTRALIAN_MOBILE, '12:00-10:00', now)).toEqual({
+    expect(quietPeriodFor(SATELLITE, '03:00-03:01', now)).toEqual({
+      detail: expect.stringContaining('unknown'),
+    });
+    expect(quietPeriodFor(AUSTRALIAN_MOBILE, '12:00-10:00', now)).toEqual({
       detail: expect.stringContaining('never day'),
     });
   }
@@ -44,7 +46,7 @@ test('quiet hours that cannot be read are refused', () => {
     expect(() => checkSettings({ quietHours })).toThrow('such as 21:00-08:00');
 });
 
-test('at night a broadcast waits, says why and keeps its expiry, while single messages go', async () => {
+test('in quiet hours a broadcast waits, says why and keeps its expiry, while single messages go', async () => {
   const morning = new Date((Math.floor(Date.now() / HOUR_MS) + 3) * HOUR_MS);
   const clock = (time) => new Date(time).toISOString().slice(11, 16);
   // Iceland keeps UTC all year.

@@ -1,127 +1,89 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Database } from '../../database/client.js';
-import type { Lane } from '../../database/queue.js';
-import type { Handover, Outcome, Provider } from '../providers/provider.js';
-import { Health } from './provider-health.js';
-import { pauseFor, readPause, reserve } from './provider-rate-limit.js';
+import type { Outcome } from '../providers/provider.js';
 
-/** After this a job goes back to the queue, so that no living worker holds one for long. */
-export const LONGEST_WAIT_SECONDS = 10;
-const REFRESH_MS = 250;
-const LONGEST_RETRY_AFTER_SECONDS = 3600;
+export const FIRST_PAUSE_SECONDS = 5;
+export const LONGEST_PAUSE_SECONDS = 60;
+/** Each probe of a provider that gives no clear answer costs a message, so they grow rarer. */
+const LONGEST_UNCLEAR_PAUSE_SECONDS = 300;
+const PROBE_MS = 1000;
+/** So many bad outcomes in a row are no chance. */
+const RUN = 5;
+const LONGEST_SUSPECT_RUN = 160;
 
-type Waiter = (isAdmitted: boolean) => void;
-
-/**
- * Lets sends through to one provider: within its rate, single messages before broadcasts, none while it
- * is paused, and only one at a time until it has shown that it works.
- */
-export class Gate {
-  readonly #waiting: Record<Lane, Set<Waiter>> = { single: new Set(), broadcast: new Set() };
-  readonly #health = new Health();
-  #isAdmitting = false;
-  #refreshed = Promise.resolve();
-  #nextRefreshAt = 0;
-
-  constructor(
-    readonly provider: Provider,
-    private readonly db: Database,
-    private readonly stop: AbortSignal,
-  ) {
-    stop.addEventListener('abort', () => this.turnAway());
-  }
+/** Pauses a provider, in one worker, when its hand-overs keep going wrong, and then lets single probes through. */
+export class CircuitBreaker {
+  #isProven = false;
+  #trustedAt = 0;
+  #pausedUntil = 0;
+  #pauses = 0;
+  #nextProbeAt = 0;
+  #underWay = 0;
+  #unknowns = 0;
+  #suspects = 0;
+  #suspectRun = RUN;
 
   get isPaused(): boolean {
-    return this.#health.isPaused;
+    return Date.now() < this.#pausedUntil;
   }
 
-  /** Hears of pauses that began in other processes. */
-  refresh(): Promise<void> {
-    if (Date.now() >= this.#nextRefreshAt) {
-      this.#nextRefreshAt = Date.now() + REFRESH_MS;
-      this.#refreshed = readPause(this.db, this.provider.name).then(
-        (pause) => pause && this.#health.heed(pause),
-        // Without the database no message can be claimed either.
-        () => {},
-      );
-    }
-    return this.#refreshed;
+  /** Whether it has shown that it works. Until then it gets only probes. */
+  get isTrusted(): boolean {
+    return this.#isProven && Date.now() >= this.#trustedAt;
   }
 
-  /** Waits for a turn. False means that none came in time, or that the worker is stopping. */
-  enter(lane: Lane): Promise<boolean> {
-    if (this.stop.aborted) return Promise.resolve(false);
-    if (this.#health.isTrusted && !this.isPaused && !this.provider.rate) return Promise.resolve(true);
-    return new Promise((resolve) => {
-      const waiter: Waiter = (isAdmitted) => {
-        this.#waiting[lane].delete(waiter);
-        clearTimeout(timer);
-        resolve(isAdmitted);
-      };
-      const timer = setTimeout(waiter, LONGEST_WAIT_SECONDS * 1000, false);
-      this.#waiting[lane].add(waiter);
-      if (!this.#isAdmitting) void this.#admitAll();
-    });
+  /** Probes that hang count as lost already. */
+  get mayProbe(): boolean {
+    return Date.now() >= this.#nextProbeAt && (this.#underWay === 0 || this.#underWay + this.#unknowns < RUN);
   }
 
-  /** Hands a message over, and learns from the outcome. */
-  async send(handover: Handover, isFirstTry: boolean): Promise<Outcome> {
-    this.#health.noteSend();
-    const outcome = await this.provider.send(handover);
-    this.#health.learn(outcome, isFirstTry);
-    if ('retryAfterSeconds' in outcome && outcome.retryAfterSeconds) {
-      const seconds = Math.min(outcome.retryAfterSeconds, LONGEST_RETRY_AFTER_SECONDS);
-      this.#health.heed({ pausedMs: seconds * 1000 });
-      // If this fails, the provider will tell the other workers itself.
-      await pauseFor(this.db, this.provider.name, seconds).catch(() => {});
-    }
-    return outcome;
+  noteProbe(): void {
+    this.#nextProbeAt = Date.now() + PROBE_MS;
   }
 
-  /** Sends those who wait back to the queue, from where they can go to another provider. */
-  turnAway(): void {
-    this.#answer(Number.POSITIVE_INFINITY, false);
+  noteSend(): void {
+    this.#underWay += 1;
   }
 
-  get #count(): number {
-    return this.#waiting.single.size + this.#waiting.broadcast.size;
+  /** Both times are in milliseconds from now. */
+  extendPause({ pausedMs, probingMs = 0 }: { pausedMs: number; probingMs?: number }): void {
+    this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + pausedMs);
+    this.#trustedAt = Math.max(this.#trustedAt, Date.now() + probingMs);
   }
 
-  async #admitAll(): Promise<void> {
-    this.#isAdmitting = true;
-    const health = this.#health;
-    const { rate } = this.provider;
-    while (this.#count > 0) {
-      if (this.isPaused || !(health.isTrusted || health.mayProbe)) {
-        await sleep(20);
-        continue;
-      }
-      // A tenth of a second's worth at a time keeps bursts small.
-      const turns = health.isTrusted
-        ? Math.min(this.#count, Math.ceil((rate ?? Number.POSITIVE_INFINITY) / 10))
-        : 1;
-      const isReserved = !rate || (await this.#waitForTurn(turns / rate));
-      await this.refresh();
-      health.noteProbe();
-      if (isReserved && !this.isPaused) this.#answer(turns, true);
-    }
-    this.#isAdmitting = false;
-  }
-
-  async #waitForTurn(seconds: number): Promise<boolean> {
-    try {
-      const wait = await reserve(this.db, this.provider.name, seconds);
-      await sleep(wait * 1000, undefined, { signal: this.stop });
-      return true;
-    } catch {
-      // The database is down, or the worker is stopping. Either way nobody may pass yet.
-      await sleep(200);
-      return false;
+  recordOutcome(outcome: Outcome, isFirstTry: boolean): void {
+    this.#underWay -= 1;
+    // What was under way when a pause began says nothing of the time after it.
+    if (this.isPaused) return;
+    if (outcome.type === 'misconfigured') {
+      this.#pause(LONGEST_PAUSE_SECONDS);
+    } else if (outcome.type === 'unknown') {
+      this.#unknowns += 1;
+      if (this.#unknowns >= RUN) this.#pause(LONGEST_UNCLEAR_PAUSE_SECONDS);
+    } else if (outcome.type !== 'refused') {
+      this.#isProven = true;
+      this.#pauses = this.#unknowns = this.#suspects = 0;
+    } else if (outcome.mayBeAccount) {
+      this.#suspect(isFirstTry);
+    } else if (this.#unknowns === 0) {
+      this.#isProven = true;
     }
   }
 
-  #answer(count: number, isAdmitted: boolean): void {
-    for (const waiter of [...this.#waiting.single, ...this.#waiting.broadcast].slice(0, count))
-      waiter(isAdmitted);
+  /**
+   * Only the next recipients can show whether a fault is theirs or the account's. So a message counts once, and
+   * each pause allows a longer run: a block of bad recipients cannot hold up those behind it for long.
+   */
+  #suspect(isFirstTry: boolean): void {
+    this.#nextProbeAt = 0;
+    if (isFirstTry) this.#suspects += 1;
+    if (this.#suspects < this.#suspectRun) return;
+    this.#suspects = 0;
+    this.#suspectRun = Math.min(this.#suspectRun * 2, LONGEST_SUSPECT_RUN);
+    this.#pause(LONGEST_PAUSE_SECONDS);
+  }
+
+  #pause(longestSeconds: number): void {
+    this.#isProven = false;
+    this.extendPause({ pausedMs: Math.min(FIRST_PAUSE_SECONDS * 2 ** this.#pauses, longestSeconds) * 1000 });
+    this.#pauses += 1;
   }
 }

@@ -4,7 +4,7 @@ import type { Settings } from '../../settings.js';
 import { checkDestination } from '../consent/countries.js';
 import { hasOptedOut } from '../consent/record.js';
 import type { Handover, Provider } from '../providers/provider.js';
-import { clearForSending, IS_DUE } from './eligibility.js';
+import { checkEligibility, IS_DUE } from './eligibility.js';
 
 export interface Claim {
   id: string;
@@ -16,32 +16,32 @@ export async function claimAll(
   db: Database,
   settings: Settings,
   requests: Claim[],
-): Promise<{ handover?: Handover; wasCleared: boolean }[]> {
-  // Night may have fallen during the wait at the gate, or the number may have changed.
-  const cleared = await clearForSending(
+): Promise<{ handover?: Handover; wasEligible: boolean }[]> {
+  // Quiet hours may have begun during the wait at the throttle, or the number may have changed.
+  const eligible = await checkEligibility(
     db,
     settings,
     requests.map(({ id }) => id),
   );
   const given = requests.flatMap(({ id, provider }) => {
-    const number = cleared.get(id);
+    const number = eligible.get(id);
     if (!number) return [];
-    const bar = checkDestination(number, settings)?.at(['to'], 'The number').message;
-    return { id, name: provider.name, sender: provider.from, number, bar };
+    const barred = checkDestination(number, settings)?.at(['to'], 'The number').message;
+    return { id, name: provider.name, sender: provider.from, number, barred };
   });
   const rows = await db.$queryRaw<(Handover & { status: string; provider: string })[]>(sql`
     WITH due AS (
       SELECT id, ${hasOptedOut(sql`"to"`)} AS stopped FROM message
-      WHERE id = ANY(${[...cleared.keys()]}::text[]) AND ${IS_DUE} ORDER BY id FOR NO KEY UPDATE
+      WHERE id = ANY(${[...eligible.keys()]}::text[]) AND ${IS_DUE} ORDER BY id FOR NO KEY UPDATE
     )
     UPDATE message m SET
-      status = CASE WHEN stopped OR bar IS NOT NULL THEN 'FAILED' ELSE 'SENDING' END,
-      failure_code = CASE WHEN stopped THEN 'OPTED_OUT' WHEN bar IS NOT NULL THEN 'NOT_ALLOWED' END,
-      detail = CASE WHEN stopped THEN 'The recipient has opted out. They can text START to opt in.' ELSE bar END,
-      provider = CASE WHEN stopped OR bar IS NOT NULL THEN m.provider ELSE given.name END,
+      status = CASE WHEN stopped OR barred IS NOT NULL THEN 'FAILED' ELSE 'SENDING' END,
+      failure_code = CASE WHEN stopped THEN 'OPTED_OUT' WHEN barred IS NOT NULL THEN 'NOT_ALLOWED' END,
+      detail = CASE WHEN stopped THEN 'The recipient has opted out. They can text START to opt in.' ELSE barred END,
+      provider = CASE WHEN stopped OR barred IS NOT NULL THEN m.provider ELSE given.name END,
       "from" = given.sender, provider_message_id = NULL, attempt = attempt + 1, due_at = now()
     FROM due JOIN json_to_recordset(${JSON.stringify(given)}::json)
-      AS given(id text, name text, sender text, number text, bar text) USING (id)
+      AS given(id text, name text, sender text, number text, barred text) USING (id)
     WHERE m.id = due.id AND m."to" = given.number
     RETURNING m.id, m.attempt, m."to", m.body, m.encoding, m.status, m.provider`);
   const claimed = new Map(
@@ -51,6 +51,6 @@ export async function claimAll(
     // Two jobs for one message can meet in a batch. The first takes it.
     const handover = claimed.get(`${id} ${provider.name}`);
     claimed.delete(`${id} ${provider.name}`);
-    return { handover, wasCleared: cleared.has(id) };
+    return { handover, wasEligible: eligible.has(id) };
   });
 }

@@ -2,20 +2,20 @@ import type { Database, Queryable } from '../../database/client.js';
 import { queueMessages, type SendJob } from '../messages/outbox.js';
 import type { Question, Report } from '../providers/provider.js';
 import { backoffSeconds } from './backoff.js';
-import { pauseOverFault } from './provider-rate-limit.js';
+import { pauseAfterFault } from './provider-state.js';
 import { applyReport, storable } from './status-updates.js';
 
-/** Acts on a provider's word about a message, whether that came by callback or in answer to a question. */
+/** Acts on a provider's report, whether that came by callback or from a status poll. */
 export async function heedReport(db: Database, provider: string, report: Report): Promise<void> {
-  const isTakenBack =
+  const isRequeued =
     report.status === 'FAILED' &&
     report.fault &&
-    (await db.$transaction((tx) => takeBack(tx, provider, report)));
-  if (!isTakenBack) await applyReport(db, provider, report);
+    (await db.$transaction((tx) => requeueAfterFault(tx, provider, report)));
+  if (!isRequeued) await applyReport(db, provider, report);
 }
 
 /** A provider took a message and then found that the account could not send it. That is a refusal, only late. */
-async function takeBack(tx: Queryable, provider: string, report: Report): Promise<boolean> {
+async function requeueAfterFault(tx: Queryable, provider: string, report: Report): Promise<boolean> {
   const { id, attempt = 0, providerMessageId, detail = '', fault } = report;
   const key = id ?? providerMessageId;
   if (!key) return false;
@@ -29,8 +29,8 @@ async function takeBack(tx: Queryable, provider: string, report: Report): Promis
   const handover = { id: message.id, attempt: id ? attempt : message.attempt };
   const job = { id: message.id, refusals: refusals + 1 };
   if (!(await putBack(tx, handover, job, backoffSeconds(refusals), detail))) return false;
-  if (fault === 'account' || (refusals === 0 && !(await reachesOthers(tx, provider, message.id))))
-    await pauseOverFault(tx, provider);
+  if (fault === 'account' || (refusals === 0 && !(await deliversOthers(tx, provider, message.id))))
+    await pauseAfterFault(tx, provider);
   return true;
 }
 
@@ -51,7 +51,7 @@ export async function putBack(
 }
 
 /** Whether the provider has just delivered a message of about the same age, so that the account must be sound. */
-async function reachesOthers(tx: Queryable, provider: string, id: string): Promise<boolean> {
+async function deliversOthers(tx: Queryable, provider: string, id: string): Promise<boolean> {
   const rows = await tx.$queryRaw<unknown[]>`
     SELECT 1 AS found FROM message
     WHERE status = 'DELIVERED' AND provider = ${provider} AND updated_at > now() - interval '1 minute'

@@ -2,9 +2,9 @@ import { type Sql, sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
 import type { Settings } from '../../settings.js';
 import { IS_WAITING } from '../messages/outbox.js';
-import { holdForTheNight } from '../quiet-hours/postpone.js';
-import { type Night, nightFor } from '../quiet-hours/quiet-period.js';
-import { callNext, isBehind, park } from './recipient-order.js';
+import { postpone } from '../quiet-hours/postpone.js';
+import { type QuietPeriod, quietPeriodFor } from '../quiet-hours/quiet-period.js';
+import { defer, isBlocked, wakeNext } from './recipient-order.js';
 
 export const IS_DUE: Sql = sql`${IS_WAITING} AND due_at <= now() AND expires_at > now()`;
 
@@ -12,40 +12,40 @@ interface Due {
   id: string;
   to: string;
   isBroadcast: boolean;
-  isBehind: boolean;
+  isBlocked: boolean;
   now: Date;
 }
 
 /**
- * Finds which of these messages may go now, and gives the number of each. One that is due, but must wait for the morning
+ * Finds which of these messages may go now, and gives the number of each. One that is due, but must wait for quiet hours
  * or for an earlier text, gets a later job.
  */
-export async function clearForSending(
+export async function checkEligibility(
   db: Database,
   settings: Settings,
   ids: string[],
 ): Promise<Map<string, string>> {
   const due = await db.$queryRaw<Due[]>(sql`
-    SELECT id, "to", broadcast_id IS NOT NULL AS "isBroadcast", ${isBehind(settings)} AS "isBehind", now()
+    SELECT id, "to", broadcast_id IS NOT NULL AS "isBroadcast", ${isBlocked(settings)} AS "isBlocked", now()
     FROM message t WHERE id = ANY(${ids}::text[]) AND ${IS_DUE}`);
-  const cleared = new Map<string, string>();
-  const held: (Night & { id: string })[] = [];
-  const behind: Due[] = [];
+  const eligible = new Map<string, string>();
+  const postponed: (QuietPeriod & { id: string })[] = [];
+  const blocked: Due[] = [];
   for (const message of due) {
     const { id, to, isBroadcast, now } = message;
-    const night = isBroadcast && settings.quietHours && nightFor(to, settings.quietHours, now);
-    if (night) held.push({ id, ...night });
-    else if (message.isBehind) behind.push(message);
-    else cleared.set(id, to);
+    const quiet = isBroadcast && settings.quietHours && quietPeriodFor(to, settings.quietHours, now);
+    if (quiet) postponed.push({ id, ...quiet });
+    else if (message.isBlocked) blocked.push(message);
+    else eligible.set(id, to);
   }
-  if (held.length > 0) {
-    await holdForTheNight(db, held);
-    await callNext(
+  if (postponed.length > 0) {
+    await postpone(db, postponed);
+    await wakeNext(
       db,
       settings,
-      held.map(({ id }) => id),
+      postponed.map(({ id }) => id),
     );
   }
-  if (behind.length > 0) await park(db, settings, behind);
-  return cleared;
+  if (blocked.length > 0) await defer(db, settings, blocked);
+  return eligible;
 }

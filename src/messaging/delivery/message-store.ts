@@ -6,9 +6,9 @@ import type { Settings } from '../../settings.js';
 import { queueMessages, type SendJob } from '../messages/outbox.js';
 import type { Handover } from '../providers/provider.js';
 import { type Claim, claimAll } from './claims.js';
-import { clearForSending } from './eligibility.js';
-import { callNext } from './recipient-order.js';
-import { applyVerdicts, type Verdict } from './status-updates.js';
+import { checkEligibility } from './eligibility.js';
+import { wakeNext } from './recipient-order.js';
+import { applyStatusUpdates, type StatusUpdate } from './status-updates.js';
 
 /** Collects calls while the last batch is still with the database, so batches grow with the load. */
 function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key) => Promise<Value> {
@@ -24,40 +24,40 @@ function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key)
   return (key) => loader.load(key);
 }
 
-export interface Ledger {
-  /** Whether it may go now. If it must wait for the morning, or for an earlier text, it is given a later job. */
+export interface MessageStore {
+  /** Whether it may go now. If it must wait for quiet hours, or for an earlier text, it is given a later job. */
   isDue(id: string): Promise<boolean>;
   /**
    * Marks a message as SENDING, durably, before it goes anywhere. Only one caller ever gets a given
    * attempt, and this is all that stands between a message and a second send.
    */
   claim(request: Claim): Promise<Handover | undefined>;
-  settle(verdict: Verdict): Promise<unknown>;
+  settle(update: StatusUpdate): Promise<unknown>;
   /** Puts back a message that was certainly not taken, to be tried again in `seconds`. */
   release(handover: Handover, job: SendJob, seconds: number, detail: string): Promise<void>;
   requeue(job: SendJob): Promise<unknown>;
 }
 
-export function createLedger(db: Database, settings: Settings): Ledger {
+export function createMessageStore(db: Database, settings: Settings): MessageStore {
   const requeue = batched((jobs: SendJob[]) => queueMessages(db, jobs).then(() => jobs));
-  const settle = batched((verdicts: Verdict[]) => applyVerdicts(db, verdicts).then(() => verdicts));
-  const moveUp = batched((ids: string[]) => callNext(db, settings, ids).then(() => ids));
+  const settle = batched((updates: StatusUpdate[]) => applyStatusUpdates(db, updates).then(() => updates));
+  const wake = batched((ids: string[]) => wakeNext(db, settings, ids).then(() => ids));
   const claim = batched((requests: Claim[]) => claimAll(db, settings, requests));
 
   return {
     isDue: batched(async (ids) => {
-      const cleared = await clearForSending(db, settings, ids);
-      return ids.map((id) => cleared.has(id));
+      const eligible = await checkEligibility(db, settings, ids);
+      return ids.map((id) => eligible.has(id));
     }),
 
     async claim(request) {
-      const { handover, wasCleared } = await claim(request);
-      // It failed or was changed in the last moment. If it still waits it needs a job, and if not, the next in line may go.
-      if (wasCleared && !handover) await Promise.all([requeue({ id: request.id }), moveUp(request.id)]);
+      const { handover, wasEligible } = await claim(request);
+      // It failed or was changed in the last moment. If it still waits it needs a job, and if not, its number's next may go.
+      if (wasEligible && !handover) await Promise.all([requeue({ id: request.id }), wake(request.id)]);
       return handover;
     },
 
-    settle: (verdict) => settle(verdict).then(() => moveUp(verdict.id as string)),
+    settle: (update) => settle(update).then(() => wake(update.id as string)),
 
     release: ({ id, attempt }, job, seconds, detail) =>
       db.$transaction(async (tx) => {

@@ -1,13 +1,13 @@
-// Which messages a provider is asked about, and when.
+// Which messages are polled for their status, and when.
 
 import { sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
 import { RESTORED } from '../messages/message.js';
 import type { Question } from '../providers/provider.js';
-import { takeTurnToAsk } from './provider-rate-limit.js';
+import { claimPollingSlot } from './provider-state.js';
 
 const [MINUTE, HOUR] = [60, 3600];
-/** How long a message has had a status, in seconds, at each question. The most urgent come first. */
+/** How long a message has had a status, in seconds, at each poll. The most urgent come first. */
 const AGES = {
   UNKNOWN: [3, 15, MINUTE, 5 * MINUTE, 30 * MINUTE, 3 * HOUR, 12 * HOUR],
   SENT: [MINUTE, 15 * MINUTE, 2 * HOUR, 24 * HOUR],
@@ -17,7 +17,7 @@ const ROUNDS = JSON.stringify(
     .flatMap(([status, ages]) => ages.map((age) => ({ round: `${status} ${age}`, status, age })))
     .map((round, rank) => ({ ...round, rank })),
 );
-const QUESTIONS_A_SECOND = 10;
+const POLLS_A_SECOND = 10;
 
 interface Due {
   id: string;
@@ -28,10 +28,10 @@ interface Due {
 }
 
 /**
- * The next questions for a provider, which no other worker will get. A question that is a day overdue is dropped. A
- * message from a backup is never in question, since the attempt that it names may not have been its last.
+ * The next polls for a provider, which no other worker will get. A poll that is a day overdue is dropped. A
+ * message from a backup is never polled, since the attempt that it names may not have been its last.
  */
-export async function takeQuestions(db: Database, provider: string): Promise<Question[]> {
+export async function claimPolls(db: Database, provider: string): Promise<Question[]> {
   const due = await db.$queryRaw<Due[]>(sql`
     SELECT m.*, round FROM json_to_recordset(${ROUNDS}::json) AS r(round text, status text, age int, rank int)
     LEFT JOIN (SELECT * FROM marquee_asking WHERE provider = ${provider}) asking USING (round)
@@ -40,10 +40,10 @@ export async function takeQuestions(db: Database, provider: string): Promise<Que
       WHERE provider = ${provider} AND status IN ('SENT', 'UNKNOWN') AND status = r.status
         AND (updated_at, id) > (greatest(reached_at, now() - make_interval(days => 1, secs => age)), coalesce(reached_id, ''))
         AND updated_at < now() - make_interval(secs => age) AND detail IS DISTINCT FROM ${RESTORED}
-      ORDER BY updated_at, id LIMIT ${QUESTIONS_A_SECOND}
+      ORDER BY updated_at, id LIMIT ${POLLS_A_SECOND}
     ) m
-    ORDER BY rank, at, id LIMIT ${QUESTIONS_A_SECOND}`);
-  if (due.length === 0 || !(await takeTurnToAsk(db, provider))) return [];
+    ORDER BY rank, at, id LIMIT ${POLLS_A_SECOND}`);
+  if (due.length === 0 || !(await claimPollingSlot(db, provider))) return [];
 
   await db.$executeRaw(sql`
     INSERT INTO marquee_asking

@@ -1,5 +1,5 @@
-// The texts to one number stand in a line, and only the first may be handed over. The job of one that is behind is
-// parked: it is called as soon as the one before is settled, and looks again by itself in case that left another way.
+// Of the texts to one number, only the first may be handed over. The job of a blocked one is deferred: it is woken
+// as soon as the one before is settled, and also runs by itself, in case that one ended in another way.
 
 import { raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
@@ -8,19 +8,19 @@ import type { Settings } from '../../settings.js';
 import { IS_WAITING } from '../messages/outbox.js';
 
 /** A text that providers keep refusing lets others pass after this long, or after half its expiry. */
-const PATIENCE_SECONDS = 3600;
-const LONGEST_PARKING_SECONDS = 30;
+const LONGEST_BLOCKING_SECONDS = 3600;
+const LONGEST_DEFERRAL_SECONDS = 30;
 const LANE = sql`CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END`;
 
-interface Parking {
+interface KeyedJob {
   id: string;
   lane: Lane;
   seconds: number;
 }
 
-/** The id of the first in line for the number of the message `t`. One that is scheduled for later has yet to join. */
-function firstInLine({ smsExpirySeconds }: Settings): Sql {
-  const secondsLeftWhenStuck = smsExpirySeconds - Math.min(PATIENCE_SECONDS, smsExpirySeconds / 2);
+/** The id of the first text to the number of the message `t`. One that is scheduled for later does not count yet. */
+function firstForRecipient({ smsExpirySeconds }: Settings): Sql {
+  const secondsLeftWhenStuck = smsExpirySeconds - Math.min(LONGEST_BLOCKING_SECONDS, smsExpirySeconds / 2);
   return sql`(
     SELECT id FROM message WHERE "to" = t."to" AND (status IN ('SCHEDULED', 'QUEUED', 'SENDING')) IS TRUE AND CASE
       WHEN status = 'SENDING' THEN true
@@ -34,8 +34,8 @@ function firstInLine({ smsExpirySeconds }: Settings): Sql {
  * Whether the message `t`, which is due, must let another go first. A single message also waits a moment for an earlier
  * broadcast's next batch, but not for all of a large one to be made.
  */
-export function isBehind(settings: Settings): Sql {
-  return sql`(t.id <> ${firstInLine(settings)} OR (
+export function isBlocked(settings: Settings): Sql {
+  return sql`(t.id <> ${firstForRecipient(settings)} OR (
     t.broadcast_id IS NULL AND t.marquee_turn > now() - interval '10 seconds' AND EXISTS (
       SELECT FROM broadcast b
       JOIN (SELECT broadcast_id, min(position) AS position FROM broadcast_batch GROUP BY 1) next ON next.broadcast_id = b.id
@@ -46,62 +46,62 @@ export function isBehind(settings: Settings): Sql {
   ))`;
 }
 
-/** A parked job has its message's id as its key, so that parking it again moves it, and makes no second one. */
-async function placeJobs(db: Queryable, query: Sql): Promise<void> {
-  const parkings = await db.$queryRaw<Parking[]>(query);
-  for (const lane of new Set(parkings.map((parking) => parking.lane))) {
+/** A deferred job has its message's id as its key, so that deferring it again moves it, and makes no second one. */
+async function scheduleJobs(db: Queryable, query: Sql): Promise<void> {
+  const jobs = await db.$queryRaw<KeyedJob[]>(query);
+  for (const lane of new Set(jobs.map((job) => job.lane))) {
     const schema = raw(LANES[lane]);
     await db.$queryRaw(sql`
       SELECT count(*)::int FROM ${schema}.add_jobs(ARRAY(
         SELECT ('send', json_build_object('id', id), NULL, now() + make_interval(secs => seconds), NULL, id, NULL, NULL)::${schema}.job_spec
-        FROM json_to_recordset(${JSON.stringify(parkings)}::json) AS parking(id text, lane text, seconds float8)
+        FROM json_to_recordset(${JSON.stringify(jobs)}::json) AS job(id text, lane text, seconds float8)
         WHERE lane = ${lane} ORDER BY id
       ))`);
   }
 }
 
-/** The first in line for each of these messages' numbers, where that one is ready to go. */
+/** The first text to each of these messages' numbers, where that one is ready to go. */
 function readyFirsts(settings: Settings, ids: string[]): Sql {
   return sql`
     SELECT id, broadcast_id FROM message WHERE ${IS_WAITING} AND due_at <= now()
-      AND id = ANY(ARRAY(SELECT ${firstInLine(settings)} FROM message t WHERE t.id = ANY(${ids}::text[])))`;
+      AND id = ANY(ARRAY(SELECT ${firstForRecipient(settings)} FROM message t WHERE t.id = ANY(${ids}::text[])))`;
 }
 
-/** Moves up the lines of these messages, which have left them. */
-export function callNext(db: Queryable, settings: Settings, ids: string[]): Promise<void> {
-  const isParkedIn = (lane: Lane): Sql =>
+/** Wakes the job of the next text to the number of each of these messages. */
+export function wakeNext(db: Queryable, settings: Settings, ids: string[]): Promise<void> {
+  const isDeferredIn = (lane: Lane): Sql =>
     sql`(SELECT run_at > now() FROM ${raw(LANES[lane])}.jobs WHERE key = first.id COLLATE "default")`;
-  return placeJobs(
+  return scheduleJobs(
     db,
     sql`
     SELECT id, ${LANE} AS lane, 0 AS seconds FROM (${readyFirsts(settings, ids)}) first
-    WHERE CASE WHEN broadcast_id IS NULL THEN ${isParkedIn('single')} ELSE ${isParkedIn('broadcast')} END`,
+    WHERE CASE WHEN broadcast_id IS NULL THEN ${isDeferredIn('single')} ELSE ${isDeferredIn('broadcast')} END`,
   );
 }
 
-/** Parks the jobs of messages that are behind. The longer one has waited, the less often it looks. */
-export async function park(
+/** Defers the jobs of blocked messages. The longer one has waited, the less often it runs. */
+export async function defer(
   db: Queryable,
   settings: Settings,
-  behind: { id: string; isBroadcast: boolean }[],
+  blocked: { id: string; isBroadcast: boolean }[],
 ): Promise<void> {
-  const ids = behind.map(({ id }) => id);
-  await placeJobs(
+  const ids = blocked.map(({ id }) => id);
+  await scheduleJobs(
     db,
     sql`
     SELECT id, ${LANE} AS lane,
-      least(greatest(date_part('epoch', now() - due_at) / 2, 1), ${LONGEST_PARKING_SECONDS}) AS seconds
+      least(greatest(date_part('epoch', now() - due_at) / 2, 1), ${LONGEST_DEFERRAL_SECONDS}) AS seconds
     FROM message WHERE id = ANY(${ids}::text[])`,
   );
   // A single message must not wait for a whole broadcast, so it takes the one text that is before it into its own lane.
-  const singles = behind.flatMap(({ id, isBroadcast }) => (isBroadcast ? [] : id));
+  const singles = blocked.flatMap(({ id, isBroadcast }) => (isBroadcast ? [] : id));
   if (singles.length > 0)
-    await placeJobs(
+    await scheduleJobs(
       db,
       sql`
       SELECT id, 'single' AS lane, 0 AS seconds FROM (${readyFirsts(settings, singles)}) first
       WHERE broadcast_id IS NOT NULL AND NOT EXISTS (SELECT FROM ${raw(LANES.single)}.jobs WHERE key = first.id COLLATE "default")`,
     );
-  // The one before may have left while these were not yet parked.
-  await callNext(db, settings, ids);
+  // The one before may have ended before these were deferred.
+  await wakeNext(db, settings, ids);
 }

@@ -7,9 +7,9 @@ import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
 import { backoffSeconds } from './backoff.js';
-import { Gate } from './circuit-breaker.js';
-import { verdictOn } from './final-status.js';
-import { createLedger } from './message-store.js';
+import { statusUpdateFor } from './final-status.js';
+import { createMessageStore } from './message-store.js';
+import { Throttle } from './throttle.js';
 
 const TRIES_PER_PROVIDER = 3;
 const RECORDING_TRIES = 20;
@@ -17,64 +17,65 @@ const RECORDING_TRIES = 20;
 /** Makes one attempt at one message. */
 export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
 
-export function createCourier(
+export function createSender(
   db: Database,
   settings: Settings,
   providers: Provider[],
   log: Logger,
   stop: AbortSignal,
 ): Deliver {
-  const ledger = createLedger(db, settings);
-  const patiently = createOutageRetry(log, stop);
-  const gates = providers.map((provider) => new Gate(provider, db, stop));
+  const store = createMessageStore(db, settings);
+  const withRetry = createOutageRetry(log, stop);
+  const throttles = providers.map((provider) => new Throttle(provider, db, stop));
 
   /** Providers take turns of a few tries each, round and round until the message expires. */
-  function gateFor(refusals: number): Gate {
-    const turn = Math.floor(refusals / TRIES_PER_PROVIDER) % gates.length;
+  function throttleFor(refusals: number): Throttle {
+    const turn = Math.floor(refusals / TRIES_PER_PROVIDER) % throttles.length;
     return (
-      [...gates.slice(turn), ...gates.slice(0, turn)].find((gate) => !gate.isPaused) ?? (gates[turn] as Gate)
+      [...throttles.slice(turn), ...throttles.slice(0, turn)].find((throttle) => !throttle.isPaused) ??
+      (throttles[turn] as Throttle)
     );
   }
 
   function record(
     { id, refusals = 0 }: SendJob,
-    gate: Gate,
+    throttle: Throttle,
     handover: Handover,
     outcome: Outcome,
   ): Promise<unknown> {
     if (outcome.type === 'refused' || outcome.type === 'misconfigured') {
       const isNewProvider =
-        gateFor(refusals + 1) !== gate && refusals < TRIES_PER_PROVIDER * (gates.length - 1);
+        throttleFor(refusals + 1) !== throttle && refusals < TRIES_PER_PROVIDER * (throttles.length - 1);
       const seconds = isNewProvider ? 0 : backoffSeconds(refusals);
-      return ledger.release(handover, { id, refusals: refusals + 1 }, seconds, outcome.detail);
+      return store.release(handover, { id, refusals: refusals + 1 }, seconds, outcome.detail);
     }
-    return ledger.settle(verdictOn(handover, gate.provider.name, outcome));
+    return store.settle(statusUpdateFor(handover, throttle.provider.name, outcome));
   }
 
   function failOver(): void {
-    if (gates.every((gate) => gate.isPaused)) return;
-    for (const gate of gates) if (gate.isPaused) gate.turnAway();
+    if (throttles.every((throttle) => throttle.isPaused)) return;
+    for (const throttle of throttles) if (throttle.isPaused) throttle.rejectWaiters();
   }
 
   return async (job, lane) => {
-    // A canceled or deleted message must not use up a turn at the gate.
-    if (!(await ledger.isDue(job.id))) return;
-    await Promise.all(gates.map((gate) => gate.refresh()));
+    // A canceled or deleted message must not use up a turn at the throttle.
+    if (!(await store.isDue(job.id))) return;
+    await Promise.all(throttles.map((throttle) => throttle.refresh()));
     failOver();
-    const gate = gateFor(job.refusals ?? 0);
-    if (!(await gate.enter(lane))) return void (await ledger.requeue(job));
-    const { provider } = gate;
-    const handover = await ledger.claim({ id: job.id, provider });
+    const throttle = throttleFor(job.refusals ?? 0);
+    if (!(await throttle.acquire(lane))) return void (await store.requeue(job));
+    const { provider } = throttle;
+    const handover = await store.claim({ id: job.id, provider });
     if (!handover) return;
 
-    const outcome = await gate.send(handover, !job.refusals);
+    const outcome = await throttle.send(handover, !job.refusals);
     failOver();
     logOutcome(log, job.id, provider, outcome);
 
     // The outcome lives only here, so it waits out any outage, and other faults for a while. Unrecorded, it is UNKNOWN.
     for (let tries = 1; ; tries += 1) {
       try {
-        return void (await patiently(() => record(job, gate, handover, outcome)));
+        return void (await withRetry(() => record(job, throttle, handover, outcome)));
       } catch (error) {
         if (tries === RECORDING_TRIES || stop.aborted) throw error;
         await sleep(1000);

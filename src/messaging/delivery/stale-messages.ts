@@ -2,8 +2,8 @@ import type { Database } from '../../database/client.js';
 import { freeAbandonedJobs } from '../../database/queue.js';
 
 /**
- * No living worker holds a job this long: 3 s in its local queue, 10 at the gate, 15 with the provider. One that
- * has waited out an outage may, and then its verdict takes the place of UNKNOWN.
+ * No living worker holds a job this long: 3 s in its local queue, 10 at the throttle, 15 with the provider. One that
+ * has waited out an outage may, and then its status update replaces UNKNOWN.
  */
 const ABANDONED_SECONDS = 35;
 

@@ -3,21 +3,21 @@ import type { Database } from '../../database/client.js';
 import type { Settings } from '../../settings.js';
 import { hasOptedOut } from '../consent/record.js';
 import type { Handover, Provider, Question } from '../providers/provider.js';
-import { nightFor } from '../quiet-hours/quiet-period.js';
+import { quietPeriodFor } from '../quiet-hours/quiet-period.js';
 import { heedReport, putBack } from './delivery-reports.js';
-import { verdictOn } from './final-status.js';
-import { takeQuestions } from './polling-schedule.js';
-import { applyVerdicts } from './status-updates.js';
+import { statusUpdateFor } from './final-status.js';
+import { claimPolls } from './polling-schedule.js';
+import { applyStatusUpdates } from './status-updates.js';
 
 /** Asks a provider about a few of the messages whose answer or callback never came. */
-export async function askProvider(db: Database, settings: Settings, provider: Provider): Promise<void> {
+export async function pollStatuses(db: Database, settings: Settings, provider: Provider): Promise<void> {
   async function settle(question: Question): Promise<void> {
     const answer = await provider.ask?.(question);
     if (answer?.status === 'ABSENT') await repeat(db, settings, provider, question);
     else if (answer)
       await heedReport(db, provider.name, { ...answer, id: question.id, attempt: question.attempt });
   }
-  const results = await Promise.allSettled((await takeQuestions(db, provider.name)).map(settle));
+  const results = await Promise.allSettled((await claimPolls(db, provider.name)).map(settle));
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
@@ -45,8 +45,8 @@ async function repeat(
     return void (await db.$transaction((tx) =>
       putBack(tx, handover, { id }, 0, 'The provider never got it.'),
     ));
-  if (isBroadcast && quietHours && nightFor(handover.to, quietHours, new Date())) return;
+  if (isBroadcast && quietHours && quietPeriodFor(handover.to, quietHours, new Date())) return;
   const outcome = await provider.send(handover);
   if (outcome.type === 'accepted' || outcome.type === 'rejected')
-    await applyVerdicts(db, [verdictOn(handover, provider.name, outcome)]);
+    await applyStatusUpdates(db, [statusUpdateFor(handover, provider.name, outcome)]);
 }

@@ -3,7 +3,7 @@ import type { Queryable } from '../../database/client.js';
 import type { Report } from '../providers/provider.js';
 
 /** A report, or what a worker itself learned of a hand-over. */
-export interface Verdict extends Omit<Report, 'status'> {
+export interface StatusUpdate extends Omit<Report, 'status'> {
   provider: string;
   status: Report['status'] | 'UNKNOWN';
 }
@@ -13,19 +13,19 @@ export function storable(text: string): string {
   return text.toWellFormed().replaceAll('\0', '\ufffd');
 }
 
-/** A provider's word that someone has opted out is as old as the hand-over, however late it comes. */
+/** A provider's report that someone has opted out is as old as the hand-over, however late it comes. */
 const HANDED_OVER_AT = sql`(
   SELECT max((event->>'at')::timestamptz) FROM jsonb_array_elements(events) event WHERE event->>'status' = 'SENDING')`;
 
 /**
- * Moves messages forward. A verdict on an earlier attempt, or one that would move a message back,
- * changes nothing, so verdicts may come late, twice and in any order.
+ * Moves messages forward. An update of an earlier attempt, or one that would move a message back,
+ * changes nothing, so updates may come late, twice and in any order.
  *
- * A QUEUED message with an open attempt was retried from UNKNOWN. Word that the attempt went out calls
- * off the retry; word that it failed closes the attempt, and the retry goes ahead.
+ * A QUEUED message with an open attempt was retried from UNKNOWN. A report that the attempt went out calls
+ * off the retry; one that it failed closes the attempt, and the retry goes ahead.
  */
-export async function applyVerdicts(db: Queryable, verdicts: Verdict[]): Promise<void> {
-  const given = JSON.stringify(verdicts, (_name, value: unknown) =>
+export async function applyStatusUpdates(db: Queryable, updates: StatusUpdate[]): Promise<void> {
+  const given = JSON.stringify(updates, (_name, value: unknown) =>
     typeof value === 'string' ? storable(value) : value,
   );
   await db.$executeRaw(sql`
@@ -69,5 +69,5 @@ export async function applyReport(db: Queryable, provider: string, report: Repor
           select: { id: true, attempt: true },
         });
   if (handover)
-    await applyVerdicts(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
+    await applyStatusUpdates(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
 }

@@ -8,12 +8,12 @@ import { fanOut } from '../broadcasts/sending.js';
 import type { SendJob } from '../messages/outbox.js';
 import { configuredProviders, sendingProviders } from '../providers/index.js';
 import type { OwnProviders } from '../providers/provider.js';
-import { createCourier } from './sender.js';
+import { createSender } from './sender.js';
 import { sweep } from './stale-messages.js';
-import { askProvider } from './status-polling.js';
+import { pollStatuses } from './status-polling.js';
 
 const SWEEP_MS = 2000;
-const ASK_MS = 1000;
+const POLL_MS = 1000;
 const SINGLE_CONCURRENCY = 20;
 
 /** Sends texts until `stop`, and then waits for the hand-overs under way. */
@@ -26,12 +26,12 @@ export async function deliverMessages(
   const { settings } = services;
   const { db, log } = database;
   // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
-  const patiently = createOutageRetry(log, stop);
-  const deliver = createCourier(db, settings, sendingProviders(settings, providers), log, stop);
+  const withRetry = createOutageRetry(log, stop);
+  const deliver = createSender(db, settings, sendingProviders(settings, providers), log, stop);
 
   function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
     const tasks: Queue['tasks'] = {
-      send: (job) => patiently(() => deliver(job as SendJob, lane)),
+      send: (job) => withRetry(() => deliver(job as SendJob, lane)),
       ...otherTasks,
     };
     return runQueue(database, { name: `the ${lane} queue`, schema: LANES[lane], concurrency, tasks }, stop);
@@ -39,15 +39,15 @@ export async function deliverMessages(
 
   await Promise.all([
     runLane('single', SINGLE_CONCURRENCY, {
-      fan_out: (job) => patiently(() => fanOut(services, (job as { id: string }).id)),
+      fan_out: (job) => withRetry(() => fanOut(services, (job as { id: string }).id)),
     }),
     runLane('broadcast', settings.smsConcurrency),
     runPeriodically(log, stop, 'sweep the queue', SWEEP_MS, () => sweep(db)),
     ...configuredProviders(settings, providers)
       .filter(({ ask }) => ask)
       .map((provider) =>
-        runPeriodically(log, stop, `sweep the messages of ${provider.name}`, ASK_MS, () =>
-          askProvider(db, settings, provider),
+        runPeriodically(log, stop, `sweep the messages of ${provider.name}`, POLL_MS, () =>
+          pollStatuses(db, settings, provider),
         ),
       ),
   ]);

@@ -24,7 +24,7 @@ const AGENTS = { http: new http.Agent(KEEP_ALIVE), https: new https.Agent(KEEP_A
 const LONGEST_REPLY = 64 * 1024;
 
 /** Why no reply came. Only an error's code is kept, since its message could quote an address with a password in it. */
-interface Silence {
+interface NoReply {
   cause: string;
   isConnected: boolean;
 }
@@ -61,7 +61,7 @@ function secondsIn(retryAfter = ''): number | undefined {
  * Sends one request, and never repeats it. This is on `node:http` because `fetch` does not tell a
  * connection that was never made, which is safe to retry, from one that broke.
  */
-export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promise<Reply | Silence> {
+export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promise<Reply | NoReply> {
   return new Promise((resolve) => {
     const isSecure = url.protocol === 'https:';
     const method = body === undefined ? 'GET' : 'POST';
@@ -71,7 +71,7 @@ export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promis
       agent: isSecure ? AGENTS.https : AGENTS.http,
     });
     let isConnected = false;
-    const finish = (result: Reply | Silence): void => {
+    const finish = (result: Reply | NoReply): void => {
       clearTimeout(timer);
       resolve(result);
     };

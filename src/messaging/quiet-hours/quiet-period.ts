@@ -2,9 +2,9 @@ import { LRUCache } from 'lru-cache';
 import { zonesOf } from './zones.js';
 
 /** Why a broadcast may not go to a number now. */
-export interface Night {
+export interface QuietPeriod {
   /** When it is next day wherever the number may be, if such a time is known. */
-  morning?: Date;
+  endsAt?: Date;
   detail: string;
 }
 
@@ -18,7 +18,7 @@ const clocks = new LRUCache<string, Intl.DateTimeFormat>({
   memoMethod: (timeZone) =>
     new Intl.DateTimeFormat('en-GB', { timeZone, hour: '2-digit', minute: '2-digit', hourCycle: 'h23' }),
 });
-const nights = new LRUCache<string, { night?: Night }>({ max: 1000 });
+const periods = new LRUCache<string, { period?: QuietPeriod }>({ max: 1000 });
 
 function minutesOf(time: string): number {
   return Number(time.slice(0, 2)) * 60 + Number(time.slice(3));
@@ -39,7 +39,7 @@ function isKnown(zone: string): boolean {
   }
 }
 
-function nightIn(zones: string[], hours: string, now: number): Night | undefined {
+function quietPeriodIn(zones: string[], hours: string, now: number): QuietPeriod | undefined {
   const waits = `It waits because of the quiet hours, ${hours}`;
   const advice = 'A single message would go.';
   if (zones.length === 0 || !zones.every(isKnown))
@@ -47,8 +47,8 @@ function nightIn(zones: string[], hours: string, now: number): Night | undefined
   for (let minute = now; minute < now + 2 * DAY; ) {
     const left = Math.max(...zones.map((zone) => minutesLeft(hours, zone, minute)));
     if (left === 0) {
-      const morning = new Date(minute * MINUTE_MS);
-      return minute === now ? undefined : { morning, detail: `${waits}, until ${morning.toISOString()}.` };
+      const endsAt = new Date(minute * MINUTE_MS);
+      return minute === now ? undefined : { endsAt, detail: `${waits}, until ${endsAt.toISOString()}.` };
     }
     minute += Math.min(left, LONGEST_STEP);
   }
@@ -58,10 +58,10 @@ function nightIn(zones: string[], hours: string, now: number): Night | undefined
 }
 
 /** Gives nothing if it is outside `hours`, such as `21:00-08:00`, in every time zone that the number may be in. */
-export function nightFor(number: string, hours: string, now: Date): Night | undefined {
+export function quietPeriodFor(number: string, hours: string, now: Date): QuietPeriod | undefined {
   const zones = zonesOf(number);
   const minute = Math.floor(now.getTime() / MINUTE_MS);
   const key = `${hours} ${minute} ${zones}`;
-  if (!nights.has(key)) nights.set(key, { night: nightIn(zones, hours, minute) });
-  return nights.get(key)?.night;
+  if (!periods.has(key)) periods.set(key, { period: quietPeriodIn(zones, hours, minute) });
+  return periods.get(key)?.period;
 }

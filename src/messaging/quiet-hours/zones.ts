@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 
 const TABLE = new URL('../../../vendor/libphonenumber/time-zones.txt', import.meta.url);
-/** The calling codes under which a mobile number belongs to a place. Elsewhere it may be anywhere in its country. */
-const PLACED_MOBILES = ['52', '54', '55', '62', '86'];
+/** The calling codes under which a mobile number belongs to a region. Elsewhere it may be anywhere in its country. */
+const GEOGRAPHIC_MOBILES = ['52', '54', '55', '62', '86'];
 
 let zonesByPrefix: Map<string, string[]> | undefined;
 
@@ -26,11 +26,11 @@ export function zonesOf(number: string): string[] {
   const phone = parsePhoneNumberFromString(number, { extract: false });
   if (!phone) return [];
   const type = phone.getType();
-  const isPlaced =
+  const isGeographic =
     type === 'FIXED_LINE' ||
     type === 'FIXED_LINE_OR_MOBILE' ||
-    (type === 'MOBILE' && PLACED_MOBILES.includes(phone.countryCallingCode));
-  const digits = isPlaced ? phone.number.slice(1) : phone.countryCallingCode;
+    (type === 'MOBILE' && GEOGRAPHIC_MOBILES.includes(phone.countryCallingCode));
+  const digits = isGeographic ? phone.number.slice(1) : phone.countryCallingCode;
   for (let length = digits.length; length > 0; length -= 1) {
     const zones = zonesByPrefix.get(digits.slice(0, length));
     if (zones) return zones;

@@ -1,9 +1,9 @@
-// What all processes share about a provider: its rate, its pauses and its turns to be asked.
+// What all processes share about a provider: its rate, its pauses and the time of its last status poll.
 import type { Queryable } from '../../database/client.js';
-import { FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS } from './provider-health.js';
+import { FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS } from './circuit-breaker.js';
 
 /** How long a provider that takes messages, and only then reports its faults, gets probes after a pause. */
-const PROBATION_SECONDS = 10;
+const PROBING_SECONDS = 10;
 
 /** Books the next free stretch of the provider's time, and gives the seconds until it begins. */
 export async function reserve(db: Queryable, provider: string, seconds: number): Promise<number> {
@@ -16,13 +16,13 @@ export async function reserve(db: Queryable, provider: string, seconds: number):
 
 export interface Pause {
   pausedMs: number;
-  doubtedMs: number;
+  probingMs: number;
 }
 
 export async function readPause(db: Queryable, provider: string): Promise<Pause | undefined> {
   const [pause] = await db.$queryRaw<Pause[]>`
     SELECT coalesce(date_part('epoch', marquee_paused_until - now()), 0) * 1000 AS "pausedMs",
-      coalesce(date_part('epoch', marquee_trusted_at - now()), 0) * 1000 AS "doubtedMs"
+      coalesce(date_part('epoch', marquee_trusted_at - now()), 0) * 1000 AS "probingMs"
     FROM provider_pace WHERE provider = ${provider} AND greatest(marquee_paused_until, marquee_trusted_at) > now()`;
   return pause;
 }
@@ -36,11 +36,11 @@ export async function pauseFor(db: Queryable, provider: string, seconds: number)
 }
 
 /** Pauses a provider that has reported a fault of the account: twice as long as before, if that was just now. */
-export async function pauseOverFault(db: Queryable, provider: string): Promise<void> {
+export async function pauseAfterFault(db: Queryable, provider: string): Promise<void> {
   await db.$executeRaw`INSERT INTO provider_pace VALUES (${provider}, now()) ON CONFLICT DO NOTHING`;
   await db.$executeRaw`
     UPDATE provider_pace SET (marquee_pause_seconds, marquee_paused_until, marquee_trusted_at) = (
-      SELECT seconds, now() + make_interval(secs => seconds), now() + make_interval(secs => seconds + ${PROBATION_SECONDS}::int)
+      SELECT seconds, now() + make_interval(secs => seconds), now() + make_interval(secs => seconds + ${PROBING_SECONDS}::int)
       FROM coalesce(
         CASE WHEN marquee_trusted_at > now() - interval '1 minute'
           THEN least(marquee_pause_seconds * 2, ${LONGEST_PAUSE_SECONDS}::int) END,
@@ -49,7 +49,7 @@ export async function pauseOverFault(db: Queryable, provider: string): Promise<v
 }
 
 /** True for one caller a second, and for none during a pause. */
-export async function takeTurnToAsk(db: Queryable, provider: string): Promise<boolean> {
+export async function claimPollingSlot(db: Queryable, provider: string): Promise<boolean> {
   const count = await db.$executeRaw`
     INSERT INTO provider_pace AS pace (provider, free_at, marquee_asked_at) VALUES (${provider}, now(), now())
     ON CONFLICT (provider) DO UPDATE SET marquee_asked_at = now()
