@@ -40,8 +40,8 @@ export class ChangeFeed {
   currentAsOf = 0;
   /** When this process last wrote for a client, who must not be shown anything older. */
   lastOwnWriteAt = 0;
-  readonly #followers = new Set<Listener>();
-  #eagerly?: NodeJS.Timeout;
+  readonly #eagerListeners = new Set<Listener>();
+  #eagerTimer?: NodeJS.Timeout;
   #reader?: NoticeReader;
   #reading?: Promise<void>;
   #running?: Promise<void>;
@@ -73,16 +73,16 @@ export class ChangeFeed {
   /** Adds a listener that has to hear of changes at once. */
   follow(listener: Listener): void {
     this.listeners.add(listener);
-    this.#followers.add(listener);
-    this.#eagerly ??= setInterval(() => this.refresh(), EAGER_MS);
+    this.#eagerListeners.add(listener);
+    this.#eagerTimer ??= setInterval(() => this.refresh(), EAGER_MS);
   }
 
   unfollow(listener: Listener): void {
     this.listeners.delete(listener);
-    this.#followers.delete(listener);
-    if (this.#followers.size > 0) return;
-    clearInterval(this.#eagerly);
-    this.#eagerly = undefined;
+    this.#eagerListeners.delete(listener);
+    if (this.#eagerListeners.size > 0) return;
+    clearInterval(this.#eagerTimer);
+    this.#eagerTimer = undefined;
   }
 
   noteOwnWrite(): void {
@@ -103,13 +103,13 @@ export class ChangeFeed {
     this.#reading = this.#await(reader, reader.read()).then((notices) => {
       this.#reading = undefined;
       if (!notices) return;
-      for (const notice of notices) this.#passOn(notice);
+      for (const notice of notices) this.#publish(notice);
       this.currentAsOf = sentAt;
     });
     return this.#reading;
   }
 
-  #passOn({ serial, xid, table, action, ids, columns }: Notice): void {
+  #publish({ serial, xid, table, action, ids, columns }: Notice): void {
     const common = { xid, table, action, columns: columns ?? undefined };
     const changes = (ids ?? [undefined]).map((id, index) => ({ ...common, id, key: `${serial}.${index}` }));
     for (const listener of this.listeners) listener.changed(changes);

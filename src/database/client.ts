@@ -63,12 +63,12 @@ export async function checkSession(db: Database): Promise<void> {
     const advice = tlsAdvice(error) ?? 'Check DATABASE_URL.';
     throw new OperatorError(`Cannot query the database (${lastLineOf(error)}). ${advice}`, { cause: error });
   });
-  const [home] = session.occupied;
-  if (!home)
+  const [actual] = session.occupied;
+  if (!actual)
     throw new OperatorError('DATABASE_URL and MARQUEE_DIRECT_DATABASE_URL lead to different databases.');
   if (!session.occupied.includes(session.schema))
     throw new OperatorError(
-      `DATABASE_URL gives sessions the schema ${session.schema}, but the data is in ${home}. Run: ALTER ROLE CURRENT_USER SET search_path = ${pg.escapeIdentifier(home)};`,
+      `DATABASE_URL gives sessions the schema ${session.schema}, but the data is in ${actual}. Run: ALTER ROLE CURRENT_USER SET search_path = ${pg.escapeIdentifier(actual)};`,
     );
   if (/^(Etc\/)?(UTC|GMT)$/i.test(session.zone) && session.style.startsWith('ISO')) return;
   throw new OperatorError(

@@ -16,9 +16,9 @@ export async function connectDirectly(url: string): Promise<pg.Client> {
   } catch (error) {
     client?.connection.stream.destroy();
     if (error instanceof OperatorError) throw error;
-    const place = client ? ` at ${client.host}:${client.port}` : '';
+    const address = client ? ` at ${client.host}:${client.port}` : '';
     const advice = tlsAdvice(error) ?? 'Check DATABASE_URL, and that PostgreSQL is running.';
-    throw new OperatorError(`Cannot reach the database${place} (${messageOf(error)}). ${advice}`, {
+    throw new OperatorError(`Cannot reach the database${address} (${messageOf(error)}). ${advice}`, {
       cause: error,
     });
   }

@@ -14,7 +14,7 @@ export class HealthCheck {
   readonly #underWay = new Map<string, Promise<pg.QueryResult | undefined>>();
   #last: Promise<unknown> = Promise.resolve();
   // A row may fit in a page that is already there, so only a new file shows whether the disk has room.
-  readonly #trialWrite =
+  readonly #testWrite =
     `BEGIN; CREATE TABLE marquee_probe_${randomBytes(6).toString('hex')} AS SELECT 1; ROLLBACK`;
 
   constructor(private readonly url: string) {}
@@ -26,12 +26,12 @@ export class HealthCheck {
   }
 
   async takesWrites(): Promise<boolean> {
-    return (await this.#ask(this.#trialWrite)) !== undefined;
+    return (await this.#ask(this.#testWrite)) !== undefined;
   }
 
   async close(): Promise<void> {
     await this.#last;
-    this.#hangUp();
+    this.#disconnect();
   }
 
   /** Gives nothing if the statement fails or is late, whatever the fault. */
@@ -55,17 +55,17 @@ export class HealthCheck {
         throw new Error('The database does not answer.');
       });
     } catch {
-      this.#hangUp();
+      this.#disconnect();
       return undefined;
     }
   }
 
   async #connect(): Promise<pg.Client> {
     const client = await connectDirectly(this.url);
-    return client.on('end', () => client === this.#client && this.#hangUp());
+    return client.on('end', () => client === this.#client && this.#disconnect());
   }
 
-  #hangUp(): void {
+  #disconnect(): void {
     this.#client?.connection.stream.destroy();
     this.#client = undefined;
   }

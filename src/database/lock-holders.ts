@@ -3,7 +3,7 @@ import type pg from 'pg';
 
 const NAMED_AT_MOST = 3;
 
-export interface Holder {
+export interface LockHolder {
   pid: number;
   program: string | null;
   /** PostgreSQL hides the state and the age of another role's session. */
@@ -18,14 +18,14 @@ const SESSION = `pid, nullif(application_name, '') AS program, state,
 const GRANTED_TO_OTHERS = `granted AND pid <> pg_backend_pid()
   AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`;
 
-async function findHolders(client: pg.Client, query: string, values: unknown[]): Promise<Holder[]> {
+async function findHolders(client: pg.Client, query: string, values: unknown[]): Promise<LockHolder[]> {
   // A transaction would otherwise go on seeing the sessions as they were at its first look.
   await client.query('SELECT pg_stat_clear_snapshot()');
-  return (await client.query<Holder>(query, values)).rows;
+  return (await client.query<LockHolder>(query, values)).rows;
 }
 
 /** The transactions that use one of `tables`, or any table, and are not known to be younger than `seconds`. */
-export function tableHolders(client: pg.Client, seconds: number, tables?: string[]): Promise<Holder[]> {
+export function tableHolders(client: pg.Client, seconds: number, tables?: string[]): Promise<LockHolder[]> {
   return findHolders(
     client,
     `SELECT ${SESSION}, holds FROM pg_stat_activity JOIN (
@@ -39,7 +39,7 @@ export function tableHolders(client: pg.Client, seconds: number, tables?: string
   );
 }
 
-export function advisoryLockHolders(client: pg.Client, key: number, name: string): Promise<Holder[]> {
+export function advisoryLockHolders(client: pg.Client, key: number, name: string): Promise<LockHolder[]> {
   return findHolders(
     client,
     `SELECT ${SESSION}, $2::text AS holds FROM pg_stat_activity JOIN pg_locks USING (pid)
@@ -49,7 +49,7 @@ export function advisoryLockHolders(client: pg.Client, key: number, name: string
 }
 
 /** Such as "PostgreSQL process 81 (psql, idle in transaction, begun 95 s ago), which holds message". */
-export function describeSessions(holders: Holder[]): string {
+export function describeSessions(holders: LockHolder[]): string {
   const described = holders.slice(0, NAMED_AT_MOST).map(({ pid, program, state, seconds, holds }) => {
     const age = seconds === null ? null : `begun ${Math.round(seconds)} s ago`;
     const facts = [program ?? 'unnamed', state, age].filter(Boolean).join(', ');

@@ -63,13 +63,13 @@ export class LockRetry {
         const isLocked = error instanceof TablesInUse || codeOf(error) === LOCK_TIMEOUT || isDeadlock(error);
         if (!isLocked) throw error;
       }
-      const obstacle = await this.#describeObstacle();
+      const blocker = await this.#describeBlocker();
       deadline ??= Date.now() + (this.options.giveUpMs ?? Number.POSITIVE_INFINITY);
       if (Date.now() > deadline)
         throw new OperatorError(
-          `${this.subject} gave up waiting for ${obstacle}. Nothing was changed. Try again later.`,
+          `${this.subject} gave up waiting for ${blocker}. Nothing was changed. Try again later.`,
         );
-      await wait.pause(PAUSE_MS, async () => obstacle);
+      await wait.pause(PAUSE_MS, async () => blocker);
     }
   }
 
@@ -103,7 +103,7 @@ export class LockRetry {
     await this.client.query(`SET LOCAL lock_timeout = ${Math.max(Math.round(ms), 1)}`);
   }
 
-  async #describeObstacle(): Promise<string> {
+  async #describeBlocker(): Promise<string> {
     const holders = await tableHolders(this.client, LOCK_MS / 1000, this.#wanted);
     if (holders.length > 0) return describeSessions(holders);
     return `a pause in the use of ${this.#wanted?.join(', ') ?? 'its tables'}`;

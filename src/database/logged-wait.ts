@@ -22,13 +22,13 @@ export class LoggedWait {
     this.#nextReportAt = performance.now() + quietMs;
   }
 
-  async pause(ms: number, describeObstacle: () => Promise<string>): Promise<void> {
+  async pause(ms: number, describeBlocker: () => Promise<string>): Promise<void> {
     const { log, stop } = this.options;
     if (stop?.aborted)
-      throw new OperatorError(`${this.subject} was stopped while it waited for ${await describeObstacle()}.`);
+      throw new OperatorError(`${this.subject} was stopped while it waited for ${await describeBlocker()}.`);
     if (performance.now() >= this.#nextReportAt) {
       this.#nextReportAt = performance.now() + REPEAT_MS;
-      log?.warn(`${this.subject} is waiting for ${await describeObstacle()}`);
+      log?.warn(`${this.subject} is waiting for ${await describeBlocker()}`);
     }
     await sleep(ms);
   }

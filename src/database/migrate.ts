@@ -20,7 +20,7 @@ export async function migrate(url: string, options: WaitOptions = {}): Promise<s
       const pending = await pendingMigrations(client, await knownMigrations());
       await applyWhileInUse(client, pending, confirmLock, options);
       await migrateQueue(url);
-      await mendSerial(client, options);
+      await repairSerial(client, options);
       return pending.map(({ name }) => name);
     });
   } catch (error) {
@@ -31,8 +31,8 @@ export async function migrate(url: string, options: WaitOptions = {}): Promise<s
   }
 }
 
-/** The history mends it too, but only when it is next read. By then a new number may have met an old one. */
-async function mendSerial(client: pg.Client, { log }: WaitOptions): Promise<void> {
+/** The history repairs it too, but only when it is next read. By then a new number may have met an old one. */
+async function repairSerial(client: pg.Client, { log }: WaitOptions): Promise<void> {
   const { rows } = await client.query<{ mended: boolean }>(`
     SELECT marquee_mend_serial() AS mended
     WHERE current_setting('transaction_read_only') = 'off' AND marquee_serial_is_behind()`);

@@ -50,7 +50,7 @@ export function announcement(tableLiteral: string): string {
   return `SELECT marquee_announce(${tableLiteral})`;
 }
 
-/** One connection's place among the notices. */
+/** Reads the notices on one connection, and remembers how far. */
 export class NoticeReader {
   #last?: Moment;
   /** What had been committed by this moment is pruned once it is old enough. */
@@ -61,7 +61,7 @@ export class NoticeReader {
     private readonly keptMs = KEPT_MS,
   ) {}
 
-  /** Takes its place after all that has been committed so far. */
+  /** Starts after all that has been committed so far. */
   async begin(): Promise<{ isStandby: boolean }> {
     // The table is often empty when a plan is made, and far from empty soon after.
     await this.client.query(

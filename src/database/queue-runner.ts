@@ -13,7 +13,7 @@ import { createOutageRetry } from './retry-on-outage.js';
 const CONNECTIONS = 3;
 /** Past this, a connection is taken for lost, as behind a broken network. */
 const STATEMENT_MS = 20_000;
-const PROVEN_MS = 5000;
+const HEALTHY_AFTER_MS = 5000;
 
 export interface Queue {
   /** What the log and `/healthz` call it, such as "the broadcast queue". */
@@ -66,15 +66,15 @@ async function runOnce(
   const runner = runTaskList(
     { noHandleSignals: true, preset: { worker } },
     taskList,
-    lend(query, sharedPool ? undefined : pool),
+    adaptPool(query, sharedPool ? undefined : pool),
   );
   const finished = runner.promise.then(() => end(new Error('The queue shut itself down.')), end);
 
-  const proof = setTimeout(isWell, PROVEN_MS);
+  const healthTimer = setTimeout(isWell, HEALTHY_AFTER_MS);
   stop.addEventListener('abort', end);
   const cause = await ended;
   stop.removeEventListener('abort', end);
-  clearTimeout(proof);
+  clearTimeout(healthTimer);
   await Promise.allSettled([runner.gracefulShutdown(), finished]);
   if (!sharedPool) await pool.end();
   if (!stop.aborted) throw cause;
@@ -87,7 +87,7 @@ type Listen = Parameters<pg.Pool['connect']>[0];
  * The pool as graphile-worker sees it. It borrows a client for single statements, which go to `query`, and
  * passes a callback for the one on which it listens. That one it may give back twice. With no `pool`, it never gets one.
  */
-function lend(query: Query, pool?: pg.Pool): pg.Pool {
+function adaptPool(query: Query, pool?: pg.Pool): pg.Pool {
   function connect(listen?: Listen): unknown {
     if (!listen) return Promise.resolve({ query, release() {} });
     return pool?.connect((error, client, release) => {

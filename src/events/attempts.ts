@@ -1,4 +1,4 @@
-// One job: an attempt to hand an event to a listener, and the record of how it went.
+// One job: an attempt to deliver an event to a listener, and the record of how it went.
 import DataLoader from 'dataloader';
 import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
@@ -18,7 +18,11 @@ interface Stored extends Pick<EventOf, 'timestamp' | 'data'> {
   attempts: number;
 }
 
-export type Attempt = (id: number, type: string, hand: (event: EventOf) => Promise<unknown>) => Promise<void>;
+export type Attempt = (
+  id: number,
+  type: string,
+  invoke: (event: EventOf) => Promise<unknown>,
+) => Promise<void>;
 
 export function createAttempts(
   db: Database,
@@ -36,12 +40,12 @@ export function createAttempts(
       WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`);
     return ids.map((id) => rows.find((row) => row.id === id && row.state === 'QUEUED'));
   });
-  const taken = batched(async (ids) => {
+  const deletions = batched(async (ids) => {
     await db.$executeRaw`DELETE FROM marquee_event WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`;
     return [...ids];
   });
 
-  async function noteFailure({ id, attempts }: Stored, error: unknown): Promise<void> {
+  async function recordFailure({ id, attempts }: Stored, error: unknown): Promise<void> {
     const wait = retrySeconds[attempts];
     const asked = error instanceof FailedAttempt ? error.retryAfterSeconds : 0;
     const seconds = wait === undefined ? 0 : Math.max(wait * (1 + Math.random() * JITTER), asked);
@@ -58,14 +62,14 @@ export function createAttempts(
     else log.warn(facts, 'A listener failed, and will be tried again');
   }
 
-  return async (id, type, hand) => {
+  return async (id, type, invoke) => {
     const stored = await queued.load(id);
     if (!stored) return;
     try {
-      await hand({ id: eventIdOf(id), type, timestamp: stored.timestamp, data: stored.data });
+      await invoke({ id: eventIdOf(id), type, timestamp: stored.timestamp, data: stored.data });
     } catch (error) {
-      return noteFailure(stored, error);
+      return recordFailure(stored, error);
     }
-    await taken.load(id);
+    await deletions.load(id);
   };
 }

@@ -2,7 +2,7 @@ import { sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
 import { catchUpLog, selectChanges } from '../history/log.js';
 import { TOPIC } from './dispatch.js';
-import { isOf, placesOf } from './offsets.js';
+import { isOf, offsetsOf } from './offsets.js';
 import type { Subscriber } from './topics.js';
 
 export interface Backlog {
@@ -14,8 +14,8 @@ export interface Backlog {
 
 export async function backlogOf(db: Queryable, subscriber: Subscriber): Promise<Backlog> {
   const { head } = await catchUpLog(db);
-  const places = await placesOf(db, subscriber);
-  const after = places.toSorted((a, b) => a.position - b.position || a.id - b.id)[0] ?? head;
+  const offsets = await offsetsOf(db, subscriber);
+  const after = offsets.toSorted((a, b) => a.position - b.position || a.id - b.id)[0] ?? head;
   const isAhead = sql`EXISTS (
     SELECT FROM marquee_listener l WHERE ${isOf(subscriber, sql`name`)} AND topic = ${TOPIC}
       AND (l.position, l.change_id) < (x.position, c.id))`;

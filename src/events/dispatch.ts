@@ -4,7 +4,7 @@ import { type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
 import { addEventJobs } from '../database/queue.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
-import { isOf, placesOf } from './offsets.js';
+import { isOf, offsetsOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 /** The most jobs that a listener has. All else waits in the log, so a large import does not swell the queue. */
@@ -32,18 +32,18 @@ export async function dispatch(db: Database, subscriber: Subscriber): Promise<bo
   if (!(await hasWork(db, subscriber, head))) return false;
   return db.$transaction(
     async (tx) => {
-      const places = await placesOf(tx, subscriber, sql`FOR UPDATE`);
+      const offsets = await offsetsOf(tx, subscriber, sql`FOR UPDATE`);
       // Another worker may have come first.
       if (!(await hasWork(tx, subscriber, head))) return false;
       // Retries take half of a step at most, so that new events always move.
       const retries = await queueRetries(tx, subscriber, STEP / 2);
-      const [after, ...others] = places.toSorted((a, b) => a.position - b.position || a.id - b.id);
+      const [after, ...others] = offsets.toSorted((a, b) => a.position - b.position || a.id - b.id);
       let fresh: Queued[] = [];
       let isBehind = false;
       if (after && isBefore(after, head)) {
         // The topics that are furthest behind go first, until they meet the next.
-        const through = others.find((place) => isBefore(after, place)) ?? head;
-        const topics = places.filter((place) => !isBefore(after, place)).map(({ topic }) => topic);
+        const through = others.find((offset) => isBefore(after, offset)) ?? head;
+        const topics = offsets.filter((offset) => !isBefore(after, offset)).map(({ topic }) => topic);
         const step = await queueChanges(tx, subscriber, topics, after, through, STEP - retries.length);
         fresh = step.queued;
         isBehind = isBefore(step.reached, head);

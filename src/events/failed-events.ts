@@ -20,13 +20,13 @@ export interface FailedEvent extends Row {
   error: string;
 }
 
-export interface Choice {
+export interface EventFilter {
   listener?: string | null;
   ids?: readonly string[] | null;
 }
 
 /** `names` are those of the config's listeners. */
-function conditionFor(names: string[], { listener, ids }: Choice, errors: FieldError[]): Sql {
+function conditionFor(names: string[], { listener, ids }: EventFilter, errors: FieldError[]): Sql {
   if (typeof listener === 'string' && !names.includes(listener))
     errors.push(invalid(`must be one of ${names.join(', ')}`).at(['listener']));
   const serials = ids?.map((id, index) => {
@@ -48,10 +48,10 @@ function readCursor(cursor: string): string[] | ValidationIssue {
 export function openFailedEvents(
   context: Context,
   names: string[],
-  args: Choice & Pick<PageArguments, 'first' | 'after'>,
+  args: EventFilter & Pick<PageArguments, 'first' | 'after'>,
 ): Connection<FailedEvent> {
   requireScope(context, 'admin');
-  // Workers change these with no word to the cache.
+  // Workers change these without telling the cache.
   context.reads.forbidKeeping();
   const errors: FieldError[] = [];
   const chosen = sql`marquee_event e WHERE ${conditionFor(names, args, errors)}`;
@@ -82,10 +82,10 @@ export function openFailedEvents(
   };
 }
 
-export async function retryEvents(context: Context, names: string[], choice: Choice): Promise<number> {
+export async function retryEvents(context: Context, names: string[], filter: EventFilter): Promise<number> {
   requireScope(context, 'admin');
   const errors: FieldError[] = [];
-  const condition = conditionFor(names, choice, errors);
+  const condition = conditionFor(names, filter, errors);
   refuseIfAny(errors);
   return transact(context, async ({ db }) => {
     // A receiver that was away for days may have missed a million.

@@ -13,17 +13,17 @@ import type { Subscriber } from './topics.js';
 /** How long a worker that is stopping waits for the attempts under way. */
 const STOP_GRACE_MS = 5000;
 
-export interface Calls {
-  hand(event: EventOf): Promise<unknown>;
+export interface Invoker {
+  invoke(event: EventOf): Promise<unknown>;
   close(): Promise<void>;
 }
 
-export function openCalls(
+export function createInvoker(
   { url, statements, log }: OpenDatabase,
   services: Services,
   { name, run, concurrency, timeoutSeconds }: Subscriber,
   stop: AbortSignal,
-): Calls {
+): Invoker {
   const { settings, model } = services;
   const caller: Caller = {
     id: `listener:${name}`,
@@ -50,7 +50,7 @@ export function openCalls(
     }, STOP_GRACE_MS).unref();
   });
 
-  async function hand(event: EventOf): Promise<unknown> {
+  async function invoke(event: EventOf): Promise<unknown> {
     const call = new AbortController();
     const { signal } = call;
     const late = (): void => call.abort(new FailedAttempt(`It ran past its limit of ${timeoutSeconds} s.`));
@@ -74,5 +74,5 @@ export function openCalls(
   }
 
   // Code that hangs may never give its connection back.
-  return { hand, close: () => within(1000, db.$disconnect(), () => {}) };
+  return { invoke, close: () => within(1000, db.$disconnect(), () => {}) };
 }

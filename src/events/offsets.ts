@@ -1,4 +1,4 @@
-// Each listener's places in the change log.
+// Consumer offsets: how far each listener has read the change log, for each of its topics.
 
 import { type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
@@ -11,7 +11,7 @@ import { type Subscriber, taskOf } from './topics.js';
 const LEAST_IDLE_DAYS = 7;
 
 /** Marks listeners as in use. A new one, or a new topic of one, starts at the end of the log. */
-export function registration(subscribers: Subscriber[]): Sql {
+export function registrationOf(subscribers: Subscriber[]): Sql {
   const wanted = subscribers.flatMap(({ name, types }) =>
     [...types.keys()].map((topic) => ({ name, topic })),
   );
@@ -24,7 +24,7 @@ export function registration(subscribers: Subscriber[]): Sql {
 
 export async function registerListeners(url: string, subscribers: Subscriber[]): Promise<void> {
   if (subscribers.length === 0) return;
-  const { text, values } = registration(subscribers);
+  const { text, values } = registrationOf(subscribers);
   const client = await connectDirectly(url);
   await client.query(text, values).finally(() => client.end());
 }
@@ -34,13 +34,13 @@ export function isOf({ name, types }: Subscriber, column: Sql): Sql {
   return sql`${column} = ${name} AND topic = ANY(${[...types.keys()]}::text[])`;
 }
 
-export function placesOf(db: Queryable, subscriber: Subscriber, lock = sql``): Promise<TopicPlace[]> {
-  return db.$queryRaw<TopicPlace[]>(sql`
+export function offsetsOf(db: Queryable, subscriber: Subscriber, lock = sql``): Promise<TopicOffset[]> {
+  return db.$queryRaw<TopicOffset[]>(sql`
     SELECT topic, position::float8, change_id::float8 AS id FROM marquee_listener
     WHERE ${isOf(subscriber, sql`name`)} ORDER BY topic ${lock}`);
 }
 
-export interface TopicPlace extends LogPosition {
+export interface TopicOffset extends LogPosition {
   topic: string;
 }
 

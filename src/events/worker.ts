@@ -6,9 +6,9 @@ import { createOutageRetry } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
 import { createAttempts } from './attempts.js';
 import { dispatch } from './dispatch.js';
-import { openCalls } from './invoke.js';
+import { createInvoker } from './invoke.js';
 import { FailedAttempt } from './listener.js';
-import { registration } from './offsets.js';
+import { registrationOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 const CONNECTIONS = 2;
@@ -18,7 +18,7 @@ const REGISTER_MS = 3_600_000;
 /** Beyond a listener's own time, a living worker holds a job for 3 s in its local queue, and for a few statements. */
 const SLACK_SECONDS = 10;
 
-/** Hands events to listeners until `stop`. Each has a runner of its own, so none waits for another. */
+/** Delivers events to listeners until `stop`. Each has a runner of its own, so none waits for another. */
 export async function runListeners(
   database: OpenDatabase,
   services: Services,
@@ -31,14 +31,18 @@ export async function runListeners(
 
   async function runListener(subscriber: Subscriber): Promise<void> {
     const { name, types, concurrency, timeoutSeconds } = subscriber;
-    const calls = openCalls(database, services, subscriber, stop);
+    const invoker = createInvoker(database, services, subscriber, stop);
     const attempt = createAttempts(db, log, createOutageRetry(log, stop), subscriber);
     // The queue drops a job that has lost too many workers. Its event must not be left waiting for it.
     const giveUp = (): Promise<never> => Promise.reject(new FailedAttempt('Its workers kept dying.'));
     const tasks: Queue['tasks'] = {};
     for (const [topic, type] of types) {
       tasks[taskOf(name, topic)] = (payload, job) =>
-        attempt((payload as { id: number }).id, type, job.attempts < job.max_attempts ? calls.hand : giveUp);
+        attempt(
+          (payload as { id: number }).id,
+          type,
+          job.attempts < job.max_attempts ? invoker.invoke : giveUp,
+        );
     }
     const queue = { name: `the queue of ${name}`, schema: EVENT_QUEUE, concurrency, tasks, sharedPool };
     await Promise.all([
@@ -48,13 +52,13 @@ export async function runListeners(
         freeAbandonedEventJobs(db, Object.keys(tasks), timeoutSeconds + SLACK_SECONDS),
       ),
     ]);
-    await calls.close();
+    await invoker.close();
   }
 
   await Promise.all([
     ...subscribers.map(runListener),
     runPeriodically(log, stop, 'mark the listeners as in use', REGISTER_MS, async () => {
-      await db.$executeRaw(registration(subscribers));
+      await db.$executeRaw(registrationOf(subscribers));
     }),
   ]);
   await sharedPool.end();

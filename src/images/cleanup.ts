@@ -6,8 +6,8 @@ import type { Database, Queryable } from '../database/client.js';
 const BATCH = 100;
 
 export async function sweepImages(db: Database, stop?: AbortSignal): Promise<void> {
-  await withUses(db, noteUnused);
-  while (!stop?.aborted && (await withUses(db, removeBatch)) === BATCH);
+  await withUsage(db, markUnused);
+  while (!stop?.aborted && (await withUsage(db, removeBatch)) === BATCH);
 }
 
 /** Removes those of these images that nothing else needs, at once. It needs a transaction. */
@@ -25,20 +25,20 @@ export async function removeUnusedImages(tx: Queryable, ids: string[]): Promise<
  * from the database, since this process's model lacks the fields that are out of use, and those of a newer one.
  */
 async function inUse(tx: Queryable): Promise<Sql> {
-  const keys = await tx.$queryRaw<{ holder: string; name: string; key: string }[]>`
-    SELECT conrelid::regclass::text AS holder, quote_ident(attname) AS name, quote_literal(attname) AS key
+  const keys = await tx.$queryRaw<{ source: string; name: string; key: string }[]>`
+    SELECT conrelid::regclass::text AS source, quote_ident(attname) AS name, quote_literal(attname) AS key
     FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
     WHERE confrelid = 'marquee_image'::regclass AND conrelid <> 'marquee_image_file'::regclass`;
   // An undo may bring back what a record had before a change. What it had after one is held still, or before another.
   const earlier = [...new Set(keys.map(({ key }) => `before ->> ${key}`))];
   return anyOf([
-    ...keys.map(({ holder, name }) => raw(`EXISTS (SELECT FROM ${holder} h WHERE h.${name} = t.id)`)),
+    ...keys.map(({ source, name }) => raw(`EXISTS (SELECT FROM ${source} h WHERE h.${name} = t.id)`)),
     raw(`t.id IN (
       SELECT DISTINCT image FROM marquee_change, unnest(ARRAY[${earlier.join(', ')}]) image WHERE before IS NOT NULL AND image IS NOT NULL)`),
   ]);
 }
 
-function withUses<Result>(
+function withUsage<Result>(
   db: Database,
   work: (tx: Queryable, isUsed: Sql) => Promise<Result>,
 ): Promise<Result> {
@@ -54,7 +54,7 @@ function withUses<Result>(
 }
 
 /** Starts the day of each image that has fallen out of use, and calls off that of each that has come into it. */
-function noteUnused(tx: Queryable, isUsed: Sql): Promise<number> {
+function markUnused(tx: Queryable, isUsed: Sql): Promise<number> {
   return tx.$executeRaw(sql`
     UPDATE marquee_image SET unused_since = CASE WHEN unused_since IS NULL THEN now() END
     WHERE id = ANY(ARRAY(

@@ -15,7 +15,7 @@ const TAKEN = 'Send a JPEG, PNG, WebP, GIF or AVIF file as the body.';
 const STILL = 'Send a still one, or an animated GIF or WebP.';
 
 /** The first pattern that fits decides: a format, or why the file is refused. A file is read as Latin-1. */
-const SIGNS: [RegExp, Format | { refusal: string }][] = [
+const SIGNATURES: [RegExp, Format | { refusal: string }][] = [
   [/^\xff\xd8\xff/, 'JPEG'],
   [/^\x89PNG(?:(?!IDAT).)*\0{3}[\b]acTL/s, { refusal: `This is an animated PNG. ${STILL}` }],
   [/^\x89PNG\r\n/, 'PNG'],
@@ -36,10 +36,10 @@ const SIGNS: [RegExp, Format | { refusal: string }][] = [
 
 export function formatOf(head: Buffer): Format {
   const text = head.toString('latin1');
-  const [, verdict = { refusal: `This is not an image that Marquee takes. ${TAKEN}` }] =
-    SIGNS.find(([sign]) => sign.test(text)) ?? [];
-  if (typeof verdict === 'string') return verdict;
-  throw clientError('BAD_REQUEST', verdict.refusal);
+  const [, match = { refusal: `This is not an image that Marquee takes. ${TAKEN}` }] =
+    SIGNATURES.find(([signature]) => signature.test(text)) ?? [];
+  if (typeof match === 'string') return match;
+  throw clientError('BAD_REQUEST', match.refusal);
 }
 
 export function damaged(format: Format): GraphQLError {

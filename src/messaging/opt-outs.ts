@@ -19,14 +19,14 @@ export async function isOptedOut(db: Queryable, phone: string): Promise<boolean>
 }
 
 /** What keeps a number from being texted, if anything does. */
-export async function obstacleTo(
+export async function checkRecipient(
   { db, settings }: { db: Queryable; settings: Settings },
   phone: string,
 ): Promise<ValidationIssue | undefined> {
   return (await isOptedOut(db, phone)) ? OPTED_OUT : checkDestination(phone, settings);
 }
 
-async function choose(context: Context, typed: string, optedOut: boolean): Promise<true> {
+async function setConsent(context: Context, typed: string, optedOut: boolean): Promise<true> {
   requireScope(context, 'messages:send');
   const phone = requireNumber(typed, context.settings);
   await transact(context, ({ db }) => recordConsent(db, [phone], { optedOut, source: 'API' }));
@@ -35,15 +35,15 @@ async function choose(context: Context, typed: string, optedOut: boolean): Promi
 
 export function addOptOuts(builder: Builder): void {
   builder.mutationFields((t) => {
-    const choice = (optedOut: boolean, description: string) =>
+    const mutation = (optedOut: boolean, description: string) =>
       t.boolean({
         description: `${description} Answers true. Needs the scope \`messages:send\`.`,
         args: { phone: t.arg.string({ required: true, description: "Any number, a customer's or not." }) },
-        resolve: (_root, { phone }, context) => choose(context, phone, optedOut),
+        resolve: (_root, { phone }, context) => setConsent(context, phone, optedOut),
       });
     return {
-      optOut: choice(true, 'Stops all messages to a number, those already queued too.'),
-      optIn: choice(false, 'Allows messages to a number again.'),
+      optOut: mutation(true, 'Stops all messages to a number, those already queued too.'),
+      optIn: mutation(false, 'Allows messages to a number again.'),
     };
   });
 }

@@ -1,7 +1,7 @@
 // Takes a person out of the messages, the consents, and the broadcasts that have yet to make theirs.
 
 import type { Queryable } from '../database/client.js';
-import type { Letter } from '../messaging/broadcasts/audience.js';
+import type { RenderedMessage } from '../messaging/broadcasts/audience.js';
 import type { Person } from './person.js';
 
 export async function eraseFromBroadcasts(tx: Queryable, { customerIds }: Person): Promise<void> {
@@ -10,7 +10,7 @@ export async function eraseFromBroadcasts(tx: Queryable, { customerIds }: Person
     WHERE EXISTS (SELECT FROM unnest(${customerIds}::text[]) id WHERE strpos(recipients, id) > 0)
     ORDER BY broadcast_id, position FOR UPDATE`;
   for (const { recipients, ...where } of batches) {
-    const others = (JSON.parse(recipients) as Letter[]).filter(
+    const others = (JSON.parse(recipients) as RenderedMessage[]).filter(
       ({ customerId }) => !customerIds.includes(customerId),
     );
     await tx.broadcastBatch.updateMany({

@@ -14,12 +14,12 @@ import { eraseHistory, eraseRecords, requireEveryRow } from './erase-records.js'
 import { findPerson, findPhotos, type Person } from './person.js';
 import { findHolders } from './personal-columns.js';
 
-export interface Naming {
+export interface PersonInput {
   phone?: string | null;
   customerId?: string | null;
 }
 
-async function readNaming(context: Context, { phone, customerId }: Naming): Promise<Person> {
+async function readPerson(context: Context, { phone, customerId }: PersonInput): Promise<Person> {
   if (typeof customerId === 'string') {
     if (typeof phone === 'string')
       throw badInput([invalid('cannot be given together with a customer id').at(['phone'])]);
@@ -40,12 +40,12 @@ async function wasCustomer(context: Context, id: string): Promise<boolean> {
 }
 
 /** Removes all that is held about a person but their opt-out, or nothing at all. Returns how many messages went. */
-export async function erasePerson(context: Context, naming: Naming): Promise<number> {
+export async function erasePerson(context: Context, input: PersonInput): Promise<number> {
   for (const kind of [customersOf(context), messagesOf(context)]) {
     requireScope(context, kind.writeScope);
     requireEveryRow(context, kind);
   }
-  const known = await readNaming(context, naming);
+  const known = await readPerson(context, input);
   return transact(context, async (inner) => {
     const tx = inner.db;
     // The history has no index by number, so this reads all of it.

@@ -26,17 +26,17 @@ export function broadcastFields(model: Model): Fields {
 
 export type Content = Pick<Broadcast, 'template' | 'aboutId' | 'sendAt'>;
 
-export interface Letter {
+export interface RenderedMessage {
   customerId: string;
   to: string;
   body: string;
 }
 
-export interface Tally {
+export interface BroadcastTotals {
   recipients: number;
   segments: number;
   skipped: (Skipped & { customerIds: string[] })[];
-  samples: Letter[];
+  samples: RenderedMessage[];
 }
 
 /** A broadcast's input after its rules ran. */
@@ -45,7 +45,7 @@ export interface BroadcastDraft extends Draft {
 }
 
 /** What a broadcast would send: who is in the audience, and what each would read. */
-export interface Mailing {
+export interface BroadcastPlan {
   audience: Sql;
   /** What is read of each customer. */
   fields: Fields;
@@ -74,11 +74,14 @@ export function draftBroadcast(context: Context, input: Values): BroadcastDraft 
   return { ...draft, audience: allOf([audience, allowedRows(context, customers)]) };
 }
 
-export async function refuseFaults(context: Context, draft: BroadcastDraft): Promise<void> {
+export async function validateDraft(context: Context, draft: BroadcastDraft): Promise<void> {
   refuseIfAny([...draft.errors, ...(await checkKeys(context, broadcastsOf(context), [draft]))]);
 }
 
-export async function mailingFor(context: Context, { values, audience }: BroadcastDraft): Promise<Mailing> {
+export async function planBroadcast(
+  context: Context,
+  { values, audience }: BroadcastDraft,
+): Promise<BroadcastPlan> {
   const content = values as Partial<Content>;
   const { id, phone, optedOut } = customersOf(context).fields;
   return {
@@ -108,7 +111,7 @@ interface Member extends Values {
 function skipReason(
   { phone, optedOut }: Member,
   body: string,
-  { isAllowed }: Mailing,
+  { isAllowed }: BroadcastPlan,
 ): SkipReason | undefined {
   if (phone === null) return 'NO_PHONE';
   if (optedOut) return 'OPTED_OUT';
@@ -118,32 +121,32 @@ function skipReason(
 }
 
 /** Goes through the audience once, as of one moment. A preview and a real broadcast differ only in `keep`. */
-export async function tally(
+export async function scanAudience(
   tx: Queryable,
-  mailing: Mailing,
-  keep?: (letters: Letter[]) => Promise<void>,
-): Promise<Tally> {
-  const { audience, fields, render } = mailing;
-  const total: Tally = { recipients: 0, segments: 0, skipped: [], samples: [] };
+  plan: BroadcastPlan,
+  keep?: (rendered: RenderedMessage[]) => Promise<void>,
+): Promise<BroadcastTotals> {
+  const { audience, fields, render } = plan;
+  const total: BroadcastTotals = { recipients: 0, segments: 0, skipped: [], samples: [] };
   const members = sql`SELECT ${selectList(fields)} FROM customer t WHERE ${audience} ORDER BY t.created_at, t.id`;
 
   for await (const batch of inBatches<Member>(tx, members, BATCH_SIZE)) {
-    const letters: Letter[] = [];
+    const rendered: RenderedMessage[] = [];
     for (const member of batch) {
       const body = render(member);
-      const reason = skipReason(member, body, mailing);
-      if (reason) noteSkipped(total, reason, member.id);
-      else letters.push({ customerId: member.id, to: member.phone as string, body });
+      const reason = skipReason(member, body, plan);
+      if (reason) addSkipped(total, reason, member.id);
+      else rendered.push({ customerId: member.id, to: member.phone as string, body });
     }
-    total.recipients += letters.length;
-    for (const { body } of letters) total.segments += sizeOf(body).segments;
-    total.samples.push(...letters.slice(0, SAMPLES - total.samples.length));
-    if (letters.length > 0) await keep?.(letters);
+    total.recipients += rendered.length;
+    for (const { body } of rendered) total.segments += sizeOf(body).segments;
+    total.samples.push(...rendered.slice(0, SAMPLES - total.samples.length));
+    if (rendered.length > 0) await keep?.(rendered);
   }
   return total;
 }
 
-function noteSkipped({ skipped }: Tally, reason: SkipReason, customerId: string): void {
+function addSkipped({ skipped }: BroadcastTotals, reason: SkipReason, customerId: string): void {
   const group = skipped.find((each) => each.reason === reason) ?? { reason, count: 0, customerIds: [] };
   if (group.count === 0) skipped.push(group);
   group.count += 1;

@@ -9,14 +9,20 @@ import { recordType, storedFields } from '../../records/schema/objects.js';
 import { customersOf } from '../customer.js';
 import { NEEDS_SEND } from '../messages/operations.js';
 import { sizeOf } from '../segments.js';
-import { broadcastFields, type Letter, SAMPLES, SKIPPED_NAMED, type Tally } from './audience.js';
+import {
+  type BroadcastTotals,
+  broadcastFields,
+  type RenderedMessage,
+  SAMPLES,
+  SKIPPED_NAMED,
+} from './audience.js';
 import { broadcastsOf, SKIPPED_FIELDS, TOTAL_FIELDS } from './broadcast.js';
 import { cancelBroadcast, checkBroadcast, previewBroadcast, sendBroadcast } from './sending.js';
 
 const NEEDS = 'Needs the scopes `messages:send` and `customers:read`.';
 
-function previewType(builder: Builder): ObjectRef<SchemaTypes, Tally> {
-  const BroadcastSample = builder.objectRef<Letter>('BroadcastSample').implement({
+function previewType(builder: Builder): ObjectRef<SchemaTypes, BroadcastTotals> {
+  const BroadcastSample = builder.objectRef<RenderedMessage>('BroadcastSample').implement({
     description: 'What one recipient would get.',
     fields: (t) => ({
       to: t.exposeString('to', { description: 'Their number.' }),
@@ -28,25 +34,27 @@ function previewType(builder: Builder): ObjectRef<SchemaTypes, Tally> {
     }),
   });
 
-  const SkippedCustomers = builder.objectRef<Tally['skipped'][number]>('SkippedCustomers').implement({
-    description: 'The customers who would be skipped for one reason.',
-    fields: (t) => ({
-      ...storedFields(builder, t, SKIPPED_FIELDS),
-      customers: t.field({
-        type: [recordType(builder, customersOf(builder))],
-        description: `The first ${SKIPPED_NAMED} of them.`,
-        extensions: { mostRows: () => SKIPPED_NAMED },
-        async resolve({ customerIds }, _args, context) {
-          const found = await Promise.all(
-            customerIds.map((id) => findRecord(context, customersOf(context), id)),
-          );
-          return found.filter((customer) => customer !== undefined);
-        },
+  const SkippedCustomers = builder
+    .objectRef<BroadcastTotals['skipped'][number]>('SkippedCustomers')
+    .implement({
+      description: 'The customers who would be skipped for one reason.',
+      fields: (t) => ({
+        ...storedFields(builder, t, SKIPPED_FIELDS),
+        customers: t.field({
+          type: [recordType(builder, customersOf(builder))],
+          description: `The first ${SKIPPED_NAMED} of them.`,
+          extensions: { mostRows: () => SKIPPED_NAMED },
+          async resolve({ customerIds }, _args, context) {
+            const found = await Promise.all(
+              customerIds.map((id) => findRecord(context, customersOf(context), id)),
+            );
+            return found.filter((customer) => customer !== undefined);
+          },
+        }),
       }),
-    }),
-  });
+    });
 
-  return builder.objectRef<Tally>('BroadcastPreview').implement({
+  return builder.objectRef<BroadcastTotals>('BroadcastPreview').implement({
     description: 'What a broadcast would do now.',
     fields: (t) => ({
       ...storedFields(builder, t, TOTAL_FIELDS),

@@ -6,14 +6,14 @@ import { newId } from '../../records/write/statements.js';
 import { rolledBack } from '../../records/write/transaction.js';
 import { messagesOf } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
-import type { Letter } from './audience.js';
+import type { RenderedMessage } from './audience.js';
 import type { Broadcast } from './broadcast.js';
 
 /**
  * Sending or canceling a broadcast writes its waiting messages, so the row rules must allow each. Those that a
- * worker has yet to make are made on trial. The context's transaction must hold the broadcast.
+ * worker has yet to make are made and rolled back. The context's transaction must hold the broadcast.
  */
-export async function requireMessagesInReach(context: Context, broadcast: Broadcast): Promise<void> {
+export async function requireWritableMessages(context: Context, broadcast: Broadcast): Promise<void> {
   const messages = messagesOf(context);
   if (!isRestricted(context, messages, 'write')) return;
   const { id: broadcastId, aboutId, sendAt } = broadcast;
@@ -34,15 +34,15 @@ export async function requireMessagesInReach(context: Context, broadcast: Broadc
     select: { position: true },
   });
   for (const { position } of batches)
-    await rolledBack(context, async (trial) => {
-      const { recipients } = await trial.db.broadcastBatch.findFirstOrThrow({
+    await rolledBack(context, async (inner) => {
+      const { recipients } = await inner.db.broadcastBatch.findFirstOrThrow({
         where: { broadcastId, position },
       });
-      const outbound = (JSON.parse(recipients) as Letter[]).map((letter) => ({
-        ...letter,
+      const outbound = (JSON.parse(recipients) as RenderedMessage[]).map((each) => ({
+        ...each,
         id: newId(messages),
       }));
-      await addToOutbox(trial.db, trial.settings, outbound, { aboutId, sendAt, broadcastId });
-      await requireAll(trial, outbound);
+      await addToOutbox(inner.db, inner.settings, outbound, { aboutId, sendAt, broadcastId });
+      await requireAll(inner, outbound);
     });
 }

@@ -20,29 +20,29 @@ import { message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
 import {
+  type BroadcastTotals,
   type Content,
   draftBroadcast,
-  type Letter,
-  mailingFor,
-  refuseFaults,
-  type Tally,
-  tally,
+  planBroadcast,
+  type RenderedMessage,
+  scanAudience,
+  validateDraft,
 } from './audience.js';
 import { type Broadcast, broadcastsOf } from './broadcast.js';
-import { requireMessagesInReach } from './permissions.js';
+import { requireWritableMessages } from './permissions.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));
-  await refuseFaults(context, draftBroadcast(context, input));
+  await validateDraft(context, draftBroadcast(context, input));
 }
 
-export async function previewBroadcast(context: Context, input: Values): Promise<Tally> {
+export async function previewBroadcast(context: Context, input: Values): Promise<BroadcastTotals> {
   requireWrite(context, broadcastsOf(context));
   const draft = draftBroadcast(context, input);
-  await withConnection(context, () => refuseFaults(context, draft));
-  const mailing = await mailingFor(context, draft);
+  await withConnection(context, () => validateDraft(context, draft));
+  const plan = await planBroadcast(context, draft);
   return withConnection(context, () =>
-    context.db.$transaction((tx) => tally(tx, mailing, async () => context.budget.throwIfStopped())),
+    context.db.$transaction((tx) => scanAudience(tx, plan, async () => context.budget.throwIfStopped())),
   );
 }
 
@@ -58,7 +58,7 @@ export async function sendBroadcast(
     draft.errors.push(
       new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']),
     );
-  const mailing = await mailingFor(context, draft);
+  const plan = await planBroadcast(context, draft);
   const id = newId(broadcastsOf(context));
 
   const broadcast = await inRestartableTransaction(context, async (inner) => {
@@ -71,13 +71,18 @@ export async function sendBroadcast(
     };
     const earlier = draft.errors.length === 0 && (await claimKey(inner, broadcastsOf(context), id, identity));
     if (earlier) return earlier;
-    await refuseFaults(inner, draft);
+    await validateDraft(inner, draft);
 
     let position = 0;
-    const { recipients, segments, skipped } = await tally(tx, mailing, async (letters) => {
-      position += letters.length;
+    const { recipients, segments, skipped } = await scanAudience(tx, plan, async (rendered) => {
+      position += rendered.length;
       if (position > maxRecipients) return;
-      const batch = { broadcastId: id, position, size: letters.length, recipients: JSON.stringify(letters) };
+      const batch = {
+        broadcastId: id,
+        position,
+        size: rendered.length,
+        recipients: JSON.stringify(rendered),
+      };
       await tx.broadcastBatch.createMany({ data: batch });
     });
     if (recipients > maxRecipients) {
@@ -93,7 +98,7 @@ export async function sendBroadcast(
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
       RETURNING ${columnsOf(broadcastsOf(context))}`);
     await requireWritable(inner, broadcastsOf(context), [id]);
-    await requireMessagesInReach(inner, stored);
+    await requireWritableMessages(inner, stored);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
     return stored;
@@ -140,8 +145,8 @@ export function fanOut(services: Services, ownId: string): Promise<void> {
     const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
     if (batch) {
       await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
-      const outbound = (JSON.parse(batch.recipients) as Letter[]).map((letter) => ({
-        ...letter,
+      const outbound = (JSON.parse(batch.recipients) as RenderedMessage[]).map((each) => ({
+        ...each,
         id: newId(message),
       }));
       await addToOutbox(tx, settings, outbound, { aboutId, sendAt, broadcastId, isInDoubt: batch.inDoubt });
@@ -157,7 +162,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
     const broadcast = await lockRecord(inner, broadcastsOf(context), { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
-    await requireMessagesInReach(inner, broadcast);
+    await requireWritableMessages(inner, broadcast);
     // One that is just being put back or retried is then either seen below, or sees the cancellation itself.
     await tx.$executeRaw`
       SELECT count(*) FROM (

@@ -16,7 +16,7 @@ import { formsOf, requireNumber } from './numbers.js';
 import { type Consent, isSameNumber, SOURCES } from './record.js';
 
 /** Under a row rule, a caller sees the consents of a number only if they see one of its messages. */
-function isInSight(context: Context, phone: string): Sql {
+function isVisible(context: Context, phone: string): Sql {
   const messages = messagesOf(context);
   if (!isRestricted(context, messages)) return sql`TRUE`;
   return sql`EXISTS (
@@ -33,7 +33,7 @@ function findConsents(context: Context, typed: string): Promise<Consent[]> {
     context,
     sql`
     SELECT opted_out AS "optedOut", ${raw(DATE_TIME.select('c.at'))} AS at, source, message_id AS "messageId"
-    FROM marquee_consent c WHERE ${isSameNumber(sql`c.phone`, sql`${phone}`)} AND ${isInSight(context, phone)}
+    FROM marquee_consent c WHERE ${isSameNumber(sql`c.phone`, sql`${phone}`)} AND ${isVisible(context, phone)}
     ORDER BY c.at, c.id`,
   );
 }

@@ -3,7 +3,7 @@ import type { Database, Queryable } from '../../database/client.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { mayAnswer } from '../consent/auto-reply-limit.js';
+import { mayAutoReply } from '../consent/auto-reply-limit.js';
 import { type Intent, intentOf } from '../consent/intent.js';
 import { formsOf, readAddress } from '../consent/numbers.js';
 import { recordConsent } from '../consent/record.js';
@@ -70,7 +70,7 @@ export function receive(
     }
     // A customer's conversation stays under the form of the number that they are stored with.
     const { id: customerId = null, phone: from = sender } = (await findCustomer(tx, sender)) ?? {};
-    const answer = help && (await mayAnswer(tx, settings, from)) ? help : undefined;
+    const answer = help && (await mayAutoReply(tx, settings, from)) ? help : undefined;
     await tx.$executeRaw(sql`
       INSERT INTO message (
         id, direction, status, "from", "to", body, encoding, segments, provider, provider_message_id, customer_id,

@@ -25,7 +25,7 @@ export interface Outbound {
   follows?: boolean;
 }
 
-export interface Shared {
+export interface OutboxOptions {
   aboutId: string | null;
   sendAt: string | null;
   broadcastId?: string;
@@ -51,11 +51,11 @@ export async function addToOutbox(
   tx: Queryable,
   settings: Settings,
   outbound: Outbound[],
-  shared: Shared,
+  options: OutboxOptions,
 ): Promise<void> {
-  const { status, dueAt, expiresAt } = timing(shared.sendAt, settings);
+  const { status, dueAt, expiresAt } = timing(options.sendAt, settings);
   const rows = outbound.map((message) => ({ ...message, ...sizeOf(message.body) }));
-  const broadcastId = shared.broadcastId ?? null;
+  const broadcastId = options.broadcastId ?? null;
   // The lookup leaves out a customer who has been deleted meanwhile, and its lock keeps their number from changing unseen.
   await tx.$executeRaw(sql`
     INSERT INTO message (
@@ -64,13 +64,13 @@ export async function addToOutbox(
     )
     SELECT id, 'OUTBOUND', "to", body, encoding, segments,
       (SELECT customer.id FROM customer WHERE customer.id = "customerId" FOR KEY SHARE),
-      ${shared.aboutId}, ${broadcastId}, ${shared.sendAt}::timestamptz,
-      ${shared.isInDoubt ? 'UNKNOWN' : status}, ${dueAt}, ${expiresAt}, ${shared.isInDoubt ? RESTORED : null},
+      ${options.aboutId}, ${broadcastId}, ${options.sendAt}::timestamptz,
+      ${options.isInDoubt ? 'UNKNOWN' : status}, ${dueAt}, ${expiresAt}, ${options.isInDoubt ? RESTORED : null},
       coalesce(follows, ${broadcastId !== null}),
-      greatest(${shared.sendAt}::timestamptz, coalesce((SELECT created_at FROM broadcast WHERE id = ${broadcastId}), now()))
+      greatest(${options.sendAt}::timestamptz, coalesce((SELECT created_at FROM broadcast WHERE id = ${broadcastId}), now()))
     FROM json_to_recordset(${JSON.stringify(rows)}::json)
       AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text, follows boolean)`);
-  if (!shared.isInDoubt)
+  if (!options.isInDoubt)
     await queueMessages(
       tx,
       outbound.map(({ id }) => ({ id })),

@@ -4,7 +4,7 @@ import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/validation.js';
 import { customersOf } from '../customer.js';
-import { obstacleTo } from '../opt-outs.js';
+import { checkRecipient } from '../opt-outs.js';
 
 export interface Recipient {
   to: string;
@@ -14,12 +14,13 @@ export interface Recipient {
 /** Works out whom a draft's `to` or `customerId` names. If nobody who can be texted, it adds the error to the draft. */
 export async function findRecipient(context: Context, draft: Draft): Promise<Recipient | undefined> {
   const { to, customerId } = draft.values as { to?: string | null; customerId?: string | null };
-  const fault = (name: string, problem: ValidationIssue, label?: string): undefined =>
-    void draft.errors.push(problem.at([...draft.path, name], label));
+  const addError = (name: string, issue: ValidationIssue, label?: string): undefined =>
+    void draft.errors.push(issue.at([...draft.path, name], label));
 
   if (draft.errors.some(({ field }) => field === 'to' || field === 'customerId')) return undefined;
-  if (to && customerId) return fault('to', invalid('cannot be given together with a customer'), 'A number');
-  if (!to && !customerId) return fault('to', REQUIRED, 'A number or a customer');
+  if (to && customerId)
+    return addError('to', invalid('cannot be given together with a customer'), 'A number');
+  if (!to && !customerId) return addError('to', REQUIRED, 'A number or a customer');
 
   // A number is linked to its customer even if the caller cannot see them. Only one that they can see may be named.
   const named = to
@@ -31,9 +32,9 @@ export async function findRecipient(context: Context, draft: Draft): Promise<Rec
   const phone = to || customer?.phone;
   // A customer who does not exist is for the check of keys to report.
   if (!phone)
-    return customer ? fault('customerId', invalid('has no phone number'), 'This customer') : undefined;
-  const obstacle = await obstacleTo(context, phone);
-  if (obstacle)
-    return to ? fault('to', obstacle, 'This number') : fault('customerId', obstacle, 'This customer');
+    return customer ? addError('customerId', invalid('has no phone number'), 'This customer') : undefined;
+  const issue = await checkRecipient(context, phone);
+  if (issue)
+    return to ? addError('to', issue, 'This number') : addError('customerId', issue, 'This customer');
   return { to: phone, customerId: customer?.id ?? null };
 }

@@ -11,7 +11,7 @@ import { requireWritable, requireWrite } from '../../records/write/permissions.j
 import { transact } from '../../records/write/transaction.js';
 import { checkDestination } from '../consent/countries.js';
 import { hasOptedOut } from '../consent/record.js';
-import { obstacleTo } from '../opt-outs.js';
+import { checkRecipient } from '../opt-outs.js';
 import { spendSegments } from '../quota.js';
 import { type Message, messagesOf, type Status } from './message.js';
 import { queueMessages } from './outbox.js';
@@ -26,7 +26,7 @@ const NUMBER = sql`CASE WHEN t.marquee_follows THEN (SELECT phone FROM customer 
 const IS_WANTED = sql`${NUMBER} IS NOT NULL AND NOT ${hasOptedOut(NUMBER)}
   AND NOT EXISTS (SELECT FROM broadcast WHERE id = t.broadcast_id AND canceled_at IS NOT NULL)`;
 
-/** An unknown attempt stays open: if word comes in time that it went out, the retry is called off. */
+/** An unknown attempt stays open: if a report comes in time that it went out, the retry is called off. */
 function retried(context: Context): Sql {
   return sql`${rescheduled(context, null)}, failure_code = NULL, detail = 'Retried.', attempt = attempt + (status = 'FAILED')::int`;
 }
@@ -41,8 +41,8 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
       const message = await assign(inner, id, retried(context));
       if (message.status === 'CANCELED')
         throw clientError('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
-      const obstacle = await obstacleTo(inner, message.to);
-      if (obstacle) throw badInput([obstacle.at(['id'], 'The recipient')]);
+      const issue = await checkRecipient(inner, message.to);
+      if (issue) throw badInput([issue.at(['id'], 'The recipient')]);
       await queueMessages(inner.db, [{ id }]);
       await spendSegments(inner.db, context, message.segments);
       return message;
