@@ -1,14 +1,10 @@
 import type { Builder } from '../graphql/builder.js';
-import { addBroadcastFields } from './broadcasts/fields.js';
-import { addBroadcastOperations } from './broadcasts/operations.js';
-import { addConsents } from './consent/consent-schema.js';
-import { addSimulatedReplies } from './consent/simulate.js';
-import { addInbox } from './inbox/inbox-schema.js';
+import { addBroadcastFields, addBroadcastOperations } from './broadcasts/broadcast-schema.js';
+import { addConsents, addOptOuts } from './consent/consent-schema.js';
+import { addInbox, addSimulatedReplies } from './inbox/inbox-schema.js';
 import { addMessagesByDay } from './messages/by-day.js';
-import { addMessageChanges } from './messages/changes.js';
 import { addMessageFields } from './messages/fields.js';
-import { addMessageOperations } from './messages/operations.js';
-import { addOptOuts } from './opt-outs.js';
+import { addMessageChanges, addMessageOperations } from './messages/operations.js';
 
 /** Adds what customers, messages and broadcasts have beyond other records. */
 export function addMessaging(builder: Builder): void {

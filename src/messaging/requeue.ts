@@ -1,7 +1,7 @@
 import type pg from 'pg';
 import type { Sql } from '../common/sql.js';
 import type { Queryable } from '../database/client.js';
-import { queueFanOut } from './broadcasts/sending.js';
+import { queueFanOut } from './broadcasts/fan-out.js';
 import { RESTORED } from './messages/message.js';
 import { queueMessages } from './messages/outbox.js';
 

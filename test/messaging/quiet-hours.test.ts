@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { quietPeriodFor } from '../../src/messaging/quiet-hours/quiet-period.js';
+import { quietPeriodFor } from '../../src/messaging/quiet-hours.js';
 import { checkSettings } from '../../src/settings.js';
 import { startMessaging } from '../support/messaging.js';
 

@@ -13,7 +13,7 @@ import { requireRead } from '../../records/read-permissions.js';
 import { idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { cleanFields, type Draft } from '../../records/write/validation.js';
-import { checkDestination } from '../consent/countries.js';
+import { checkDestination } from '../consent/destinations.js';
 import { customersOf } from '../customer.js';
 import { aboutId, BODY_LENGTH, isBlank, sendAt } from '../messages/message.js';
 import { sizeOf } from '../segments.js';

@@ -1,22 +1,25 @@
-import { OPERATOR } from '../../access/scopes.js';
-import { NOTHING, sql } from '../../common/sql.js';
+import { sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
-import type { Queryable } from '../../database/client.js';
-import { enqueue } from '../../database/queue.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
-import type { Context, Services } from '../../graphql/context.js';
-import { createContext } from '../../graphql/context.js';
+import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
 import { badInput } from '../../records/field-errors.js';
+import { isRestricted } from '../../records/row-rules.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
-import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
+import {
+  asWriterSees,
+  findUnwritable,
+  requireWritable,
+  requireWrite,
+} from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
-import { inRestartableTransaction, inTransaction, transact } from '../../records/write/transaction.js';
-import { message } from '../messages/message.js';
+import { inRestartableTransaction, rolledBack, transact } from '../../records/write/transaction.js';
+import { messagesOf } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
 import {
@@ -29,7 +32,7 @@ import {
   validateDraft,
 } from './audience.js';
 import { type Broadcast, broadcastsOf } from './broadcast.js';
-import { requireWritableMessages } from './permissions.js';
+import { queueFanOut } from './fan-out.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));
@@ -112,49 +115,6 @@ export async function sendBroadcast(
   ]);
 }
 
-/** Adds a job for this broadcast if it has batches left; with no id, for all that do. */
-export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
-  return enqueue(
-    tx,
-    sql`
-    SELECT 'single' AS lane, 'fan_out' AS task, json_build_object('id', broadcast_id) AS payload, now() AS run_at
-    FROM broadcast_batch ${id ? sql`WHERE broadcast_id = ${id}` : NOTHING} GROUP BY broadcast_id`,
-  );
-}
-
-/**
- * Broadcasts are fanned out in their order, so that no number gets a later one first. The job of a later one helps with
- * the earliest, but only for a while, in case that one cannot be done.
- */
-async function nextToFanOut(tx: Queryable, ownId: string): Promise<string> {
-  const [next] = await tx.$queryRaw<{ id: string }[]>`
-    SELECT b.id FROM broadcast b, broadcast own
-    WHERE b.id IN (SELECT broadcast_id FROM broadcast_batch) AND own.id = ${ownId} AND own.created_at > now() - interval '10 minutes'
-    ORDER BY greatest(b.send_at, b.created_at), b.id LIMIT 1`;
-  return next?.id ?? ownId;
-}
-
-/** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
-export function fanOut(services: Services, ownId: string): Promise<void> {
-  return inTransaction(createContext(services, OPERATOR), async (context) => {
-    const { db: tx, settings } = context;
-    await holdOffErasures(tx);
-    const broadcastId = await nextToFanOut(tx, ownId);
-    // The lock also makes a cancellation come wholly before this batch, or wholly after it.
-    const { aboutId, sendAt } = await lockRecord(context, broadcastsOf(context), { id: broadcastId });
-    const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
-    if (batch) {
-      await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
-      const outbound = (JSON.parse(batch.recipients) as RenderedMessage[]).map((each) => ({
-        ...each,
-        id: newId(message),
-      }));
-      await addToOutbox(tx, settings, outbound, { aboutId, sendAt, broadcastId, isInDoubt: batch.inDoubt });
-    }
-    await queueFanOut(tx, ownId);
-  });
-}
-
 export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
   requireWrite(context, broadcastsOf(context));
   const cancel = async (inner: Context): Promise<Broadcast> => {
@@ -177,4 +137,42 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
     return lockRecord(inner, broadcastsOf(context), { id });
   };
   return asWriterSees(context, broadcastsOf(context), await transact(context, cancel), ['canceledAt']);
+}
+
+/**
+ * Sending or canceling a broadcast writes its waiting messages, so the row rules must allow each. Those that a
+ * worker has yet to make are made and rolled back. The context's transaction must hold the broadcast.
+ */
+async function requireWritableMessages(context: Context, broadcast: Broadcast): Promise<void> {
+  const messages = messagesOf(context);
+  if (!isRestricted(context, messages, 'write')) return;
+  const { id: broadcastId, aboutId, sendAt } = broadcast;
+
+  async function requireAll(inner: Context, rows: { id: string }[]): Promise<void> {
+    const ids = rows.map(({ id }) => id);
+    if ((await findUnwritable(inner, messages, ids)).length > 0)
+      throw clientError('FORBIDDEN', 'This broadcast has messages that you may not write.');
+  }
+
+  await requireAll(
+    context,
+    await context.db.$queryRaw<{ id: string }[]>`
+      SELECT id FROM message WHERE broadcast_id = ${broadcastId} AND status IN ('SCHEDULED', 'QUEUED')`,
+  );
+  const batches = await context.db.broadcastBatch.findMany({
+    where: { broadcastId },
+    select: { position: true },
+  });
+  for (const { position } of batches)
+    await rolledBack(context, async (inner) => {
+      const { recipients } = await inner.db.broadcastBatch.findFirstOrThrow({
+        where: { broadcastId, position },
+      });
+      const outbound = (JSON.parse(recipients) as RenderedMessage[]).map((each) => ({
+        ...each,
+        id: newId(messages),
+      }));
+      await addToOutbox(inner.db, inner.settings, outbound, { aboutId, sendAt, broadcastId });
+      await requireAll(inner, outbound);
+    });
 }

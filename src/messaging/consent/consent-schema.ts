@@ -4,16 +4,17 @@ import { enumeration } from '../../fields/choice.js';
 import { DATE_TIME } from '../../fields/date-time.js';
 import { readOnly } from '../../fields/field.js';
 import type { Builder } from '../../graphql/builder.js';
-import type { Context } from '../../graphql/context.js';
+import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import { allowedRows } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
+import { transact } from '../../records/write/transaction.js';
 import { messagesOf } from '../messages/message.js';
 import { formsOf, requireNumber } from './numbers.js';
-import { type Consent, isSameNumber, SOURCES } from './record.js';
+import { type Consent, isSameNumber, recordConsent, SOURCES } from './record.js';
 
 /** Under a row rule, a caller sees the consents of a number only if they see one of its messages. */
 function isVisible(context: Context, phone: string): Sql {
@@ -69,4 +70,26 @@ export function addConsents(builder: Builder): void {
       resolve: (_root, { phone }, context) => findConsents(context, phone),
     }),
   );
+}
+
+async function setConsent(context: Context, typed: string, optedOut: boolean): Promise<true> {
+  requireScope(context, 'messages:send');
+  const phone = requireNumber(typed, context.settings);
+  await transact(context, ({ db }) => recordConsent(db, [phone], { optedOut, source: 'API' }));
+  return true;
+}
+
+export function addOptOuts(builder: Builder): void {
+  builder.mutationFields((t) => {
+    const mutation = (optedOut: boolean, description: string) =>
+      t.boolean({
+        description: `${description} Answers true. Needs the scope \`messages:send\`.`,
+        args: { phone: t.arg.string({ required: true, description: "Any number, a customer's or not." }) },
+        resolve: (_root, { phone }, context) => setConsent(context, phone, optedOut),
+      });
+    return {
+      optOut: mutation(true, 'Stops all messages to a number, those already queued too.'),
+      optIn: mutation(false, 'Allows messages to a number again.'),
+    };
+  });
 }

@@ -1,9 +1,8 @@
 import type { Database, Queryable } from '../../database/client.js';
-import { queueMessages, type SendJob } from '../messages/outbox.js';
-import type { Question, Report } from '../providers/provider.js';
-import { backoffSeconds } from './backoff.js';
+import type { Report } from '../providers/provider.js';
 import { pauseAfterFault } from './provider-state.js';
-import { applyReport, storable } from './status-updates.js';
+import { backoffSeconds, putBack } from './retry.js';
+import { applyStatusUpdates, storable } from './status-updates.js';
 
 /** Acts on a provider's report, whether that came by callback or from a status poll. */
 export async function heedReport(db: Database, provider: string, report: Report): Promise<void> {
@@ -34,22 +33,6 @@ async function requeueAfterFault(tx: Queryable, provider: string, report: Report
   return true;
 }
 
-/** Queues a message again whose hand-over has turned out to be in vain. False means that it has moved on since. */
-export async function putBack(
-  tx: Queryable,
-  { id, attempt }: Question,
-  job: SendJob,
-  seconds: number,
-  detail: string,
-): Promise<boolean> {
-  const count = await tx.$executeRaw`
-    UPDATE message SET status = 'QUEUED', detail = ${storable(detail)}, attempt = attempt + 1,
-      due_at = now() + make_interval(secs => ${seconds})
-    WHERE id = ${id} AND attempt = ${attempt} AND status IN ('SENDING', 'UNKNOWN', 'SENT')`;
-  if (count > 0) await queueMessages(tx, [job]);
-  return count > 0;
-}
-
 /** Whether the provider has just delivered a message of about the same age, so that the account must be sound. */
 async function deliversOthers(tx: Queryable, provider: string, id: string): Promise<boolean> {
   const rows = await tx.$queryRaw<unknown[]>`
@@ -57,4 +40,18 @@ async function deliversOthers(tx: Queryable, provider: string, id: string): Prom
     WHERE status = 'DELIVERED' AND provider = ${provider} AND updated_at > now() - interval '1 minute'
       AND expires_at > (SELECT expires_at - interval '1 minute' FROM message WHERE id = ${id}) LIMIT 1`;
   return rows.length > 0;
+}
+
+/** Takes in a status webhook. */
+async function applyReport(db: Queryable, provider: string, report: Report): Promise<void> {
+  const { id, providerMessageId } = report;
+  const handover =
+    id || !providerMessageId
+      ? report
+      : await db.message.findFirst({
+          where: { provider, providerMessageId: storable(providerMessageId) },
+          select: { id: true, attempt: true },
+        });
+  if (handover)
+    await applyStatusUpdates(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
 }

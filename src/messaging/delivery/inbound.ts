@@ -1,12 +1,13 @@
 import { sql } from '../../common/sql.js';
 import type { Database, Queryable } from '../../database/client.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
+import { readPhone } from '../../fields/parsing/phones.js';
 import { newId } from '../../records/write/statements.js';
 import type { Settings } from '../../settings.js';
-import { mayAutoReply } from '../consent/auto-reply-limit.js';
+import { checkRecipient } from '../consent/destinations.js';
 import { type Intent, intentOf } from '../consent/intent.js';
 import { formsOf, readAddress } from '../consent/numbers.js';
-import { recordConsent } from '../consent/record.js';
+import { isSameNumber, recordConsent } from '../consent/record.js';
 import { type Media, message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import type { Inbound } from '../providers/provider.js';
@@ -88,4 +89,17 @@ export function receive(
     }
     return id;
   });
+}
+
+/**
+ * Whether a number may get an automatic answer now. One a day ends any exchange with another machine, or with
+ * ourselves. The answer holds until the transaction ends.
+ */
+async function mayAutoReply(tx: Queryable, settings: Settings, phone: string): Promise<boolean> {
+  if (readPhone(phone) !== phone) return false;
+  await tx.$executeRaw`SELECT marquee_lock_number(${phone})`;
+  const answered = await tx.$queryRaw<unknown[]>(sql`
+    SELECT id FROM message
+    WHERE marquee_is_answered AND ${isSameNumber(sql`"from"`, sql`${phone}`)} AND created_at > now() - interval '24 hours'`);
+  return answered.length === 0 && !(await checkRecipient({ db: tx, settings }, phone));
 }

@@ -6,9 +6,9 @@ import { createOutageRetry } from '../../database/retry-on-outage.js';
 import type { Settings } from '../../settings.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
-import { backoffSeconds } from './backoff.js';
-import { statusUpdateFor } from './final-status.js';
 import { createMessageStore } from './message-store.js';
+import { backoffSeconds } from './retry.js';
+import { statusUpdateFor } from './status-updates.js';
 import { Throttle } from './throttle.js';
 
 const TRIES_PER_PROVIDER = 3;

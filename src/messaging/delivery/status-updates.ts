@@ -1,6 +1,6 @@
 import { sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import type { Report } from '../providers/provider.js';
+import type { Handover, Outcome, Report } from '../providers/provider.js';
 
 /** A report, or what a worker itself learned of a hand-over. */
 export interface StatusUpdate extends Omit<Report, 'status'> {
@@ -58,16 +58,13 @@ export async function applyStatusUpdates(db: Queryable, updates: StatusUpdate[])
     FROM moved WHERE "optsOut" ORDER BY marquee_phone_key("to")`);
 }
 
-/** Takes in a status webhook. */
-export async function applyReport(db: Queryable, provider: string, report: Report): Promise<void> {
-  const { id, providerMessageId } = report;
-  const handover =
-    id || !providerMessageId
-      ? report
-      : await db.message.findFirst({
-          where: { provider, providerMessageId: storable(providerMessageId) },
-          select: { id: true, attempt: true },
-        });
-  if (handover)
-    await applyStatusUpdates(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
+const STATUSES = { accepted: 'SENT', rejected: 'FAILED', unknown: 'UNKNOWN' } as const;
+
+/** What to record of a hand-over that will not be tried again. */
+export function statusUpdateFor(
+  { id, attempt }: Handover,
+  provider: string,
+  outcome: Extract<Outcome, { type: keyof typeof STATUSES }>,
+): StatusUpdate {
+  return { ...outcome, id, attempt, provider, status: STATUSES[outcome.type] };
 }

@@ -4,7 +4,7 @@ import { LANES, type Lane } from '../../database/queue.js';
 import { type Queue, runQueue } from '../../database/queue-runner.js';
 import { createOutageRetry } from '../../database/retry-on-outage.js';
 import type { Services } from '../../graphql/context.js';
-import { fanOut } from '../broadcasts/sending.js';
+import { fanOut } from '../broadcasts/fan-out.js';
 import type { SendJob } from '../messages/outbox.js';
 import { configuredProviders, sendingProviders } from '../providers/index.js';
 import type { OwnProviders } from '../providers/provider.js';

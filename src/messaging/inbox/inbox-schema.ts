@@ -1,14 +1,23 @@
 import type { ObjectRef } from '@pothos/core';
+import { REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
+import { clientError } from '../../graphql/errors.js';
 import type { Row } from '../../model/kind.js';
+import { badInput } from '../../records/field-errors.js';
 import { type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { connectionType, defineConnection } from '../../records/schema/connections.js';
 import { recordType } from '../../records/schema/objects.js';
 import { AFTER, type ArgumentBuilder, FIRST, listArguments } from '../../records/schema/queries.js';
+import { lockRecord } from '../../records/write/locks.js';
+import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
+import { inRestartableTransaction } from '../../records/write/transaction.js';
+import { requireNumber } from '../consent/numbers.js';
 import { customersOf } from '../customer.js';
-import { type Message, messagesOf } from '../messages/message.js';
+import { receive } from '../delivery/inbound.js';
+import { cleanBody, type Message, messagesOf } from '../messages/message.js';
+import { sandbox } from '../providers/index.js';
 import {
   type Conversation,
   countUnread,
@@ -94,6 +103,40 @@ export function addInbox(builder: Builder): void {
       description: `Marks all that a number has written as read, for every caller. Null if it has never written. ${needs}`,
       args: { phone: t.arg.string(phone) },
       resolve: (_root, args, context) => markRead(context, args.phone),
+    }),
+  );
+}
+
+async function simulateReply(context: Context, typed: string, text: string): Promise<Message> {
+  const { settings } = context;
+  const messages = messagesOf(context);
+  requireWrite(context, messages);
+  if (!settings.smsProviders.includes(sandbox.name))
+    throw clientError('FORBIDDEN', 'A reply can be simulated only while the SMS provider is the sandbox.');
+  const from = requireNumber(typed, settings, 'from');
+  const body = cleanBody(text) ?? REQUIRED;
+  if (body instanceof ValidationIssue) throw badInput([body.at(['body'])]);
+
+  const stored = await inRestartableTransaction(context, async (inner) => {
+    const id = await receive(inner.db, settings, sandbox.name, { from, to: sandbox.name, body });
+    await requireWritable(inner, messages, [id]);
+    return lockRecord(inner, messages, { id });
+  });
+  return asWriterSees(context, messages, stored, ['createdAt', 'direction', 'status', 'body', 'mayBeOptOut']);
+}
+
+export function addSimulatedReplies(builder: Builder): void {
+  builder.mutationField(builder.model.freeName('simulateReply'), (t) =>
+    t.field({
+      type: recordType(builder, messagesOf(builder)),
+      nullable: true,
+      description:
+        'Takes in a text as if a phone had sent it, so STOP opts the number out. Works only with the sandbox. Needs the scope `messages:send`.',
+      args: {
+        from: t.arg.string({ required: true, description: 'The number that writes.' }),
+        body: t.arg.string({ required: true, description: 'What it writes.' }),
+      },
+      resolve: (_root, { from, body }, context) => simulateReply(context, from, body),
     }),
   );
 }

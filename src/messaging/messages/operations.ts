@@ -1,3 +1,4 @@
+import { ChangeStream, Gap } from '../../database/change-stream.js';
 import { readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
 import { checkText } from '../../fields/text.js';
@@ -6,9 +7,12 @@ import type { Builder } from '../../graphql/builder.js';
 import type { Values } from '../../model/kind.js';
 import { badInput } from '../../records/field-errors.js';
 import type { Where } from '../../records/list/where.js';
+import { findRecord } from '../../records/read.js';
+import { requireRead } from '../../records/read-permissions.js';
 import { derivedInput, whereType } from '../../records/schema/filters.js';
 import { IF_VERSION, inputFields } from '../../records/schema/inputs.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
+import { noSuchRecord } from '../../records/write/locks.js';
 import { nonGsmCharacters, type Size, sizeOf } from '../segments.js';
 import { BODY_LENGTH, ENCODING, messagesOf } from './message.js';
 import { retryMessage, retryMessages } from './retrying.js';
@@ -127,4 +131,29 @@ export function addMessageOperations(builder: Builder): void {
       }),
     };
   });
+}
+
+export function addMessageChanges(builder: Builder): void {
+  const messages = messagesOf(builder);
+  builder.subscriptionField('messageChanged', (t) =>
+    t.field({
+      type: recordType(builder, messages),
+      description:
+        'Gives a message as it is now, each time that one is made or changed. Needs the scope `messages:read`.',
+      args: { id: t.arg.id({ description: 'The message to watch. By default, all.' }) },
+      subscribe(_root, { id }, context) {
+        requireRead(context, messages);
+        return new ChangeStream(context.feed, (change) => {
+          if (change.table !== messages.tableName || change.action === 'DELETED') return undefined;
+          if (change.action === 'BULK') return id ? { ...change, id } : new Gap();
+          return !id || change.id === id ? change : undefined;
+        });
+      },
+      async resolve({ id = '' }, _args, context) {
+        const message = await findRecord(context, messages, id);
+        if (!message) throw noSuchRecord(messages, id);
+        return message;
+      },
+    }),
+  );
 }

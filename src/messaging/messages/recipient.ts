@@ -3,8 +3,8 @@ import { invalid, REQUIRED, type ValidationIssue } from '../../fields/validation
 import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/validation.js';
+import { checkRecipient } from '../consent/destinations.js';
 import { customersOf } from '../customer.js';
-import { checkRecipient } from '../opt-outs.js';
 
 export interface Recipient {
   to: string;

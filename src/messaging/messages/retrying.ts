@@ -9,9 +9,8 @@ import { allowedRows, compileWhere, type Where } from '../../records/list/where.
 import { requireRead } from '../../records/read-permissions.js';
 import { requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
-import { checkDestination } from '../consent/countries.js';
+import { checkDestination, checkRecipient } from '../consent/destinations.js';
 import { hasOptedOut } from '../consent/record.js';
-import { checkRecipient } from '../opt-outs.js';
 import { spendSegments } from '../quota.js';
 import { type Message, messagesOf, type Status } from './message.js';
 import { queueMessages } from './outbox.js';

@@ -2,9 +2,15 @@ import type { Settings } from '../../settings.js';
 import { adoptProvider } from './custom.js';
 import { createKannel } from './kannel.js';
 import type { OwnProviders, Provider } from './provider.js';
-import { sandbox } from './sandbox.js';
 import { createSmsgate } from './smsgate.js';
 import { createTwilio } from './twilio.js';
+
+export const sandbox: Provider = {
+  name: 'sandbox',
+  notice:
+    'The SMS provider is the sandbox, which sends nothing. Set MARQUEE_SMS_PROVIDERS to send real texts.',
+  send: async () => ({ type: 'accepted', detail: 'The sandbox took it. Nothing was sent.' }),
+};
 
 export const BUILT_IN_PROVIDERS = ['sandbox', 'twilio', 'kannel', 'smsgate'];
 

@@ -1,0 +1,38 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import { sql } from '../../common/sql.js';
+import type { Queryable } from '../../database/client.js';
+import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import type { Settings } from '../../settings.js';
+import { hasOptedOut } from './record.js';
+
+/** Says why `smsCountries` forbids texting a number, if it does. */
+export function checkDestination(
+  phone: string,
+  { smsCountries: countries }: Settings,
+): ValidationIssue | undefined {
+  if (!countries) return undefined;
+  const number = parsePhoneNumberFromString(phone);
+  // Satellite and other worldwide numbers have no country.
+  if (!number?.country || !countries.includes(number.country))
+    return invalid(`is outside the countries that may be texted: ${countries.join(', ')}`, { countries });
+  return number.getType() === 'PREMIUM_RATE'
+    ? invalid('is charged at a premium rate, and may not be texted', { countries })
+    : undefined;
+}
+
+const OPTED_OUT = new ValidationIssue('OPTED_OUT', 'has opted out of messages');
+
+async function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
+  const [{ found }] = await db.$queryRaw<[{ found: boolean }]>(
+    sql`SELECT ${hasOptedOut(sql`${phone}`)} AS found`,
+  );
+  return found;
+}
+
+/** What keeps a number from being texted, if anything does. */
+export async function checkRecipient(
+  { db, settings }: { db: Queryable; settings: Settings },
+  phone: string,
+): Promise<ValidationIssue | undefined> {
+  return (await isOptedOut(db, phone)) ? OPTED_OUT : checkDestination(phone, settings);
+}
