@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { times } from '../support/client.js';
-import { action, PHONE, SEND, startMessaging } from '../support/messaging.js';
+import { startApi } from '../support/gateway.js';
+import { action, PHONE, SEND, startMessaging, withMessaging } from '../support/messaging.js';
 
 const statuses = ({ events }) => events.map(({ status }) => status);
 
@@ -166,4 +167,13 @@ test("the provider's own opt-out is recorded, and optIn lifts it", async () => {
   await api.get('mutation { optIn(phone: "+1 415 555 0123") }');
   await api.get(action('retryMessage', message.id));
   expect((await api.reaches(message, 'SENT')).failure).toBeNull();
+});
+
+test('a refusal whose detail cannot be stored as it is still gets another try', async () => {
+  const send = async ({ attempt }) =>
+    attempt === 1 ? { type: 'refused', detail: 'Busy\0' } : { type: 'accepted' };
+  const options = { config: { providers: { acme: { send } } }, smsProviders: ['acme'] };
+  const api = withMessaging(await startApi({ ...options, worker: true, logLevel: 'silent' }));
+  const { events } = await api.reaches(await api.send('Hi'), 'SENT');
+  expect(events).toContainEqual({ status: 'QUEUED', detail: 'Busy\ufffd' });
 });

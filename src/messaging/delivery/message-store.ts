@@ -11,7 +11,7 @@ import { queueMessages, type SendJob } from '../messages/outbox.js';
 import type { Handover, Provider } from '../providers/provider.js';
 import { checkEligibility, IS_DUE } from './eligibility.js';
 import { wakeNext } from './recipient-order.js';
-import { applyStatusUpdates, type StatusUpdate } from './status-updates.js';
+import { applyStatusUpdates, type StatusUpdate, storable } from './status-updates.js';
 
 /** Collects calls while the last batch is still with the database, so batches grow with the load. */
 function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key) => Promise<Value> {
@@ -65,7 +65,7 @@ export function createMessageStore(db: Database, settings: Settings): MessageSto
     release: ({ id, attempt }, job, seconds, detail) =>
       db.$transaction(async (tx) => {
         const count = await tx.$executeRaw`
-          UPDATE message SET status = 'QUEUED', detail = ${detail}, attempt = attempt + 1,
+          UPDATE message SET status = 'QUEUED', detail = ${storable(detail)}, attempt = attempt + 1,
             due_at = now() + make_interval(secs => ${seconds})
           WHERE id = ${id} AND attempt = ${attempt} AND status IN ('SENDING', 'UNKNOWN')`;
         if (count > 0) await queueMessages(tx, [job]);
