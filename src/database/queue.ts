@@ -1,8 +1,9 @@
 // The job queues are graphile-worker's.
+
 import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
-import { commas, raw, type Sql, sql } from '../common/sql.js';
+import { commas, NOTHING, raw, type Sql, sql } from '../common/sql.js';
 import type { Queryable } from './client.js';
 import { connectionOptions } from './connection.js';
 
@@ -64,13 +65,23 @@ export async function enqueue(tx: Queryable, jobs: Sql): Promise<void> {
   await tx.$queryRaw(sql`WITH jobs AS (${jobs}) SELECT ${commas(additions)}`);
 }
 
-export async function addEventJobs(tx: Queryable, jobs: { task: string; payload: object }[]): Promise<void> {
+export interface NewJob {
+  task: string;
+  payload: object;
+  /** How long to wait before it runs. */
+  seconds?: number;
+  /** A job with the same key is moved, and no second one is made. */
+  key?: string;
+}
+
+export async function addJobs(tx: Queryable, queue: string, jobs: NewJob[]): Promise<void> {
   if (jobs.length === 0) return;
-  const schema = raw(EVENT_QUEUE);
+  const schema = raw(queue);
   await tx.$queryRaw(sql`
     SELECT count(*)::int FROM ${schema}.add_jobs(ARRAY(
-      SELECT (task, payload, NULL, NULL, NULL, NULL, NULL, NULL)::${schema}.job_spec
-      FROM json_to_recordset(${JSON.stringify(jobs)}::json) AS jobs (task text, payload json)
+      SELECT (task, payload, NULL, now() + make_interval(secs => seconds), NULL, key, NULL, NULL)::${schema}.job_spec
+      FROM json_to_recordset(${JSON.stringify(jobs)}::json) AS jobs (task text, payload json, seconds float8, key text)
+      ORDER BY key
     ))`);
 }
 
@@ -81,16 +92,15 @@ export async function removeEventJobs(tx: Queryable, task: string): Promise<void
 }
 
 /** Frees the jobs of workers that have held one for too long. The queue alone would wait four hours. */
-export async function freeAbandonedJobs(db: Queryable, seconds: number): Promise<void> {
-  for (const schema of Object.values(LANES)) await freeJobs(db, schema, sql`TRUE`, seconds);
-}
-
-export function freeAbandonedEventJobs(db: Queryable, tasks: string[], seconds: number): Promise<void> {
-  return freeJobs(db, EVENT_QUEUE, sql`task_identifier = ANY(${tasks}::text[])`, seconds);
-}
-
-async function freeJobs(db: Queryable, schema: string, condition: Sql, seconds: number): Promise<void> {
+export async function freeAbandonedJobs(
+  db: Queryable,
+  queue: string,
+  seconds: number,
+  tasks?: string[],
+): Promise<void> {
+  const schema = raw(queue);
+  const ofTasks = tasks ? sql`AND task_identifier = ANY(${tasks}::text[])` : NOTHING;
   await db.$executeRaw(sql`
-    SELECT ${raw(schema)}.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM ${raw(schema)}.jobs
-    WHERE ${condition} AND locked_at < now() - make_interval(secs => ${seconds}) HAVING count(*) > 0`);
+    SELECT ${schema}.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM ${schema}.jobs
+    WHERE locked_at < now() - make_interval(secs => ${seconds}) ${ofTasks} HAVING count(*) > 0`);
 }

@@ -2,7 +2,7 @@
 
 import { type Sql, sql } from '../common/sql.js';
 import type { Database, Queryable } from '../database/client.js';
-import { addEventJobs } from '../database/queue.js';
+import { addJobs, EVENT_QUEUE } from '../database/queue.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
 import { isOf, offsetsOf } from './offsets.js';
 import { type Subscriber, taskOf } from './topics.js';
@@ -52,7 +52,7 @@ export async function dispatch(db: Database, subscriber: Subscriber): Promise<bo
         task: taskOf(subscriber.name, topic),
         payload: { id },
       }));
-      await addEventJobs(tx, jobs);
+      await addJobs(tx, EVENT_QUEUE, jobs);
       return isBehind || retries.length === STEP / 2;
     },
     { isolationLevel: 'ReadCommitted' },

@@ -1,6 +1,6 @@
 import type { OpenDatabase } from '../database/open.js';
 import { runPeriodically } from '../database/periodic-tasks.js';
-import { createQueuePool, EVENT_QUEUE, freeAbandonedEventJobs } from '../database/queue.js';
+import { createQueuePool, EVENT_QUEUE, freeAbandonedJobs } from '../database/queue.js';
 import { type Queue, runQueue } from '../database/queue-runner.js';
 import { createOutageRetry } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
@@ -49,7 +49,7 @@ export async function runListeners(
       runQueue(database, queue, stop),
       runPeriodically(log, stop, `queue the events of ${name}`, DISPATCH_MS, () => dispatch(db, subscriber)),
       runPeriodically(log, stop, `sweep the queue of ${name}`, SWEEP_MS, () =>
-        freeAbandonedEventJobs(db, Object.keys(tasks), timeoutSeconds + SLACK_SECONDS),
+        freeAbandonedJobs(db, EVENT_QUEUE, timeoutSeconds + SLACK_SECONDS, Object.keys(tasks)),
       ),
     ]);
     await invoker.close();

@@ -9,6 +9,12 @@ const PROBE_MS = 1000;
 const RUN = 5;
 const LONGEST_SUSPECT_RUN = 160;
 
+/** Both times are in milliseconds from now. */
+export interface Pause {
+  pausedMs: number;
+  probingMs?: number;
+}
+
 /** Pauses a provider, in one worker, when its hand-overs keep going wrong, and then lets single probes through. */
 export class CircuitBreaker {
   #isProven = false;
@@ -43,8 +49,7 @@ export class CircuitBreaker {
     this.#underWay += 1;
   }
 
-  /** Both times are in milliseconds from now. */
-  extendPause({ pausedMs, probingMs = 0 }: { pausedMs: number; probingMs?: number }): void {
+  extendPause({ pausedMs, probingMs = 0 }: Pause): void {
     this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + pausedMs);
     this.#trustedAt = Math.max(this.#trustedAt, Date.now() + probingMs);
   }

@@ -1,34 +1,43 @@
 import type { Database, Queryable } from '../../database/client.js';
-import type { Report } from '../providers/provider.js';
+import type { Question, Report } from '../providers/provider.js';
 import { pauseAfterFault } from './provider-state.js';
 import { backoffSeconds, putBack } from './retry.js';
 import { applyStatusUpdates, storable } from './status-updates.js';
 
 /** Acts on a provider's report, whether that came by callback or from a status poll. */
 export async function heedReport(db: Database, provider: string, report: Report): Promise<void> {
-  const isRequeued =
-    report.status === 'FAILED' &&
-    report.fault &&
-    (await db.$transaction((tx) => requeueAfterFault(tx, provider, report)));
-  if (!isRequeued) await applyReport(db, provider, report);
+  const isRetriable = report.status === 'FAILED' && report.fault;
+  if (isRetriable && (await db.$transaction((tx) => retryAfterFault(tx, provider, report)))) return;
+  const handover = report.id ? report : await findMessage(db, provider, report);
+  if (handover)
+    await applyStatusUpdates(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
 }
 
-/** A provider took a message and then found that the account could not send it. That is a refusal, only late. */
-async function requeueAfterFault(tx: Queryable, provider: string, report: Report): Promise<boolean> {
-  const { id, attempt = 0, providerMessageId, detail = '', fault } = report;
-  const key = id ?? providerMessageId;
-  if (!key) return false;
-  const message = await tx.message.findFirst({
+async function findMessage(
+  db: Queryable,
+  provider: string,
+  { id, providerMessageId }: Report,
+): Promise<Question | null> {
+  const key = id || providerMessageId;
+  if (!key) return null;
+  return db.message.findFirst({
     where: { provider, [id ? 'id' : 'providerMessageId']: storable(key) },
     select: { id: true, attempt: true },
   });
+}
+
+/** A provider took a message and then found that the account could not send it. That is a refusal, only late. */
+async function retryAfterFault(tx: Queryable, provider: string, report: Report): Promise<boolean> {
+  const message = await findMessage(tx, provider, report);
   if (!message) return false;
+  const { id } = message;
+  const attempt = report.id ? (report.attempt ?? 0) : message.attempt;
   // A hand-over and its refusal each add one to the attempt.
   const refusals = Math.floor(message.attempt / 2);
-  const handover = { id: message.id, attempt: id ? attempt : message.attempt };
-  const job = { id: message.id, refusals: refusals + 1 };
-  if (!(await putBack(tx, handover, job, backoffSeconds(refusals), detail))) return false;
-  if (fault === 'account' || (refusals === 0 && !(await deliversOthers(tx, provider, message.id))))
+  const seconds = backoffSeconds(refusals);
+  if (!(await putBack(tx, { id, attempt, refusals: refusals + 1, seconds, detail: report.detail ?? '' })))
+    return false;
+  if (report.fault === 'account' || (refusals === 0 && !(await deliversOthers(tx, provider, id))))
     await pauseAfterFault(tx, provider);
   return true;
 }
@@ -40,18 +49,4 @@ async function deliversOthers(tx: Queryable, provider: string, id: string): Prom
     WHERE status = 'DELIVERED' AND provider = ${provider} AND updated_at > now() - interval '1 minute'
       AND expires_at > (SELECT expires_at - interval '1 minute' FROM message WHERE id = ${id}) LIMIT 1`;
   return rows.length > 0;
-}
-
-/** Takes in a status webhook. */
-async function applyReport(db: Queryable, provider: string, report: Report): Promise<void> {
-  const { id, providerMessageId } = report;
-  const handover =
-    id || !providerMessageId
-      ? report
-      : await db.message.findFirst({
-          where: { provider, providerMessageId: storable(providerMessageId) },
-          select: { id: true, attempt: true },
-        });
-  if (handover)
-    await applyStatusUpdates(db, [{ ...report, provider, id: handover.id, attempt: handover.attempt }]);
 }

@@ -1,11 +1,12 @@
 import { type Sql, sql } from '../../common/sql.js';
-import type { Database } from '../../database/client.js';
-import type { Settings } from '../../settings.js';
+import type { Services } from '../../graphql/context.js';
 import { IS_WAITING, queueMessages } from '../messages/outbox.js';
 import { type QuietPeriod, quietPeriodFor } from '../quiet-hours.js';
 import { defer, isBlocked, wakeNext } from './recipient-order.js';
 
 export const IS_DUE: Sql = sql`${IS_WAITING} AND due_at <= now() AND expires_at > now()`;
+
+type Postponed = QuietPeriod & { id: string };
 
 interface Due {
   id: string;
@@ -19,16 +20,13 @@ interface Due {
  * Finds which of these messages may go now, and gives the number of each. One that is due, but must wait for quiet hours
  * or for an earlier text, gets a later job.
  */
-export async function checkEligibility(
-  db: Database,
-  settings: Settings,
-  ids: string[],
-): Promise<Map<string, string>> {
+export async function checkEligibility(services: Services, ids: string[]): Promise<Map<string, string>> {
+  const { db, settings } = services;
   const due = await db.$queryRaw<Due[]>(sql`
     SELECT id, "to", broadcast_id IS NOT NULL AS "isBroadcast", ${isBlocked(settings)} AS "isBlocked", now()
     FROM message t WHERE id = ANY(${ids}::text[]) AND ${IS_DUE}`);
   const eligible = new Map<string, string>();
-  const postponed: (QuietPeriod & { id: string })[] = [];
+  const postponed: Postponed[] = [];
   const blocked: Due[] = [];
   for (const message of due) {
     const { id, to, isBroadcast, now } = message;
@@ -37,15 +35,8 @@ export async function checkEligibility(
     else if (message.isBlocked) blocked.push(message);
     else eligible.set(id, to);
   }
-  if (postponed.length > 0) {
-    await postpone(db, postponed);
-    await wakeNext(
-      db,
-      settings,
-      postponed.map(({ id }) => id),
-    );
-  }
-  if (blocked.length > 0) await defer(db, settings, blocked);
+  if (postponed.length > 0) await postpone(services, postponed);
+  if (blocked.length > 0) await defer(services, blocked);
   return eligible;
 }
 
@@ -53,13 +44,13 @@ export async function checkEligibility(
  * Puts messages off until their quiet period ends, and their expiry by as long. One with no known end is looked at again each
  * hour, since its number or the setting may change, and expires as usual.
  */
-function postpone(db: Database, held: (QuietPeriod & { id: string })[]): Promise<void> {
-  const jobs = held.map(({ id }) => ({ id }));
-  return db.$transaction(async (tx) => {
+async function postpone(services: Services, held: Postponed[]): Promise<void> {
+  const ids = held.map(({ id }) => id);
+  await services.db.$transaction(async (tx) => {
     // The history takes in a change of status by itself, but not a new reason for the same one.
     await tx.$executeRaw(sql`
       WITH locked AS (
-        SELECT id FROM message WHERE id = ANY(${jobs.map(({ id }) => id)}::text[]) AND ${IS_WAITING} AND due_at <= now()
+        SELECT id FROM message WHERE id = ANY(${ids}::text[]) AND ${IS_WAITING} AND due_at <= now()
         ORDER BY id FOR NO KEY UPDATE
       )
       UPDATE message m SET status = 'SCHEDULED', detail = held.detail,
@@ -69,6 +60,7 @@ function postpone(db: Database, held: (QuietPeriod & { id: string })[]): Promise
           'status', status, 'at', ${new Date().toISOString()}::text, 'detail', held.detail) END
       FROM json_to_recordset(${JSON.stringify(held)}::json) AS held(id text, "endsAt" timestamptz, detail text)
       WHERE m.id = ANY(ARRAY(SELECT id FROM locked)) AND m.id = held.id`);
-    await queueMessages(tx, jobs);
+    await queueMessages(tx, held);
   });
+  await wakeNext(services, ids);
 }

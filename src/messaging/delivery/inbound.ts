@@ -25,7 +25,8 @@ function mediaOf({ media = [] }: Inbound): Media[] {
 }
 
 function intentFrom(sender: string, { optsOut, body }: Inbound): Intent | undefined {
-  const intent = typeof optsOut === 'boolean' ? (optsOut ? 'stop' : 'start') : intentOf(body);
+  const reported = optsOut ? 'stop' : 'start';
+  const intent = typeof optsOut === 'boolean' ? reported : intentOf(body);
   if (sender.startsWith('+')) return intent;
   // Only a person can tell whose number this is.
   return intent === 'stop' || intent === 'maybe stop' ? 'maybe stop' : undefined;
@@ -35,11 +36,10 @@ function timeOf({ receivedAt }: Inbound): string | undefined {
   return receivedAt ? readDateTime(new Date(receivedAt).toJSON() ?? '') : undefined;
 }
 
-async function findCustomer(
-  tx: Queryable,
-  phone: string,
-): Promise<{ id: string; phone: string } | undefined> {
-  const [customer] = await tx.$queryRaw<{ id: string; phone: string }[]>`
+type Customer = { id: string; phone: string };
+
+async function findCustomer(tx: Queryable, phone: string): Promise<Customer | undefined> {
+  const [customer] = await tx.$queryRaw<Customer[]>`
     SELECT id, phone FROM customer WHERE phone = ANY(${formsOf(phone)}::text[])
     ORDER BY phone = ${phone} DESC LIMIT 1 FOR KEY SHARE`;
   return customer;

@@ -3,15 +3,19 @@
 
 import DataLoader from 'dataloader';
 import { sql } from '../../common/sql.js';
-import type { Database } from '../../database/client.js';
-import type { Settings } from '../../settings.js';
+import type { Services } from '../../graphql/context.js';
 import { checkDestination } from '../consent/destinations.js';
 import { hasOptedOut } from '../consent/record.js';
 import { queueMessages, type SendJob } from '../messages/outbox.js';
 import type { Handover, Provider } from '../providers/provider.js';
 import { checkEligibility, IS_DUE } from './eligibility.js';
 import { wakeNext } from './recipient-order.js';
-import { applyStatusUpdates, type StatusUpdate, storable } from './status-updates.js';
+import { applyStatusUpdates, type StatusUpdate } from './status-updates.js';
+
+interface Claim {
+  id: string;
+  provider: Provider;
+}
 
 /** Collects calls while the last batch is still with the database, so batches grow with the load. */
 function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key) => Promise<Value> {
@@ -27,77 +31,54 @@ function batched<Key, Value>(run: (keys: Key[]) => Promise<Value[]>): (key: Key)
   return (key) => loader.load(key);
 }
 
-export interface MessageStore {
-  /** Whether it may go now. If it must wait for quiet hours, or for an earlier text, it is given a later job. */
-  isDue(id: string): Promise<boolean>;
+export class MessageStore {
+  constructor(private readonly services: Services) {}
+
+  /** Whether it may go now. If it must wait, it is given a later job. */
+  readonly isEligible = batched(async (ids: string[]) => {
+    const eligible = await checkEligibility(this.services, ids);
+    return ids.map((id) => eligible.has(id));
+  });
+  readonly requeue = batched((jobs: SendJob[]) => queueMessages(this.services.db, jobs).then(() => jobs));
+  readonly #update = batched((updates: StatusUpdate[]) =>
+    applyStatusUpdates(this.services.db, updates).then(() => updates),
+  );
+  readonly #wakeNext = batched((ids: string[]) => wakeNext(this.services, ids).then(() => ids));
+  readonly #claim = batched((requests: Claim[]) => claimAll(this.services, requests));
+
   /**
    * Marks a message as SENDING, durably, before it goes anywhere. Only one caller ever gets a given
    * attempt, and this is all that stands between a message and a second send.
    */
-  claim(request: Claim): Promise<Handover | undefined>;
-  settle(update: StatusUpdate): Promise<unknown>;
-  /** Puts back a message that was certainly not taken, to be tried again in `seconds`. */
-  release(handover: Handover, job: SendJob, seconds: number, detail: string): Promise<void>;
-  requeue(job: SendJob): Promise<unknown>;
-}
+  async claim(id: string, provider: Provider): Promise<Handover | undefined> {
+    const { handover, wasEligible } = await this.#claim({ id, provider });
+    // It failed or was changed in the last moment. If it still waits it needs a job, and if not, its number's next may go.
+    if (wasEligible && !handover) await Promise.all([this.requeue({ id }), this.#wakeNext(id)]);
+    return handover;
+  }
 
-export function createMessageStore(db: Database, settings: Settings): MessageStore {
-  const requeue = batched((jobs: SendJob[]) => queueMessages(db, jobs).then(() => jobs));
-  const settle = batched((updates: StatusUpdate[]) => applyStatusUpdates(db, updates).then(() => updates));
-  const wake = batched((ids: string[]) => wakeNext(db, settings, ids).then(() => ids));
-  const claim = batched((requests: Claim[]) => claimAll(db, settings, requests));
-
-  return {
-    isDue: batched(async (ids) => {
-      const eligible = await checkEligibility(db, settings, ids);
-      return ids.map((id) => eligible.has(id));
-    }),
-
-    async claim(request) {
-      const { handover, wasEligible } = await claim(request);
-      // It failed or was changed in the last moment. If it still waits it needs a job, and if not, its number's next may go.
-      if (wasEligible && !handover) await Promise.all([requeue({ id: request.id }), wake(request.id)]);
-      return handover;
-    },
-
-    settle: (update) => settle(update).then(() => wake(update.id as string)),
-
-    release: ({ id, attempt }, job, seconds, detail) =>
-      db.$transaction(async (tx) => {
-        const count = await tx.$executeRaw`
-          UPDATE message SET status = 'QUEUED', detail = ${storable(detail)}, attempt = attempt + 1,
-            due_at = now() + make_interval(secs => ${seconds})
-          WHERE id = ${id} AND attempt = ${attempt} AND status IN ('SENDING', 'UNKNOWN')`;
-        if (count > 0) await queueMessages(tx, [job]);
-      }),
-
-    requeue,
-  };
-}
-
-interface Claim {
-  id: string;
-  provider: Provider;
+  async settle(update: StatusUpdate): Promise<void> {
+    await this.#update(update);
+    await this.#wakeNext(update.id as string);
+  }
 }
 
 /** Marks as SENDING those that may go, and fails those whose number may not be texted. Answers each request. */
 async function claimAll(
-  db: Database,
-  settings: Settings,
+  services: Services,
   requests: Claim[],
 ): Promise<{ handover?: Handover; wasEligible: boolean }[]> {
+  const { db, settings } = services;
+  const ids = requests.map(({ id }) => id);
   // Quiet hours may have begun during the wait at the throttle, or the number may have changed.
-  const eligible = await checkEligibility(
-    db,
-    settings,
-    requests.map(({ id }) => id),
-  );
-  const given = requests.flatMap(({ id, provider }) => {
+  const eligible = await checkEligibility(services, ids);
+  const given = [];
+  for (const { id, provider } of requests) {
     const number = eligible.get(id);
-    if (!number) return [];
+    if (!number) continue;
     const barred = checkDestination(number, settings)?.at(['to'], 'The number').message;
-    return { id, name: provider.name, sender: provider.from, number, barred };
-  });
+    given.push({ id, name: provider.name, sender: provider.from, number, barred });
+  }
   const rows = await db.$queryRaw<(Handover & { status: string; provider: string })[]>(sql`
     WITH due AS (
       SELECT id, ${hasOptedOut(sql`"to"`)} AS stopped FROM message

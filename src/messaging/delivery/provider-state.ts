@@ -1,6 +1,7 @@
 // What all processes share about a provider: its rate, its pauses and the time of its last status poll.
+
 import type { Queryable } from '../../database/client.js';
-import { FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS } from './circuit-breaker.js';
+import { FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, type Pause } from './circuit-breaker.js';
 
 /** How long a provider that takes messages, and only then reports its faults, gets probes after a pause. */
 const PROBING_SECONDS = 10;
@@ -12,11 +13,6 @@ export async function reserve(db: Queryable, provider: string, seconds: number):
     ON CONFLICT (provider) DO UPDATE SET free_at = greatest(pace.free_at, now()) + make_interval(secs => ${seconds})
     RETURNING date_part('epoch', free_at - now()) - ${seconds} AS wait`;
   return Math.max(wait, 0);
-}
-
-export interface Pause {
-  pausedMs: number;
-  probingMs: number;
 }
 
 export async function readPause(db: Queryable, provider: string): Promise<Pause | undefined> {

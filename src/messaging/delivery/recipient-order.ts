@@ -3,20 +3,14 @@
 
 import { raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
-import { LANES, type Lane } from '../../database/queue.js';
+import { addJobs, LANES, type Lane } from '../../database/queue.js';
+import type { Services } from '../../graphql/context.js';
 import type { Settings } from '../../settings.js';
-import { IS_WAITING } from '../messages/outbox.js';
+import { IS_WAITING, LANE } from '../messages/outbox.js';
 
 /** A text that providers keep refusing lets others pass after this long, or after half its expiry. */
 const LONGEST_BLOCKING_SECONDS = 3600;
 const LONGEST_DEFERRAL_SECONDS = 30;
-const LANE = sql`CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END`;
-
-interface KeyedJob {
-  id: string;
-  lane: Lane;
-  seconds: number;
-}
 
 /** The id of the first text to the number of the message `t`. One that is scheduled for later does not count yet. */
 function firstForRecipient({ smsExpirySeconds }: Settings): Sql {
@@ -46,17 +40,14 @@ export function isBlocked(settings: Settings): Sql {
   ))`;
 }
 
-/** A deferred job has its message's id as its key, so that deferring it again moves it, and makes no second one. */
+/** A deferred job has its message's id as its key, so that deferring it again moves it. */
 async function scheduleJobs(db: Queryable, query: Sql): Promise<void> {
-  const jobs = await db.$queryRaw<KeyedJob[]>(query);
-  for (const lane of new Set(jobs.map((job) => job.lane))) {
-    const schema = raw(LANES[lane]);
-    await db.$queryRaw(sql`
-      SELECT count(*)::int FROM ${schema}.add_jobs(ARRAY(
-        SELECT ('send', json_build_object('id', id), NULL, now() + make_interval(secs => seconds), NULL, id, NULL, NULL)::${schema}.job_spec
-        FROM json_to_recordset(${JSON.stringify(jobs)}::json) AS job(id text, lane text, seconds float8)
-        WHERE lane = ${lane} ORDER BY id
-      ))`);
+  const rows = await db.$queryRaw<{ id: string; lane: Lane; seconds: number }[]>(query);
+  for (const [lane, queue] of Object.entries(LANES)) {
+    const jobs = rows
+      .filter((row) => row.lane === lane)
+      .map(({ id, seconds }) => ({ task: 'send', payload: { id }, seconds, key: id }));
+    await addJobs(db, queue, jobs);
   }
 }
 
@@ -68,7 +59,7 @@ function readyFirsts(settings: Settings, ids: string[]): Sql {
 }
 
 /** Wakes the job of the next text to the number of each of these messages. */
-export function wakeNext(db: Queryable, settings: Settings, ids: string[]): Promise<void> {
+export function wakeNext({ db, settings }: Services, ids: string[]): Promise<void> {
   const isDeferredIn = (lane: Lane): Sql =>
     sql`(SELECT run_at > now() FROM ${raw(LANES[lane])}.jobs WHERE key = first.id COLLATE "default")`;
   return scheduleJobs(
@@ -81,10 +72,10 @@ export function wakeNext(db: Queryable, settings: Settings, ids: string[]): Prom
 
 /** Defers the jobs of blocked messages. The longer one has waited, the less often it runs. */
 export async function defer(
-  db: Queryable,
-  settings: Settings,
+  services: Services,
   blocked: { id: string; isBroadcast: boolean }[],
 ): Promise<void> {
+  const { db, settings } = services;
   const ids = blocked.map(({ id }) => id);
   await scheduleJobs(
     db,
@@ -94,7 +85,7 @@ export async function defer(
     FROM message WHERE id = ANY(${ids}::text[])`,
   );
   // A single message must not wait for a whole broadcast, so it takes the one text that is before it into its own lane.
-  const singles = blocked.flatMap(({ id, isBroadcast }) => (isBroadcast ? [] : id));
+  const singles = blocked.filter(({ isBroadcast }) => !isBroadcast).map(({ id }) => id);
   if (singles.length > 0)
     await scheduleJobs(
       db,
@@ -103,5 +94,5 @@ export async function defer(
       WHERE broadcast_id IS NOT NULL AND NOT EXISTS (SELECT FROM ${raw(LANES.single)}.jobs WHERE key = first.id COLLATE "default")`,
     );
   // The one before may have ended before these were deferred.
-  await wakeNext(db, settings, ids);
+  await wakeNext(services, ids);
 }

@@ -1,40 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from '../../common/log.js';
-import type { Database } from '../../database/client.js';
 import type { Lane } from '../../database/queue.js';
 import { createOutageRetry } from '../../database/retry-on-outage.js';
-import type { Settings } from '../../settings.js';
+import type { Services } from '../../graphql/context.js';
 import type { SendJob } from '../messages/outbox.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
-import { createMessageStore } from './message-store.js';
-import { backoffSeconds } from './retry.js';
+import { MessageStore } from './message-store.js';
+import { backoffSeconds, putBack } from './retry.js';
 import { statusUpdateFor } from './status-updates.js';
 import { Throttle } from './throttle.js';
 
 const TRIES_PER_PROVIDER = 3;
 const RECORDING_TRIES = 20;
 
-/** Makes one attempt at one message. */
-export type Deliver = (job: SendJob, lane: Lane) => Promise<void>;
-
+/** Gives the function that makes one attempt at one message. */
 export function createSender(
-  db: Database,
-  settings: Settings,
+  services: Services,
   providers: Provider[],
-  log: Logger,
   stop: AbortSignal,
-): Deliver {
-  const store = createMessageStore(db, settings);
+): (job: SendJob, lane: Lane) => Promise<void> {
+  const { db, log } = services;
+  const store = new MessageStore(services);
   const withRetry = createOutageRetry(log, stop);
   const throttles = providers.map((provider) => new Throttle(provider, db, stop));
 
   /** Providers take turns of a few tries each, round and round until the message expires. */
   function throttleFor(refusals: number): Throttle {
     const turn = Math.floor(refusals / TRIES_PER_PROVIDER) % throttles.length;
-    return (
-      [...throttles.slice(turn), ...throttles.slice(0, turn)].find((throttle) => !throttle.isPaused) ??
-      (throttles[turn] as Throttle)
-    );
+    const inOrder = [...throttles.slice(turn), ...throttles.slice(0, turn)];
+    return inOrder.find(({ isPaused }) => !isPaused) ?? (inOrder[0] as Throttle);
   }
 
   function record(
@@ -47,7 +41,14 @@ export function createSender(
       const isNewProvider =
         throttleFor(refusals + 1) !== throttle && refusals < TRIES_PER_PROVIDER * (throttles.length - 1);
       const seconds = isNewProvider ? 0 : backoffSeconds(refusals);
-      return store.release(handover, { id, refusals: refusals + 1 }, seconds, outcome.detail);
+      const retry = {
+        id,
+        attempt: handover.attempt,
+        refusals: refusals + 1,
+        seconds,
+        detail: outcome.detail,
+      };
+      return db.$transaction((tx) => putBack(tx, retry, ['SENDING', 'UNKNOWN']));
     }
     return store.settle(statusUpdateFor(handover, throttle.provider.name, outcome));
   }
@@ -59,13 +60,13 @@ export function createSender(
 
   return async (job, lane) => {
     // A canceled or deleted message must not use up a turn at the throttle.
-    if (!(await store.isDue(job.id))) return;
+    if (!(await store.isEligible(job.id))) return;
     await Promise.all(throttles.map((throttle) => throttle.refresh()));
     failOver();
     const throttle = throttleFor(job.refusals ?? 0);
     if (!(await throttle.acquire(lane))) return void (await store.requeue(job));
     const { provider } = throttle;
-    const handover = await store.claim({ id: job.id, provider });
+    const handover = await store.claim(job.id, provider);
     if (!handover) return;
 
     const outcome = await throttle.send(handover, !job.refusals);

@@ -1,5 +1,5 @@
 import type { Database } from '../../database/client.js';
-import { freeAbandonedJobs } from '../../database/queue.js';
+import { freeAbandonedJobs, LANES } from '../../database/queue.js';
 
 /**
  * No living worker holds a job this long: 3 s in its local queue, 10 at the throttle, 15 with the provider. One that
@@ -23,5 +23,5 @@ export async function sweep(db: Database): Promise<void> {
       SELECT id FROM message WHERE status IN ('SCHEDULED', 'QUEUED') AND expires_at <= now()
       LIMIT 10000 FOR NO KEY UPDATE SKIP LOCKED
     ))`;
-  await freeAbandonedJobs(db, ABANDONED_SECONDS);
+  for (const queue of Object.values(LANES)) await freeAbandonedJobs(db, queue, ABANDONED_SECONDS);
 }

@@ -2,7 +2,7 @@
 
 import { sql } from '../../common/sql.js';
 import type { Database } from '../../database/client.js';
-import type { Settings } from '../../settings.js';
+import type { Services } from '../../graphql/context.js';
 import { hasOptedOut } from '../consent/record.js';
 import { RESTORED } from '../messages/message.js';
 import type { Handover, Provider, Question } from '../providers/provider.js';
@@ -67,10 +67,11 @@ function lastOfEach(due: Due[], key: 'id' | 'round'): Due[] {
   return [...new Map(due.map((each) => [each[key], each])).values()];
 }
 
-export async function pollStatuses(db: Database, settings: Settings, provider: Provider): Promise<void> {
+export async function pollStatuses(services: Services, provider: Provider): Promise<void> {
+  const { db } = services;
   async function settle(question: Question): Promise<void> {
     const answer = await provider.ask?.(question);
-    if (answer?.status === 'ABSENT') await repeat(db, settings, provider, question);
+    if (answer?.status === 'ABSENT') await repeat(services, provider, question);
     else if (answer)
       await heedReport(db, provider.name, { ...answer, id: question.id, attempt: question.attempt });
   }
@@ -83,8 +84,7 @@ export async function pollStatuses(db: Database, settings: Settings, provider: P
  * attempt, and nothing short of a final answer frees the message for another try or another provider.
  */
 async function repeat(
-  db: Database,
-  { quietHours }: Settings,
+  { db, settings: { quietHours } }: Services,
   provider: Provider,
   { id, attempt }: Question,
 ): Promise<void> {
@@ -98,10 +98,12 @@ async function repeat(
   if (!message) return;
   const { isWanted, isBroadcast, ...handover } = message;
   // The queue knows what becomes of a message that may no longer go as it is.
-  if (!isWanted)
-    return void (await db.$transaction((tx) =>
-      putBack(tx, handover, { id }, 0, 'The provider never got it.'),
-    ));
+  if (!isWanted) {
+    await db.$transaction((tx) =>
+      putBack(tx, { id, attempt, seconds: 0, detail: 'The provider never got it.' }),
+    );
+    return;
+  }
   if (isBroadcast && quietHours && quietPeriodFor(handover.to, quietHours, new Date())) return;
   const outcome = await provider.send(handover);
   if (outcome.type === 'accepted' || outcome.type === 'rejected')

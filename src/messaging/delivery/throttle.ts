@@ -6,7 +6,7 @@ import { CircuitBreaker } from './circuit-breaker.js';
 import { pauseFor, readPause, reserve } from './provider-state.js';
 
 /** After this a job goes back to the queue, so that no living worker holds one for long. */
-export const LONGEST_WAIT_SECONDS = 10;
+const LONGEST_WAIT_SECONDS = 10;
 const REFRESH_MS = 250;
 const LONGEST_RETRY_AFTER_SECONDS = 3600;
 
@@ -80,7 +80,7 @@ export class Throttle {
 
   /** Sends those who wait back to the queue, from where they can go to another provider. */
   rejectWaiters(): void {
-    this.#release(Number.POSITIVE_INFINITY, false);
+    this.#release(this.#count, false);
   }
 
   get #count(): number {
@@ -97,9 +97,8 @@ export class Throttle {
         continue;
       }
       // A tenth of a second's worth at a time keeps bursts small.
-      const turns = breaker.isTrusted
-        ? Math.min(this.#count, Math.ceil((rate ?? Number.POSITIVE_INFINITY) / 10))
-        : 1;
+      const burst = rate ? Math.ceil(rate / 10) : this.#count;
+      const turns = breaker.isTrusted ? Math.min(this.#count, burst) : 1;
       const isReserved = !rate || (await this.#waitForTurn(turns / rate));
       await this.refresh();
       breaker.noteProbe();

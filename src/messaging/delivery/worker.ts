@@ -23,11 +23,10 @@ export async function deliverMessages(
   providers: OwnProviders | undefined,
   stop: AbortSignal,
 ): Promise<void> {
-  const { settings } = services;
-  const { db, log } = database;
+  const { db, log, settings } = services;
   // Jobs wait out an outage. If they failed, the queue would put them off for longer each time, and at last for good.
   const withRetry = createOutageRetry(log, stop);
-  const deliver = createSender(db, settings, sendingProviders(settings, providers), log, stop);
+  const deliver = createSender(services, sendingProviders(settings, providers), stop);
 
   function runLane(lane: Lane, concurrency: number, otherTasks?: Queue['tasks']): Promise<void> {
     const tasks: Queue['tasks'] = {
@@ -47,7 +46,7 @@ export async function deliverMessages(
       .filter(({ ask }) => ask)
       .map((provider) =>
         runPeriodically(log, stop, `sweep the messages of ${provider.name}`, POLL_MS, () =>
-          pollStatuses(db, settings, provider),
+          pollStatuses(services, provider),
         ),
       ),
   ]);

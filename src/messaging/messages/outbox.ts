@@ -1,6 +1,6 @@
 // How an outbound message is stored and queued, whoever asks for it.
 
-import { NOTHING, type Sql, sql } from '../../common/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import type { Settings } from '../../settings.js';
@@ -9,6 +9,7 @@ import { RESTORED } from './message.js';
 
 // IS TRUE keeps the planner off the index on status, whose statistics a broadcast outdates in seconds.
 export const IS_WAITING: Sql = sql`(status IN ('SCHEDULED', 'QUEUED')) IS TRUE`;
+export const LANE: Sql = sql`CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END`;
 
 export interface SendJob {
   id: string;
@@ -16,7 +17,7 @@ export interface SendJob {
   refusals?: number;
 }
 
-export interface Outbound {
+interface Outbound {
   id: string;
   to: string;
   body: string;
@@ -25,7 +26,7 @@ export interface Outbound {
   follows?: boolean;
 }
 
-export interface OutboxOptions {
+interface OutboxOptions {
   aboutId: string | null;
   sendAt: string | null;
   broadcastId?: string;
@@ -70,11 +71,7 @@ export async function addToOutbox(
       greatest(${options.sendAt}::timestamptz, coalesce((SELECT created_at FROM broadcast WHERE id = ${broadcastId}), now()))
     FROM json_to_recordset(${JSON.stringify(rows)}::json)
       AS given(id text, "to" text, body text, encoding text, segments int, "customerId" text, follows boolean)`);
-  if (!options.isInDoubt)
-    await queueMessages(
-      tx,
-      outbound.map(({ id }) => ({ id })),
-    );
+  if (!options.isInDoubt) await queueMessages(tx, outbound);
 }
 
 /**
@@ -82,14 +79,10 @@ export async function addToOutbox(
  * does no harm, because only one can take a message out of its waiting state.
  */
 export function queueMessages(tx: Queryable, jobs?: SendJob[]): Promise<void> {
-  const payloads =
-    jobs && sql`JOIN json_array_elements(${JSON.stringify(jobs)}::json) job ON message.id = job->>'id'`;
-  return enqueue(
-    tx,
-    sql`
-    SELECT CASE WHEN broadcast_id IS NULL THEN 'single' ELSE 'broadcast' END AS lane, 'send' AS task, due_at AS run_at,
-      ${jobs ? sql`job` : sql`json_build_object('id', id)`} AS payload
-    FROM message ${payloads ?? NOTHING}
-    WHERE ${IS_WAITING} ${jobs ? sql`AND id = ANY(${jobs.map(({ id }) => id)}::text[])` : NOTHING}`,
-  );
+  const source = jobs
+    ? sql`job AS payload FROM message
+      JOIN json_array_elements(${JSON.stringify(jobs, ['id', 'refusals'])}::json) job ON message.id = job->>'id'
+      WHERE id = ANY(${jobs.map(({ id }) => id)}::text[]) AND ${IS_WAITING}`
+    : sql`json_build_object('id', id) AS payload FROM message WHERE ${IS_WAITING}`;
+  return enqueue(tx, sql`SELECT ${LANE} AS lane, 'send' AS task, due_at AS run_at, ${source}`);
 }

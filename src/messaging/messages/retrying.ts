@@ -93,10 +93,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
         messages,
         rows.map(({ id }) => id),
       );
-      await queueMessages(
-        tx,
-        rows.map(({ id }) => ({ id })),
-      );
+      await queueMessages(tx, rows);
       total.count += rows.length;
       for (const { segments } of rows) total.segments += segments;
     }
