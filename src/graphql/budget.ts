@@ -52,6 +52,11 @@ export function lengthOf(value: unknown): number {
   return Object.values(value).reduce<number>((sum, inner) => sum + lengthOf(inner) + BYTES_PER_VALUE, 0);
 }
 
+/** An error's location is found by reading the document, so a long document makes each error count for more. */
+export function errorWeight(documentLength: number): number {
+  return Math.ceil(documentLength / 2000);
+}
+
 /** What one operation has used. Nothing is counted outside `enforce`. */
 export class Budget implements Watcher {
   readonly connections = new Semaphore(LIMITS.operationConnections);

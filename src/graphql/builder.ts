@@ -39,6 +39,8 @@ export function oncePerSchema<Made, Key extends [unknown?] = []>(
 
 declare module 'graphql' {
   interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
+    /** Its resolver is not Marquee's, so it may read any column and any part of `info`. */
+    isCustom?: boolean;
     /** On a field of the config's own: its value depends only on its arguments, the caller and what it reads through `records`. */
     cacheable?: boolean;
     /** The most rows that this list field can return, for the limit on an operation's rows. */

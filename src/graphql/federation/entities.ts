@@ -3,10 +3,8 @@ import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import type { Row, Values } from '../../model/kind.js';
 import { refuseIfAny } from '../../records/field-errors.js';
 import { findRecord } from '../../records/read.js';
+import { errorWeight } from '../budget.js';
 import type { Context } from '../context.js';
-
-/** An error's place is found by reading the document, so a long document makes each error count for more. */
-const CHARACTERS_PER_ERROR = 2000;
 
 function check({ model }: Context, representation: unknown, index: number): FieldError[] {
   const { __typename, id } = Object(representation) as Values;
@@ -28,17 +26,15 @@ export async function findEntities(
   { operation }: GraphQLResolveInfo,
 ): Promise<(Row | Error | undefined)[]> {
   refuseIfAny(representations.flatMap((each, index) => check(context, each, index)));
-  const refusals: Error[] = [];
   const found = (representations as { __typename: string; id: string }[]).map(({ __typename, id }) => {
     try {
       return findRecord(context, context.model.kind(__typename), id);
     } catch (error) {
-      refusals.push(error as Error);
       return error as Error;
     }
   });
   const entities = await Promise.all(found);
-  const weight = Math.ceil((operation.loc?.source.body.length ?? 1) / CHARACTERS_PER_ERROR);
-  context.budget.spend('errors', refusals.length * weight);
+  const weight = errorWeight(operation.loc?.source.body.length ?? 1);
+  context.budget.spend('errors', entities.filter((each) => each instanceof Error).length * weight);
   return entities;
 }

@@ -1,23 +1,23 @@
 // A field that has to wait costs far more than one that has its value at hand. So a short list looks up the parts and
 // the related records that its rows will be asked for before it hands the rows over. The statements are the same.
 
-import { type FieldNode, type GraphQLObjectType, type GraphQLResolveInfo, getNamedType } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
+import type { GraphQLResolveInfo } from 'graphql';
+import { subfieldsOf } from '../../graphql/collect-fields.js';
 import type { Context } from '../../graphql/context.js';
 import { lookUpAll, MOST_SHARED_KEYS } from '../../graphql/database-reads.js';
 import { isKind, type Kind, type Row, type Values } from '../../model/kind.js';
 import { partsLookup, recordLookup } from '../read.js';
 
-const AHEAD = Symbol('what was looked up ahead');
+const PREFETCHED = Symbol('prefetched');
 
-type Ahead = Map<string, Map<string, unknown>>;
+type PrefetchedRow = Row & { [PREFETCHED]?: Map<string, Map<string, unknown> | undefined> };
 
 /** What has been looked up for this field of a row and its neighbours, by id. */
-export function prefetchedFor(row: Row, field: string): Map<string, unknown> | undefined {
-  return (row as { [AHEAD]?: Ahead })[AHEAD]?.get(field);
+export function prefetchedFor(row: PrefetchedRow, field: string): Map<string, unknown> | undefined {
+  return row[PREFETCHED]?.get(field);
 }
 
-/** Gives the rows back once `atHandFor` has what `info`, which is that of `nodes` or `edges`, will ask of them. */
+/** Gives the rows back once `prefetchedFor` has what `info`, which is that of `nodes` or `edges`, will ask of them. */
 export async function prefetch(
   context: Context,
   kind: Kind,
@@ -25,16 +25,14 @@ export async function prefetch(
   info: GraphQLResolveInfo,
 ): Promise<Row[]> {
   if (rows.length === 0 || rows.length > MOST_SHARED_KEYS) return rows;
-  const names = fieldsAsked(info).filter(
+  const names = [...new Set(rowFields(info))].filter(
     (name) => Object.hasOwn(kind.parts, name) || kind.relations[name]?.many === false,
   );
   if (names.length === 0) return rows;
   const found = await Promise.all(names.map((name) => lookUpField(context, kind, name, rows)));
-  const ahead: Ahead = new Map(
-    found.flatMap((byId, index) => (byId ? [[names[index] as string, byId]] : [])),
-  );
+  const prefetched = new Map(names.map((name, index) => [name, found[index]]));
   // Rows belong to the list's own statement, so no other request sees this.
-  for (const row of rows) (row as { [AHEAD]?: Ahead })[AHEAD] = ahead;
+  for (const row of rows as PrefetchedRow[]) row[PREFETCHED] = prefetched;
   return rows;
 }
 
@@ -46,12 +44,8 @@ function lookUpField(
   rows: Row[],
 ): Promise<Map<string, unknown>> | undefined {
   const parts = Object.hasOwn(kind.parts, name) && kind.parts[name];
-  if (parts)
-    return lookUpAll(
-      context,
-      rows.map(({ id }) => id),
-      partsLookup(parts),
-    );
+  const rowIds = rows.map(({ id }) => id);
+  if (parts) return lookUpAll(context, rowIds, partsLookup(parts));
   const { target, scope, field = '' } = kind.relations[name] ?? {};
   const { can } = context.caller;
   if (!target || !isKind(target) || !can(target.readScope) || (scope && !can(scope))) return undefined;
@@ -59,27 +53,13 @@ function lookUpField(
   return ids.length > 0 ? lookUpAll(context, ids, recordLookup(context, target)) : undefined;
 }
 
-const askedByNodes = new WeakMap<readonly FieldNode[], string[]>();
-
-function fieldsAsked({
-  schema,
-  fragments,
-  variableValues,
-  returnType,
-  fieldNodes,
-  fieldName,
-}: GraphQLResolveInfo): string[] {
-  const known = askedByNodes.get(fieldNodes);
-  if (known) return known;
-  const inside = (type: GraphQLObjectType, nodes: readonly FieldNode[]): FieldNode[] =>
-    [...collectSubfields(schema, fragments, variableValues, type, nodes).values()].flat();
-  const type = getNamedType(returnType) as GraphQLObjectType;
-  let asked = inside(type, fieldNodes);
-  if (fieldName === 'edges') {
-    const nodes = asked.filter(({ name }) => name.value === 'node');
-    asked = inside(getNamedType(type.getFields().node?.type) as GraphQLObjectType, nodes);
-  }
-  const names = [...new Set(asked.map(({ name }) => name.value))];
-  askedByNodes.set(fieldNodes, names);
-  return names;
+/** The names of the fields that are asked of each row. */
+function rowFields(info: GraphQLResolveInfo): string[] {
+  const { fields } = subfieldsOf(info);
+  if (info.fieldName !== 'edges') return fields.map(({ nodes }) => nodes[0].name.value);
+  return fields.flatMap(({ field, nodes }) =>
+    field?.name === 'node'
+      ? rowFields({ ...info, fieldName: 'node', fieldNodes: nodes, returnType: field.type })
+      : [],
+  );
 }

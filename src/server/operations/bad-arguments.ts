@@ -1,12 +1,18 @@
-import { GraphQLError, locatedError } from 'graphql';
+import {
+  type ArgumentNode,
+  GraphQLError,
+  Kind,
+  locatedError,
+  type ObjectFieldNode,
+  type ValueNode,
+} from 'graphql';
 import type { FieldError, Path } from '../../fields/validation-issue.js';
+import { type Coerced, coerceValues, Literal, MISSING } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 import { badInput } from '../../records/field-errors.js';
-import { coerceArguments } from './coercion.js';
 import { FIELD_ERROR_BYTES } from './meter.js';
-import type { Operation } from './prepare.js';
-import { type Selected, selectionsOf } from './selections.js';
+import type { Operation, Selection } from './operation.js';
 
 /**
  * For an operation that GraphQL refused over its values: one error for each field with bad arguments.
@@ -19,25 +25,46 @@ export async function explainBadArguments(
 ): Promise<GraphQLError[]> {
   const explained: GraphQLError[] = [];
 
-  async function visit(selected: Selected, parentPath: string[]): Promise<void> {
-    const path = [...parentPath, (selected.node.alias ?? selected.node.name).value];
-    const { args, errors } = coerceArguments(operation, selected, variables);
+  async function visit(selection: Selection, parentPath: string[]): Promise<void> {
+    const path = [...parentPath, selection.key];
+    const { args, errors } = coerceArguments(operation, selection, variables);
     if (errors.length > 0) {
       context.budget.spend('bytes', errors.length * FIELD_ERROR_BYTES);
       const covered = new Set(errors.map((error) => error.path.join()));
-      const further = (await brokenRules(selected, args, context)).filter(
+      const further = (await brokenRules(selection, args, context)).filter(
         (error) => !liesWithin(error.path, covered),
       );
-      explained.push(locatedError(badInput([...further, ...errors]), selected.node, path));
+      explained.push(locatedError(badInput([...further, ...errors]), selection.node, path));
     }
-    for (const child of selected.children) await visit(child, path);
+    for (const child of selection.children) await visit(child, path);
   }
 
-  for (const selected of selectionsOf(operation)) await visit(selected, []);
+  for (const selection of operation.analysis.selections) await visit(selection, []);
   return explained;
 }
 
-async function brokenRules({ field }: Selected, args: Values, context: Context): Promise<FieldError[]> {
+/** A field's arguments as the document and its variables give them, with a field error for each bad value. */
+function coerceArguments({ definition }: Operation, { node, field }: Selection, variables: Values): Coerced {
+  const readAll = (members: readonly (ArgumentNode | ObjectFieldNode)[] = []): Values =>
+    Object.fromEntries(members.map(({ name, value }) => [name.value, read(value)]));
+
+  function read(value: ValueNode): unknown {
+    if (value.kind === Kind.NULL) return null;
+    if (value.kind === Kind.LIST) return value.values.map(read);
+    if (value.kind === Kind.OBJECT) return readAll(value.fields);
+    if (value.kind !== Kind.VARIABLE) return new Literal(value);
+    const name = value.name.value;
+    const declared = definition.variableDefinitions?.find(({ variable }) => variable.name.value === name);
+    const given = Object.hasOwn(variables, name)
+      ? variables[name]
+      : declared?.defaultValue && read(declared.defaultValue);
+    return declared?.type.kind === Kind.NON_NULL_TYPE ? (given ?? MISSING) : given;
+  }
+
+  return coerceValues(field.args, readAll(node.arguments));
+}
+
+async function brokenRules({ field }: Selection, args: Values, context: Context): Promise<FieldError[]> {
   try {
     await field.extensions.checkArguments?.(args, context);
     return [];

@@ -6,13 +6,12 @@ import {
   GraphQLScalarType,
   type GraphQLSchema,
   getArgumentValues,
-  getVariableValues,
   locatedError,
 } from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
 import type { Values } from '../../model/kind.js';
 import { COERCED, type Flat, flatten, type Origin } from './flatten.js';
-import type { Operation } from './prepare.js';
+import type { Operation } from './operation.js';
 
 export interface Compiled {
   size: number;
@@ -24,13 +23,12 @@ const coerced = new GraphQLScalarType({ name: COERCED });
 
 /** Compiles a query for the values that `args` gives to `@skip` and `@include`, if it is fit for that. */
 export function compile(operation: Operation, args: ExecutionArgs): Compiled | undefined {
-  const flat = attempt(() => flatten(operation, variablesOf(operation, args)));
+  const flat = withVariables(operation, args, (variables) => flatten(operation, variables));
   if (!flat) return undefined;
-  const { schema } = operation;
+  const { schema, fragments } = operation;
   const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
     getType: (name: string) => (name === COERCED ? coerced : schema.getType(name)),
   });
-  const fragments = Object.fromEntries(operation.fragments);
   const query = compileQuery(schemaWithCoerced, flat.document, undefined, {
     // Resolvers see the document that the client wrote.
     resolverInfoEnricher: ({ fieldNodes }) => ({
@@ -46,7 +44,7 @@ export function compile(operation: Operation, args: ExecutionArgs): Compiled | u
   return {
     size: flat.size,
     async run(args) {
-      const carried = attempt(() => carry(withArguments, variablesOf(operation, args)));
+      const carried = withVariables(operation, args, (variables) => carry(withArguments, variables));
       if (!carried) return undefined;
       const { data, errors } = await query.query(args.rootValue, args.contextValue, carried);
       return errors ? { errors: errors.map((error) => relocate(error, flat)), data } : { data };
@@ -55,19 +53,17 @@ export function compile(operation: Operation, args: ExecutionArgs): Compiled | u
 }
 
 /** What cannot be compiled is interpreted, and graphql then words any error. */
-function attempt<Result>(work: () => Result): Result | undefined {
+function withVariables<Result>(
+  operation: Operation,
+  args: ExecutionArgs,
+  work: (variables: Values) => Result,
+): Result | undefined {
   try {
-    return work();
+    const variables = operation.coerceVariables(args.variableValues ?? {});
+    return variables && work(variables);
   } catch {
     return undefined;
   }
-}
-
-function variablesOf({ schema, definition }: Operation, { variableValues }: ExecutionArgs): Values {
-  const definitions = definition.variableDefinitions ?? [];
-  const result = getVariableValues(schema, definitions, variableValues ?? {}, { maxErrors: 1 });
-  if (result.errors) throw result.errors[0];
-  return result.coerced;
 }
 
 /** The variables of the flat document: the client's, and each argument's value, as graphql works it out. */

@@ -3,8 +3,7 @@ import { lengthOf } from '../../graphql/budget.js';
 import { limitExceeded } from '../../graphql/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Values } from '../../model/kind.js';
-import type { Operation } from './prepare.js';
-import { type Selected, selectionsOf } from './selections.js';
+import type { Operation, Selection } from './operation.js';
 
 interface Cost {
   rows: number;
@@ -27,7 +26,7 @@ export function checkCost(operation: Operation, given: Values): Cost {
     }
   }
   const cost: Cost = { rows: 0, lists: 0, argumentValues: 0, argumentBytes: 0 };
-  for (const selected of selectionsOf(operation)) addCost(cost, selected, 1, variables);
+  for (const selection of operation.analysis.selections) addCost(cost, selection, 1, variables);
   if (cost.rows > LIMITS.operationRows) throw limitExceeded('An operation', LIMITS.operationRows, 'rows');
   if (cost.lists > LIMITS.operationLists) throw limitExceeded('An operation', LIMITS.operationLists, 'lists');
   return cost;
@@ -48,9 +47,9 @@ function countValues(value: unknown): number {
 }
 
 /** `times` is how often the field can occur in the answer. */
-function addCost(cost: Cost, selected: Selected, times: number, variables: Values): void {
-  const { field, children } = selected;
-  const args = argumentsOf(selected, variables);
+function addCost(cost: Cost, selection: Selection, times: number, variables: Values): void {
+  const { field, children } = selection;
+  const args = argumentsOf(selection, variables);
   // Arguments are read anew for each parent, and checked even where there is none.
   cost.argumentValues += Math.max(times, 1) * (countValues(args) - 1);
   if (cost.argumentValues > LIMITS.argumentValues)
@@ -64,18 +63,18 @@ function addCost(cost: Cost, selected: Selected, times: number, variables: Value
     return;
   }
   const size = pageSize(args);
-  const copies = new Set(children.filter(holdsRows).map(({ node }) => (node.alias ?? node.name).value)).size;
+  const copies = new Set(children.filter(holdsRows).map(({ key }) => key)).size;
   const loadsPage = children.some((child) => child.field.name === 'pageInfo');
   cost.rows += times * Math.max(size * Math.max(copies, Number(loadsPage)), 1);
   cost.lists += 1;
   for (const child of children) addCost(cost, child, holdsRows(child) ? times * size : times, variables);
 }
 
-function holdsRows({ field }: Selected): boolean {
+function holdsRows({ field }: Selection): boolean {
   return field.name === 'nodes' || field.name === 'edges';
 }
 
-function argumentsOf({ node }: Selected, variables: Values): Values {
+function argumentsOf({ node }: Selection, variables: Values): Values {
   const values: Values = {};
   for (const { name, value } of node.arguments ?? [])
     values[name.value] = valueFromASTUntyped(value, variables);

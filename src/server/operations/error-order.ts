@@ -1,6 +1,6 @@
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import type { Values } from '../../model/kind.js';
-import type { Operation } from './prepare.js';
+import type { Operation } from './operation.js';
 
 type Path = readonly (string | number)[];
 
@@ -9,11 +9,11 @@ type Path = readonly (string | number)[];
  * place in the document and then by row. It leaves out those inside a part that another error made null,
  * since graphql has those only if they happened sooner.
  */
-export function withOrderedErrors(result: ExecutionResult, { definition }: Operation): ExecutionResult {
+export function withOrderedErrors(result: ExecutionResult, { type }: Operation): ExecutionResult {
   const { data, errors } = result;
   if (data === undefined || !errors) return result;
   // The fields of a mutation run in turn, and the fate of each must be told.
-  const leastDepth = definition.operation === 'mutation' ? 1 : 0;
+  const leastDepth = type === 'mutation' ? 1 : 0;
   // Of the errors under one null, the last is its cause.
   const causes = new Map<string, GraphQLError>();
   for (const error of errors) {

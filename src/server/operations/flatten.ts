@@ -4,7 +4,6 @@ import {
   type ArgumentNode,
   type DocumentNode,
   type FieldNode,
-  type GraphQLField,
   type GraphQLNamedType,
   type GraphQLObjectType,
   getNamedType,
@@ -13,22 +12,14 @@ import {
   Kind,
   type NamedTypeNode,
   type NameNode,
-  OperationTypeNode,
   type SelectionNode,
   type SelectionSetNode,
   TypeNameMetaFieldDef,
   type VariableNode,
 } from 'graphql';
-import { collectFields, collectSubfields } from 'graphql/execution/collectFields.js';
+import { type CollectedField, collectFields } from '../../graphql/collect-fields.js';
 import type { Values } from '../../model/kind.js';
-import type { Operation } from './prepare.js';
-
-declare module 'graphql' {
-  interface GraphQLFieldExtensions<_TSource, _TContext, _TArgs> {
-    /** Its resolver is not Marquee's, so it may read any column and any part of `info`. */
-    isCustom?: boolean;
-  }
-}
+import type { Operation } from './operation.js';
 
 /** The type of every variable in a flat document: a scalar that lets anything by. */
 export const COERCED = 'Coerced';
@@ -40,9 +31,7 @@ const MOST_VARIABLES = 500;
 const SAFE_KEY = /^([a-z\d]{1,64}|__typename)$/i;
 
 /** What a field of the flat document stands for. */
-export interface Origin {
-  field: GraphQLField<unknown, unknown>;
-  nodes: readonly [FieldNode, ...FieldNode[]];
+export interface Origin extends Required<CollectedField> {
   /** The field's arguments, each with the variable that carries its value. */
   carriers: [argument: string, variable: string][];
 }
@@ -56,28 +45,25 @@ export interface Flat {
 
 /** An operation as it runs with these values for `@skip` and `@include`. Throws if it is not fit to compile. */
 export function flatten(operation: Operation, variables: Values): Flat {
-  const { schema } = operation;
-  const fragments = Object.fromEntries(operation.fragments);
+  const { schema, rootType, definition } = operation;
   const origins = new Map<FieldNode, Origin>();
   // The client's variables are kept only so that resolvers find them in `info`.
-  const variableNames = (operation.definition.variableDefinitions ?? []).map(
-    ({ variable }) => variable.name.value,
-  );
+  const variableNames = (definition.variableDefinitions ?? []).map(({ variable }) => variable.name.value);
   let fieldCount = 0;
 
   function flattenFields(
     type: GraphQLObjectType,
-    fields: Map<string, readonly FieldNode[]>,
+    parents: readonly Pick<FieldNode, 'selectionSet'>[],
   ): SelectionSetNode {
-    return setOf([...fields].map(([key, nodes]) => flattenField(type, key, nodes as Origin['nodes'])));
+    return setOf(collectFields(operation, variables, type, parents).map(flattenField));
   }
 
-  function flattenField(type: GraphQLObjectType, key: string, nodes: Origin['nodes']): FieldNode {
+  function flattenField({ key, nodes, field: own }: CollectedField): FieldNode {
     const [{ name, loc, arguments: given }] = nodes;
-    const field = name.value === '__typename' ? TypeNameMetaFieldDef : type.getFields()[name.value];
+    const field = name.value === '__typename' ? TypeNameMetaFieldDef : own;
     fieldCount += nodes.length;
     if (!field || field.extensions.isCustom || !SAFE_KEY.test(key) || fieldCount > MOST_FIELDS)
-      throw new Error(`${type.name}.${name.value} cannot be compiled.`);
+      throw new Error(`${key} cannot be compiled.`);
     const carriers = field.args
       .filter(
         (each) => each.defaultValue !== undefined || given?.some(({ name }) => name.value === each.name),
@@ -91,20 +77,18 @@ export function flatten(operation: Operation, variables: Values): Flat {
       arguments: carriers.map(argumentOf),
       selectionSet: flattenBeneath(getNamedType(field.type), nodes),
     };
-    origins.set(node, { field, nodes, carriers });
+    origins.set(node, { key, field, nodes, carriers });
     return node;
   }
 
   function flattenBeneath(type: GraphQLNamedType, nodes: readonly FieldNode[]): SelectionSetNode | undefined {
-    const asType = (concrete: GraphQLObjectType): SelectionSetNode =>
-      flattenFields(concrete, collectSubfields(schema, fragments, variables, concrete, nodes));
-    if (isObjectType(type)) return asType(type);
+    if (isObjectType(type)) return flattenFields(type, nodes);
     if (!isAbstractType(type)) return undefined;
     return setOf(
       schema.getPossibleTypes(type).map((concrete) => ({
         kind: Kind.INLINE_FRAGMENT,
         typeCondition: typeOf(concrete.name),
-        selectionSet: asType(concrete),
+        selectionSet: flattenFields(concrete, nodes),
       })),
     );
   }
@@ -116,30 +100,18 @@ export function flatten(operation: Operation, variables: Values): Flat {
     return name;
   }
 
-  const { rootType, definition } = operation;
-  const rootFields = collectFields(schema, fragments, variables, rootType, definition.selectionSet);
-  const selectionSet = flattenFields(rootType, rootFields);
+  const selectionSet = flattenFields(rootType, [definition]);
   if (variableNames.length > MOST_VARIABLES || variableNames.includes('__proto__'))
     throw new Error('These variables cannot be compiled.');
-  const size = origins.size + variableNames.length;
-  return { document: queryOf(selectionSet, variableNames), origins, size };
-}
-
-function queryOf(selectionSet: SelectionSetNode, variables: string[]): DocumentNode {
-  const variableDefinitions = variables.map(
+  const variableDefinitions = variableNames.map(
     (name) =>
       ({ kind: Kind.VARIABLE_DEFINITION, variable: variableOf(name), type: typeOf(COERCED) }) as const,
   );
+  const query = { kind: definition.kind, operation: definition.operation, variableDefinitions, selectionSet };
   return {
-    kind: Kind.DOCUMENT,
-    definitions: [
-      {
-        kind: Kind.OPERATION_DEFINITION,
-        operation: OperationTypeNode.QUERY,
-        variableDefinitions,
-        selectionSet,
-      },
-    ],
+    document: { kind: Kind.DOCUMENT, definitions: [query] },
+    origins,
+    size: origins.size + variableNames.length,
   };
 }
 

@@ -2,38 +2,25 @@
 // all of its selected fields, before GraphQL starts on them.
 import {
   defaultFieldResolver,
-  type FieldNode,
   GraphQLError,
   type GraphQLField,
   type GraphQLFieldResolver,
   type GraphQLResolveInfo,
   type GraphQLSchema,
   getNamedType,
-  isAbstractType,
   isIntrospectionType,
   isLeafType,
   isObjectType,
   responsePathAsArray,
 } from 'graphql';
-import { collectSubfields } from 'graphql/execution/collectFields.js';
-import { type Budget, BYTES_PER_VALUE, lengthOf } from '../../graphql/budget.js';
+import { type Budget, errorWeight, lengthOf } from '../../graphql/budget.js';
+import { subfieldsOf } from '../../graphql/collect-fields.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 
 type Resolver = GraphQLFieldResolver<unknown, Context>;
 
-/** What one object of a field takes. */
-interface Shape {
-  values: number;
-  objects: number;
-  keyBytes: number;
-  /** Its fields that have no resolver to count their text. */
-  properties: string[];
-}
-
 export const FIELD_ERROR_BYTES = 200;
-/** An error's place is found by reading the document, so a long document makes each error count for more. */
-const CHARACTERS_PER_ERROR = 2000;
 
 export function metered(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
@@ -92,7 +79,8 @@ function payForText(value: unknown, budget: Budget): unknown {
 
 function payForObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo): unknown {
   if (value === null || value === undefined) return value;
-  const { values, objects, keyBytes, properties } = shapeOf(info);
+  const { fields, objects, keyBytes, properties } = subfieldsOf(info);
+  const values = fields.length;
   const items: (Values | null)[] = Array.isArray(value) ? value : [value];
   let bytes = keyBytes * items.length;
   for (const item of items) for (const name of properties) bytes += lengthOf(item?.[name]);
@@ -115,32 +103,8 @@ function payForError(
   const documentLength = fieldNodes[0]?.loc?.source.body.length ?? 0;
   const { length: fieldErrors } =
     (error instanceof GraphQLError && (error.extensions.fieldErrors as [])) || [];
-  budget.count('errors', Math.ceil((1 + documentLength * fieldNodes.length) / CHARACTERS_PER_ERROR));
+  budget.count('errors', errorWeight(1 + documentLength * fieldNodes.length));
   budget.count('bytes', lengthOf(responsePathAsArray(path)) + (1 + fieldErrors) * FIELD_ERROR_BYTES);
   if (budget.refusal) return never();
   throw error;
-}
-
-const shapes = new WeakMap<readonly FieldNode[], Shape>();
-
-/** Under an interface, the fields of all its types count. */
-function shapeOf({ schema, fragments, variableValues, returnType, fieldNodes }: GraphQLResolveInfo): Shape {
-  const known = shapes.get(fieldNodes);
-  if (known) return known;
-  const named = getNamedType(returnType);
-  const fields = new Map<string, GraphQLField<unknown, Context> | undefined>();
-  for (const type of (isAbstractType(named) ? schema.getPossibleTypes(named) : [named]).filter(
-    isObjectType,
-  )) {
-    for (const [key, [node]] of collectSubfields(schema, fragments, variableValues, type, fieldNodes))
-      fields.set(key, type.getFields()[node?.name.value ?? '']);
-  }
-  const shape: Shape = { values: fields.size, objects: 0, keyBytes: 0, properties: [] };
-  for (const [key, field] of fields) {
-    shape.keyBytes += key.length + BYTES_PER_VALUE;
-    if (field?.extensions.isProperty) shape.properties.push(field.name);
-    else if (field && !isLeafType(getNamedType(field.type))) shape.objects += 1;
-  }
-  shapes.set(fieldNodes, shape);
-  return shape;
 }

@@ -1,12 +1,8 @@
 import {
   type DocumentNode,
-  type FragmentDefinitionNode,
   GraphQLError,
-  type GraphQLObjectType,
   type GraphQLSchema,
   getOperationAST,
-  Kind,
-  type OperationDefinitionNode,
   ProvidedRequiredArgumentsRule,
   print,
   specifiedRules,
@@ -15,21 +11,8 @@ import {
   validate,
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { Operation } from './operation.js';
 import { parseWithinLimits } from './parse.js';
-
-/** An operation that is parsed and valid, but for the values of its arguments. */
-export interface Operation {
-  schema: GraphQLSchema;
-  document: DocumentNode;
-  /** The document as it was sent, or printed, if a plugin made it. */
-  text: string;
-  definition: OperationDefinitionNode;
-  rootType: GraphQLObjectType;
-  fragments: Map<string, FragmentDefinitionNode>;
-  mayIntrospect: boolean;
-  /** Faults in the values written in the document. They are reported later, as field errors. */
-  valueErrors: readonly GraphQLError[];
-}
 
 const VALUE_RULES = [ValuesOfCorrectTypeRule, ProvidedRequiredArgumentsRule];
 const SHAPE_RULES = specifiedRules.filter((rule) => !VALUE_RULES.includes(rule));
@@ -87,8 +70,11 @@ export class Operations {
     const text = (this.#parsed.has(document) && document.loc?.source.body) || print(document);
     const known = this.recall(text, operationName);
     if (known?.schema === schema) return known;
-    const operation = analyze(schema, document, text, operationName);
-    if (operation) this.#known.set(keyOf(text, operationName), operation);
+    const definition = getOperationAST(document, operationName || undefined);
+    if (!definition || !schema.getRootType(definition.operation)) return undefined;
+    const valueErrors = coded(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED');
+    const operation = new Operation(schema, document, definition, text, valueErrors);
+    this.#known.set(keyOf(text, operationName), operation);
     return operation;
   }
 }
@@ -101,28 +87,6 @@ export function unknownOperation(): GraphQLError {
 
 function keyOf(query: string, operationName?: string | null): string {
   return operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
-}
-
-function analyze(
-  schema: GraphQLSchema,
-  document: DocumentNode,
-  text: string,
-  operationName?: string | null,
-): Operation | undefined {
-  const definition = getOperationAST(document, operationName || undefined);
-  const rootType = definition && schema.getRootType(definition.operation);
-  if (!definition || !rootType) return undefined;
-  const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
-  return {
-    schema,
-    document,
-    text,
-    definition,
-    rootType,
-    fragments: new Map(fragments.map((fragment) => [fragment.name.value, fragment])),
-    mayIntrospect: /__(schema|type)\b/.test(text),
-    valueErrors: coded(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED'),
-  };
 }
 
 export function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {

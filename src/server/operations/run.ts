@@ -9,8 +9,8 @@ import { compareErrors } from './error-order.js';
 import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
 import { maskError, type Trace } from './mask-error.js';
-import { coded, type Operation } from './prepare.js';
-import { projectionOf } from './projection.js';
+import type { Operation } from './operation.js';
+import { coded } from './prepare.js';
 
 export type Execute = (
   args: ExecutionArgs,
@@ -27,8 +27,8 @@ export async function runOperation(
 ): Promise<ExecutionResult> {
   try {
     const { argumentBytes } = checkCost(operation, variables);
-    context.projection = projectionOf(operation, context.model);
-    const result = await context.budget.enforce(operation.definition.operation !== 'mutation', () => {
+    context.projection = operation.projection(context.model);
+    const result = await context.budget.enforce(operation.type !== 'mutation', () => {
       context.budget.hold(argumentBytes * COPIES_OF_INPUT);
       meterIntrospection(operation, variables, context.budget);
       return executeChecked(operation, variables, context, executor);
@@ -39,7 +39,7 @@ export async function runOperation(
   } catch (error) {
     return { errors: [withCarriedOut(maskError(error, trace), context.budget)] };
   } finally {
-    if (operation.definition.operation === 'mutation') context.feed.noteOwnWrite();
+    if (operation.type === 'mutation') context.feed.noteOwnWrite();
   }
 }
 
@@ -56,11 +56,11 @@ async function executeChecked(
   context: Context,
   executor: Execute,
 ): Promise<ExecutionResult> {
-  const { schema, document, definition, valueErrors } = operation;
+  const { schema, document, name, valueErrors } = operation;
   const args = {
     schema,
     document,
-    operationName: definition.name?.value,
+    operationName: name,
     variableValues: variables,
     contextValue: context,
     rootValue: context.event,

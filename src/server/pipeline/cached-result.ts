@@ -3,7 +3,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 import type { ResponseCache } from '../cache/cache.js';
 import { Reply } from '../http/reply.js';
-import type { Operation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
 
 /** A query's result from the cache, or else from `run`. It is kept as JSON, so each plugin has a copy of its own to change. */
 export async function cachedResult(
@@ -30,13 +30,13 @@ export async function cachedResult(
 }
 
 /** Gives nothing for variables that JSON cannot tell from others, or that are nested too deeply for it. */
-function keyOf({ definition, text }: Operation, variables: Values): string | undefined {
+function keyOf({ name = '', text }: Operation, variables: Values): string | undefined {
   try {
     const values = JSON.stringify(variables, (_name, value) => {
       if (typeof value === 'number' && !Number.isFinite(value)) throw new RangeError();
       return value;
     });
-    return `${definition.name?.value ?? ''}\n${values}\n${text}`;
+    return `${name}\n${values}\n${text}`;
   } catch {
     return undefined;
   }

@@ -3,10 +3,10 @@ import { mapAsyncIterator, type Plugin } from 'graphql-yoga';
 import type { ResponseCache } from '../cache/cache.js';
 import { executeWrapped } from '../operations/execute.js';
 import { maskError } from '../operations/mask-error.js';
-import { type Operation, type Operations, unknownOperation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
+import { type Operations, unknownOperation } from '../operations/prepare.js';
 import { parseResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
-import { hasCustomField } from '../operations/selections.js';
 import type { Events } from '../subscriptions/events.js';
 import { openSource } from '../subscriptions/source.js';
 import { cachedResult } from './cached-result.js';
@@ -35,7 +35,7 @@ export function useMarquee({
     const executor = isWrapped(args.schema) ? executeWrapped : undefined;
     const run = (): Promise<ExecutionResult> =>
       runOperation(operation, variables, context, transport.trace, executor);
-    const isShared = cache && !executor && operation.definition.operation === 'query';
+    const isShared = cache && !executor && operation.type === 'query';
     return withStatus(await (isShared ? cachedResult(cache, operation, variables, context, run) : run()));
   }
 
@@ -47,7 +47,9 @@ export function useMarquee({
     if (!('next' in source)) return withStatus(source);
     const executor = isWrapped(args.schema) ? executeWrapped : undefined;
     const own =
-      executor || hasCustomField(operation) ? { context, trace: transport.trace, executor } : undefined;
+      executor || operation.analysis.hasCustomField
+        ? { context, trace: transport.trace, executor }
+        : undefined;
     try {
       const subscription = events.accept(
         { operation, variables },

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Values } from '../../model/kind.js';
-import type { Operation, Operations } from '../operations/prepare.js';
-import { hasCustomField } from '../operations/selections.js';
+import type { Operation } from '../operations/operation.js';
+import type { Operations } from '../operations/prepare.js';
 
 export interface Repeat {
   operation: Operation;
@@ -40,9 +40,9 @@ export class Repeats {
         !extensions.persistedQuery &&
         Object.keys(others).length === 0;
       const operation = isPlain ? this.operations.recall(query, operationName) : undefined;
-      if (!operation || operation.definition.operation === 'subscription') return undefined;
+      if (!operation || operation.type === 'subscription') return undefined;
       // The config's resolvers may read what Yoga adds to the context, such as `request`.
-      return hasCustomField(operation) ? undefined : { operation, variables, type };
+      return operation.analysis.hasCustomField ? undefined : { operation, variables, type };
     } catch {
       return undefined;
     }

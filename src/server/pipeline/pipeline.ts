@@ -101,9 +101,7 @@ export class Pipeline {
       delivery = this.#deliveryOf(progress, transport.trace);
       if (!response.ok) delivery?.stop();
       const isCleanQuery =
-        response.status === 200 &&
-        progress.operation?.definition.operation === 'query' &&
-        progress.hasErrors === false;
+        response.status === 200 && progress.operation?.type === 'query' && progress.hasErrors === false;
       return { response, isCleanQuery, delivery: response.ok ? delivery : undefined };
     } catch (error) {
       throw meantForClient(error);

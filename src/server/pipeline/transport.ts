@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Semaphore } from '../../common/semaphore.js';
 import type { Context } from '../../graphql/context.js';
 import type { Trace } from '../operations/mask-error.js';
-import type { Operation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
 import type { Subscription } from '../subscriptions/subscription.js';
 
 /** What the pipeline needs from the connection that an operation came by. */

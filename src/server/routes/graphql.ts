@@ -5,7 +5,7 @@ import { LIMITS } from '../../graphql/limits.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import type { Operation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
 import { runOperation } from '../operations/run.js';
 import { withStatus } from '../pipeline/errors.js';
 import { type Repeat, Repeats } from '../pipeline/fast-path.js';
@@ -56,8 +56,7 @@ export function graphqlRoutes(server: ServerServices): Routes {
         processRegularResult(withStatus(result), { Response } as FetchAPI, type.replace(/;.*/, '')),
       );
     const reply = new Reply(200, type, Buffer.from(JSON.stringify(result)));
-    if (operation.definition.operation === 'query' && !result.errors)
-      reply.query = { name: asked.routed.operation };
+    if (operation.type === 'query' && !result.errors) reply.query = { name: asked.routed.operation };
     return reply;
   }
 
@@ -65,7 +64,7 @@ export function graphqlRoutes(server: ServerServices): Routes {
   function byShortcuts(asked: Asked, key: string): Promise<Reply> {
     const accept = asked.routed.request.headers.accept ?? '*/*';
     const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
-    if (repeat?.operation.definition.operation === 'mutation') return roundPipeline(asked, repeat);
+    if (repeat?.operation.type === 'mutation') return roundPipeline(asked, repeat);
     return cache.get(key, asked.context, async (standDown) => {
       asked.standDown = standDown;
       const reply = await (repeat ? roundPipeline(asked, repeat) : throughPipeline(asked));
@@ -119,7 +118,7 @@ function keyOf({ request, query }: RoutedRequest, body: string | undefined): str
   return `${request.headers.accept}\n${body === undefined ? query : `\n${body}`}`;
 }
 
-function noteStart({ routed, standDown }: Asked, { definition }: Operation): void {
-  routed.operation = definition.name?.value;
-  if (definition.operation !== 'query') standDown?.();
+function noteStart({ routed, standDown }: Asked, { name, type }: Operation): void {
+  routed.operation = name;
+  if (type !== 'query') standDown?.();
 }

@@ -130,8 +130,8 @@ export class Connection {
       canStream: true,
       eventTurns: this.#wire.eventTurns,
       context: { req: this.request, connectionParams: this.#connectionParams },
-      onStart({ definition }) {
-        lacksFeed = definition.operation === 'subscription' && !services.feed.isLive;
+      onStart({ type }) {
+        lacksFeed = type === 'subscription' && !services.feed.isLive;
       },
     };
     const request = asRequest(payload, this.request, this.#authorization);

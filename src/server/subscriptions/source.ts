@@ -4,7 +4,7 @@ import type { Context } from '../../graphql/context.js';
 import { databaseUnavailable } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import type { Trace } from '../operations/mask-error.js';
-import type { Operation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
 import { runOperation } from '../operations/run.js';
 
 /** What a subscription field listens to: a `ChangeStream`, or whatever a custom field returns. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
 import { clientError, limitExceeded } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
-import type { Operation } from '../operations/prepare.js';
+import type { Operation } from '../operations/operation.js';
 
 const MOST_SUBSCRIPTIONS = 20_000;
 const MOST_CHARACTERS = 100_000;
@@ -50,7 +50,7 @@ export class Topics {
     if (text.length > MOST_CHARACTERS)
       throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')
-      .update(JSON.stringify([operation.definition.name?.value, text]))
+      .update(JSON.stringify([operation.name, text]))
       .digest('base64');
     const topic = this.#byKey.get(key) ?? {
       key,
