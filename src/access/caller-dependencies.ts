@@ -1,16 +1,13 @@
-// What an answer depends on of its caller. Whatever is shared between callers is shared by this, and by nothing else.
+// What an answer depends on of its caller. Whatever is shared between callers is shared by this, and by nothing else:
+// cached replies, subscription events, and the statements of shared loaders.
 import type { Caller, Scope } from './scopes.js';
 
-/** Something that can be asked about a caller. Questions with the same name are the same. */
-export interface Question {
-  name: string;
-  /** The answer, as JSON. */
-  answerFor(caller: Caller): string;
-}
+/** Answers a question about a caller, as JSON. */
+export type Question = (caller: Caller) => string;
 
 const ASK = Symbol('ask');
 
-type Recording = Caller & { [ASK]?: (question: Question) => string };
+type Recording = Caller & { [ASK]?: (name: string, question: Question) => string };
 
 /**
  * The questions that have been asked about callers while some work was done for them. Work that can learn of its caller
@@ -19,70 +16,77 @@ type Recording = Caller & { [ASK]?: (question: Question) => string };
 export class CallerDependencies {
   readonly #questions = new Map<string, Question>();
 
-  /** Gives a stand-in for the caller, which records all that is read of it. */
+  /** `work` names all else that the result depends on. */
+  constructor(readonly work: string) {}
+
+  /** Gives a proxy for the caller, which records all that is read of it. */
   record(caller: Caller): Caller {
-    const note = (question: Question): void => {
-      if (!this.#questions.has(question.name)) this.#questions.set(question.name, question);
+    const note = (name: string, question: Question): void => {
+      if (!this.#questions.has(name)) this.#questions.set(name, question);
+    };
+    const noteNames = (): void => note('names', propertyNames);
+    const noteProperty = (name: string | symbol): void => {
+      if (typeof name === 'string') note(`property ${name}`, property(name));
     };
     const can = (scope: Scope): boolean => {
-      note(hasScope(scope));
+      note(`scope ${scope}`, hasScope(scope));
       return caller.can(scope);
     };
-    const answer = (question: Question): string => {
-      note(question);
-      return question.answerFor(caller);
+    const answer = (name: string, question: Question): string => {
+      note(name, asked(name, question));
+      return ask(caller, name, question);
     };
     return new Proxy(caller, {
       get(_caller, name) {
         if (name === 'can') return can;
         if (name === ASK) return answer;
-        if (typeof name === 'string') note(property(name));
+        noteProperty(name);
         return Reflect.get(caller, name);
       },
       has(_caller, name) {
-        note(PROPERTY_NAMES);
+        noteNames();
         return Reflect.has(caller, name);
       },
       ownKeys() {
-        note(PROPERTY_NAMES);
+        noteNames();
         return Reflect.ownKeys(caller);
       },
       getOwnPropertyDescriptor(_caller, name) {
-        note(PROPERTY_NAMES);
-        if (typeof name === 'string') note(property(name));
+        noteNames();
+        noteProperty(name);
         return Reflect.getOwnPropertyDescriptor(caller, name);
       },
     });
   }
 
-  /** A caller's answers. Questions are only ever added, so a key from before an addition equals none from after it. */
+  /** Callers with one key may share the result. Questions are only added, so a key from before an addition equals none from after it. */
   keyFor(caller: Caller): string {
-    let key = '';
-    for (const question of this.#questions.values()) key += `\n${question.answerFor(caller)}`;
+    let key = this.work;
+    for (const question of this.#questions.values()) key += `\n${question(caller)}`;
     return key;
   }
 }
 
-/** Asks about a caller as a whole. Only the answer counts as a dependency, and not what it was worked out from. */
-export function ask(caller: Recording, question: Question): string {
-  return caller[ASK]?.(question) ?? question.answerFor(caller);
+/** Only the answer counts as a dependency, and not what it was worked out from. Questions with one name must be the same. */
+export function ask(caller: Recording, name: string, question: Question): string {
+  return caller[ASK]?.(name, question) ?? question(caller);
 }
 
-const PROPERTY_NAMES: Question = {
-  name: 'names',
-  answerFor: (caller) => JSON.stringify(Object.keys(caller)),
-};
+// Questions outlive their request, so they are made out here, where they cannot hold on to its caller.
+const propertyNames: Question = (caller) => JSON.stringify(Object.keys(caller));
 
 function hasScope(scope: Scope): Question {
-  return { name: `scope ${scope}`, answerFor: (caller) => String(caller.can(scope)) };
+  return (caller) => String(caller.can(scope));
 }
 
 function property(name: string): Question {
-  return {
-    name: `property ${name}`,
-    answerFor(caller) {
-      const value: unknown = Reflect.get(caller, name);
-      return JSON.stringify(value instanceof Set ? [...value] : (value ?? null)) ?? 'null';
-    },
+  return (caller) => {
+    const value: unknown = Reflect.get(caller, name);
+    return JSON.stringify(value instanceof Set ? [...value] : value) ?? 'null';
   };
+}
+
+/** The caller may be a recording too, as it is for a lookup within a cached query. */
+function asked(name: string, question: Question): Question {
+  return (caller) => ask(caller, name, question);
 }

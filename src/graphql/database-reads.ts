@@ -54,7 +54,7 @@ export function fetchRows<Found>(context: Context, statement: Sql): Promise<Foun
 }
 
 export interface Lookup<Found, Value> {
-  /** Lookups with one name must be alike, whoever makes them. So it holds the answer to all that is asked of the caller. */
+  /** Lookups with one name share a statement, whoever makes them. One that depends on its caller is named by `CallerDependencies`. */
   name: string;
   statement(keys: string[]): Sql;
   byKey(rows: Found[]): Map<string, Value>;

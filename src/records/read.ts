@@ -1,7 +1,8 @@
+import { CallerDependencies } from '../access/caller-dependencies.js';
 import { raw, sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { type Lookup, lookUp } from '../graphql/database-reads.js';
+import { type Lookup, lookUp, lookUpAll } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';
 import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
@@ -24,15 +25,30 @@ export function findRecord<Shape extends Row>(
   requireScope(context, kind.readScope);
   if (id === null || !(atHand || isIdOf(kind, id))) return undefined;
   context.reads.row(kind, id, context.projection);
-  return atHand ? (atHand.get(id) as Shape | undefined) : lookUp(context, id, recordLookup(context, kind));
+  return atHand ? (atHand.get(id) as Shape | undefined) : loadRecord(context, kind, id);
+}
+
+function loadRecord<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  id: string,
+): Promise<Shape | undefined> {
+  const { name } = neededColumns(kind, context.projection?.get(kind.name));
+  // One operation can read under two rules, since its hooks may act as an admin.
+  const batch = kind.rows ? `${name} ${outcomeFor(context, kind, 'read')}` : name;
+  return context.loaders.load(batch, id, (ids) => lookUpAll(context, ids, recordLookup(context, kind)));
 }
 
 export function recordLookup<Shape extends Row>(context: Context, kind: Kind<Shape>): Lookup<Shape, Shape> {
-  // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
-  const allowed = allowedRows(context, kind);
   const { columns, name } = neededColumns(kind, context.projection?.get(kind.name));
+  const dependencies = new CallerDependencies(name);
+  // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
+  const allowed = allowedRows(
+    kind.rows ? { ...context, caller: dependencies.record(context.caller) } : context,
+    kind,
+  );
   return {
-    name: kind.rows ? `${name} ${outcomeFor(context, kind, 'read')}` : name,
+    name: dependencies.keyFor(context.caller),
     statement: (ids) =>
       reusable(
         sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowed}`,
@@ -46,7 +62,7 @@ export function unlessHidden(context: Context, id: string | null): Found<string 
   const kind = typeof id === 'string' ? context.model.kindOfId(id) : undefined;
   if (!kind || !id || !isRestricted(context, kind)) return id;
   context.reads.row(kind, id, context.projection);
-  return lookUp(context, id, recordLookup(context, kind)).then((row) => (row ? id : null));
+  return loadRecord(context, kind, id).then((row) => (row ? id : null));
 }
 
 /** The record with this id, of whatever kind the id names. */

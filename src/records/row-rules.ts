@@ -28,20 +28,17 @@ export function outcomeFor(
 ): Outcome {
   const rule = kind.rows?.[access];
   if (!rule || caller.can('admin')) return ALL_ROWS;
-  return ask(caller, ruleQuestion(kind, access, rule, log));
+  return ask(caller, `rule ${kind.name} ${access}`, ruleQuestion(kind, rule, log));
 }
 
 /** Each request and each event has a caller object of its own, so a rule runs once for it, and may depend on the time. */
-function ruleQuestion(kind: Kind, access: Access, rule: RowRule, log: Logger): Question {
-  return {
-    name: `rule ${kind.name} ${access}`,
-    answerFor(caller) {
-      if (caller.can('admin')) return ALL_ROWS;
-      const known = outcomes.get(caller) ?? new Map<RowRule, Outcome>();
-      outcomes.set(caller, known);
-      if (!known.has(rule)) known.set(rule, runRule(kind, rule, caller, log));
-      return known.get(rule) as Outcome;
-    },
+function ruleQuestion(kind: Kind, rule: RowRule, log: Logger): Question {
+  return (caller) => {
+    if (caller.can('admin')) return ALL_ROWS;
+    const known = outcomes.get(caller) ?? new Map<RowRule, Outcome>();
+    outcomes.set(caller, known);
+    if (!known.has(rule)) known.set(rule, runRule(kind, rule, caller, log));
+    return known.get(rule) as Outcome;
   };
 }
 

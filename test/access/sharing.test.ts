@@ -258,7 +258,7 @@ test.each([
     SharedLoaders,
     'loadAll',
     function (name, ...rest) {
-      return loadAll.call(this, name.split(' ')[0], ...rest);
+      return loadAll.call(this, name.split('\n')[0], ...rest);
     },
   ],
   ['answers outlive the records that they hold', ReadSet, 'row', () => {}],

@@ -17,19 +17,12 @@ const PATIENCE_MS = 1000;
 /** The part of the cache's size that goes to remembering which rows have changed. */
 const MARKS_SHARE = 1 / 16;
 const ENTRY_BYTES = 600;
-const VARIANTS_BYTES = 1000;
+const REQUEST_BYTES = 1000;
 const DEPENDENCY_BYTES = 400;
 const ID_BYTES = 64;
 
 /** Works a reply out. It calls `standDown` as soon as it knows that others need not wait for it. */
 export type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
-
-/** A request's replies, which differ by what was asked of their callers. Each is an entry of its own. */
-interface Variants {
-  /** Stands for the request in the keys of its replies. */
-  serial: number;
-  byCaller: CallerDependencies;
-}
 
 interface Entry {
   reply: Reply;
@@ -45,7 +38,8 @@ interface Entry {
  */
 export class ResponseCache implements Listener {
   hits = 0;
-  readonly #entries: LRUCache<string, Variants | Entry>;
+  /** By request, what its replies depend on of their callers. By the keys that this gives, the replies. */
+  readonly #entries: LRUCache<string, CallerDependencies | Entry>;
   readonly #marks: InvalidationVersions;
   readonly #computing = new Map<string, Promise<void>>();
   #lastSerial = 0;
@@ -120,19 +114,17 @@ export class ResponseCache implements Listener {
     this.#computing.set(key, computing);
     const goodAt = this.#marks.now;
     const { caller } = context;
-    const variants = this.#variantsOf(request) ?? {
-      serial: ++this.#lastSerial,
-      byCaller: new CallerDependencies(),
-    };
-    context.caller = variants.byCaller.record(caller);
+    // Its keys start with a NUL, as no request does.
+    const byCaller = this.#byCaller(request) ?? new CallerDependencies(`\0${++this.#lastSerial}`);
+    context.caller = byCaller.record(caller);
     if (this.feed.isLive) context.reads.startNoting(standDown);
     try {
       const { reply, mayBeKept } = await compute(standDown);
       const dependencies = mayBeKept && context.reads.dependencies();
       if (dependencies && !this.#marks.hasChanged(goodAt, dependencies)) {
         reply.body = unpooled(reply.body);
-        this.#entries.set(request, variants);
-        this.#entries.set(variantKey(variants, caller), { reply, dependencies, goodAt });
+        this.#entries.set(request, byCaller);
+        this.#entries.set(byCaller.keyFor(caller), { reply, dependencies, goodAt });
       }
       return reply;
     } finally {
@@ -143,15 +135,14 @@ export class ResponseCache implements Listener {
     }
   }
 
-  #variantsOf(request: string): Variants | undefined {
+  #byCaller(request: string): CallerDependencies | undefined {
     const kept = this.#entries.get(request);
-    return kept && 'byCaller' in kept ? kept : undefined;
+    return kept instanceof CallerDependencies ? kept : undefined;
   }
 
   /** Until a request has been answered once, nothing tells its callers apart, and it has no reply under its own key. */
   #keyOf(request: string, caller: Caller): string {
-    const variants = this.#variantsOf(request);
-    return variants ? variantKey(variants, caller) : request;
+    return this.#byCaller(request)?.keyFor(caller) ?? request;
   }
 
   #hit(key: string): Reply | undefined {
@@ -164,13 +155,8 @@ export class ResponseCache implements Listener {
   }
 }
 
-/** It starts with a NUL, as no request's does. */
-function variantKey({ serial, byCaller }: Variants, caller: Caller): string {
-  return `\0${serial}${byCaller.keyFor(caller)}`;
-}
-
-function sizeOf(kept: Variants | Entry, key: string): number {
-  if ('byCaller' in kept) return VARIANTS_BYTES + key.length * 2;
+function sizeOf(kept: CallerDependencies | Entry, key: string): number {
+  if (kept instanceof CallerDependencies) return REQUEST_BYTES + key.length * 2;
   const { reply, dependencies } = kept;
   const ids = dependencies.reduce((count, { held }) => count + (held?.ids.length ?? 0), 0);
   // Half as much again, for the compressed copy.

@@ -70,8 +70,10 @@ export class EventCache {
   async get(member: Member, change: Change): Promise<Buffer> {
     let awaited: Batch | undefined;
     while (member.changes.isOpen) {
-      const { lastBatch } = member;
-      const variant = lastBatch?.changes.has(change) ? lastBatch.variant : currentVariant(member);
+      const { topic, caller, lastBatch } = member;
+      const variant = lastBatch?.changes.has(change)
+        ? lastBatch.variant
+        : topic.byCaller.keyFor({ ...caller });
       // A read does not renew an entry: one that has been read is less likely to be wanted than one that has not.
       const kept = this.#kept.peek(keyOf(variant, change));
       const event = kept ?? (awaited?.variant === variant ? awaited.events.get(change.key) : undefined);
@@ -119,7 +121,7 @@ export class EventCache {
     );
     if (isPastLimit) topic.batchSize = 1;
     if (isPastLimit && changes.length > 1) return NO_BATCH;
-    const variant = variantOf(topic, caller);
+    const variant = topic.byCaller.keyFor(caller);
     const events = new Map<string, Buffer>();
 
     for (const [index, change] of changes.entries()) {
@@ -138,14 +140,6 @@ export class EventCache {
     const largest = Math.max(...events.map(({ length }) => length)) + ENTRY_OVERHEAD;
     return Math.max(Math.min(Math.floor(room / largest), batchSize * 5, MOST_IN_BATCH), 1);
   }
-}
-
-function variantOf({ key, byCaller }: Topic, caller: Caller): string {
-  return key + byCaller.keyFor(caller);
-}
-
-function currentVariant({ topic, caller }: Member): string {
-  return variantOf(topic, { ...caller });
 }
 
 function keyOf(variant: string, { key }: Change): string {

@@ -20,7 +20,6 @@ export interface EventQuery {
 
 /** One query, made by any number of subscribers. */
 export interface Topic {
-  readonly key: string;
   readonly query: EventQuery;
   /** Subscribers share an event if they are alike in all of these. */
   readonly byCaller: CallerDependencies;
@@ -53,9 +52,8 @@ export class Topics {
       .update(JSON.stringify([operation.name, text]))
       .digest('base64');
     const topic = this.#byKey.get(key) ?? {
-      key,
       query,
-      byCaller: new CallerDependencies(),
+      byCaller: new CallerDependencies(key),
       subscribers: 0,
       batchSize: 1,
     };
