@@ -84,8 +84,13 @@ export function once<T>(
 ): Promise<T | undefined> {
   return db.$transaction(async (tx) => {
     // Another instance may be at it, and take a while.
-    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(tx);
     const { count } = await tx.setupStep.createMany({ data: { name }, skipDuplicates: true });
     return count === 1 ? work(tx) : undefined;
   });
+}
+
+/** Lets the rest of a transaction's statements take as long as they need. */
+export async function liftTimeout(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
 }

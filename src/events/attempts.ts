@@ -1,11 +1,10 @@
 // One job: an attempt to deliver an event to a listener, and the record of how it went.
+
 import DataLoader from 'dataloader';
 import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
-import { raw, sql } from '../common/sql.js';
 import type { Database } from '../database/client.js';
 import type { RetryOnOutage } from '../database/retry-on-outage.js';
-import { DATE_TIME } from '../fields/date-time.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import { eventIdOf, type Subscriber } from './topics.js';
 
@@ -13,16 +12,7 @@ const LONGEST_ERROR = 300;
 /** Spreads out the retries of events that failed together. */
 const JITTER = 0.1;
 
-interface Stored extends Pick<EventOf, 'timestamp' | 'data'> {
-  id: number;
-  attempts: number;
-}
-
-export type Attempt = (
-  id: number,
-  type: string,
-  invoke: (event: EventOf) => Promise<unknown>,
-) => Promise<void>;
+type Attempt = (id: number, type: string, invoke: (event: EventOf) => Promise<unknown>) => Promise<void>;
 
 export function createAttempts(
   db: Database,
@@ -31,21 +21,19 @@ export function createAttempts(
   { name, retrySeconds }: Subscriber,
 ): Attempt {
   /** Jobs that run together share their statements. */
-  const batched = <Value>(load: (ids: readonly number[]) => Promise<Value[]>): DataLoader<number, Value> =>
-    new DataLoader((ids) => withRetry(() => load(ids)), { cache: false, batchScheduleFn: setImmediate });
+  const batched = <Value>(load: (ids: number[]) => Promise<Value[]>): DataLoader<number, Value> =>
+    new DataLoader((ids) => withRetry(() => load([...ids])), { cache: false, batchScheduleFn: setImmediate });
   const queued = batched(async (ids) => {
     // A job can outlive its attempt, if its worker dies just after it.
-    const rows = await db.$queryRaw<(Stored & { state: string })[]>(sql`
-      SELECT id::float8, ${raw(DATE_TIME.select('at'))} AS timestamp, data, attempts, state FROM marquee_event
-      WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`);
-    return ids.map((id) => rows.find((row) => row.id === id && row.state === 'QUEUED'));
+    const rows = await db.marqueeEvent.findMany({ where: { id: { in: ids }, listener: name } });
+    return ids.map((id) => rows.find((row) => Number(row.id) === id && row.state === 'QUEUED'));
   });
   const deletions = batched(async (ids) => {
-    await db.$executeRaw`DELETE FROM marquee_event WHERE id = ANY(${ids}::bigint[]) AND listener = ${name}`;
-    return [...ids];
+    await db.marqueeEvent.deleteMany({ where: { id: { in: ids }, listener: name } });
+    return ids;
   });
 
-  async function recordFailure({ id, attempts }: Stored, error: unknown): Promise<void> {
+  async function recordFailure(id: number, attempts: number, error: unknown): Promise<void> {
     const wait = retrySeconds[attempts];
     const asked = error instanceof FailedAttempt ? error.retryAfterSeconds : 0;
     const seconds = wait === undefined ? 0 : Math.max(wait * (1 + Math.random() * JITTER), asked);
@@ -66,9 +54,14 @@ export function createAttempts(
     const stored = await queued.load(id);
     if (!stored) return;
     try {
-      await invoke({ id: eventIdOf(id), type, timestamp: stored.timestamp, data: stored.data });
+      await invoke({
+        id: eventIdOf(id),
+        type,
+        timestamp: stored.at.toISOString(),
+        data: stored.data as object as EventOf['data'],
+      });
     } catch (error) {
-      return recordFailure(stored, error);
+      return recordFailure(id, stored.attempts, error);
     }
     await deletions.load(id);
   };

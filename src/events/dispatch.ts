@@ -104,8 +104,9 @@ async function queueChanges(
     )
     SELECT position::float8, id::float8, topic FROM scanned ORDER BY position, id`);
   const reached = scanned[limit - 1] ?? through;
-  await tx.$executeRaw`
-    UPDATE marquee_listener SET position = ${reached.position}::bigint, change_id = ${reached.id}::bigint
-    WHERE name = ${name} AND topic = ANY(${topics}::text[])`;
+  await tx.marqueeListener.updateMany({
+    where: { name, topic: { in: topics } },
+    data: { position: reached.position, changeId: reached.id },
+  });
   return { queued: scanned.filter(({ topic }) => topics.includes(topic)), reached };
 }

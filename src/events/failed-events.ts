@@ -1,5 +1,7 @@
 // The events that have failed for good, as an admin lists and retries them.
+
 import { allOf, raw, type Sql, sql } from '../common/sql.js';
+import { liftTimeout } from '../database/client.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
@@ -89,7 +91,7 @@ export async function retryEvents(context: Context, names: string[], filter: Eve
   refuseIfAny(errors);
   return transact(context, async ({ db }) => {
     // A receiver that was away for days may have missed a million.
-    await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(db);
     return db.$executeRaw(
       sql`UPDATE marquee_event SET state = 'WAITING', attempts = 0, due_at = now(), error = NULL WHERE ${condition}`,
     );

@@ -1,7 +1,7 @@
 // Consumer offsets: how far each listener has read the change log, for each of its topics.
 
 import { type Sql, sql } from '../common/sql.js';
-import type { Database, Queryable } from '../database/client.js';
+import { type Database, liftTimeout, type Queryable } from '../database/client.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
 import { type LogPosition, WHOLE } from '../history/log.js';
@@ -47,12 +47,12 @@ export interface TopicOffset extends LogPosition {
 /** Forgets the listeners that no process has had for `days`, with their events, so that the log can be pruned. */
 export async function forgetIdleListeners(db: Database, days: number): Promise<void> {
   await db.$transaction(async (tx) => {
-    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(tx);
     const idle = await tx.$queryRaw<{ name: string; topic: string }[]>`
       DELETE FROM marquee_listener WHERE seen_at < now() - make_interval(days => ${Math.max(days, LEAST_IDLE_DAYS)})
       RETURNING name, topic`;
     for (const { name, topic } of idle) {
-      await tx.$executeRaw`DELETE FROM marquee_event WHERE listener = ${name} AND topic = ${topic}`;
+      await tx.marqueeEvent.deleteMany({ where: { listener: name, topic } });
       await removeEventJobs(tx, taskOf(name, topic));
     }
   });

@@ -1,7 +1,7 @@
 // Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
 
 import { anyOf, raw, type Sql, sql } from '../common/sql.js';
-import type { Database, Queryable } from '../database/client.js';
+import { type Database, liftTimeout, type Queryable } from '../database/client.js';
 
 const BATCH = 100;
 
@@ -44,7 +44,7 @@ function withUsage<Result>(
 ): Promise<Result> {
   return db.$transaction(
     async (tx) => {
-      await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+      await liftTimeout(tx);
       // Keeps a change of model from adding a foreign key meanwhile. Uploads and writes go on.
       await tx.$executeRaw`LOCK marquee_image IN ROW EXCLUSIVE MODE`;
       return work(tx, await inUse(tx));

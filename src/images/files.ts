@@ -18,10 +18,7 @@ export class ImageFiles {
   constructor(private readonly db: Database) {}
 
   async find(name: string): Promise<ImageFile | undefined> {
-    const [file] = await this.#reads.run(
-      () =>
-        this.db.$queryRaw<{ length: number }[]>`SELECT length FROM marquee_image_file WHERE name = ${name}`,
-    );
+    const file = await this.#reads.run(() => this.db.marqueeImageFile.findFirst({ where: { name } }));
     if (!file) return undefined;
     const type = MEDIA_TYPES[name.split('.').at(-1) as Ending];
     return { type, length: file.length, pieces: () => this.#pieces(name, file.length) };

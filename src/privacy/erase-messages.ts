@@ -30,7 +30,7 @@ export async function eraseMessages(tx: Queryable, { customerIds, numbers }: Per
     ) RETURNING id`;
   const ids = erased.map(({ id }) => id);
   // A key stays, so that a repeated call sends nothing, unless the key itself holds the number.
-  await tx.$executeRaw`UPDATE idempotency_key SET content_hash = '' WHERE record_id = ANY(${ids}::text[])`;
+  await tx.idempotencyKey.updateMany({ where: { recordId: { in: ids } }, data: { contentHash: '' } });
   await tx.$executeRaw`
     DELETE FROM idempotency_key WHERE record_id = ANY(${ids}::text[])
       AND EXISTS (SELECT FROM unnest(${numbers}::text[]) number WHERE strpos(key, right(number, 7)) > 0)`;

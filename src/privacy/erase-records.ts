@@ -76,8 +76,9 @@ export async function eraseHistory(tx: Queryable, { customerIds, numbers }: Pers
   // Workers hold these while they copy changes into events.
   await tx.$executeRaw`SELECT FROM marquee_listener WHERE topic = 'opt_out CONSENTED' ORDER BY name FOR UPDATE`;
   await tx.$executeRaw`DELETE FROM marquee_event WHERE data->>'phone' = ANY(${numbers}::text[])`;
-  await tx.$executeRaw`
-    DELETE FROM marquee_change WHERE record_id = ANY(${[...customerIds, ...numbers]}::text[]) AND action <> 'DELETED'`;
+  await tx.marqueeChange.deleteMany({
+    where: { recordId: { in: [...customerIds, ...numbers] }, action: { not: 'DELETED' } },
+  });
   await tx.$executeRaw`
     UPDATE marquee_change SET before = jsonb_build_object('id', record_id, 'version', before->'version', 'marquee_erased', true)
     WHERE record_id = ANY(${customerIds}::text[])`;

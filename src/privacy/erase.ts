@@ -1,3 +1,4 @@
+import { liftTimeout } from '../database/client.js';
 import { invalid, REQUIRED } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { removeUnusedImages } from '../images/cleanup.js';
@@ -49,7 +50,7 @@ export async function erasePerson(context: Context, input: PersonInput): Promise
   return transact(context, async (inner) => {
     const tx = inner.db;
     // The history has no index by number, so this reads all of it.
-    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(tx);
     await lockForErasure(tx);
     const holders = await findHolders(inner);
     const person = await findPerson(tx, holders, known);

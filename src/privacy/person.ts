@@ -21,9 +21,12 @@ const valuesOf = (rows: Found[]): string[] => rows.map(({ value }) => value);
 
 /** Finds a person from the numbers and ids that they are first known by. */
 export async function findPerson(tx: Queryable, holders: Holder[], known: Person): Promise<Person> {
-  const lastNumbers = await tx.$queryRaw<Found[]>`
-    SELECT phone AS value FROM customer WHERE id = ANY(${known.customerIds}::text[]) AND phone IS NOT NULL`;
-  const numbers = [...known.numbers, ...valuesOf(lastNumbers)].flatMap(formsOf);
+  const customers = await tx.customer.findMany({
+    where: { id: { in: known.customerIds } },
+    select: { phone: true },
+  });
+  const lastNumbers = customers.map(({ phone }) => phone).filter((phone) => phone !== null);
+  const numbers = [...known.numbers, ...lastNumbers].flatMap(formsOf);
   const owners = await tx.$queryRaw<Found[]>`
     SELECT id AS value FROM customer WHERE phone = ANY(${numbers}::text[])
     UNION SELECT record_id FROM marquee_change

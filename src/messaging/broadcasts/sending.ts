@@ -1,5 +1,6 @@
 import { sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
+import { liftTimeout } from '../../database/client.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
@@ -19,7 +20,7 @@ import {
 } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, rolledBack, transact } from '../../records/write/transaction.js';
-import { messagesOf } from '../messages/message.js';
+import { messagesOf, WAITING } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
 import {
@@ -121,7 +122,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
     const tx = inner.db;
     const broadcast = await lockRecord(inner, broadcastsOf(context), { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
-    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(tx);
     await requireWritableMessages(inner, broadcast);
     // One that is just being put back or retried is then either seen below, or sees the cancellation itself.
     await tx.$executeRaw`
@@ -129,9 +130,10 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
         SELECT FROM message WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED', 'SENDING', 'FAILED', 'UNKNOWN')
         ORDER BY id FOR NO KEY UPDATE
       ) locked`;
-    await tx.$executeRaw`
-      UPDATE message SET status = 'CANCELED', detail = 'The broadcast was canceled.'
-      WHERE broadcast_id = ${id} AND status IN ('SCHEDULED', 'QUEUED')`;
+    await tx.message.updateMany({
+      where: { broadcastId: id, status: { in: WAITING } },
+      data: { status: 'CANCELED', detail: 'The broadcast was canceled.' },
+    });
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
     await requireWritable(inner, broadcastsOf(context), [id]);
     return lockRecord(inner, broadcastsOf(context), { id });
@@ -154,11 +156,8 @@ async function requireWritableMessages(context: Context, broadcast: Broadcast): 
       throw clientError('FORBIDDEN', 'This broadcast has messages that you may not write.');
   }
 
-  await requireAll(
-    context,
-    await context.db.$queryRaw<{ id: string }[]>`
-      SELECT id FROM message WHERE broadcast_id = ${broadcastId} AND status IN ('SCHEDULED', 'QUEUED')`,
-  );
+  const where = { broadcastId, status: { in: WAITING } };
+  await requireAll(context, await context.db.message.findMany({ where, select: { id: true } }));
   const batches = await context.db.broadcastBatch.findMany({
     where: { broadcastId },
     select: { position: true },
