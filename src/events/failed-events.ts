@@ -2,6 +2,7 @@
 
 import { allOf, raw, type Sql, sql } from '../common/sql.js';
 import { liftTimeout } from '../database/client.js';
+import { keysetPage } from '../database/keyset-page.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
 import { type Context, requireScope } from '../graphql/context.js';
@@ -11,7 +12,7 @@ import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { transact } from '../records/write/transaction.js';
-import { eventIdOf, serialOfEvent } from './topics.js';
+import { serialOfEvent } from './topics.js';
 
 /** It was created with its change, and last updated by its last attempt. */
 export interface FailedEvent extends Row {
@@ -22,7 +23,7 @@ export interface FailedEvent extends Row {
   error: string;
 }
 
-export interface EventFilter {
+interface EventFilter {
   listener?: string | null;
   ids?: readonly string[] | null;
 }
@@ -56,32 +57,17 @@ export function openFailedEvents(
   // Workers change these without telling the cache.
   context.reads.forbidKeeping();
   const errors: FieldError[] = [];
-  const chosen = sql`marquee_event e WHERE ${conditionFor(names, args, errors)}`;
+  const source = sql`FROM marquee_event e WHERE ${conditionFor(names, args, errors)}`;
   const { size, after } = readPaging(args, { decode: readCursor }, errors);
   refuseIfAny(errors);
-  const isAhead = after ? sql`(id, listener) > (${after[0]}::bigint, ${after[1]})` : sql`TRUE`;
-  let page: Promise<(Omit<FailedEvent, 'id'> & { id: number })[]> | undefined;
-  function pageAndOneMore(): NonNullable<typeof page> {
-    page ??= fetchRows(
-      context,
-      sql`
-        SELECT id::float8, 1 AS version, listener, type, data, attempts, error,
-          ${raw(DATE_TIME.select('at'))} AS "createdAt", ${raw(DATE_TIME.select('due_at'))} AS "updatedAt"
-        FROM ${chosen} AND ${isAhead} ORDER BY e.id, listener LIMIT ${size + 1}`,
-    );
-    return page;
-  }
-  return {
-    pageSize: size,
-    rows: async () =>
-      (await pageAndOneMore()).slice(0, size).map((row) => ({ ...row, id: eventIdOf(row.id) })),
-    cursorOf: ({ id, listener }) => Buffer.from(`${id} ${listener}`).toString('base64url'),
-    hasNextPage: async () => (await pageAndOneMore()).length > size,
-    hasPreviousPage: async () =>
-      (await fetchRows(context, sql`SELECT 1 FROM ${chosen} AND NOT ${isAhead} LIMIT 1`)).length > 0,
-    totalCount: async () =>
-      (await fetchRows<{ count: number }>(context, sql`SELECT count(*)::int FROM ${chosen}`))[0]?.count ?? 0,
-  };
+  const page = keysetPage<FailedEvent>((statement) => fetchRows(context, statement), size, {
+    columns: sql`'evt_' || id AS id, 1 AS version, listener, type, data, attempts, error,
+      ${raw(DATE_TIME.select('at'))} AS "createdAt", ${raw(DATE_TIME.select('due_at'))} AS "updatedAt"`,
+    source,
+    order: sql`e.id, listener`,
+    isAfter: after && sql`(id, listener) > (${after[0]}::bigint, ${after[1]})`,
+  });
+  return { ...page, cursorOf: ({ id, listener }) => Buffer.from(`${id} ${listener}`).toString('base64url') };
 }
 
 export async function retryEvents(context: Context, names: string[], filter: EventFilter): Promise<number> {

@@ -1,4 +1,5 @@
-import { raw, type Sql, sql } from '../../common/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
+import { keysetPage } from '../../database/keyset-page.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
 import {
   type FieldError,
@@ -19,18 +20,14 @@ import { transact } from '../../records/write/transaction.js';
 import { readAnyForm } from '../consent/numbers.js';
 import { customersOf } from '../customer.js';
 import { messagesOf } from '../messages/message.js';
+
 export interface Conversation extends Row {
   phone: string;
   /** In microseconds since 1970, as text. */
   activeAt: string;
 }
 
-export interface InboxArguments extends Pick<PageArguments, 'first' | 'after'> {
-  unread?: boolean | null;
-}
-
 const COLUMNS = sql`v.phone, v.phone AS id, (extract(epoch FROM v.active_at) * 1000000)::bigint::text AS "activeAt"`;
-const NO_CURSOR = invalid('is not a cursor of this list');
 
 /** Leads from a number to the messages of its conversation. */
 export function partyRelation(context: Context): Relation {
@@ -58,8 +55,9 @@ function unreadOf(context: Context, phone: Sql): Sql {
 function conversationsFor(context: Context, unread?: boolean | null): Sql {
   requireRead(context, messagesOf(context));
   const hasUnread = sql`EXISTS (SELECT FROM ${unreadOf(context, sql`v.phone`)})`;
+  const wanted = unread ? hasUnread : sql`NOT ${hasUnread}`;
   // OFFSET 0 keeps the test to one probe for each conversation that the walk passes.
-  return sql`FROM marquee_conversation v WHERE ${typeof unread === 'boolean' ? (unread ? hasUnread : sql`NOT ${hasUnread}`) : sql`TRUE`}
+  return sql`FROM marquee_conversation v WHERE ${typeof unread === 'boolean' ? wanted : sql`TRUE`}
     AND EXISTS (SELECT FROM message t WHERE t.marquee_party = v.phone AND t.direction = 'INBOUND' AND ${isShown(context)} OFFSET 0)`;
 }
 
@@ -112,64 +110,29 @@ export async function markRead(context: Context, typed: string): Promise<Convers
 }
 
 function readCursor(cursor: string): string[] | ValidationIssue {
-  const [, ...values] = /^inbox (\d{1,17}) ([^\0]*)$/.exec(Buffer.from(cursor, 'base64url').toString()) ?? [];
-  return values.length > 0 ? values : NO_CURSOR;
+  const parts = /^inbox (\d{1,17}) ([^\0]*)$/.exec(Buffer.from(cursor, 'base64url').toString());
+  return parts?.slice(1) ?? invalid('is not a cursor of this list');
 }
 
 /** One page of conversations, the latest first. */
-export class Inbox implements Connection<Conversation> {
-  readonly pageSize: number;
-  readonly #source: Sql;
-  readonly #isAhead: Sql;
-  #page?: Promise<Conversation[]>;
-
-  constructor(
-    private readonly context: Context,
-    args: InboxArguments,
-  ) {
-    this.#source = conversationsFor(context, args.unread);
-    const errors: FieldError[] = [];
-    const { size, after } = readPaging(args, { decode: readCursor }, errors);
-    refuseIfAny(errors);
-    this.pageSize = size;
-    this.#isAhead = after
-      ? sql`(v.active_at, v.phone) < ('epoch'::timestamptz + ${`${after[0]} microseconds`}::interval, ${after[1]})`
-      : sql`TRUE`;
-  }
-
-  async rows(): Promise<Conversation[]> {
-    return (await this.#pageAndOneMore()).slice(0, this.pageSize);
-  }
-
-  cursorOf({ activeAt, phone }: Conversation): string {
-    return Buffer.from(`inbox ${activeAt} ${phone}`).toString('base64url');
-  }
-
-  async hasNextPage(): Promise<boolean> {
-    return (await this.#pageAndOneMore()).length > this.pageSize;
-  }
-
-  async hasPreviousPage(): Promise<boolean> {
-    return (
-      (await fetchRows(this.context, sql`SELECT 1 ${this.#source} AND NOT (${this.#isAhead}) LIMIT 1`))
-        .length > 0
-    );
-  }
-
-  async totalCount(): Promise<number> {
-    const [total] = await fetchRows<{ count: number }>(
-      this.context,
-      sql`SELECT count(*)::int AS count ${this.#source}`,
-    );
-    return total?.count ?? 0;
-  }
-
-  #pageAndOneMore(): Promise<Conversation[]> {
-    this.#page ??= fetchRows(
-      this.context,
-      sql`
-      SELECT ${COLUMNS} ${this.#source} AND ${this.#isAhead} ORDER BY v.active_at DESC, v.phone DESC LIMIT ${raw(String(this.pageSize + 1))}`,
-    );
-    return this.#page;
-  }
+export function openInbox(
+  context: Context,
+  args: PageArguments & { unread?: boolean | null },
+): Connection<Conversation> {
+  const source = conversationsFor(context, args.unread);
+  const errors: FieldError[] = [];
+  const { size, after } = readPaging(args, { decode: readCursor }, errors);
+  refuseIfAny(errors);
+  const page = keysetPage<Conversation>((statement) => fetchRows(context, statement), size, {
+    columns: COLUMNS,
+    source,
+    order: sql`v.active_at DESC, v.phone DESC`,
+    isAfter:
+      after &&
+      sql`(v.active_at, v.phone) < ('epoch'::timestamptz + ${`${after[0]} microseconds`}::interval, ${after[1]})`,
+  });
+  return {
+    ...page,
+    cursorOf: ({ activeAt, phone }) => Buffer.from(`inbox ${activeAt} ${phone}`).toString('base64url'),
+  };
 }

@@ -5,7 +5,7 @@ import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Row } from '../../model/kind.js';
 import { badInput } from '../../records/field-errors.js';
-import { type List, openList } from '../../records/list/list.js';
+import { type Connection, type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { connectionType, defineConnection } from '../../records/schema/connections.js';
 import { recordType } from '../../records/schema/objects.js';
@@ -23,8 +23,8 @@ import {
   countUnread,
   customerWith,
   findConversation,
-  Inbox,
   markRead,
+  openInbox,
   partyRelation,
   readSender,
 } from './conversations.js';
@@ -53,8 +53,10 @@ export function addInbox(builder: Builder): void {
       lastMessage: t.field({
         type: recordType(builder, messages),
         description: 'The latest message, in either direction.',
-        resolve: async (conversation, _args, context) =>
-          (await (await messagesIn(context, conversation, { last: 1 })).rows())[0] as Message,
+        async resolve(conversation, _args, context) {
+          const page = await messagesIn(context, conversation, { last: 1 });
+          return (await page.rows())[0] as Message;
+        },
       }),
       unread: t.int({
         description: 'How many of its inbound messages came after the last `markRead`.',
@@ -68,7 +70,7 @@ export function addInbox(builder: Builder): void {
       }),
     }),
   });
-  const Conversations = defineConnection<Inbox>(
+  const Conversations = defineConnection<Connection<Conversation>>(
     builder,
     ConversationType as unknown as ObjectRef<SchemaTypes, Row>,
   );
@@ -86,7 +88,7 @@ export function addInbox(builder: Builder): void {
         first: t.arg.int({ description: FIRST }),
         after: t.arg.string({ description: AFTER }),
       },
-      resolve: (_root, args, context) => new Inbox(context, args),
+      resolve: (_root, args, context) => openInbox(context, args),
     }),
     [model.freeName('conversation')]: t.field({
       type: ConversationType,
