@@ -5,7 +5,7 @@ import { restore } from '../database/backup/restore.js';
 import type { WaitOptions } from '../database/logged-wait.js';
 import { reachServer } from '../database/open.js';
 import { requeue } from '../messaging/requeue.js';
-import { readArguments, stopSignal } from './command.js';
+import { readArguments, SWITCH, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
 
 /** Unlike other commands, these must not migrate first. */
@@ -30,7 +30,7 @@ export function restoreCommand(args: string[]): Promise<void> {
   const {
     operands: [file],
     flags,
-  } = readArguments(args, ['FILE'], { resume: { type: 'boolean' } });
+  } = readArguments(args, ['FILE'], { resume: SWITCH });
   return withServer(async (url, options) => {
     const { takenAt, inDoubt } = await restore(
       url,

@@ -13,6 +13,9 @@ export type Command = (args: string[]) => Promise<void>;
 /** A command that was called wrongly. */
 export class UsageError extends Error {}
 
+export const TEXT = { type: 'string' } as const;
+export const SWITCH = { type: 'boolean' } as const;
+
 type Flags = NonNullable<ParseArgsConfig['options']>;
 type Parsed<Given extends Flags> = ReturnType<typeof parseArgs<{ options: Given; allowPositionals: true }>>;
 

@@ -31,7 +31,7 @@ export async function readConfig(): Promise<Config | undefined> {
     checkConfig(exported.default);
   } catch (error) {
     throw error instanceof ConfigError
-      ? new OperatorError(`In ${placeOf(error.cause, file)}, ${error.what}`)
+      ? new OperatorError(`In ${locationOf(error.cause, file)}, ${error.what}`)
       : error;
   }
   return exported.default;
@@ -49,16 +49,18 @@ async function importFile(file: string): Promise<{ default?: Config }> {
     const [what = '', where = ''] = messageOf(error).split('\n');
     // A syntax error names its file and line in its message, and may be in a file that the config imports.
     const parsed = what.startsWith('ParseError') && /^(.+):(\d+):\d+$/.exec(where.trim());
-    const place =
-      parsed && parsed[1] !== realpathSync(file) ? `${parsed[1]}:${parsed[2]}` : placeOf(error, file);
+    const location =
+      parsed && parsed[1] !== realpathSync(file) ? `${parsed[1]}:${parsed[2]}` : locationOf(error, file);
     const missing = /^(\w+) is not defined$/.exec(what)?.[1];
     const hint = missing && Object.hasOwn(marquee, missing) ? ". Import it from 'marquee'." : '';
-    throw new OperatorError(`${place} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}${hint}`);
+    throw new OperatorError(
+      `${location} cannot be loaded: ${what.replace(/^ParseError: /, '').trim()}${hint}`,
+    );
   }
 }
 
 /** The file, with the line of it that the error came through, if that is known. */
-function placeOf(error: unknown, file: string): string {
+function locationOf(error: unknown, file: string): string {
   const trace = error instanceof Error ? `${error.message}\n${error.stack}` : '';
   const path = realpathSync(file);
   const line = [path, pathToFileURL(path).href]

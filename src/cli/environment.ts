@@ -9,7 +9,7 @@ const onOrOff: Reader = (value) => (value === 'on' || value === 'off' ? value ==
 const list: Reader = (value) => (value === 'none' ? [] : value.split(/[\s,]+/).filter(Boolean));
 
 /** Each setting's variable, by its dotted path among the options. */
-export const VARIABLES: Record<string, [name: string, read: Reader]> = {
+const VARIABLES: Record<string, [name: string, read: Reader]> = {
   host: ['HOST', text],
   port: ['PORT', number],
   databaseUrl: ['DATABASE_URL', text],

@@ -3,10 +3,8 @@ import { codeOf, OperatorError } from '../common/operator-error.js';
 import { createContext } from '../graphql/context.js';
 import { exportRecords } from '../transfer/export/export.js';
 import { readExportOptions } from '../transfer/options.js';
-import { asUsage, keepHeapSmall, pickKind, readArguments, UsageError } from './command.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, TEXT, UsageError } from './command.js';
 import { withServices } from './services.js';
-
-const TEXT = { type: 'string' } as const;
 
 export async function exportCommand(args: string[]): Promise<void> {
   const {

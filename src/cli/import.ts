@@ -11,10 +11,9 @@ import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
 import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
-import { asUsage, keepHeapSmall, pickKind, readArguments, warn } from './command.js';
+import { asUsage, keepHeapSmall, pickKind, readArguments, SWITCH, TEXT, warn } from './command.js';
 import { withServices } from './services.js';
 
-const TEXT = { type: 'string' } as const;
 /** The flags that say how a file is to be read. */
 export const READING_FLAGS = {
   'date-order': TEXT,
@@ -25,9 +24,9 @@ export const READING_FLAGS = {
   region: TEXT,
 } as const;
 const FLAGS = {
-  'dry-run': { type: 'boolean' },
-  'skip-invalid': { type: 'boolean' },
-  json: { type: 'boolean' },
+  'dry-run': SWITCH,
+  'skip-invalid': SWITCH,
+  json: SWITCH,
   map: { ...TEXT, multiple: true },
   default: { ...TEXT, multiple: true },
   ...READING_FLAGS,
@@ -52,13 +51,12 @@ export async function importCommand(args: string[]): Promise<void> {
       importFile(context, { kind, path, options, stop, progress });
     const spooling = { limit: LIMITS.importBytes, signal: stop, log: services.log };
     await removeAbandonedFolders(services.log);
-    const report = await (isPlainFile
-      ? load(file)
-      : withSpooled(file === '-' ? process.stdin : createReadStream(file), spooling, load)
-    )
-      .catch((error: unknown) =>
-        Promise.reject(stop.aborted ? new OperatorError('Stopped. Nothing was imported.') : error),
-      )
+    const spool = (): Promise<Report> =>
+      withSpooled(file === '-' ? process.stdin : createReadStream(file), spooling, load);
+    const report = await (isPlainFile ? load(file) : spool())
+      .catch((error: unknown) => {
+        throw stop.aborted ? new OperatorError('Stopped. Nothing was imported.') : error;
+      })
       .finally(() => progress && process.stderr.write('\r\x1b[K'));
     if (json) console.log(JSON.stringify(report));
     else print(report, options.dryRun);
@@ -70,13 +68,10 @@ export async function importCommand(args: string[]): Promise<void> {
 export async function checkFile(file: string): Promise<boolean> {
   const stats = await access(file, constants.R_OK)
     .then(() => stat(file))
-    .catch((error: unknown) =>
-      Promise.reject(
-        new OperatorError(
-          `Cannot read ${file}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : codeOf(error)}.`,
-        ),
-      ),
-    );
+    .catch((error: unknown) => {
+      const cause = codeOf(error) === 'ENOENT' ? 'there is no such file' : codeOf(error);
+      throw new OperatorError(`Cannot read ${file}: ${cause}.`);
+    });
   if (stats.isDirectory()) throw new OperatorError(`${file} is a folder. Name a file in it.`);
   if (stats.size > LIMITS.importBytes) throw fileTooLarge(LIMITS.importBytes);
   return stats.isFile();
@@ -91,29 +86,15 @@ function progressBar(): (share: number) => void {
   };
 }
 
-function print(
-  {
-    created,
-    updated,
-    unchanged,
-    invalid,
-    errors,
-    summary,
-    accepted,
-    columns,
-    ignoredColumns,
-    notices,
-    transactionId,
-  }: Report,
-  isDryRun: boolean,
-): void {
-  for (const { column, field, sample, isGuess } of columns)
+function print(report: Report, isDryRun: boolean): void {
+  const { created, updated, unchanged, invalid, errors, accepted, ignoredColumns, transactionId } = report;
+  for (const { column, field, sample, isGuess } of report.columns)
     if (field && (isGuess || isDryRun))
       warn(`${column} was read as ${field}${sample === null ? '' : `, as in ${JSON.stringify(sample)}`}.`);
-  notices.forEach(warn);
+  report.notices.forEach(warn);
   if (ignoredColumns.length > 0)
     warn(`Ignored columns: ${ignoredColumns.join(', ')}. To use one, add --map COLUMN=FIELD.`);
-  for (const { count, rows, message } of summary)
+  for (const { count, rows, message } of report.summary)
     if (count > 1) warn(`${grouped(count)} rows are like row ${rows[0]}: ${message}`);
   const shown = accepted ? errors : errors.slice(0, ERRORS_SHOWN);
   for (const { row, message } of shown) warn(row === null ? message : `Row ${row}: ${message}`);
@@ -121,14 +102,13 @@ function print(
     warn(`…and ${grouped(errors.length - shown.length)} more. --json lists them.`);
 
   const counts = `${grouped(created)} created, ${grouped(updated)} updated, ${grouped(unchanged)} unchanged`;
-  if (accepted)
-    console.log(
-      `${isDryRun ? 'Dry run, nothing written: ' : ''}${counts}${invalid ? `, ${grouped(invalid)} skipped` : ''}.`,
-    );
-  else
-    warn(
-      `Nothing was imported.${invalid ? ` Mend the ${invalid === 1 ? 'row' : `${grouped(invalid)} rows`}, or add --skip-invalid.` : ''}`,
-    );
+  if (accepted) {
+    const skipped = invalid ? `, ${grouped(invalid)} skipped` : '';
+    console.log(`${isDryRun ? 'Dry run, nothing written: ' : ''}${counts}${skipped}.`);
+  } else {
+    const rows = invalid === 1 ? 'row' : `${grouped(invalid)} rows`;
+    warn(`Nothing was imported.${invalid ? ` Mend the ${rows}, or add --skip-invalid.` : ''}`);
+  }
   // Scripts read the counts, so those stay alone on stdout.
   if (transactionId) warn(`To take this back: marquee undo ${transactionId}`);
 }

@@ -28,7 +28,7 @@ function kindNameFrom(path: string): string {
     .replace(/(?<=s[sh]|ch|x)es$|(?<![su])s$/, '');
 }
 
-function requireSound(config: Config): void {
+function requireValid(config: Config): void {
   try {
     checkConfig(config);
   } catch (error) {
@@ -49,7 +49,7 @@ export async function draftConfig(
     ({ name, plural }) => name === capitalized(given) || plural.toLowerCase() === plain,
   );
   const name = existing?.name ?? capitalized(given);
-  if (!existing) requireSound({ kinds: { ...kinds, [name]: { fields: { name: text() } } } });
+  if (!existing) requireValid({ kinds: { ...kinds, [name]: { fields: { name: text() } } } });
 
   const model = createModel({ kinds: { [name]: {}, ...kinds } });
   const kind = model.kind(name);
@@ -72,5 +72,8 @@ export async function draftConfig(
 
 function warnOnce(): (text: string) => void {
   const said = new Set<string>();
-  return (line) => void (said.has(line) || (said.add(line) && warn(line)));
+  return (line) => {
+    if (!said.has(line)) warn(line);
+    said.add(line);
+  };
 }

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { messageOf, OperatorError } from '../common/operator-error.js';
 import { readImportOptions } from '../transfer/options.js';
-import { asUsage, readArguments, UsageError } from './command.js';
+import { asUsage, readArguments, TEXT, UsageError } from './command.js';
 import { configPath } from './environment.js';
 import { checkFile, READING_FLAGS } from './import.js';
 import { draftConfig } from './infer-config.js';
@@ -33,7 +33,7 @@ export async function init(args: string[]): Promise<void> {
   const {
     operands: [data],
     flags: { kind: wanted, ...flags },
-  } = readArguments(args, ['[FILE]'], { kind: { type: 'string' }, ...READING_FLAGS });
+  } = readArguments(args, ['[FILE]'], { kind: TEXT, ...READING_FLAGS });
   if (data === undefined && wanted !== undefined) throw new UsageError('--kind needs a FILE to go by.');
   const options = asUsage(() => readImportOptions(flags));
   if (data !== undefined && !(await checkFile(data)))

@@ -1,7 +1,7 @@
 import { createKey, isKeyName, listKeys, revokeKey } from '../access/keys.js';
 import { scopesOf } from '../access/scopes.js';
 import { OperatorError } from '../common/operator-error.js';
-import { type Command, readArguments, UsageError, withDatabase } from './command.js';
+import { type Command, readArguments, TEXT, UsageError, withDatabase } from './command.js';
 import { readSettings } from './environment.js';
 import { withServices } from './services.js';
 
@@ -9,7 +9,7 @@ const create: Command = (args) => {
   const {
     operands: [name],
     flags,
-  } = readArguments(args, ['NAME'], { scopes: { type: 'string' }, 'daily-segments': { type: 'string' } });
+  } = readArguments(args, ['NAME'], { scopes: TEXT, 'daily-segments': TEXT });
   if (!isKeyName(name)) throw new UsageError('NAME must be 1 to 100 printable characters.');
   const scopes = [...new Set(flags.scopes?.split(/[\s,]+/).filter(Boolean))];
   const quota = flags['daily-segments'];

@@ -2,11 +2,11 @@ import { createLogger } from '../common/log.js';
 import { OperatorError } from '../common/operator-error.js';
 import { migrateModel } from '../config/services.js';
 import { reachServer } from '../database/open.js';
-import { readArguments, withDatabase } from './command.js';
+import { readArguments, SWITCH, withDatabase } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
 
-const FLAGS = { 'dry-run': { type: 'boolean' }, 'drop-unused': { type: 'boolean' } } as const;
+const FLAGS = { 'dry-run': SWITCH, 'drop-unused': SWITCH };
 
 export async function migrate(args: string[]): Promise<void> {
   const { 'dry-run': dryRun, 'drop-unused': dropUnused } = readArguments(args, [], FLAGS).flags;

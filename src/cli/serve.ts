@@ -1,16 +1,24 @@
 import type { RequestListener } from 'node:http';
 import { type Gateway, startGateway } from '../server/gateway.js';
 import { addressOf } from '../settings.js';
-import { keepHeapSmall, readArguments, stopSignal, UsageError, untilAborted } from './command.js';
+import {
+  keepHeapSmall,
+  readArguments,
+  SWITCH,
+  stopSignal,
+  TEXT,
+  UsageError,
+  untilAborted,
+} from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
 import { drain, listen } from './http-server.js';
 
 export async function serve(args: string[]): Promise<void> {
   const { flags } = readArguments(args, [], {
-    port: { type: 'string' },
-    sample: { type: 'boolean' },
-    'no-worker': { type: 'boolean' },
+    port: TEXT,
+    sample: SWITCH,
+    'no-worker': SWITCH,
   });
   keepHeapSmall(70);
   const { port } = flags;

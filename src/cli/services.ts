@@ -5,6 +5,7 @@ import type { Services } from '../graphql/context.js';
 import { withDatabase } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
+
 /** Runs a command's work on the database and the model that the settings and the config name. */
 export async function withServices(
   work: (services: Services, stop: AbortSignal, database: OpenDatabase, config?: Config) => Promise<void>,

@@ -6,15 +6,10 @@ import { withServices } from './services.js';
 export async function work(args: string[]): Promise<void> {
   readArguments(args, [], {});
   return withServices(async (services, stop, database, config) => {
-    const providers = config?.providers;
     const { settings } = services;
     const worker = startWorker(database, services, config);
-    console.log(
-      [
-        `The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`,
-        ...providerNotices(settings, providers),
-      ].join('\n'),
-    );
+    console.log(`The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`);
+    for (const notice of providerNotices(settings, config?.providers)) console.log(notice);
     // With no /healthz to fail, its exit status is what tells a supervisor to act.
     const failure = await Promise.race([untilAborted(stop), database.supervisor.firstFailure]);
     await worker.stop();

@@ -34,24 +34,20 @@ export async function loadSample({ db, settings, model }: Services): Promise<voi
       Food: await readUsdaFoods(),
       Product: sampleProducts,
     };
-    const catalog = model.catalog.flatMap((kind): [Kind, Values[]][] => {
-      const items = samples[kind.name];
-      return items && fitsSample(kind) ? [[kind, items]] : [];
-    });
-    const names = [...new Set(catalog.flatMap(([, items]) => items.map((item) => item.category)))];
-    const made = await insert(
-      categories,
-      names.map((name) => ({ name })),
-    );
-    for (const [kind, items] of catalog) {
-      await insert(
-        kind,
-        items.map((item) => ({ ...item, categoryId: made[names.indexOf(item.category)]?.id })),
-      );
+    const catalog = model.catalog.filter((kind) => samples[kind.name] && fitsSample(kind));
+    const itemsOf = (kind: Kind): Values[] => samples[kind.name] ?? [];
+    const names = [...new Set(catalog.flatMap(itemsOf).map((item) => item.category))];
+    const categoryInputs = names.map((name) => ({ name }));
+    const made = await insert(categories, categoryInputs);
+    for (const kind of catalog) {
+      const items = itemsOf(kind).map((item) => ({
+        ...item,
+        categoryId: made[names.indexOf(item.category)]?.id,
+      }));
+      await insert(kind, items);
     }
     if (fitsSample(customers)) await insert(customers, sampleCustomers);
-    for (const kind of [categories, customers, ...catalog.map(([each]) => each)])
-      await settleAfterLoad(tx, kind);
+    for (const kind of [categories, customers, ...catalog]) await settleAfterLoad(tx, kind);
   });
 }
 
