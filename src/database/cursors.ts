@@ -16,7 +16,7 @@ export async function* inBatches<Found>(tx: Queryable, query: Sql, size: number)
 export const BATCH_BYTES = 2 * 2 ** 20;
 const SIZES_AT_ONCE = 1000;
 
-export interface SizedQuery {
+interface SizedQuery {
   columns: Sql;
   /** About how many bytes a row's columns take. */
   bytes: Sql;

@@ -5,7 +5,7 @@ import { connectDirectly } from './direct-connection.js';
 
 const ANSWER_MS = 2000;
 
-export type DatabaseState = 'primary' | 'standby' | 'down';
+type DatabaseState = 'primary' | 'standby' | 'down';
 
 /** Asks how the database is doing, on a connection of its own, so that it never waits behind callers. */
 export class HealthCheck {

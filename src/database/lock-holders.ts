@@ -3,7 +3,7 @@ import type pg from 'pg';
 
 const NAMED_AT_MOST = 3;
 
-export interface LockHolder {
+interface LockHolder {
   pid: number;
   program: string | null;
   /** PostgreSQL hides the state and the age of another role's session. */

@@ -34,7 +34,10 @@ export function refuseNewer(applied: string[], known: string[], subject = 'datab
 
 export async function knownMigrations(): Promise<string[]> {
   const entries = await readdir(FOLDER, { withFileTypes: true });
-  return entries.flatMap((entry) => (entry.isDirectory() ? entry.name : [])).sort();
+  return entries
+    .filter((entry) => entry.isDirectory())
+    .map(({ name }) => name)
+    .sort();
 }
 
 export async function appliedMigrations(client: pg.Client): Promise<string[]> {

@@ -7,7 +7,7 @@ import { HealthCheck } from './health-check.js';
 import { migrate } from './migrate.js';
 import { Statements } from './prepared-statements.js';
 
-export interface DatabaseServer {
+interface DatabaseServer {
   /** Reaches PostgreSQL itself, past any pooler. */
   url: string;
   /** Where the data is, if the server is the embedded one. */

@@ -65,7 +65,7 @@ export async function enqueue(tx: Queryable, jobs: Sql): Promise<void> {
   await tx.$queryRaw(sql`WITH jobs AS (${jobs}) SELECT ${commas(additions)}`);
 }
 
-export interface NewJob {
+interface NewJob {
   task: string;
   payload: object;
   /** How long to wait before it runs. */

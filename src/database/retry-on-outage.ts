@@ -6,7 +6,7 @@ const RETRY_MS = 500;
 const QUIET_MS = 5000;
 
 /** Repeats database work, which must be safe to repeat, for as long as an outage lasts. */
-export type RetryOnOutage = <Result>(work: () => Promise<Result>) => Promise<Result>;
+type RetryOnOutage = <Result>(work: () => Promise<Result>) => Promise<Result>;
 
 /** Once `stop` is aborted, the next failure is the last. */
 export function createOutageRetry(log: Logger, stop: AbortSignal): RetryOnOutage {

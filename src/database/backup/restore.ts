@@ -21,7 +21,7 @@ import { LineReader } from './line-reader.js';
 /** `migrate` may have registered the config's listeners in a database that is otherwise empty. */
 const LISTENERS = 'marquee_listener';
 
-export interface Restored {
+interface Restored {
   takenAt: string;
   /** How many messages may have gone out since then, and are now UNKNOWN. */
   inDoubt: number;

@@ -12,7 +12,7 @@ import type { Installation } from './installation.js';
 import { identify, isSameFile, readIfPresent, worksIn } from './processes.js';
 
 /** A running server. */
-export interface Postmaster {
+interface Postmaster {
   identity: string;
   port: number;
   isReady: boolean;

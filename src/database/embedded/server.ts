@@ -7,7 +7,7 @@ import { install } from './installation.js';
 import { ensureRunning, freePort, initialize, stopIfRunning } from './postmaster.js';
 import { identify, isRunning, withLock } from './processes.js';
 
-export interface EmbeddedServer {
+interface EmbeddedServer {
   url: string;
   /** The folder that holds the data. */
   location: string;

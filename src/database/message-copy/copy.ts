@@ -1,17 +1,19 @@
 // Four released migrations rewrite and index `message` under a lock that stops all reads. Here their slow statements
 // run on a copy instead, which has the same name in a schema of its own. A trigger notes the rows that change
 // meanwhile. The migration's transaction then only copies the last of those, and puts the copy in the table's place.
+
 import type pg from 'pg';
 import { inTransaction, type LockRetry } from '../lock-retry.js';
 import type { WaitOptions } from '../logged-wait.js';
 import type { Migration } from '../migrations.js';
 import {
-  indexStatements,
-  revokeStatements,
-  storedColumns,
-  takeOverStatements,
-  uncopyableParts,
-  validationStatements,
+  INDEX_STATEMENTS,
+  REVOKE_STATEMENTS,
+  readCatalog,
+  STORED_COLUMNS,
+  TAKE_OVER_STATEMENTS,
+  UNCOPYABLE_PARTS,
+  VALIDATION_STATEMENTS,
 } from './definition.js';
 import { type SlowStatements, splitSlowStatements } from './statements.js';
 
@@ -65,14 +67,20 @@ export class MessageCopy {
       `SELECT quote_ident(current_schema()) AS home FROM message OFFSET ${LEAST_MESSAGES - 1} LIMIT 1`,
     );
     if (!rows[0]) return undefined;
-    const uncopyable = await uncopyableParts(client);
+    const uncopyable = await readCatalog(client, UNCOPYABLE_PARTS);
     if (uncopyable.length > 0) {
       log?.warn(
         `The table message is migrated in place, and requests wait meanwhile, since a copy would lose: ${uncopyable.join('; ')}`,
       );
       return undefined;
     }
-    return new MessageCopy(client, split.slow, split.rest, rows[0].home, await storedColumns(client));
+    return new MessageCopy(
+      client,
+      split.slow,
+      split.rest,
+      rows[0].home,
+      await readCatalog(client, STORED_COLUMNS),
+    );
   }
 
   /** Makes the copy, while the original is read and written. */
@@ -85,7 +93,7 @@ export class MessageCopy {
       }),
     );
     const fill = async (): Promise<void> => {
-      const indexes = await indexStatements(client);
+      const indexes = await readCatalog(client, INDEX_STATEMENTS);
       await this.#onCopy(async () => {
         await client.query(
           `CREATE TABLE message (LIKE ${this.home}.message INCLUDING ALL EXCLUDING INDEXES)`,
@@ -114,13 +122,13 @@ export class MessageCopy {
     const { client, home } = this;
     await this.catchUp();
     await client.query(`DROP FUNCTION ${SCHEMA}.note_change CASCADE`);
-    const takeOver = await takeOverStatements(client);
+    const takeOver = await readCatalog(client, TAKE_OVER_STATEMENTS);
     await client.query(`
       DROP TABLE message;
       ALTER TABLE ${SCHEMA}.message SET SCHEMA ${home};
       ALTER TABLE ${SCHEMA}.marquee_conversation SET SCHEMA ${home};
       ALTER FUNCTION ${SCHEMA}.marquee_phone_key SET SCHEMA ${home}`);
-    await client.query([...(await revokeStatements(client)), ...takeOver].join(';'));
+    await client.query([...(await readCatalog(client, REVOKE_STATEMENTS)), ...takeOver].join(';'));
     return this.rest;
   }
 
@@ -167,6 +175,8 @@ export async function removeMessageCopy(client: pg.Client): Promise<void> {
   const { rowCount } = await client.query('SELECT FROM pg_namespace WHERE nspname = $1', [SCHEMA]);
   if (rowCount === 0) return;
   await inTransaction(client, async () => {
-    await client.query([...(await validationStatements(client)), `DROP SCHEMA ${SCHEMA} CASCADE`].join(';'));
+    await client.query(
+      [...(await readCatalog(client, VALIDATION_STATEMENTS)), `DROP SCHEMA ${SCHEMA} CASCADE`].join(';'),
+    );
   });
 }
