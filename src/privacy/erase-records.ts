@@ -10,7 +10,7 @@ import type { Kind } from '../model/kind.js';
 import { isRestricted } from '../records/row-rules.js';
 import { deleteRecords, updateRecords } from '../records/write/write.js';
 import type { Person } from './person.js';
-import type { Holder } from './personal-columns.js';
+import type { PersonalColumn } from './personal-columns.js';
 
 export function requireEveryRow(context: Context, kind: Kind): void {
   if (!isRestricted(context, kind, 'write')) return;
@@ -21,10 +21,10 @@ export function requireEveryRow(context: Context, kind: Kind): void {
  * Empties a field, or gives it its default, wherever it holds the person. If it is served, that is an ordinary update,
  * with its scopes and hooks.
  */
-async function release(context: Context, holder: Holder, person: Person): Promise<void> {
-  const { served, isList } = holder;
-  const theirs = holder.holds === 'number' ? person.numbers : person.customerIds;
-  const [table, column] = [raw(quoted(holder.table)), raw(quoted(holder.column))];
+async function clearColumn(context: Context, personal: PersonalColumn, person: Person): Promise<void> {
+  const { served, isList } = personal;
+  const theirs = personal.holds === 'number' ? person.numbers : person.customerIds;
+  const [table, column] = [raw(quoted(personal.table)), raw(quoted(personal.column))];
   const rows = await context.db.$queryRaw<{ id: string; held: string | string[] }[]>(sql`
     SELECT t.id, t.${column} AS held FROM ${table} t
     WHERE ${isList ? sql`t.${column} && ${theirs}::text[]` : sql`t.${column} = ANY(${theirs}::text[])`}
@@ -36,9 +36,9 @@ async function release(context: Context, holder: Holder, person: Person): Promis
     others: [held].flat().filter((each) => !theirs.includes(each)),
   }));
   const emptied = remaining.find(({ others }) => others.length === 0);
-  if (emptied && holder.isRequired) {
+  if (emptied && personal.isRequired) {
     const mayRead = context.caller.can(served?.kind.readScope ?? 'admin');
-    const complaint = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${holder.label}, which cannot be empty.`;
+    const complaint = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${personal.label}, which cannot be empty.`;
     throw clientError('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
   }
   if (served) {
@@ -58,17 +58,18 @@ async function release(context: Context, holder: Holder, person: Person): Promis
   );
 }
 
-export async function eraseRecords(context: Context, holders: Holder[], person: Person): Promise<void> {
-  for (const holder of holders) await release(context, holder, person);
+export async function eraseRecords(
+  context: Context,
+  columns: PersonalColumn[],
+  person: Person,
+): Promise<void> {
+  for (const personal of columns) await clearColumn(context, personal, person);
   const living = await context.db.customer.findMany({
     where: { id: { in: person.customerIds } },
     select: { id: true },
   });
-  await deleteRecords(
-    context,
-    customersOf(context),
-    living.map(({ id }) => id),
-  );
+  const ids = living.map(({ id }) => id);
+  await deleteRecords(context, customersOf(context), ids);
 }
 
 /** Of a customer, only the fact of their deletion stays, so that listeners hear of it. */

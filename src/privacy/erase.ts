@@ -13,9 +13,9 @@ import { transact } from '../records/write/transaction.js';
 import { eraseConsents, eraseFromBroadcasts, eraseMessages } from './erase-messages.js';
 import { eraseHistory, eraseRecords, requireEveryRow } from './erase-records.js';
 import { findPerson, findPhotos, type Person } from './person.js';
-import { findHolders } from './personal-columns.js';
+import { findPersonalColumns } from './personal-columns.js';
 
-export interface PersonInput {
+interface PersonInput {
   phone?: string | null;
   customerId?: string | null;
 }
@@ -52,10 +52,10 @@ export async function erasePerson(context: Context, input: PersonInput): Promise
     // The history has no index by number, so this reads all of it.
     await liftTimeout(tx);
     await lockForErasure(tx);
-    const holders = await findHolders(inner);
-    const person = await findPerson(tx, holders, known);
+    const columns = await findPersonalColumns(inner);
+    const person = await findPerson(tx, columns, known);
     await eraseFromBroadcasts(tx, person);
-    await eraseRecords(inner, holders, person);
+    await eraseRecords(inner, columns, person);
     const count = await eraseMessages(tx, person);
     await eraseConsents(tx, person);
     const photos = await findPhotos(tx, person);

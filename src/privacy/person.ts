@@ -3,7 +3,7 @@ import type { Queryable } from '../database/client.js';
 import { quoted } from '../database/model/names.js';
 import { formsOf } from '../messaging/consent/numbers.js';
 import { IMAGE_PREFIX } from '../model/images.js';
-import type { Holder } from './personal-columns.js';
+import type { PersonalColumn } from './personal-columns.js';
 
 /** All that someone is known by, in the records, the messages and the history. */
 export interface Person {
@@ -13,28 +13,28 @@ export interface Person {
   numbers: string[];
 }
 
-interface Found {
-  value: string;
+async function findValues(tx: Queryable, query: Sql): Promise<string[]> {
+  return (await tx.$queryRaw<{ value: string }[]>(query)).map(({ value }) => value);
 }
 
-const valuesOf = (rows: Found[]): string[] => rows.map(({ value }) => value);
-
 /** Finds a person from the numbers and ids that they are first known by. */
-export async function findPerson(tx: Queryable, holders: Holder[], known: Person): Promise<Person> {
+export async function findPerson(tx: Queryable, personal: PersonalColumn[], known: Person): Promise<Person> {
   const customers = await tx.customer.findMany({
     where: { id: { in: known.customerIds } },
     select: { phone: true },
   });
   const lastNumbers = customers.map(({ phone }) => phone).filter((phone) => phone !== null);
   const numbers = [...known.numbers, ...lastNumbers].flatMap(formsOf);
-  const owners = await tx.$queryRaw<Found[]>`
+  const customerIds = await findValues(
+    tx,
+    sql`
     SELECT id AS value FROM customer WHERE phone = ANY(${numbers}::text[])
     UNION SELECT record_id FROM marquee_change
     WHERE table_name = 'customer' AND action = 'DELETED' AND before->>'phone' = ANY(${numbers}::text[])
       AND NOT EXISTS (SELECT FROM customer WHERE id = record_id)
-    UNION SELECT unnest(${known.customerIds}::text[])`;
-  const customerIds = valuesOf(owners);
-  const columns = holders
+    UNION SELECT unnest(${known.customerIds}::text[])`,
+  );
+  const columns = personal
     .filter(({ table, holds }) => table === 'customer' && holds === 'number')
     .map(({ column }) => column);
   const isAnothers = anyOf(
@@ -44,21 +44,23 @@ export async function findPerson(tx: Queryable, holders: Holder[], known: Person
         AND id <> ALL(${customerIds}::text[]))`,
     ),
   );
-  const otherNumbers = await tx.$queryRaw<Found[]>(sql`
+  const otherNumbers = await findValues(
+    tx,
+    sql`
     SELECT value FROM (
       SELECT value FROM ${valuesEverHeld(customerIds)} WHERE key = ANY(${columns}::text[])
       UNION SELECT marquee_party FROM message
       WHERE customer_id = ANY(${customerIds}::text[]) OR marquee_former_customer_id = ANY(${customerIds}::text[])
-    ) used WHERE value IS NOT NULL AND NOT ${isAnothers}`);
-  return { customerIds, numbers: [...new Set([...numbers, ...valuesOf(otherNumbers).flatMap(formsOf)])] };
+    ) used WHERE value IS NOT NULL AND NOT ${isAnothers}`,
+  );
+  return { customerIds, numbers: [...new Set([...numbers, ...otherNumbers.flatMap(formsOf)])] };
 }
 
 /** The images that a person's record has, or has had. */
-export async function findPhotos(tx: Queryable, { customerIds }: Person): Promise<string[]> {
-  return valuesOf(
-    await tx.$queryRaw<Found[]>(
-      sql`SELECT DISTINCT value FROM ${valuesEverHeld(customerIds)} WHERE starts_with(value, ${`${IMAGE_PREFIX}_`})`,
-    ),
+export function findPhotos(tx: Queryable, { customerIds }: Person): Promise<string[]> {
+  return findValues(
+    tx,
+    sql`SELECT DISTINCT value FROM ${valuesEverHeld(customerIds)} WHERE starts_with(value, ${`${IMAGE_PREFIX}_`})`,
   );
 }
 

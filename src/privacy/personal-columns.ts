@@ -6,7 +6,7 @@ import type { Context } from '../graphql/context.js';
 import { customersOf } from '../messaging/customer.js';
 import { type Kind, writableFields } from '../model/kind.js';
 
-export interface Holder {
+export interface PersonalColumn {
   table: string;
   column: string;
   holds: 'number' | 'customer';
@@ -18,41 +18,45 @@ export interface Holder {
   served?: { kind: Kind; name: string };
 }
 
-export async function findHolders(context: Context): Promise<Holder[]> {
-  const served = servedHolders(context);
-  const others = (await storedHolders(context)).filter(
+export async function findPersonalColumns(context: Context): Promise<PersonalColumn[]> {
+  const served = servedColumns(context);
+  const others = (await storedColumns(context)).filter(
     ({ table, column }) => !served.some((each) => each.table === table && each.column === column),
   );
   return [...served, ...others];
 }
 
-function servedHolders(context: Context): Holder[] {
-  const holders: Holder[] = [];
+function servedColumns(context: Context): PersonalColumn[] {
+  const columns: PersonalColumn[] = [];
   for (const kind of context.model.kinds.filter(({ isManaged }) => !isManaged)) {
     for (const [name, field] of writableFields(kind)) {
       if (!isPhone(field) && !kind.references[name]?.includes(customersOf(context))) continue;
-      const place = { table: kind.tableName, column: field.column as string, label: `${kind.name}.${name}` };
-      holders.push({ ...place, ...describe(field), served: { kind, name } });
+      const location = {
+        table: kind.tableName,
+        column: field.column as string,
+        label: `${kind.name}.${name}`,
+      };
+      columns.push({ ...location, ...describe(field), served: { kind, name } });
     }
   }
-  return holders;
+  return columns;
 }
 
-async function storedHolders(context: Context): Promise<Holder[]> {
+async function storedColumns(context: Context): Promise<PersonalColumn[]> {
   const [stored] = await context.db.$queryRaw<{ memory: StoredSchema }[]>`SELECT memory FROM marquee_model`;
-  const holders: Holder[] = [];
+  const columns: PersonalColumn[] = [];
   for (const kind of stored?.memory.kinds ?? []) {
     for (const field of kind.fields) {
       if (!isPhone(fieldOf(field)) && field.target !== customersOf(context).tableName) continue;
       const rules = describe(fieldOf(field));
-      const place = { table: kind.table, column: field.column, label: `${kind.name}.${field.name}` };
-      holders.push({ ...place, ...rules, isRequired: field.isInUse && rules.isRequired });
+      const location = { table: kind.table, column: field.column, label: `${kind.name}.${field.name}` };
+      columns.push({ ...location, ...rules, isRequired: field.isInUse && rules.isRequired });
     }
   }
-  return holders;
+  return columns;
 }
 
-function describe(field: Field): Pick<Holder, 'holds' | 'isList' | 'isRequired'> {
+function describe(field: Field): Pick<PersonalColumn, 'holds' | 'isList' | 'isRequired'> {
   return {
     holds: isPhone(field) ? 'number' : 'customer',
     isList: Boolean(field.type.entry),
