@@ -1,10 +1,9 @@
 // One job: an attempt to deliver an event to a listener, and the record of how it went.
 
 import DataLoader from 'dataloader';
-import type { Logger } from '../common/log.js';
 import { lastLineOf } from '../common/operator-error.js';
-import type { Database } from '../database/client.js';
-import type { RetryOnOutage } from '../database/retry-on-outage.js';
+import { createOutageRetry } from '../database/retry-on-outage.js';
+import type { Services } from '../graphql/context.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import { eventIdOf, type Subscriber } from './topics.js';
 
@@ -15,11 +14,11 @@ const JITTER = 0.1;
 type Attempt = (id: number, type: string, invoke: (event: EventOf) => Promise<unknown>) => Promise<void>;
 
 export function createAttempts(
-  db: Database,
-  log: Logger,
-  withRetry: RetryOnOutage,
+  { db, log }: Services,
   { name, retrySeconds }: Subscriber,
+  stop: AbortSignal,
 ): Attempt {
+  const withRetry = createOutageRetry(log, stop);
   /** Jobs that run together share their statements. */
   const batched = <Value>(load: (ids: number[]) => Promise<Value[]>): DataLoader<number, Value> =>
     new DataLoader((ids) => withRetry(() => load([...ids])), { cache: false, batchScheduleFn: setImmediate });

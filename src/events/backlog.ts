@@ -14,8 +14,7 @@ export interface Backlog {
 
 export async function backlogOf(db: Queryable, subscriber: Subscriber): Promise<Backlog> {
   const { head } = await catchUpLog(db);
-  const offsets = await offsetsOf(db, subscriber);
-  const after = offsets.toSorted((a, b) => a.position - b.position || a.id - b.id)[0] ?? head;
+  const [after = head] = await offsetsOf(db, subscriber);
   const isAhead = sql`EXISTS (
     SELECT FROM marquee_listener l WHERE ${isOf(subscriber, sql`name`)} AND topic = ${TOPIC}
       AND (l.position, l.change_id) < (x.position, c.id))`;

@@ -37,7 +37,7 @@ export async function dispatch(db: Database, subscriber: Subscriber): Promise<bo
       if (!(await hasWork(tx, subscriber, head))) return false;
       // Retries take half of a step at most, so that new events always move.
       const retries = await queueRetries(tx, subscriber, STEP / 2);
-      const [after, ...others] = offsets.toSorted((a, b) => a.position - b.position || a.id - b.id);
+      const [after, ...others] = offsets;
       let fresh: Queued[] = [];
       let isBehind = false;
       if (after && isBefore(after, head)) {

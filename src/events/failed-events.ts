@@ -12,7 +12,6 @@ import { refuseIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { transact } from '../records/write/transaction.js';
-import { serialOfEvent } from './topics.js';
 
 /** It was created with its change, and last updated by its last attempt. */
 export interface FailedEvent extends Row {
@@ -33,9 +32,9 @@ function conditionFor(names: string[], { listener, ids }: EventFilter, errors: F
   if (typeof listener === 'string' && !names.includes(listener))
     errors.push(invalid(`must be one of ${names.join(', ')}`).at(['listener']));
   const serials = ids?.map((id, index) => {
-    const serial = serialOfEvent(id);
+    const serial = /^evt_(\d{1,16})$/.exec(id)?.[1];
     if (serial === undefined) errors.push(invalid("is not an event's id").at(['ids', index], 'This'));
-    return serial;
+    return Number(serial);
   });
   return allOf([
     sql`state = 'FAILED' AND listener = ANY(${listener ? [listener] : names}::text[])`,

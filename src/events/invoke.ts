@@ -13,7 +13,7 @@ import type { Subscriber } from './topics.js';
 /** How long a worker that is stopping waits for the attempts under way. */
 const STOP_GRACE_MS = 5000;
 
-export interface Invoker {
+interface Invoker {
   invoke(event: EventOf): Promise<unknown>;
   close(): Promise<void>;
 }

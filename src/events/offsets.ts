@@ -1,6 +1,6 @@
 // Consumer offsets: how far each listener has read the change log, for each of its topics.
 
-import { type Sql, sql } from '../common/sql.js';
+import { NOTHING, type Sql, sql } from '../common/sql.js';
 import { type Database, liftTimeout, type Queryable } from '../database/client.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
@@ -34,13 +34,19 @@ export function isOf({ name, types }: Subscriber, column: Sql): Sql {
   return sql`${column} = ${name} AND topic = ANY(${[...types.keys()]}::text[])`;
 }
 
-export function offsetsOf(db: Queryable, subscriber: Subscriber, lock = sql``): Promise<TopicOffset[]> {
-  return db.$queryRaw<TopicOffset[]>(sql`
+/** The offsets of a listener's topics, the furthest behind first. */
+export async function offsetsOf(
+  db: Queryable,
+  subscriber: Subscriber,
+  lock = NOTHING,
+): Promise<TopicOffset[]> {
+  const offsets = await db.$queryRaw<TopicOffset[]>(sql`
     SELECT topic, position::float8, change_id::float8 AS id FROM marquee_listener
     WHERE ${isOf(subscriber, sql`name`)} ORDER BY topic ${lock}`);
+  return offsets.sort((a, b) => a.position - b.position || a.id - b.id);
 }
 
-export interface TopicOffset extends LogPosition {
+interface TopicOffset extends LogPosition {
   topic: string;
 }
 

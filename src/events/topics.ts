@@ -47,7 +47,3 @@ export function taskOf(listener: string, topic: string): string {
 export function eventIdOf(serial: number): string {
   return `evt_${serial}`;
 }
-
-export function serialOfEvent(id: string): number | undefined {
-  return /^evt_\d{1,16}$/.test(id) ? Number(id.slice('evt_'.length)) : undefined;
-}

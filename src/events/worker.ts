@@ -2,7 +2,6 @@ import type { OpenDatabase } from '../database/open.js';
 import { runPeriodically } from '../database/periodic-tasks.js';
 import { createQueuePool, EVENT_QUEUE, freeAbandonedJobs } from '../database/queue.js';
 import { type Queue, runQueue } from '../database/queue-runner.js';
-import { createOutageRetry } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
 import { createAttempts } from './attempts.js';
 import { dispatch } from './dispatch.js';
@@ -32,7 +31,7 @@ export async function runListeners(
   async function runListener(subscriber: Subscriber): Promise<void> {
     const { name, types, concurrency, timeoutSeconds } = subscriber;
     const invoker = createInvoker(database, services, subscriber, stop);
-    const attempt = createAttempts(db, log, createOutageRetry(log, stop), subscriber);
+    const attempt = createAttempts(services, subscriber, stop);
     // The queue drops a job that has lost too many workers. Its event must not be left waiting for it.
     const giveUp = (): Promise<never> => Promise.reject(new FailedAttempt('Its workers kept dying.'));
     const tasks: Queue['tasks'] = {};

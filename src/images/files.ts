@@ -5,7 +5,7 @@ import { type Ending, MEDIA_TYPES } from './formats.js';
 /** A page asks for dozens of images at once, and queries need the rest of the pool. */
 const READS_AT_ONCE = 3;
 
-export interface ImageFile {
+interface ImageFile {
   type: string;
   length: number;
   /** Fetches each piece when it is wanted, so a slow reader holds no connection and little memory. */

@@ -1,5 +1,5 @@
 import { inWords } from '../common/words.js';
-import { ValidationIssue } from '../fields/validation-issue.js';
+import { tooSmall } from '../fields/bounds.js';
 import { type Builder, oncePerSchema } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
@@ -8,8 +8,6 @@ import { recordType } from '../records/schema/objects.js';
 import { heldIn } from '../records/write/permissions.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';
-
-const TOO_NARROW = new ValidationIssue('TOO_SMALL', 'cannot be less than 1', { min: 1 });
 
 export const imageType = oncePerSchema((builder) =>
   builder.objectRef<Image>(builder.model.freeName('Image')).implement({
@@ -24,7 +22,7 @@ export const imageType = oncePerSchema((builder) =>
           }),
         },
         resolve(image, { width }, { settings }) {
-          if ((width ?? 1) < 1) throw badInput([TOO_NARROW.at(['width'])]);
+          if ((width ?? 1) < 1) throw badInput([tooSmall(1).at(['width'])]);
           return urlOf(image, settings, width ?? undefined);
         },
       }),

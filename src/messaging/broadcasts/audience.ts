@@ -40,12 +40,12 @@ export interface BroadcastTotals {
 }
 
 /** A broadcast's input after its rules ran. */
-export interface BroadcastDraft extends Draft {
+interface BroadcastDraft extends Draft {
   audience: Sql;
 }
 
 /** What a broadcast would send: who is in the audience, and what each would read. */
-export interface BroadcastPlan {
+interface BroadcastPlan {
   audience: Sql;
   /** What is read of each customer. */
   fields: Fields;
@@ -61,13 +61,8 @@ export function draftBroadcast(context: Context, input: Values): BroadcastDraft 
   const customers = customersOf(context);
   requireRead(context, customers);
   const draft = cleanFields(broadcastFields(context.model), input, ['input'], context.settings, true);
-  const audience = compileWhere(
-    context,
-    customers,
-    (input.audience ?? {}) as Where,
-    ['input', 'audience'],
-    draft.errors,
-  );
+  const where = (input.audience ?? {}) as Where;
+  const audience = compileWhere(context, customers, where, ['input', 'audience'], draft.errors);
   const content = draft.values as Partial<Content>;
   if (content.template && content.aboutId !== undefined)
     draft.errors.push(...checkItemPlaceholders(context.model, content.template, content.aboutId));
@@ -82,15 +77,15 @@ export async function planBroadcast(
   context: Context,
   { values, audience }: BroadcastDraft,
 ): Promise<BroadcastPlan> {
-  const content = values as Partial<Content>;
+  const { template, aboutId = null } = values as Partial<Content>;
   const { id, phone, optedOut } = customersOf(context).fields;
   return {
     audience,
     fields: {
       ...({ id, phone, optedOut } as Fields),
-      ...customerFieldsIn(context.model, content.template ?? ''),
+      ...customerFieldsIn(context.model, template ?? ''),
     },
-    render: renderer(context.model, content.template ?? '', await findItem(context, content.aboutId ?? null)),
+    render: renderer(context.model, template ?? '', await findItem(context, aboutId)),
     isAllowed: (number) => !checkDestination(number, context.settings),
   };
 }

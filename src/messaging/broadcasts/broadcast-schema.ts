@@ -56,7 +56,7 @@ async function countByStatus(context: Context, id: string): Promise<StatusCount[
   return counts ?? [];
 }
 
-export function addBroadcastFields(builder: Builder): void {
+function addBroadcastFields(builder: Builder): void {
   const StatusCountType = builder.objectRef<StatusCount>('MessageStatusCount').implement({
     description: 'How many messages have one status.',
     fields: (t) =>
@@ -137,7 +137,8 @@ function previewType(builder: Builder): ObjectRef<SchemaTypes, BroadcastTotals> 
   });
 }
 
-export function addBroadcastOperations(builder: Builder): void {
+export function addBroadcasts(builder: Builder): void {
+  addBroadcastFields(builder);
   const BroadcastInput = derivedInput(
     builder,
     'BroadcastInput',

@@ -17,7 +17,7 @@ const SKIP_REASONS = {
   NOT_ALLOWED: 'The number is outside `MARQUEE_SMS_COUNTRIES`, or is a premium-rate or satellite one.',
 };
 export type SkipReason = keyof typeof SKIP_REASONS;
-export const SKIP_REASON = enumeration(
+const SKIP_REASON = enumeration(
   'SkipReason',
   'Why a customer in the audience gets no message.',
   SKIP_REASONS,

@@ -4,7 +4,7 @@ import { OPERATOR } from '../../access/scopes.js';
 import { NOTHING, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
-import { createContext, type Services } from '../../graphql/context.js';
+import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { lockRecord } from '../../records/write/locks.js';
 import { newId } from '../../records/write/statements.js';
@@ -12,7 +12,7 @@ import { inTransaction } from '../../records/write/transaction.js';
 import { message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import type { RenderedMessage } from './audience.js';
-import { broadcastsOf } from './broadcast.js';
+import { type Broadcast, broadcastsOf } from './broadcast.js';
 
 /** Adds a job for this broadcast if it has batches left; with no id, for all that do. */
 export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
@@ -36,22 +36,30 @@ async function nextToFanOut(tx: Queryable, ownId: string): Promise<string> {
   return next?.id ?? ownId;
 }
 
+/** Stores and queues the messages of one batch, and returns them. */
+export async function storeBatch(
+  { db, settings }: Context,
+  { id, aboutId, sendAt }: Broadcast,
+  { recipients, inDoubt }: { recipients: string; inDoubt?: boolean },
+): Promise<{ id: string }[]> {
+  const rendered: RenderedMessage[] = JSON.parse(recipients);
+  const outbound = rendered.map((each) => ({ ...each, id: newId(message) }));
+  await addToOutbox(db, settings, outbound, { aboutId, sendAt, broadcastId: id, isInDoubt: inDoubt });
+  return outbound;
+}
+
 /** Turns one batch into queued messages. It all happens in one transaction, so a crash drops and repeats nobody. */
 export function fanOut(services: Services, ownId: string): Promise<void> {
   return inTransaction(createContext(services, OPERATOR), async (context) => {
-    const { db: tx, settings } = context;
+    const tx = context.db;
     await holdOffErasures(tx);
     const broadcastId = await nextToFanOut(tx, ownId);
     // The lock also makes a cancellation come wholly before this batch, or wholly after it.
-    const { aboutId, sendAt } = await lockRecord(context, broadcastsOf(context), { id: broadcastId });
+    const broadcast = await lockRecord(context, broadcastsOf(context), { id: broadcastId });
     const batch = await tx.broadcastBatch.findFirst({ where: { broadcastId }, orderBy: { position: 'asc' } });
     if (batch) {
       await tx.broadcastBatch.deleteMany({ where: { broadcastId, position: batch.position } });
-      const outbound = (JSON.parse(batch.recipients) as RenderedMessage[]).map((each) => ({
-        ...each,
-        id: newId(message),
-      }));
-      await addToOutbox(tx, settings, outbound, { aboutId, sendAt, broadcastId, isInDoubt: batch.inDoubt });
+      await storeBatch(context, broadcast, batch);
     }
     await queueFanOut(tx, ownId);
   });

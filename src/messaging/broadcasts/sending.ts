@@ -1,6 +1,7 @@
 import { sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { liftTimeout } from '../../database/client.js';
+import { tooSmall } from '../../fields/bounds.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
@@ -21,19 +22,17 @@ import {
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, rolledBack, transact } from '../../records/write/transaction.js';
 import { messagesOf, WAITING } from '../messages/message.js';
-import { addToOutbox } from '../messages/outbox.js';
 import { spendSegments } from '../quota.js';
 import {
   type BroadcastTotals,
   type Content,
   draftBroadcast,
   planBroadcast,
-  type RenderedMessage,
   scanAudience,
   validateDraft,
 } from './audience.js';
 import { type Broadcast, broadcastsOf } from './broadcast.js';
-import { queueFanOut } from './fan-out.js';
+import { queueFanOut, storeBatch } from './fan-out.js';
 
 export async function checkBroadcast(context: Context, input: Values): Promise<void> {
   requireWrite(context, broadcastsOf(context));
@@ -56,14 +55,12 @@ export async function sendBroadcast(
   input: Values,
   maxRecipients: number,
 ): Promise<Broadcast> {
-  requireWrite(context, broadcastsOf(context));
+  const broadcasts = broadcastsOf(context);
+  requireWrite(context, broadcasts);
   const draft = draftBroadcast(context, input);
-  if (maxRecipients < 0)
-    draft.errors.push(
-      new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['maxRecipients']),
-    );
+  if (maxRecipients < 0) draft.errors.push(tooSmall(0).at(['maxRecipients']));
   const plan = await planBroadcast(context, draft);
-  const id = newId(broadcastsOf(context));
+  const id = newId(broadcasts);
 
   const broadcast = await inRestartableTransaction(context, async (inner) => {
     const tx = inner.db;
@@ -73,7 +70,7 @@ export async function sendBroadcast(
       audience: input.audience,
       idempotencyKey: draft.values.idempotencyKey,
     };
-    const earlier = draft.errors.length === 0 && (await claimKey(inner, broadcastsOf(context), id, identity));
+    const earlier = draft.errors.length === 0 && (await claimKey(inner, broadcasts, id, identity));
     if (earlier) return earlier;
     await validateDraft(inner, draft);
 
@@ -81,13 +78,10 @@ export async function sendBroadcast(
     const { recipients, segments, skipped } = await scanAudience(tx, plan, async (rendered) => {
       position += rendered.length;
       if (position > maxRecipients) return;
-      const batch = {
-        broadcastId: id,
-        position,
-        size: rendered.length,
-        recipients: JSON.stringify(rendered),
-      };
-      await tx.broadcastBatch.createMany({ data: batch });
+      const recipients = JSON.stringify(rendered);
+      await tx.broadcastBatch.createMany({
+        data: { broadcastId: id, position, size: rendered.length, recipients },
+      });
     });
     if (recipients > maxRecipients) {
       const complaint = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
@@ -100,27 +94,23 @@ export async function sendBroadcast(
     const [stored] = await tx.$queryRaw<[Broadcast]>(sql`
       INSERT INTO broadcast AS t (id, template, about_id, send_at, recipients, segments, skipped)
       VALUES (${id}, ${template}, ${aboutId}, ${sendAt}::timestamptz, ${recipients}, ${segments}, ${counts}::jsonb)
-      RETURNING ${columnsOf(broadcastsOf(context))}`);
-    await requireWritable(inner, broadcastsOf(context), [id]);
+      RETURNING ${columnsOf(broadcasts)}`);
+    await requireWritable(inner, broadcasts, [id]);
     await requireWritableMessages(inner, stored);
     await queueFanOut(tx, id);
     await spendSegments(tx, context, segments);
     return stored;
   });
-  return asWriterSees(context, broadcastsOf(context), broadcast, [
-    'createdAt',
-    'recipients',
-    'segments',
-    'skipped',
-    ...Object.keys(input),
-  ]);
+  const known = ['createdAt', 'recipients', 'segments', 'skipped', ...Object.keys(input)];
+  return asWriterSees(context, broadcasts, broadcast, known);
 }
 
 export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
-  requireWrite(context, broadcastsOf(context));
+  const broadcasts = broadcastsOf(context);
+  requireWrite(context, broadcasts);
   const cancel = async (inner: Context): Promise<Broadcast> => {
     const tx = inner.db;
-    const broadcast = await lockRecord(inner, broadcastsOf(context), { id });
+    const broadcast = await lockRecord(inner, broadcasts, { id });
     // However large the broadcast, stopping it must not time out. Workers lock in the same order.
     await liftTimeout(tx);
     await requireWritableMessages(inner, broadcast);
@@ -135,10 +125,10 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
       data: { status: 'CANCELED', detail: 'The broadcast was canceled.' },
     });
     await tx.$executeRaw`UPDATE broadcast SET canceled_at = now() WHERE id = ${id} AND canceled_at IS NULL`;
-    await requireWritable(inner, broadcastsOf(context), [id]);
-    return lockRecord(inner, broadcastsOf(context), { id });
+    await requireWritable(inner, broadcasts, [id]);
+    return lockRecord(inner, broadcasts, { id });
   };
-  return asWriterSees(context, broadcastsOf(context), await transact(context, cancel), ['canceledAt']);
+  return asWriterSees(context, broadcasts, await transact(context, cancel), ['canceledAt']);
 }
 
 /**
@@ -148,7 +138,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
 async function requireWritableMessages(context: Context, broadcast: Broadcast): Promise<void> {
   const messages = messagesOf(context);
   if (!isRestricted(context, messages, 'write')) return;
-  const { id: broadcastId, aboutId, sendAt } = broadcast;
+  const broadcastId = broadcast.id;
 
   async function requireAll(inner: Context, rows: { id: string }[]): Promise<void> {
     const ids = rows.map(({ id }) => id);
@@ -167,11 +157,6 @@ async function requireWritableMessages(context: Context, broadcast: Broadcast): 
       const { recipients } = await inner.db.broadcastBatch.findFirstOrThrow({
         where: { broadcastId, position },
       });
-      const outbound = (JSON.parse(recipients) as RenderedMessage[]).map((each) => ({
-        ...each,
-        id: newId(messages),
-      }));
-      await addToOutbox(inner.db, inner.settings, outbound, { aboutId, sendAt, broadcastId });
-      await requireAll(inner, outbound);
+      await requireAll(inner, await storeBatch(inner, broadcast, { recipients }));
     });
 }

@@ -25,7 +25,9 @@ function showableFields({ fields }: Kind): [string, Field][] {
 
 function placeholdersOf(model: Model): string[] {
   const own = (source: string, kind: Kind): string[] =>
-    showableFields(kind).flatMap(([name, { isOwn }]) => (isOwn ? `${source}.${name}` : []));
+    showableFields(kind)
+      .filter(([, { isOwn }]) => isOwn)
+      .map(([name]) => `${source}.${name}`);
   const customers = customersOf({ model });
   const isHidden = (name: string): boolean =>
     name.startsWith('customer.') && Boolean(customers.fields[name.slice('customer.'.length)]?.scope);
@@ -76,9 +78,9 @@ export function templateFor(model: Model): Field<string> {
 
 /** Finds the template's item placeholders that the item with this id cannot fill. */
 export function checkItemPlaceholders(model: Model, text: string, aboutId: string | null): FieldError[] {
-  const wanted = namesIn(text).flatMap((name) =>
-    name.startsWith('item.') ? name.slice('item.'.length) : [],
-  );
+  const wanted = namesIn(text)
+    .filter((name) => name.startsWith('item.'))
+    .map((name) => name.slice('item.'.length));
   if (wanted.length === 0) return [];
   if (aboutId === null) return [REQUIRED.at(['input', 'aboutId'], "An item for the template's placeholders")];
   const kind = model.kindOfId(aboutId);

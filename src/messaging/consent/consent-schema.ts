@@ -40,6 +40,7 @@ function findConsents(context: Context, typed: string): Promise<Consent[]> {
 }
 
 export function addConsents(builder: Builder): void {
+  addOptOuts(builder);
   const { model } = builder;
   const source = enumeration(model.freeName('ConsentSource'), 'How an opt-out or an opt-in came.', SOURCES);
   const ConsentType = builder.objectRef<Consent>(model.freeName('Consent')).implement({
@@ -79,7 +80,7 @@ async function setConsent(context: Context, typed: string, optedOut: boolean): P
   return true;
 }
 
-export function addOptOuts(builder: Builder): void {
+function addOptOuts(builder: Builder): void {
   builder.mutationFields((t) => {
     const mutation = (optedOut: boolean, description: string) =>
       t.boolean({

@@ -35,6 +35,7 @@ function messagesIn(context: Context, { phone }: Conversation, args: ListArgumen
 }
 
 export function addInbox(builder: Builder): void {
+  addSimulatedReplies(builder);
   const { model } = builder;
   const messages = messagesOf(builder);
   const ConversationType = builder.objectRef<Conversation>(model.freeName('Conversation')).implement({
@@ -127,7 +128,7 @@ async function simulateReply(context: Context, typed: string, text: string): Pro
   return asWriterSees(context, messages, stored, ['createdAt', 'direction', 'status', 'body', 'mayBeOptOut']);
 }
 
-export function addSimulatedReplies(builder: Builder): void {
+function addSimulatedReplies(builder: Builder): void {
   builder.mutationField(builder.model.freeName('simulateReply'), (t) =>
     t.field({
       type: recordType(builder, messagesOf(builder)),

@@ -1,7 +1,8 @@
 import { sql } from '../../common/sql.js';
 import { isInvalidParameter } from '../../database/errors.js';
+import { tooBig, tooSmall } from '../../fields/bounds.js';
 import type { Field } from '../../fields/field.js';
-import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
@@ -23,12 +24,8 @@ const NO_ZONE = invalid('must be the name of a time zone, such as Europe/Paris')
 
 function check(days: number, timeZone: string): FieldError[] {
   const errors: FieldError[] = [];
-  if (days < 1)
-    errors.push(new ValidationIssue('TOO_SMALL', 'cannot be less than 1', { min: 1 }).at(['days']));
-  if (days > MOST_DAYS)
-    errors.push(
-      new ValidationIssue('TOO_BIG', `cannot be more than ${MOST_DAYS}`, { max: MOST_DAYS }).at(['days']),
-    );
+  if (days < 1) errors.push(tooSmall(1).at(['days']));
+  if (days > MOST_DAYS) errors.push(tooBig(MOST_DAYS).at(['days']));
   // PostgreSQL would also take "UTC+2", and read it as two hours behind.
   if (!/^[a-z]+(\/[\w+-]+)*$/i.test(timeZone)) errors.push(NO_ZONE);
   return errors;

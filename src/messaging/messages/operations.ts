@@ -60,6 +60,7 @@ function addPreview(builder: Builder): void {
 }
 
 export function addMessageOperations(builder: Builder): void {
+  addMessageChanges(builder);
   addPreview(builder);
   const SendInput = derivedInput(builder, 'SendMessageInput', 'A message to send.', (t) =>
     inputFields(builder, t, SEND_FIELDS, true),
@@ -133,7 +134,7 @@ export function addMessageOperations(builder: Builder): void {
   });
 }
 
-export function addMessageChanges(builder: Builder): void {
+function addMessageChanges(builder: Builder): void {
   const messages = messagesOf(builder);
   builder.subscriptionField('messageChanged', (t) =>
     t.field({

@@ -1,7 +1,8 @@
 import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { inBatches } from '../../database/cursors.js';
-import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
+import { tooSmall } from '../../fields/bounds.js';
+import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import { badInput, refuseIfAny } from '../../records/field-errors.js';
@@ -31,22 +32,17 @@ function retried(context: Context): Sql {
 }
 
 export function retryMessage(context: Context, id: string): Promise<Message> {
-  return changeMessage(
-    context,
-    { id },
-    { statuses: RETRIABLE, verb: 'retried' },
-    async (inner, { status }) => {
-      // The database gives it its customer's present number, or cancels it. A refusal undoes either.
-      const message = await assign(inner, id, retried(context));
-      if (message.status === 'CANCELED')
-        throw clientError('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
-      const issue = await checkRecipient(inner, message.to);
-      if (issue) throw badInput([issue.at(['id'], 'The recipient')]);
-      await queueMessages(inner.db, [{ id }]);
-      await spendSegments(inner.db, context, message.segments);
-      return message;
-    },
-  );
+  return changeMessage(context, { id }, RETRIABLE, 'retried', async (inner, { status }) => {
+    // The database gives it its customer's present number, or cancels it. A refusal undoes either.
+    const message = await assign(inner, id, retried(context));
+    if (message.status === 'CANCELED')
+      throw clientError('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
+    const issue = await checkRecipient(inner, message.to);
+    if (issue) throw badInput([issue.at(['id'], 'The recipient')]);
+    await queueMessages(inner.db, [{ id }]);
+    await spendSegments(inner.db, context, message.segments);
+    return message;
+  });
 }
 
 /** Counts the chosen messages whose numbers may be texted, and gives the ids of the first `most`. */
@@ -69,9 +65,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
   requireWrite(context, messages);
   // The count would tell what the filter finds.
   requireRead(context, messages);
-  const tooSmall = (complaint: string, min: number): FieldError =>
-    new ValidationIssue('TOO_SMALL', complaint, { min }).at(['maxMessages']);
-  const errors = maxMessages < 0 ? [tooSmall('cannot be less than 0', 0)] : [];
+  const errors = maxMessages < 0 ? [tooSmall(0).at(['maxMessages'])] : [];
   const chosen = sql`
     FROM message t WHERE (t.status = ANY(${RETRIABLE}::text[])) IS TRUE AND ${compileWhere(context, messages, where, ['where'], errors)}
       AND ${allowedRows(context, messages, 'write')} AND ${IS_WANTED}`;
@@ -80,19 +74,18 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
   return transact(context, async (inner) => {
     const tx = inner.db;
     const { ids, count } = await findAllowed(inner, chosen, maxMessages);
-    if (count > maxMessages)
-      throw badInput([tooSmall(`is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`, count)]);
+    if (count > maxMessages) {
+      const complaint = `is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`;
+      throw badInput([new ValidationIssue('TOO_SMALL', complaint, { min: count }).at(['maxMessages'])]);
+    }
     const total = { count: 0, segments: 0 };
     for (let start = 0; start < count; start += BATCH_SIZE) {
       const rows = await tx.$queryRaw<{ id: string; segments: number }[]>(sql`
         UPDATE message SET ${retried(context)} WHERE id = ANY(ARRAY(
           SELECT t.id ${chosen} AND t.id = ANY(${ids.slice(start, start + BATCH_SIZE)}::text[]) ORDER BY t.id FOR NO KEY UPDATE OF t
         )) RETURNING id, segments`);
-      await requireWritable(
-        inner,
-        messages,
-        rows.map(({ id }) => id),
-      );
+      const retriedIds = rows.map(({ id }) => id);
+      await requireWritable(inner, messages, retriedIds);
       await queueMessages(tx, rows);
       total.count += rows.length;
       for (const { segments } of rows) total.segments += segments;

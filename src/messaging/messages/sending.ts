@@ -68,27 +68,24 @@ export async function checkSend(context: Context, input: Values): Promise<void> 
 }
 
 export async function sendMessage(context: Context, input: Values): Promise<Message> {
+  const messages = messagesOf(context);
   const draft = draftOf(context, SEND_FIELDS, input, true);
   const id = newId(message);
   const result = await inRestartableTransaction(context, async (inner) => {
     // Before the other checks: a repeat gets its message even if the recipient has opted out since.
-    const earlier =
-      draft.errors.length === 0 && (await claimKey(inner, messagesOf(context), id, draft.values));
+    const earlier = draft.errors.length === 0 && (await claimKey(inner, messages, id, draft.values));
     if (earlier) return earlier;
     const content = draft.values as Content;
-    await addToOutbox(
-      inner.db,
-      context.settings,
-      [{ id, body: content.body, follows: Boolean(input.customerId), ...(await checkDraft(inner, draft)) }],
-      content,
-    );
-    await requireWritable(inner, messagesOf(context), [id]);
-    const stored = await lockRecord(inner, messagesOf(context), { id });
+    const recipient = await checkDraft(inner, draft);
+    const outbound = { id, body: content.body, follows: Boolean(input.customerId), ...recipient };
+    await addToOutbox(inner.db, context.settings, [outbound], content);
+    await requireWritable(inner, messages, [id]);
+    const stored = await lockRecord(inner, messages, { id });
     await spendSegments(inner.db, context, stored.segments);
     return stored;
   });
   const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
-  return asWriterSees(context, messagesOf(context), result, known);
+  return asWriterSees(context, messages, result, known);
 }
 
 /**
@@ -98,20 +95,22 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
 export async function changeMessage(
   context: Context,
   target: Target,
-  { statuses, verb }: { statuses: Status[]; verb: string },
+  statuses: Status[],
+  verb: string,
   change: (inner: Context, current: Message) => Promise<Message>,
 ): Promise<Message> {
-  requireWrite(context, messagesOf(context));
+  const messages = messagesOf(context);
+  requireWrite(context, messages);
   const result = await transact(context, async (inner) => {
-    const current = await lockRecord(inner, messagesOf(context), target);
+    const current = await lockRecord(inner, messages, target);
     const { id, status } = current;
     if (!statuses.includes(status))
       throw clientError('CONFLICT', `This message is ${status}, so it cannot be ${verb}.`, { status });
     const changed = await change(inner, current);
-    await requireWritable(inner, messagesOf(context), [id]);
+    await requireWritable(inner, messages, [id]);
     return changed;
   });
-  return asWriterSees(context, messagesOf(context), result, ['status']);
+  return asWriterSees(context, messages, result, ['status']);
 }
 
 export async function assign(context: Context, id: string, assignments: Sql): Promise<Message> {
@@ -127,7 +126,7 @@ export function rescheduled(context: Context, time: string | null): Sql {
 }
 
 export function updateMessage(context: Context, target: Target, input: Values): Promise<Message> {
-  return changeMessage(context, target, { statuses: WAITING, verb: 'changed' }, async (inner, current) => {
+  return changeMessage(context, target, WAITING, 'changed', async (inner, current) => {
     const draft = draftOf(context, CONTENT_FIELDS, input, false);
     const keepsRecipient = input.to === undefined && input.customerId === undefined;
     // Sending it elsewhere would be a way to read it.
@@ -155,14 +154,14 @@ export function updateMessage(context: Context, target: Target, input: Values): 
 }
 
 export function cancelMessage(context: Context, id: string): Promise<Message> {
-  return changeMessage(context, { id }, { statuses: WAITING, verb: 'canceled' }, (inner) =>
+  return changeMessage(context, { id }, WAITING, 'canceled', (inner) =>
     assign(inner, id, sql`status = 'CANCELED', detail = NULL`),
   );
 }
 
 export async function deleteMessage(context: Context, id: string): Promise<string> {
   const statuses = ALL_STATUSES.filter((status) => status !== 'SENDING');
-  await changeMessage(context, { id }, { statuses, verb: 'deleted' }, async (inner, current) => {
+  await changeMessage(context, { id }, statuses, 'deleted', async (inner, current) => {
     await inner.db.message.deleteMany({ where: { id } });
     return current;
   });

@@ -10,7 +10,7 @@ export interface Reply {
   retryAfter?: string;
 }
 
-export interface Call {
+interface Call {
   url: URL;
   headers?: http.OutgoingHttpHeaders;
   /** Makes it a POST. */

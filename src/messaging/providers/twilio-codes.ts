@@ -3,11 +3,14 @@ import type { Outcome, Report } from './provider.js';
 const UNSUBSCRIBED = '21610';
 
 /** A `suspect` code is about the account, but may hold up only some recipients. */
-type Class = 'refused' | 'suspect' | 'misconfigured' | 'rejected';
-const FAULTS: Partial<Record<Class, Report['fault']>> = { misconfigured: 'account', suspect: 'maybeAccount' };
+type ErrorClass = 'refused' | 'suspect' | 'misconfigured' | 'rejected';
+const FAULTS: Partial<Record<ErrorClass, Report['fault']>> = {
+  misconfigured: 'account',
+  suspect: 'maybeAccount',
+};
 
 // Our own words, so that nothing of a message can come back in a reason and reach a log.
-const MEANINGS: Record<string, [type: Class, advice: string]> = {
+const MEANINGS: Record<string, [type: ErrorClass, advice: string]> = {
   20429: ['refused', 'Too many requests. TWILIO_RATE can slow them down.'],
   21611: ['refused', "The sender's queue is full. TWILIO_RATE can slow sending down."],
   21408: ['suspect', "Enable this country in the account's geographic permissions."],
@@ -59,14 +62,16 @@ export function failureReport(code: string | undefined): Report {
   return { status: 'FAILED', code, detail: explainCode(code), optsOut: code === UNSUBSCRIBED, fault };
 }
 
+function classOfStatus(status: number): ErrorClass {
+  if (status === 429 || status === 408) return 'refused';
+  return status < 400 || [401, 403, 404].includes(status) ? 'misconfigured' : 'rejected';
+}
+
 /** What a reply that is not a success means. `code` is absent when its body was not Twilio's JSON. */
 export function failureOutcome(status: number, code: string | undefined): Outcome {
   if (status >= 500)
     return { type: 'unknown', detail: `Twilio answered HTTP ${status}, and may have taken the message.` };
-  const isAboutAccess = status < 400 || [401, 403, 404].includes(status);
-  const fallback =
-    status === 429 || status === 408 ? 'refused' : isAboutAccess ? 'misconfigured' : 'rejected';
-  const type = MEANINGS[code ?? '']?.[0] ?? fallback;
+  const type = MEANINGS[code ?? '']?.[0] ?? classOfStatus(status);
   const advice = type === 'misconfigured' ? ' Check the TWILIO settings.' : '';
   const detail = code ? explainCode(code) : `Twilio answered HTTP ${status}.${advice}`;
   if (type === 'suspect') return { type: 'refused', detail, mayBeAccount: true };
