@@ -74,7 +74,7 @@ export class Metrics {
     gauge('database_writable', 'Whether the database takes a write.', async () =>
       Number(await probe.takesWrites()),
     );
-    gauge('subscriptions', 'Open subscriptions.', () => events.subscriptions);
+    gauge('subscriptions', 'Open subscriptions.', () => events.topics.subscriptions);
     gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
     gauge('queue_depth', 'Messages that wait for a worker or for another try.', () => ofQueue('depth'));
     gauge('queue_age_seconds', 'How long the oldest of those has been due.', () => ofQueue('age'));

@@ -1,6 +1,5 @@
 import { createAuthenticator } from '../access/authenticate.js';
 import { scopesOf } from '../access/scopes.js';
-import type { Logger } from '../common/log.js';
 import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
 import type { Services } from '../graphql/context.js';
@@ -20,7 +19,6 @@ export interface ServerServices {
   services: Services;
   operations: Operations;
   pipeline: Pipeline;
-  log: Logger;
   admit: Admit;
   withCapacity: WithCapacity;
   streams: Streams;
@@ -37,12 +35,11 @@ export function createServerServices(
   const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
   const cache = new ResponseCache(services.feed, settings);
   const operations = new Operations(metered(withHeldFailures(services.schema())));
-  const events = new Events(services, database.log);
+  const events = new Events(services);
   return {
     services,
     operations,
     pipeline: new Pipeline({ operations, events, cache }, `${settings.publicUrl}`, config?.plugins),
-    log: database.log,
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(services.feed, settings.concurrentOperations),
     streams: new Streams(authenticate),

@@ -28,7 +28,7 @@ const PROBES = ['/healthz', '/readyz', '/metrics'];
 
 export function createRouter(
   routes: Routes,
-  { services: { settings }, log, metrics }: ServerServices,
+  { services: { settings, log }, metrics }: ServerServices,
 ): Handler {
   const named = Object.entries(routes).map(([name, resource]) => ({ ...resource, name }));
   const byPath = new Map(named.filter(({ pattern }) => !pattern).map((each) => [each.name, each]));

@@ -3,29 +3,23 @@ import { type ExecutionResult, GraphQLError } from 'graphql';
 import { unpooled } from '../unpooled.js';
 
 /** The causes stay beside the bytes, so that they can never be sent with them. */
-const causesByJson = new WeakMap<Buffer, (Error | undefined)[]>();
+type ResultJson = Buffer & { causes?: (Error | undefined)[] };
 
 export function serializeResult(result: ExecutionResult): Buffer {
-  const json = Buffer.from(JSON.stringify(result));
-  if (!result.errors) return json;
-  // Whoever keeps it would otherwise make a copy, which has no causes.
-  const kept = unpooled(json);
-  causesByJson.set(
-    kept,
-    result.errors.map(({ originalError }) => originalError),
-  );
-  return kept;
+  const json: ResultJson = unpooled(Buffer.from(JSON.stringify(result)));
+  if (result.errors) json.causes = result.errors.map(({ originalError }) => originalError);
+  return json;
 }
 
 /** Reads a result back from JSON, with the GraphQLErrors that plugins and graphql-ws expect. */
 export function parseResult(json: Buffer | string): ExecutionResult {
+  const { causes } = json as ResultJson;
   const result = JSON.parse(json.toString());
-  const causes = typeof json === 'string' ? undefined : causesByJson.get(json);
   result.errors &&= result.errors.map(
-    ({ message, locations, path, extensions }: GraphQLError, index: number) =>
-      Object.assign(new GraphQLError(message, { path, extensions, originalError: causes?.[index] }), {
-        locations,
-      }),
+    ({ message, locations, path, extensions }: GraphQLError, index: number) => {
+      const error = new GraphQLError(message, { path, extensions, originalError: causes?.[index] });
+      return Object.assign(error, { locations });
+    },
   );
   return result;
 }

@@ -1,11 +1,10 @@
 import { getOperationAST } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
 import { type Operations, unknownOperation } from '../operations/prepare.js';
 import { badRequest, withStatus } from './errors.js';
-import type { PipelineContext } from './transport.js';
+import type { PipelinePlugin } from './transport.js';
 
 /** Refuses a request that names no operation which it may run. Yoga would do so next, with other codes and statuses. */
-export const useRequestChecks = (operations: Operations): Plugin<PipelineContext, PipelineContext> => ({
+export const useRequestChecks = (operations: Operations): PipelinePlugin => ({
   onParams({ params }) {
     if (typeof (params.operationName ?? '') !== 'string')
       throw badRequest('operationName must be a string.', 400);

@@ -1,8 +1,8 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
-import { isAsyncIterable, type Plugin } from 'graphql-yoga';
+import { isAsyncIterable } from 'graphql-yoga';
 import { clientError, meantForClient } from '../../graphql/errors.js';
 import { maskError, type Trace } from '../operations/mask-error.js';
-import type { PipelineContext } from './transport.js';
+import type { PipelinePlugin } from './transport.js';
 
 export function badRequest(message: string, status: number, headers?: Record<string, string>): GraphQLError {
   return clientError('BAD_REQUEST', message, { http: { status, headers } });
@@ -49,7 +49,7 @@ function asFailure(error: GraphQLError): GraphQLError {
 }
 
 /** In place of Yoga's masking, which cannot tie an error to its request. */
-export const useMasking = (): Plugin<PipelineContext, PipelineContext> => ({
+export const useMasking = (): PipelinePlugin => ({
   onRequestParse({ requestParser, setRequestParser }) {
     if (!requestParser) return;
     setRequestParser(async (request) => {
@@ -65,6 +65,6 @@ export const useMasking = (): Plugin<PipelineContext, PipelineContext> => ({
   },
   onResultProcess({ result, setResult, serverContext }) {
     if (isAsyncIterable(result) || Array.isArray(result)) return;
-    setResult(withMaskedErrors(result, serverContext.marquee.transport.trace));
+    setResult(withMaskedErrors(result, serverContext.marquee.trace));
   },
 });

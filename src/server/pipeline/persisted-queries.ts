@@ -2,34 +2,33 @@
 
 import { createHash } from 'node:crypto';
 import { GraphQLError } from 'graphql';
-import type { Plugin } from 'graphql-yoga';
 import { LRUCache } from 'lru-cache';
-import type { Config } from '../../config/config.js';
-import { clientError } from '../../graphql/errors.js';
+import { badRequest } from './errors.js';
+import type { PipelinePlugin } from './transport.js';
 
 /** The plugins come first: one of them may know the hash, as that of trusted documents does, or refuse the query. */
-export function withPersistedQueries(plugins: NonNullable<Config['plugins']>): Plugin[] {
-  const sent = new WeakMap<Request, string | undefined>();
-  const noteQuery: Plugin = { onParams: ({ request, params }) => void sent.set(request, params.query) };
-  return [noteQuery, ...(plugins as Plugin[]), usePersistedQueries(sent)];
+export function withPersistedQueries(plugins: object[]): PipelinePlugin[] {
+  const noteQuery: PipelinePlugin = {
+    onParams({ context, params }) {
+      context.marquee.sentQuery = params.query;
+    },
+  };
+  return [noteQuery, ...plugins, usePersistedQueries()];
 }
 
-function usePersistedQueries(sent: WeakMap<Request, string | undefined>): Plugin {
+function usePersistedQueries(): PipelinePlugin {
   const queries = new LRUCache<string, string>({
     maxSize: 8_000_000,
     sizeCalculation: (query) => query.length + 200,
   });
   return {
-    onParams({ request, params, setParams }) {
+    onParams({ context, params, setParams }) {
       const hash: unknown = params?.extensions?.persistedQuery?.sha256Hash;
-      if (typeof hash !== 'string' || params.query !== sent.get(request)) return;
+      if (typeof hash !== 'string' || params.query !== context.marquee.sentQuery) return;
       // A WebSocket's protocol demands a query, so an empty one stands for none.
       if (typeof params.query === 'string' && params.query) {
-        if (createHash('sha256').update(params.query).digest('hex') !== hash) {
-          throw clientError('BAD_REQUEST', 'sha256Hash is not the hash of this query.', {
-            http: { status: 400 },
-          });
-        }
+        if (createHash('sha256').update(params.query).digest('hex') !== hash)
+          throw badRequest('sha256Hash is not the hash of this query.', 400);
         queries.set(hash, params.query);
         return;
       }

@@ -1,23 +1,15 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ExecutionResult } from 'graphql';
-import {
-  createYoga,
-  isAsyncIterable,
-  mapAsyncIterator,
-  type Plugin,
-  type YogaServerInstance,
-} from 'graphql-yoga';
-import type { Config } from '../../config/config.js';
+import { createYoga, isAsyncIterable, mapAsyncIterator, type YogaServerInstance } from 'graphql-yoga';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
-import type { Trace } from '../operations/mask-error.js';
 import type { Delivery, Events } from '../subscriptions/events.js';
 import { useRequestChecks } from './checks.js';
 import { type EngineOptions, useMarquee } from './engine.js';
 import { useMasking, withMaskedErrors } from './errors.js';
 import { withPersistedQueries } from './persisted-queries.js';
 import { inspectPlugins } from './plugin-notices.js';
-import type { PipelineContext, Progress, Transport } from './transport.js';
+import type { PipelineContext, PipelinePlugin, PipelineState, Transport } from './transport.js';
 
 /** One operation as its client sent it. A WebSocket's is put as a POST, with the headers that opened the socket. */
 export interface GraphqlRequest {
@@ -31,7 +23,7 @@ export interface GraphqlRequest {
 export interface Outcome {
   response: Response;
   /** Whether this answers a query, without errors. */
-  isCleanQuery: boolean;
+  isCleanQuery?: boolean;
   /** For a subscription, its events. They stand in for the body of `response`, and must be sent or stopped. */
   delivery?: Delivery;
 }
@@ -48,12 +40,12 @@ export class Pipeline {
   constructor(
     { operations, events, cache }: Required<EngineOptions>,
     publicUrl: string,
-    plugins: Config['plugins'] = [],
+    plugins: object[] = [],
   ) {
     this.hasPlugins = plugins.length > 0;
     this.#events = events;
     this.#url = new URL('/graphql', publicUrl).href;
-    const inspection = inspectPlugins(plugins as Plugin[]);
+    const inspection = inspectPlugins(plugins);
     this.#yoga = createYoga<PipelineContext>({
       schema: operations.schema,
       plugins: [
@@ -84,30 +76,24 @@ export class Pipeline {
   ): Promise<Outcome> {
     const yoga = this.#yoga;
     const url = query ? `${this.#url}?${query}` : this.#url;
-    const init = {
-      method: body === undefined ? 'GET' : 'POST',
-      headers: { ...headers, ...(body !== undefined && { 'content-type': 'application/json' }) } as Record<
-        string,
-        string
-      >,
-      body,
-    };
-    const progress: Progress = {};
-    const added = { ...transport.context, waitUntil: yoga.waitUntil, marquee: { transport, progress } };
+    const isGet = body === undefined;
+    const sent = isGet ? { ...headers } : { ...headers, 'content-type': 'application/json' };
+    const init = { method: isGet ? 'GET' : 'POST', headers: sent as Record<string, string>, body };
+    const state: PipelineState = { ...transport };
+    const added = { ...transport.context, waitUntil: yoga.waitUntil, marquee: state };
     let delivery: Delivery | undefined;
     try {
       // Given two objects, Yoga copies them. It would inherit from a single one, and a spread would then lose it.
       const response = await yoga.fetch(url, init, context, added);
-      delivery = this.#deliveryOf(progress, transport.trace);
+      delivery = this.#deliveryOf(state);
       if (!response.ok) delivery?.stop();
-      const isCleanQuery =
-        response.status === 200 && progress.operation?.type === 'query' && progress.hasErrors === false;
+      const isCleanQuery = response.status === 200 && state.isQuery && state.hasErrors === false;
       return { response, isCleanQuery, delivery: response.ok ? delivery : undefined };
     } catch (error) {
       throw meantForClient(error);
     } finally {
       // A plugin may fail, or give another answer, after the subscription has begun.
-      if (!delivery) void progress.subscription?.return();
+      if (!delivery) void state.subscription?.return();
     }
   }
 
@@ -116,7 +102,7 @@ export class Pipeline {
     await this.#yoga.dispose();
   }
 
-  #deliveryOf({ subscription, results }: Progress, trace: Trace): Delivery | undefined {
+  #deliveryOf({ subscription, results, trace }: PipelineState): Delivery | undefined {
     if (!results) return undefined;
     // With nobody to look at them, events stay the bytes that all their subscribers share.
     if (subscription && !this.hasPlugins) return this.#events.deliver(subscription, subscription);
@@ -127,12 +113,12 @@ export class Pipeline {
 }
 
 /** Takes a series of results out of Yoga's hands, since its streams have no bound on what a slow reader holds up. */
-const useFinalResult = (): Plugin<PipelineContext, PipelineContext> => ({
+const useFinalResult = (): PipelinePlugin => ({
   onResultProcess({ result, serverContext, setResultProcessor }) {
-    const { transport, progress } = serverContext.marquee;
-    if (!isAsyncIterable(result)) progress.hasErrors = 'errors' in result && result.errors !== undefined;
-    else if (transport.canStream) {
-      progress.results = result;
+    const state = serverContext.marquee;
+    if (!isAsyncIterable(result)) state.hasErrors = 'errors' in result && result.errors !== undefined;
+    else if (state.canStream) {
+      state.results = result;
       setResultProcessor((_result, { Response }) => new Response(null), 'text/event-stream');
     }
   },

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Plugin } from 'graphql-yoga';
 import type { Semaphore } from '../../common/semaphore.js';
 import type { Context } from '../../graphql/context.js';
 import type { Trace } from '../operations/mask-error.js';
@@ -19,14 +20,18 @@ export interface Transport {
 }
 
 /** What the steps of the pipeline find out about an operation, and Yoga's `Response` cannot carry. */
-export interface Progress {
-  operation?: Operation;
+export interface PipelineState extends Transport {
+  /** The document that the client sent, before any plugin has looked one up. */
+  sentQuery?: string;
+  isQuery?: boolean;
   subscription?: Subscription;
   /** The result as the plugins left it, if it is a series. */
   results?: AsyncIterable<unknown>;
   hasErrors?: boolean;
 }
 
+export type PipelinePlugin = Plugin<PipelineContext, PipelineContext>;
+
 export interface PipelineContext extends Context {
-  marquee: { transport: Transport; progress: Progress };
+  marquee: PipelineState;
 }

@@ -35,7 +35,7 @@ export class Connection {
     private readonly request: IncomingMessage,
     private readonly server: ServerServices,
   ) {
-    this.#trace = { requestId: requestIdOf(request), log: server.log };
+    this.#trace = { requestId: requestIdOf(request), log: server.services.log };
     this.#wire = new Wire(socket);
   }
 

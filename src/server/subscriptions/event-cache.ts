@@ -3,14 +3,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ExecutionResult } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../access/scopes.js';
-import type { Logger } from '../../common/log.js';
 import { Semaphore } from '../../common/semaphore.js';
 import type { Change } from '../../database/change-feed.js';
 import type { ChangeStream } from '../../database/change-stream.js';
 import { createContext, type Services } from '../../graphql/context.js';
 import { serializeResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
-import { unpooled } from '../unpooled.js';
+import type { EventMaker } from './subscription.js';
 import type { Topic, Topics } from './topics.js';
 
 /** Batches that are worked out at once, for all subscribers together. Queries need the rest of the pool. */
@@ -26,7 +25,7 @@ const NO_EVENT = Buffer.alloc(0);
 const NO_BATCH: Batch = { variant: '', events: new Map() };
 
 /** One subscriber of a topic. */
-export interface Member {
+interface Member {
   topic: Topic;
   caller: Caller;
   changes: ChangeStream;
@@ -55,7 +54,6 @@ export class EventCache {
   constructor(
     private readonly services: Services,
     private readonly topics: Topics,
-    private readonly log: Logger,
   ) {
     services.feed.listeners.add({
       changed: () => {},
@@ -66,8 +64,12 @@ export class EventCache {
     });
   }
 
+  eventsFor(member: Member): EventMaker {
+    return { eventFor: (change) => this.#get(member, change as Change) };
+  }
+
   /** The event as JSON, which is empty if there is nothing to tell. A miss also works out some later ones. */
-  async get(member: Member, change: Change): Promise<Buffer> {
+  async #get(member: Member, change: Change): Promise<Buffer> {
     let awaited: Batch | undefined;
     while (member.changes.isOpen) {
       const { topic, caller, lastBatch } = member;
@@ -105,13 +107,13 @@ export class EventCache {
     await nextTurn();
     if (!member.changes.isOpen) return NO_BATCH;
     const { topic } = member;
-    const { operation, variables } = topic.query;
+    const { operation, variables } = topic;
     // A copy, so that its rules run now.
     const caller = { ...member.caller };
     const context = createContext(this.services, caller);
     context.caller = topic.byCaller.record(caller);
     // The work belongs to no one request.
-    const trace = { requestId: randomUUID(), log: this.log };
+    const trace = { requestId: randomUUID(), log: this.services.log };
     const results = await Promise.all(
       changes.map((event) => runOperation(operation, variables, { ...context, event }, trace)),
     );
@@ -125,7 +127,7 @@ export class EventCache {
     const events = new Map<string, Buffer>();
 
     for (const [index, change] of changes.entries()) {
-      const json = unpooled(changeToJson(results[index] as ExecutionResult));
+      const json = changeToJson(results[index] as ExecutionResult);
       events.set(change.key, json);
       this.#kept.set(keyOf(variant, change), json);
     }

@@ -1,22 +1,22 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Caller } from '../../access/scopes.js';
-import type { Logger } from '../../common/log.js';
+import { createSourceEventStream, type ExecutionResult } from 'graphql';
+import { isAsyncIterable } from 'graphql-yoga';
 import type { Semaphore } from '../../common/semaphore.js';
-import type { Change } from '../../database/change-feed.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
-import { meantForClient } from '../../graphql/errors.js';
+import { databaseUnavailable, meantForClient } from '../../graphql/errors.js';
+import type { Values } from '../../model/kind.js';
 import { RecordChanges } from '../../records/record-changes.js';
 import { execute } from '../operations/execute.js';
 import { maskError, type Trace } from '../operations/mask-error.js';
+import type { Operation } from '../operations/operation.js';
 import { serializeResult } from '../operations/result-json.js';
 import { type Execute, runOperation } from '../operations/run.js';
 import { Outbox, type Reader } from '../streams/send-buffer.js';
 import { changeToJson, EventCache } from './event-cache.js';
 import { RuleWatcher } from './rule-watcher.js';
-import { closeQuietly, type Source } from './source.js';
-import { type EventMaker, Subscription } from './subscription.js';
-import { type EventQuery, type Topic, Topics } from './topics.js';
+import { closeQuietly, type EventMaker, type Source, Subscription } from './subscription.js';
+import { Topics } from './topics.js';
 
 export interface Delivery {
   /** Sends events until they end, or it is stopped. It rejects when changes were missed. */
@@ -24,10 +24,12 @@ export interface Delivery {
   stop(): void;
 }
 
-/** A subscriber whose events run code of the user's, which may look at anything in the context. */
-export interface Subscriber {
+interface Subscriber {
+  operation: Operation;
+  variables: Values;
   context: Context;
   trace: Trace;
+  /** Given if a plugin has wrapped the resolvers. */
   executor?: Execute;
 }
 
@@ -36,33 +38,27 @@ export interface Subscriber {
  * and one event at most on its way. So a reader who is behind costs little, and holds up no other.
  */
 export class Events {
-  readonly #topics = new Topics();
+  readonly topics = new Topics();
   readonly #outbox = new Outbox();
   readonly #cache: EventCache;
   readonly #ruleWatcher: RuleWatcher;
 
-  constructor(services: Services, log: Logger) {
-    this.#cache = new EventCache(services, this.#topics, log);
+  constructor(services: Services) {
+    this.#cache = new EventCache(services, this.topics);
     this.#ruleWatcher = new RuleWatcher(services);
   }
 
-  get subscriptions(): number {
-    return this.#topics.subscriptions;
-  }
-
-  /** Takes a subscription on, or ends it and throws the refusal. Its events are shared, unless it has its `own`. */
-  accept(
-    query: EventQuery,
-    caller: Caller,
-    source: Source,
-    own?: Subscriber,
-    turns?: Semaphore,
-  ): Subscription {
+  /** Gives a result if the field refuses, and throws if there is no room. */
+  async subscribe(subscriber: Subscriber, turns?: Semaphore): Promise<Subscription | ExecutionResult> {
+    const { operation, variables, context, executor } = subscriber;
+    const source = await openSource(subscriber);
+    if (!('next' in source)) return source;
     try {
-      const { topic, leave } = this.#topics.join(query);
-      const maker = own
-        ? ownEvents(query, source, own)
-        : this.#sharedEvents(topic, caller, source as ChangeStream);
+      const { topic, leave } = this.topics.join(operation, variables);
+      // The user's code may look at anything in the context, so its events are not shared.
+      const isShared = !executor && !operation.analysis.hasCustomField;
+      const member = { topic, caller: context.caller, changes: source as ChangeStream };
+      const maker = isShared ? this.#cache.eventsFor(member) : ownEvents(subscriber, source);
       const subscription = new Subscription(source, maker, turns);
       void subscription.ended.then(leave);
       if (source instanceof RecordChanges) this.#ruleWatcher.watch(source);
@@ -102,22 +98,35 @@ export class Events {
     };
     return { sendTo, stop };
   }
+}
 
-  #sharedEvents(topic: Topic, caller: Caller, changes: ChangeStream): EventMaker {
-    const member = { topic, caller, changes };
-    return {
-      eventFor: (change) => this.#cache.get(member, change as Change),
-      lastEventFor(error) {
-        throw error;
-      },
-    };
-  }
+/** Opens a subscription's source within the limits, or gives the result that refuses it. */
+async function openSource({
+  operation,
+  variables,
+  context,
+  trace,
+}: Subscriber): Promise<Source | ExecutionResult> {
+  // Or it would hear of changes from before it began.
+  if (!(await context.feed.catchUp())) return { errors: [databaseUnavailable()] };
+  let source: Source | undefined;
+  const { errors } = await runOperation(operation, variables, context, trace, async (args) => {
+    const opened = await createSourceEventStream(args);
+    if (!isAsyncIterable(opened)) return opened;
+    source = opened[Symbol.asyncIterator]();
+    // Its client may have left while it was being opened.
+    if (context.budget.refusal) closeQuietly(source);
+    return { data: {} };
+  });
+  if (errors || !source) return { errors };
+  // A custom source may go on reading for longer than any query may.
+  context.budget.querySince = undefined;
+  return source;
 }
 
 function ownEvents(
-  { operation, variables }: EventQuery,
+  { operation, variables, context, trace, executor = execute }: Subscriber,
   source: Source,
-  { context, trace, executor = execute }: Subscriber,
 ): EventMaker {
   return {
     async eventFor(rootValue) {

@@ -1,12 +1,19 @@
 import type { Semaphore } from '../../common/semaphore.js';
 import { ChangeStream, Gap } from '../../database/change-stream.js';
-import { closeQuietly, type Source } from './source.js';
+
+/** What a subscription field listens to: a `ChangeStream`, or whatever a custom field returns. */
+export type Source = AsyncIterator<unknown>;
+
+/** Does not wait, since a generator ends only once it is next woken. */
+export function closeQuietly(source: Source): void {
+  (async () => source.return?.())().catch(() => {});
+}
 
 /** Makes events, as JSON. An empty one is not sent. */
 export interface EventMaker {
   eventFor(payload: unknown): Promise<Buffer>;
   /** The last event, for a source that has failed. */
-  lastEventFor(error: unknown): Buffer;
+  lastEventFor?(error: unknown): Buffer;
 }
 
 /** One subscriber's events. Each is worked out only when it is asked for, so a reader who is behind costs little. */
@@ -40,6 +47,7 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
         step = await this.source.next();
       } catch (error) {
         if (error instanceof Gap) return this.#close(error);
+        if (!this.maker.lastEventFor) throw error;
         this.#hasFailed = true;
         return { value: this.maker.lastEventFor(error) };
       }

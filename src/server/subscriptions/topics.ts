@@ -12,15 +12,10 @@ const ROOM_BYTES = 64 * 2 ** 20;
 const PARSED_BYTES = 50;
 const KEPT_BYTES = 4;
 
-/** What is asked about each change. */
-export interface EventQuery {
-  operation: Operation;
-  variables: Values;
-}
-
 /** One query, made by any number of subscribers. */
 export interface Topic {
-  readonly query: EventQuery;
+  readonly operation: Operation;
+  readonly variables: Values;
   /** Subscribers share an event if they are alike in all of these. */
   readonly byCaller: CallerDependencies;
   subscribers: number;
@@ -31,46 +26,42 @@ export interface Topic {
 /** Sorts the open subscriptions into topics, and bounds the memory that they take. */
 export class Topics {
   readonly #byKey = new Map<string, Topic>();
-  #subscriptions = 0;
+  subscriptions = 0;
   #freeBytes = ROOM_BYTES;
 
   get size(): number {
     return this.#byKey.size;
   }
 
-  get subscriptions(): number {
-    return this.#subscriptions;
-  }
-
   /** Throws a refusal when there is no room. */
-  join(query: EventQuery): { topic: Topic; leave(): void } {
-    const { operation, variables } = query;
+  join(operation: Operation, variables: Values): { topic: Topic; leave(): void } {
     const text = JSON.stringify(variables) + operation.text;
     if (text.length > MOST_CHARACTERS)
       throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')
-      .update(JSON.stringify([operation.name, text]))
+      .update(`${operation.name ?? ''} ${text}`)
       .digest('base64');
     const topic = this.#byKey.get(key) ?? {
-      query,
+      operation,
+      variables,
       byCaller: new CallerDependencies(key),
       subscribers: 0,
       batchSize: 1,
     };
 
     const topicBytes = text.length * PARSED_BYTES;
-    const ownBytes = text.length * KEPT_BYTES + (operation === topic.query.operation ? 0 : topicBytes);
+    const ownBytes = text.length * KEPT_BYTES + (operation === topic.operation ? 0 : topicBytes);
     const bytes = ownBytes + (topic.subscribers === 0 ? topicBytes : 0);
     // None may take over a quarter of what is left, so large ones cannot crowd out the ordinary.
-    if (this.#subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
+    if (this.subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
       throw clientError('UNAVAILABLE', 'The gateway has too many subscriptions. Try again shortly.');
 
     this.#byKey.set(key, topic);
-    this.#subscriptions += 1;
+    this.subscriptions += 1;
     this.#freeBytes -= bytes;
     topic.subscribers += 1;
     const leave = (): void => {
-      this.#subscriptions -= 1;
+      this.subscriptions -= 1;
       this.#freeBytes += ownBytes;
       topic.subscribers -= 1;
       if (topic.subscribers === 0 && this.#byKey.delete(key)) this.#freeBytes += topicBytes;
