@@ -5,7 +5,6 @@ import type { Config } from '../config/config.js';
 import { openServices } from '../config/services.js';
 import { ignoreReadOnly } from '../database/errors.js';
 import { openDatabase } from '../database/open.js';
-import { subscribersOf } from '../events/topics.js';
 import { providerNotices } from '../messaging/providers/index.js';
 import { loadSample } from '../sample/load.js';
 import type { Settings } from '../settings.js';
@@ -64,11 +63,10 @@ export async function startGateway(
   try {
     const services = await openServices(database, settings, config);
     const server = createServerServices(database, services, config);
-    const { streams, metrics } = server;
-    metrics.watchListeners(services.db, subscribersOf(services.model, config?.listeners));
+    const { streams, pipeline } = server;
     stops.push(
       () => streams.close(),
-      () => server.pipeline.close(),
+      () => pipeline.close(),
       () => services.feed.stop(),
     );
     await removeAbandonedFolders(database.log);
@@ -90,11 +88,7 @@ export async function startGateway(
       endStreams: () => streams.close(),
       close,
       dataLocation: database.location,
-      notices: [
-        ...services.notices,
-        ...providerNotices(settings, config?.providers),
-        ...server.pipeline.notices,
-      ],
+      notices: [...services.notices, ...providerNotices(settings, config?.providers), ...pipeline.notices],
       // Last, so that no failure can come between making the key and showing it.
       newAdminKey: settings.adminKey
         ? undefined

@@ -1,19 +1,61 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { within } from '../common/deadline.js';
-import type { ChangeFeed } from '../database/change-feed.js';
 import type { Database } from '../database/client.js';
-import type { OpenDatabase } from '../database/open.js';
 import { type Backlog, backlogOf } from '../events/backlog.js';
 import type { Subscriber } from '../events/topics.js';
-import { ALL_STATUSES } from '../messaging/messages/message.js';
-import type { ResponseCache } from './cache/cache.js';
-import type { Events } from './subscriptions/events.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 
 /** The other figures matter most when the database is down, so that must not fail the scrape. */
-function orNone<Found>(query: Promise<Found[]>): Promise<Found[]> {
+export function orNone<Found>(query: Promise<Found[]>): Promise<Found[]> {
   return within(3000, query, () => []).catch(() => []);
+}
+
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #requests = new Counter(
+    this.#options('http_requests_total', 'Requests answered.', 'route', 'status'),
+  );
+  readonly #latency = new Histogram({
+    ...this.#options('http_request_duration_seconds', 'Time to answer a request.', 'route'),
+    buckets: BUCKETS,
+  });
+
+  countRequest(route: string, status: number, seconds: number | undefined): void {
+    this.#requests.inc({ route, status });
+    if (seconds !== undefined) this.#latency.observe({ route }, seconds);
+  }
+
+  counter(name: string, help: string, read: () => number): void {
+    new Counter({
+      ...this.#options(name, help),
+      collect() {
+        this.reset();
+        this.inc(read());
+      },
+    });
+  }
+
+  /** With a `label`, `read` gives a figure for each of its values. */
+  gauge(
+    name: string,
+    help: string,
+    read: () => number | Promise<number | [string, number][]>,
+    ...label: [string] | []
+  ): void {
+    new Gauge({
+      ...this.#options(name, help, ...label),
+      async collect() {
+        const found = await read();
+        if (typeof found === 'number') this.set(found);
+        else for (const [value, figure] of found) this.labels(value).set(figure);
+      },
+    });
+  }
+
+  #options(name: string, help: string, ...labelNames: string[]) {
+    return { name: `marquee_${name}`, help, labelNames, registers: [this.registry] };
+  }
 }
 
 const OF_LISTENERS: [keyof Backlog, name: string, help: string][] = [
@@ -22,98 +64,15 @@ const OF_LISTENERS: [keyof Backlog, name: string, help: string][] = [
   ['failed', 'listener_failed_events', 'Events that have failed for good.'],
 ];
 
-export class Metrics {
-  readonly registry = new Registry();
-  readonly #requests: Counter;
-  readonly #latency: Histogram;
-
-  constructor(
-    { db, statements, probe }: OpenDatabase,
-    feed: ChangeFeed,
-    cache: ResponseCache,
-    events: Events,
-  ) {
-    const about = (name: string, help: string, ...labelNames: string[]) => ({
-      name: `marquee_${name}`,
-      help,
-      labelNames,
-      registers: [this.registry],
+export function addListenerMetrics(metrics: Metrics, db: Database, subscribers: Subscriber[]): void {
+  // The gauges of one scrape share one reading.
+  let reading: Promise<Backlog[]> | undefined;
+  async function read(figure: keyof Backlog): Promise<[string, number][]> {
+    reading ??= orNone(Promise.all(subscribers.map((each) => backlogOf(db, each)))).finally(() => {
+      reading = undefined;
     });
-    const total = (name: string, help: string, read: () => number): Counter =>
-      new Counter({
-        ...about(name, help),
-        collect() {
-          this.reset();
-          this.inc(read());
-        },
-      });
-    const gauge = (name: string, help: string, read: () => number | Promise<number>): Gauge =>
-      new Gauge({
-        ...about(name, help),
-        async collect() {
-          this.set(await read());
-        },
-      });
-    const ofQueue = async (name: 'depth' | 'age'): Promise<number> => {
-      const [row] = await orNone(db.$queryRaw<{ depth: number; age: number }[]>`
-        SELECT count(*)::int + (SELECT coalesce(sum(size), 0)::int FROM broadcast_batch) AS depth,
-          coalesce(date_part('epoch', now() - min(due_at)), 0) AS age
-        FROM message WHERE status = 'QUEUED' OR (status = 'SCHEDULED' AND due_at <= now())`);
-      return Math.max(row?.[name] ?? Number.NaN, 0);
-    };
-
-    this.#requests = new Counter(about('http_requests_total', 'Requests answered.', 'route', 'status'));
-    this.#latency = new Histogram({
-      ...about('http_request_duration_seconds', 'Time to answer a request.', 'route'),
-      buckets: BUCKETS,
-    });
-    total('sql_statements_total', 'SQL statements sent.', () => statements.count);
-    total('cache_hits_total', 'Answers that came from the response cache.', () => cache.hits);
-    gauge('cache_bytes', 'The size of the response cache.', () => cache.bytes);
-    gauge('change_feed_up', 'Whether the change feed is connected.', () => Number(feed.isLive));
-    gauge('database_writable', 'Whether the database takes a write.', async () =>
-      Number(await probe.takesWrites()),
-    );
-    gauge('subscriptions', 'Open subscriptions.', () => events.topics.subscriptions);
-    gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
-    gauge('queue_depth', 'Messages that wait for a worker or for another try.', () => ofQueue('depth'));
-    gauge('queue_age_seconds', 'How long the oldest of those has been due.', () => ofQueue('age'));
-    new Gauge({
-      ...about('messages', 'Stored messages by status.', 'status'),
-      async collect() {
-        const rows = await orNone(db.message.groupBy({ by: ['status'], _count: true }));
-        for (const status of ALL_STATUSES)
-          this.set({ status }, rows.find((row) => row.status === status)?._count ?? 0);
-      },
-    });
+    const backlogs = await reading;
+    return subscribers.map(({ name }, index) => [name, backlogs[index]?.[figure] ?? Number.NaN]);
   }
-
-  watchListeners(db: Database, subscribers: Subscriber[]): void {
-    // The gauges of one scrape share one reading.
-    let reading: Promise<Backlog[]> | undefined;
-    const read = (): Promise<Backlog[]> => {
-      reading ??= orNone(Promise.all(subscribers.map((each) => backlogOf(db, each)))).finally(() => {
-        reading = undefined;
-      });
-      return reading;
-    };
-    for (const [figure, name, help] of OF_LISTENERS) {
-      new Gauge({
-        name: `marquee_${name}`,
-        help,
-        labelNames: ['listener'],
-        registers: [this.registry],
-        async collect() {
-          const backlogs = await read();
-          for (const [index, { name: listener }] of subscribers.entries())
-            this.set({ listener }, backlogs[index]?.[figure] ?? Number.NaN);
-        },
-      });
-    }
-  }
-
-  countRequest(route: string, status: number, seconds: number | undefined): void {
-    this.#requests.inc({ route, status });
-    if (seconds !== undefined) this.#latency.observe({ route }, seconds);
-  }
+  for (const [figure, name, help] of OF_LISTENERS) metrics.gauge(name, help, () => read(figure), 'listener');
 }

@@ -2,10 +2,12 @@ import { createAuthenticator } from '../access/authenticate.js';
 import { scopesOf } from '../access/scopes.js';
 import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
+import { subscribersOf } from '../events/topics.js';
 import type { Services } from '../graphql/context.js';
 import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
-import { Metrics } from './metrics.js';
+import { addMessageMetrics } from './message-metrics.js';
+import { addListenerMetrics, Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
 import { withHeldFailures } from './operations/deferred-errors.js';
 import { metered } from './operations/meter.js';
@@ -27,23 +29,37 @@ export interface ServerServices {
 }
 
 export function createServerServices(
-  database: OpenDatabase,
+  { statements, probe }: OpenDatabase,
   services: Services,
   config?: Config,
 ): ServerServices {
-  const { settings, model } = services;
-  const authenticate = createAuthenticator(database.db, settings, scopesOf(model));
-  const cache = new ResponseCache(services.feed, settings);
+  const { db, feed, settings, model } = services;
+  const authenticate = createAuthenticator(db, settings, scopesOf(model));
+  const cache = new ResponseCache(feed, settings);
   const operations = new Operations(metered(withHeldFailures(services.schema())));
   const events = new Events(services);
+
+  const metrics = new Metrics();
+  metrics.counter('sql_statements_total', 'SQL statements sent.', () => statements.count);
+  metrics.counter('cache_hits_total', 'Answers that came from the response cache.', () => cache.hits);
+  metrics.gauge('cache_bytes', 'The size of the response cache.', () => cache.bytes);
+  metrics.gauge('change_feed_up', 'Whether the change feed is connected.', () => Number(feed.isLive));
+  metrics.gauge('database_writable', 'Whether the database takes a write.', () =>
+    probe.takesWrites().then(Number),
+  );
+  metrics.gauge('subscriptions', 'Open subscriptions.', () => events.topics.subscriptions);
+  metrics.gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
+  addMessageMetrics(metrics, db);
+  addListenerMetrics(metrics, db, subscribersOf(model, config?.listeners));
+
   return {
     services,
     operations,
     pipeline: new Pipeline({ operations, events, cache }, `${settings.publicUrl}`, config?.plugins),
     admit: createAdmission(authenticate, settings),
-    withCapacity: createCapacity(services.feed, settings.concurrentOperations),
+    withCapacity: createCapacity(feed, settings.concurrentOperations),
     streams: new Streams(authenticate),
     cache,
-    metrics: new Metrics(database, services.feed, cache, events),
+    metrics,
   };
 }
