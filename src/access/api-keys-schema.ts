@@ -18,17 +18,15 @@ const NAME_TAKEN = new ValidationIssue('DUPLICATE', 'is already used by another 
 
 function checkNewKey({ model }: Context, { name, scopes, dailySegments }: NewKey): FieldError[] {
   const known = scopesOf(model);
-  const problems = {
-    name: name === '' ? REQUIRED : !isKeyName(name) && invalid('must be 1 to 100 printable characters'),
-    scopes:
-      scopes.length === 0
-        ? new ValidationIssue('REQUIRED', 'cannot be empty')
-        : scopes.some((scope) => !known.includes(scope)) &&
-          invalid(`must be from ${known.join(', ')}`, { known }),
-    dailySegments:
-      (dailySegments ?? 0) < 0 && new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }),
-  };
-  return Object.entries(problems).flatMap(([field, problem]) => (problem ? problem.at([field]) : []));
+  const errors: FieldError[] = [];
+  if (name === '') errors.push(REQUIRED.at(['name']));
+  else if (!isKeyName(name)) errors.push(invalid('must be 1 to 100 printable characters').at(['name']));
+  if (scopes.length === 0) errors.push(new ValidationIssue('REQUIRED', 'cannot be empty').at(['scopes']));
+  if (scopes.some((scope) => !known.includes(scope)))
+    errors.push(invalid(`must be from ${known.join(', ')}`, { known }).at(['scopes']));
+  if ((dailySegments ?? 0) < 0)
+    errors.push(new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['dailySegments']));
+  return errors;
 }
 
 async function create(context: Context, given: NewKey): Promise<string> {

@@ -2,18 +2,12 @@ import { LRUCache } from 'lru-cache';
 
 export const WINDOW_SECONDS = 60;
 
-export interface Allowance {
-  limit: number;
-  /** Below 0 once the limit is passed. */
-  remaining: number;
-  resetSeconds: number;
-}
-
 /** Counts each client's requests in its current minute, on this instance. */
 export class RateLimiter {
   readonly #windows = new LRUCache<string, { used: number; endsAt: number }>({ max: 100_000 });
 
-  spend(client: string, limit: number): Allowance {
+  /** `remaining` is below 0 once the limit is passed. */
+  spend(client: string, limit: number): { remaining: number; resetSeconds: number } {
     const now = performance.now();
     let window = this.#windows.get(client);
     if (!window || window.endsAt <= now) {
@@ -22,7 +16,6 @@ export class RateLimiter {
     }
     window.used += 1;
     return {
-      limit,
       remaining: limit - window.used,
       resetSeconds: Math.min(Math.ceil((window.endsAt - now) / 1000), WINDOW_SECONDS),
     };

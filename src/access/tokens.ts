@@ -52,5 +52,6 @@ function scopesIn(payload: JWTPayload, claim: string): string[] {
   const value =
     payload[claim] ??
     claim.split('.').reduce<unknown>((inner, step) => (inner as JWTPayload | undefined)?.[step], payload);
-  return typeof value === 'string' ? value.split(' ') : Array.isArray(value) ? value.map(String) : [];
+  if (typeof value === 'string') return value.split(' ');
+  return Array.isArray(value) ? value.map(String) : [];
 }

@@ -1,4 +1,4 @@
-export interface SemaphoreOptions {
+interface SemaphoreOptions {
   /** How many of the permits one key may hold. */
   perKey?: number;
   /** How many may wait, in all and for one key. Any more get the `error`. */

@@ -6,7 +6,7 @@ const REST_MS = 1000;
 const FAILURES_IN_A_ROW = 4;
 
 /** One life of a part. It calls `isWell` once it works, returns when it is told to stop, and throws if it dies. */
-export type Life = (isWell: () => void) => Promise<void>;
+type Life = (isWell: () => void) => Promise<void>;
 
 /** Starts the parts of a process anew when they die, and knows which of them will not come back. */
 export class Supervisor {

@@ -2,7 +2,7 @@ import { getHeapStatistics } from 'node:v8';
 import type { GraphQLError } from 'graphql';
 import { Semaphore } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
-import { clientError, limitExceeded } from './errors.js';
+import { clientError, limitExceeded, tooManyBytes } from './errors.js';
 import { LIMITS } from './limits.js';
 import { Pacer } from './yielding.js';
 
@@ -30,7 +30,7 @@ const RESOURCES = {
   },
 } as const;
 
-export type Resource = keyof typeof RESOURCES;
+type Resource = keyof typeof RESOURCES;
 
 /** An operation that takes less memory than this is never refused for the sake of others. */
 const SMALL_BYTES = 2 * 2 ** 20;
@@ -114,10 +114,7 @@ export class Budget implements Watcher {
       return;
     }
     if (bytes <= this.#heldBytes || this.#running + this.#holders === 0) return;
-    if (bytes > MOST_HELD_BYTES) {
-      const unit = `bytes (${MOST_HELD_BYTES / 2 ** 20} MB)`;
-      throw limitExceeded('The data that is in memory at once', MOST_HELD_BYTES, unit);
-    }
+    if (bytes > MOST_HELD_BYTES) throw tooManyBytes('The data that is in memory at once', MOST_HELD_BYTES);
     const memory = this.#memory + (bytes - this.#heldBytes) * RESOURCES.bytes.weight;
     if (this.#hasRoomFor(memory)) {
       this.#heldBytes = bytes;

@@ -30,6 +30,10 @@ export function limitExceeded(subject: string, limit: number, unit: string): Gra
   });
 }
 
+export function tooManyBytes(subject: string, limit: number): GraphQLError {
+  return limitExceeded(subject, limit, `bytes (${limit / 2 ** 20} MB)`);
+}
+
 export function missingScope(caller: Caller, scope: Scope): GraphQLError {
   return caller.id
     ? clientError('FORBIDDEN', `This needs the scope ${scope}, which your key lacks.`, { scope })

@@ -6,13 +6,13 @@ import type { Table } from '../model/kind.js';
 /** By kind, the stored fields that an operation can need. A kind that is left out is needed whole. */
 export type Projection = ReadonlyMap<string, ReadonlySet<string>>;
 
-/** What an answer needs of one table. Wherever columns are absent, all of them count. */
+/** What an answer needs of one table. */
 export interface Dependency {
   table: string;
-  /** Given if it depends on which rows there are, and on these columns of any of them. */
-  scanned?: { columns?: string[] };
-  /** Given if it holds these columns of these rows, or tells that there is no such row. */
-  held?: { ids: string[]; columns?: string[] };
+  /** The rows that it holds, or tells that there are none of. Without them, it depends on which rows there are. */
+  ids?: string[];
+  /** Without them, all columns count. */
+  columns?: string[];
 }
 
 interface Notes {
@@ -72,11 +72,12 @@ export class ReadSet {
     if (!this.#notes) return undefined;
     const held = [...this.#notes.held].map(([table, { ids, fields }]) => ({
       table: table.tableName,
-      held: { ids: [...ids], columns: this.#shownColumns(table, fields) },
+      ids: [...ids],
+      columns: this.#shownColumns(table, fields),
     }));
     const scanned = [...this.#notes.scanned].map(([table, columns]) => ({
       table,
-      scanned: { columns: columns && [...columns] },
+      columns: columns && [...columns],
     }));
     return [...scanned, ...held];
   }

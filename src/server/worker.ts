@@ -13,7 +13,7 @@ import { sweepImages } from '../images/cleanup.js';
 import { deliverMessages } from '../messaging/delivery/worker.js';
 import { deleteOldMessages } from '../privacy/retention.js';
 
-export interface Worker {
+interface Worker {
   /** Takes no more jobs, and waits for those under way. */
   stop(): Promise<void>;
 }

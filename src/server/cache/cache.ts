@@ -22,7 +22,7 @@ const DEPENDENCY_BYTES = 400;
 const ID_BYTES = 64;
 
 /** Works a reply out. It calls `standDown` as soon as it knows that others need not wait for it. */
-export type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
+type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
 
 interface Entry {
   reply: Reply;
@@ -158,7 +158,7 @@ export class ResponseCache implements Listener {
 function sizeOf(kept: CallerDependencies | Entry, key: string): number {
   if (kept instanceof CallerDependencies) return REQUEST_BYTES + key.length * 2;
   const { reply, dependencies } = kept;
-  const ids = dependencies.reduce((count, { held }) => count + (held?.ids.length ?? 0), 0);
+  const ids = dependencies.reduce((count, each) => count + (each.ids?.length ?? 0), 0);
   // Half as much again, for the compressed copy.
   const answer = Math.ceil(reply.body.length * 1.5) + key.length * 2;
   return ENTRY_BYTES + answer + dependencies.length * DEPENDENCY_BYTES + ids * ID_BYTES;

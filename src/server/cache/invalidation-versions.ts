@@ -21,9 +21,8 @@ class ColumnMarks {
 
   hasChanged(since: number, columns?: readonly string[]): boolean {
     if (this.last <= since) return false;
-    return (
-      !columns || this.#all > since || columns.some((column) => (this.#columns.get(column) ?? 0) > since)
-    );
+    if (!columns || this.#all > since) return true;
+    return columns.some((column) => (this.#columns.get(column) ?? 0) > since);
   }
 }
 
@@ -73,20 +72,14 @@ export class InvalidationVersions {
   }
 
   hasChanged(since: number, dependencies: readonly Dependency[]): boolean {
-    return (
-      since < this.now &&
-      (this.#interruptedAt > since || dependencies.some((each) => this.#affects(since, each)))
-    );
+    if (since >= this.now) return false;
+    return this.#interruptedAt > since || dependencies.some((each) => this.#affects(since, each));
   }
 
-  #affects(since: number, { table: name, scanned, held }: Dependency): boolean {
+  #affects(since: number, { table: name, ids, columns }: Dependency): boolean {
     const table = this.#tables.get(name);
-    if (!table) return false;
-    if (scanned && table.hasChanged(since, scanned.columns)) return true;
-    if (!held || !table.hasChanged(since, held.columns)) return false;
-    return (
-      table.unnamed > since ||
-      held.ids.some((id) => this.#rows.peek(id)?.get(table)?.hasChanged(since, held.columns))
-    );
+    if (!table?.hasChanged(since, columns)) return false;
+    if (!ids || table.unnamed > since) return true;
+    return ids.some((id) => this.#rows.peek(id)?.get(table)?.hasChanged(since, columns));
   }
 }

@@ -22,9 +22,8 @@ export function createAdmission(authenticate: Authenticate, settings: Settings):
     const address = caller?.id ? undefined : networkOf(proxyAddress(request, isTrusted) ?? '');
     if (settings.rateLimit) {
       // A wrong key counts against its address.
-      const { limit, remaining, resetSeconds } = caller?.id
-        ? limiter.spend(caller.id, settings.keyRequestsPerMinute)
-        : limiter.spend(address ?? '', settings.addressRequestsPerMinute);
+      const limit = caller?.id ? settings.keyRequestsPerMinute : settings.addressRequestsPerMinute;
+      const { remaining, resetSeconds } = limiter.spend(caller?.id ?? address ?? '', limit);
       response?.setHeader(
         'ratelimit',
         `limit=${limit}, remaining=${Math.max(remaining, 0)}, reset=${resetSeconds}`,

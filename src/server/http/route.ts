@@ -1,6 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { GraphQLError } from 'graphql';
-import { type ErrorCode, limitExceeded } from '../../graphql/errors.js';
+import { type ErrorCode, tooManyBytes } from '../../graphql/errors.js';
+import { LIMITS } from '../../graphql/limits.js';
 import type { Trace } from '../operations/mask-error.js';
 
 /** An HTTP request that the router has taken on, with its answer and what the log will say of it. */
@@ -17,6 +18,8 @@ export interface RoutedRequest extends Trace {
 }
 
 export type Route = (routed: RoutedRequest) => Promise<void> | void;
+
+export const NO_STORE = { 'cache-control': 'no-store' };
 
 const STATUSES: Record<ErrorCode, number> = {
   BAD_USER_INPUT: 400,
@@ -49,16 +52,8 @@ export function send(
   response.end(body);
 }
 
-export function sendJson(
-  response: ServerResponse,
-  status: number,
-  body: unknown,
-  headers?: OutgoingHttpHeaders,
-): void {
-  send(response, status, 'application/json; charset=utf-8', JSON.stringify(body), {
-    'cache-control': 'no-store',
-    ...headers,
-  });
+export function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  send(response, status, 'application/json; charset=utf-8', JSON.stringify(body), NO_STORE);
 }
 
 /** Every route refuses in GraphQL's shape, so that a client needs one way to read errors. */
@@ -67,24 +62,19 @@ export function sendError(
   error: GraphQLError,
   status = STATUSES[error.extensions.code as ErrorCode] ?? 400,
 ): void {
-  sendJson(
-    response,
-    status,
-    { errors: [error] },
-    {
-      ...(status === 401 && { 'www-authenticate': 'Bearer' }),
-      ...((status === 429 || status === 503) && { 'retry-after': String(error.extensions.retryAfter ?? 1) }),
-    },
-  );
+  if (status === 401) response.setHeader('www-authenticate', 'Bearer');
+  if (status === 429 || status === 503)
+    response.setHeader('retry-after', String(error.extensions.retryAfter ?? 1));
+  sendJson(response, status, { errors: [error] });
 }
 
-export function readBody(request: IncomingMessage & { body?: unknown }, limit: number): Promise<string> {
+export function readBody(request: IncomingMessage & { body?: unknown }): Promise<string> {
+  const limit = LIMITS.requestBytes;
   // A host server's body parser may have got here first.
   if (request.readableEnded) {
     const { body = '' } = request;
-    return Promise.resolve(
-      typeof body === 'string' || Buffer.isBuffer(body) ? body.toString() : JSON.stringify(body),
-    );
+    const isParsed = typeof body !== 'string' && !Buffer.isBuffer(body);
+    return Promise.resolve(isParsed ? JSON.stringify(body) : body.toString());
   }
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
@@ -93,8 +83,7 @@ export function readBody(request: IncomingMessage & { body?: unknown }, limit: n
       size += chunk.length;
       // The rest is read and dropped: a client that is still writing would miss the answer otherwise.
       if (size <= limit) chunks.push(chunk);
-      else if (size - chunk.length <= limit)
-        reject(limitExceeded('A request', limit, `bytes (${limit / 2 ** 20} MB)`));
+      else if (size - chunk.length <= limit) reject(tooManyBytes('A request', limit));
     });
     request.on('end', () => resolve(Buffer.concat(chunks).toString()));
     request.on('error', reject);

@@ -65,7 +65,8 @@ export function createRouter(
 }
 
 function routeFor({ method }: IncomingMessage, { GET, POST }: Resource): Route | undefined {
-  return method === 'POST' ? POST : method === 'GET' || method === 'HEAD' ? GET : undefined;
+  if (method === 'POST') return POST;
+  return method === 'GET' || method === 'HEAD' ? GET : undefined;
 }
 
 function isLeftToHost(request: IncomingMessage, resource: Resource): boolean {
@@ -73,8 +74,8 @@ function isLeftToHost(request: IncomingMessage, resource: Resource): boolean {
 }
 
 export function splitTarget({ url = '/' }: IncomingMessage): { path: string; query: string } {
-  const mark = url.indexOf('?');
-  return mark === -1 ? { path: url, query: '' } : { path: url.slice(0, mark), query: url.slice(mark + 1) };
+  const [path = ''] = url.split('?', 1);
+  return { path, query: url.slice(path.length + 1) };
 }
 
 export function requestIdOf({ headers }: IncomingMessage): string {

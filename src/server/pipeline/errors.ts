@@ -11,19 +11,12 @@ export function badRequest(message: string, status: number, headers?: Record<str
 /** A result without `data` is a refused request: a 400, for a client that accepts one. */
 export function withStatus(result: ExecutionResult): ExecutionResult {
   if ('data' in result) return result;
-  const errors = result.errors?.map(
-    ({ message, nodes, source, positions, path, originalError, extensions }) => {
-      const http = extensions.code === 'UNAVAILABLE' ? { status: 503 } : { status: 400, spec: true };
-      return new GraphQLError(message, {
-        nodes,
-        source,
-        positions,
-        path,
-        originalError,
-        extensions: { http, ...extensions },
-      });
-    },
-  );
+  const errors = result.errors?.map((error) => {
+    const { message, nodes, source, positions, path, originalError } = error;
+    const http = error.extensions.code === 'UNAVAILABLE' ? { status: 503 } : { status: 400, spec: true };
+    const extensions = { http, ...error.extensions };
+    return new GraphQLError(message, { nodes, source, positions, path, originalError, extensions });
+  });
   return { errors };
 }
 

@@ -26,7 +26,7 @@ const HOOK_NAME = /^on[A-Z]|^(request|server)(Did|Will)[A-Z]/;
 const ROUTING_HOOKS = ['onRequest', 'onRequestParse'];
 const INCREMENTAL_DIRECTIVES = ['defer', 'stream'];
 
-export interface PluginInspection {
+interface PluginInspection {
   /** To be given to Yoga in place of the config's plugins. */
   plugins: Plugin[];
   /** To be called once Yoga has been made. */

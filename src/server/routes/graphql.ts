@@ -1,7 +1,6 @@
 import { type FetchAPI, processRegularResult } from 'graphql-yoga';
 import { type Context, createContext } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
-import { LIMITS } from '../../graphql/limits.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';
@@ -9,6 +8,7 @@ import type { Operation } from '../operations/operation.js';
 import { runOperation } from '../operations/run.js';
 import { withStatus } from '../pipeline/errors.js';
 import { type Repeat, Repeats } from '../pipeline/fast-path.js';
+import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
 import type { Delivery } from '../subscriptions/events.js';
 import { framingFor, sendEvents } from '../subscriptions/http-stream.js';
@@ -32,16 +32,14 @@ export function graphqlRoutes(server: ServerServices): Routes {
   async function throughPipeline(asked: Asked): Promise<Reply> {
     const { routed, body, context } = asked;
     const { request: req, response: res, query } = routed;
-    const { response, isCleanQuery, delivery } = await pipeline.run(
-      { headers: req.headers, query, body },
-      context,
-      {
-        trace: routed,
-        canStream: framingFor(req) !== undefined,
-        onStart: (operation) => noteStart(asked, operation),
-        context: { req, res },
-      },
-    );
+    const transport: Transport = {
+      trace: routed,
+      canStream: framingFor(req) !== undefined,
+      onStart: (operation) => noteStart(asked, operation),
+      context: { req, res },
+    };
+    const request = { headers: req.headers, query, body };
+    const { response, isCleanQuery, delivery } = await pipeline.run(request, context, transport);
     asked.stream = delivery && { delivery, response };
     const reply = await Reply.from(response);
     if (isCleanQuery) reply.query = { name: routed.operation };
@@ -56,7 +54,7 @@ export function graphqlRoutes(server: ServerServices): Routes {
         processRegularResult(withStatus(result), { Response } as FetchAPI, type.replace(/;.*/, '')),
       );
     const reply = new Reply(200, type, Buffer.from(JSON.stringify(result)));
-    if (operation.type === 'query' && !result.errors) reply.query = { name: asked.routed.operation };
+    if (operation.type === 'query' && !result.errors) reply.query = { name: operation.name };
     return reply;
   }
 
@@ -89,10 +87,8 @@ export function graphqlRoutes(server: ServerServices): Routes {
     if (!reply.query) return reply.send(routed);
     routed.operation = reply.query.name;
     // "no-cache" lets an answer be kept, but not used without asking, so it is never stale.
-    return reply.send(
-      routed,
-      body === undefined ? `${caller.id ? 'private' : 'public'}, no-cache` : undefined,
-    );
+    const cacheControl = caller.id ? 'private, no-cache' : 'public, no-cache';
+    return reply.send(routed, body === undefined ? cacheControl : undefined);
   }
 
   return {
@@ -100,14 +96,11 @@ export function graphqlRoutes(server: ServerServices): Routes {
       GET: (routed) =>
         routed.request.headers.accept?.includes('text/html') ? sendGraphiql(routed) : answer(routed),
       async POST(routed) {
+        const { request, response } = routed;
         // A form on another site can send any type but this one without asking first.
-        if (!/^application\/json\s*(;|$)/i.test(routed.request.headers['content-type'] ?? ''))
-          return sendError(
-            routed.response,
-            clientError('BAD_REQUEST', 'Send "Content-Type: application/json".'),
-            415,
-          );
-        return answer(routed, await readBody(routed.request, LIMITS.requestBytes));
+        if (/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? ''))
+          return answer(routed, await readBody(request));
+        sendError(response, clientError('BAD_REQUEST', 'Send "Content-Type: application/json".'), 415);
       },
     },
   };

@@ -1,7 +1,7 @@
 import type { OpenDatabase } from '../../database/open.js';
 import { requireScope } from '../../graphql/context.js';
 import { clientError, databaseUnavailable } from '../../graphql/errors.js';
-import { send, sendJson } from '../http/route.js';
+import { NO_STORE, send, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';
 
@@ -29,9 +29,7 @@ export function healthRoutes(
     '/metrics': {
       async GET(routed) {
         requireScope({ caller: await admit(routed) }, 'metrics:read');
-        send(routed.response, 200, registry.contentType, await registry.metrics(), {
-          'cache-control': 'no-store',
-        });
+        send(routed.response, 200, registry.contentType, await registry.metrics(), NO_STORE);
       },
     },
   };

@@ -2,7 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import type { GraphQLError } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
 import type { OpenDatabase } from '../../database/open.js';
-import { clientError, limitExceeded, missingScope } from '../../graphql/errors.js';
+import { clientError, missingScope, tooManyBytes } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { ImageFiles } from '../../images/files.js';
 import { urlOf } from '../../images/image.js';
@@ -27,14 +27,15 @@ const FOR_ANYONE_FOR_EVER = {
   'cross-origin-resource-policy': 'cross-origin',
 };
 
-const tooLarge = (limit: number): GraphQLError =>
-  limitExceeded('An image', limit, `bytes (${limit / 2 ** 20} MB)`);
+const tooLarge = (limit: number): GraphQLError => tooManyBytes('An image', limit);
 
 export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
   const { db, log, model, settings } = services;
   const decoding = createFileQueue(DECODED_AT_ONCE);
   const files = new ImageFiles(db);
-  const writeScopes = model.kinds.flatMap((kind) => (imageFields(kind).length > 0 ? kind.writeScope : []));
+  const writeScopes = model.kinds
+    .filter((kind) => imageFields(kind).length > 0)
+    .map((kind) => kind.writeScope);
 
   function requireUpload(caller: Caller): void {
     const [first] = writeScopes;

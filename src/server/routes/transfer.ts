@@ -10,7 +10,7 @@ import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { createFileQueue } from '../http/file-queue.js';
-import { type RoutedRequest, sendError, sendJson, whenLeft } from '../http/route.js';
+import { NO_STORE, type RoutedRequest, sendError, sendJson, whenLeft } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';
 
@@ -21,7 +21,8 @@ function optionsIn(query: string): Record<string, unknown> {
   const read = (name: string, value: string): unknown => {
     if (name === 'map' || name === 'default') return parameters.getAll(name);
     if (!/^(dry|skip)/.test(name)) return value;
-    return ['', 'true', '1'].includes(value) || (['false', '0'].includes(value) ? false : value);
+    if (['', 'true', '1'].includes(value)) return true;
+    return ['false', '0'].includes(value) ? false : value;
   };
   return Object.fromEntries([...parameters].map(([name, value]) => [name, read(name, value)]));
 }
@@ -39,14 +40,8 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     requireWrite(context, kind);
     const options = readImportOptions(optionsIn(routed.query));
     if (request.headers['content-type']?.startsWith('multipart/')) {
-      return sendError(
-        response,
-        clientError(
-          'BAD_REQUEST',
-          'Send the file itself as the body, as curl --data-binary does, and not a form.',
-        ),
-        415,
-      );
+      const message = 'Send the file itself as the body, as curl --data-binary does, and not a form.';
+      return sendError(response, clientError('BAD_REQUEST', message), 415);
     }
     if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
       throw fileTooLarge(LIMITS.uploadBytes);
@@ -72,7 +67,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
       routed.response.setTimeout(IDLE_MS).writeHead(200, {
         'content-type': type,
         'content-disposition': `attachment; filename="${kind.plural}.${options.format}"`,
-        'cache-control': 'no-store',
+        ...NO_STORE,
       });
     await downloads.run(() => exportRecords(context, kind, options, open), {
       key: context.caller.id,
@@ -80,14 +75,10 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     });
   }
 
-  return Object.fromEntries([
-    ...importableKinds(services.model).map((kind) => [
-      `/import/${kind.plural}`,
-      { POST: (routed: RoutedRequest) => upload(routed, kind) },
-    ]),
-    ...services.model.kinds.map((kind) => [
-      `/export/${kind.plural}`,
-      { GET: (routed: RoutedRequest) => download(routed, kind) },
-    ]),
-  ]);
+  const routes: Routes = {};
+  for (const kind of importableKinds(services.model))
+    routes[`/import/${kind.plural}`] = { POST: (routed) => upload(routed, kind) };
+  for (const kind of services.model.kinds)
+    routes[`/export/${kind.plural}`] = { GET: (routed) => download(routed, kind) };
+  return routes;
 }

@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
-import { LIMITS } from '../../graphql/limits.js';
 import { heedReport } from '../../messaging/delivery/delivery-reports.js';
 import { receive } from '../../messaging/delivery/inbound.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
@@ -13,7 +12,7 @@ import type { Routes } from '../http/router.js';
 export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnProviders): Routes {
   function webhook(webhooks: Webhooks, act: (callback: Callback) => Promise<void>): Routes[string] {
     const route: Route = async ({ request, response }) => {
-      const body = formParsedBefore(request) ?? (await readBody(request, LIMITS.requestBytes));
+      const body = formParsedBefore(request) ?? (await readBody(request));
       // Behind a proxy, only the settings know the address that the provider called and signed.
       const callback = { url: settings.publicUrl + request.url, headers: request.headers, body };
       if (!(await webhooks.isAuthentic(callback))) {
@@ -46,13 +45,9 @@ export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnP
 }
 
 /** A form that the host's body parser has read already. Signatures cover its fields, and not their encoding. */
-function formParsedBefore({
-  body,
-  headers,
-  readableEnded,
-}: IncomingMessage & { body?: unknown }): string | undefined {
-  const isParsed = readableEnded && typeof body === 'object' && !Buffer.isBuffer(body);
-  return isParsed && headers['content-type']?.startsWith('application/x-www-form-urlencoded')
-    ? stringify(body as ParsedUrlQueryInput)
-    : undefined;
+function formParsedBefore(request: IncomingMessage & { body?: unknown }): string | undefined {
+  const { body, headers } = request;
+  const isParsed = request.readableEnded && typeof body === 'object' && !Buffer.isBuffer(body);
+  const isForm = headers['content-type']?.startsWith('application/x-www-form-urlencoded');
+  return isParsed && isForm ? stringify(body as ParsedUrlQueryInput) : undefined;
 }

@@ -42,14 +42,17 @@ export class Connection {
   serve(): void {
     const { socket } = this;
     // Operations run in `onSubscribe`, through the same pipeline as over HTTP. The library only carries their outcome.
-    const passOn = ({ rootValue }: ExecutionArgs): Outcome => rootValue as Outcome;
+    const toArgs = (outcome: Outcome): ExecutionArgs | readonly GraphQLError[] => {
+      if (!('data' in outcome) && 'errors' in outcome && outcome.errors?.length) return outcome.errors;
+      return { schema: this.server.services.schema(), document: PLACEHOLDER, rootValue: outcome };
+    };
     const protocol = makeServer({
       onConnect: ({ connectionParams }) => this.#connect(connectionParams),
       onSubscribe: (_context, id, payload) =>
         this.#backlog
           .run(id, payload, (open) => this.#start(id, payload, open))
-          .catch((error: unknown) => [maskError(error, this.#trace)]),
-      execute: passOn,
+          .then(toArgs, (error: unknown) => [maskError(error, this.#trace)]),
+      execute: ({ rootValue }) => rootValue as Outcome,
     });
     const closed = protocol.opened(
       {
@@ -105,20 +108,11 @@ export class Connection {
     }
   }
 
-  async #start(
-    id: string,
-    payload: SubscribePayload,
-    { signal, keepOpen }: OpenOperation,
-  ): Promise<ExecutionArgs | readonly GraphQLError[]> {
+  async #start(id: string, payload: SubscribePayload, { signal, keepOpen }: OpenOperation): Promise<Outcome> {
     const { services, admit, withCapacity, pipeline } = this.server;
-    const passing = (rootValue: Outcome): ExecutionArgs => ({
-      schema: services.schema(),
-      document: PLACEHOLDER,
-      rootValue,
-    });
     const caller = await admit({ request: this.request }, this.#authorization);
     // What has not begun by now could not be answered. Its client sends it again when it reconnects.
-    if (this.#isEnding) return this.#interrupt().then(() => passing({}));
+    if (this.#isEnding) return this.#interrupt().then(() => ({}));
 
     const context = createContext(services, caller);
     // An abandoned query stops, or never starts. A mutation is carried out all the same.
@@ -141,9 +135,9 @@ export class Connection {
     });
     this.#underWay.add(running);
     const outcome = await running.finally(() => this.#underWay.delete(running));
-    if ('sendTo' in outcome) return passing(this.#follow(id, outcome, keepOpen()));
-    if (lacksFeed) return this.#interrupt().then(() => passing({}));
-    return 'data' in outcome || !outcome.errors?.length ? passing(outcome) : outcome.errors;
+    if ('sendTo' in outcome) return this.#follow(id, outcome, keepOpen());
+    if (lacksFeed) return this.#interrupt().then(() => ({}));
+    return outcome;
   }
 
   /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */

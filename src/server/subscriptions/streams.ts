@@ -4,7 +4,7 @@ import type { Caller } from '../../access/scopes.js';
 export const KEEP_ALIVE_MS = 12_000;
 const RECHECK_MS = 500;
 
-export interface Stream {
+interface Stream {
   authorization: string | undefined;
   caller: Caller;
   /** Its credentials are no longer good for what they were. */
@@ -23,7 +23,7 @@ export class Streams {
 
   /** Returns the function to call when the stream has ended. */
   add(stream: Stream): () => void {
-    if (this.#isClosed) setImmediate(() => stream.interrupt());
+    if (this.#isClosed) setImmediate(stream.interrupt);
     else this.#open.add(stream);
     return () => void this.#open.delete(stream);
   }
@@ -38,13 +38,10 @@ export class Streams {
   #recheck(): void {
     for (const stream of this.#open) {
       if (!stream.authorization) continue;
-      this.authenticate(stream.authorization).then(
-        (caller) =>
-          [...stream.caller.scopes].every((scope) => caller?.scopes.has(scope)) && caller
-            ? undefined
-            : stream.revoke(),
-        () => stream.interrupt(),
-      );
+      const check = (caller?: Caller): void => {
+        if (!caller || [...stream.caller.scopes].some((scope) => !caller.scopes.has(scope))) stream.revoke();
+      };
+      this.authenticate(stream.authorization).then(check, stream.interrupt);
     }
   }
 }
