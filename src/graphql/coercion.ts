@@ -12,6 +12,7 @@ import {
   isListType,
   isNonNullType,
   type ValueNode,
+  valueFromASTUntyped,
 } from 'graphql';
 import { BUILT_IN_SCALARS } from '../fields/scalars.js';
 import { type FieldError, invalid, type Path, REQUIRED } from '../fields/validation-issue.js';
@@ -70,13 +71,24 @@ export function coerceValues(members: readonly GraphQLArgument[], given: Values)
       return void errors.push(invalid('must be an object').at(path));
     }
     try {
-      return given instanceof Literal ? type.parseLiteral(given.node, {}) : type.parseValue(given);
+      return given instanceof Literal
+        ? type.parseLiteral(given.node, {})
+        : type.parseValue(withoutLiterals(given));
     } catch {
       return void errors.push(invalid(`must be ${expectedFor(type)}`).at(path));
     }
   }
 
   return { args: coerceMembers(members, given, []), errors };
+}
+
+/** A scalar such as `JSON` may be written as an object or a list. */
+function withoutLiterals(given: unknown): unknown {
+  if (given instanceof Literal) return valueFromASTUntyped(given.node);
+  if (Array.isArray(given)) return given.map(withoutLiterals);
+  if (given === MISSING) return undefined;
+  if (!given || Object.getPrototypeOf(given) !== Object.prototype) return given;
+  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, withoutLiterals(value)]));
 }
 
 function expectedFor(type: GraphQLLeafType): string {

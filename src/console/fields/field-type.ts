@@ -32,4 +32,8 @@ export interface FieldType<Value = unknown, Draft = unknown> {
   isNumber?: true;
   /** Whether its editor is one line of typing, and so fits in a table's cell. */
   isTyped?: true;
+  /** Whether it needs a form's whole width, and is too long for a list's first choice of columns. */
+  isLong?: true;
+  /** Whether `show` takes a value of any type, as the history may hold. */
+  showsAnything?: true;
 }

@@ -19,7 +19,7 @@ const SCALARS: Record<string, FieldType | undefined> = {
 
 /** A type that a later server may add is taken for text. One line of typing would lose a text's line breaks. */
 export function scalarTypeOf(field: Field, value?: unknown): FieldType {
-  return isProse(field) || (typeof value === 'string' && value.includes('\n'))
-    ? prose
-    : (SCALARS[field.type] ?? text);
+  const type = SCALARS[field.type] ?? text;
+  const hasLines = typeof value === 'string' && value.includes('\n');
+  return type.isTyped && (isProse(field) || hasLines) ? prose : type;
 }

@@ -46,6 +46,7 @@ export const email = oneLine<string>(OF_TEXT, { inputMode: 'email' });
 export const prose: FieldType<string, string> = {
   ...text,
   isTyped: undefined,
+  isLong: true,
   Editor: ({ control, draft, onChange }) => (
     <textarea {...control} rows={3} value={draft} onChange={({ target }) => onChange(target.value)} />
   ),

@@ -47,6 +47,11 @@ export class ScientificCell {
   constructor(readonly text: string) {}
 }
 
+/** A number in a JSON file that may have more digits than a float holds. */
+export class LongNumber {
+  constructor(readonly text: string) {}
+}
+
 /** A cell that has no usable value, such as `#REF!`. */
 export class BrokenCell {
   constructor(readonly complaint: string) {}
@@ -58,7 +63,7 @@ const PRECISION = 15;
 export const rounded = (value: number): string => String(Number(value.toPrecision(PRECISION)));
 
 export function textOf(cell: unknown): string | undefined {
-  if (cell instanceof ScientificCell) return cell.text;
+  if (cell instanceof ScientificCell || cell instanceof LongNumber) return cell.text;
   if (cell instanceof NumberCell) return cell.date ?? cell.look.shown?.() ?? rounded(cell.value);
   return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
 }

@@ -96,12 +96,20 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     }
   }
 
-  function read(into: Values, { name, field, parts, link }: Target, cell: unknown, path: Path): void {
+  function read(
+    into: Values,
+    { name, field, parts, link }: Target,
+    cell: unknown,
+    path: Path,
+    isJson?: boolean,
+  ): void {
     if (link) {
       mention(into, name, link, cell);
       return;
     }
-    const value = field ? cells.read(cell, name, field) : readParts(parts as Parts, cell, [...path, name]);
+    const value = field
+      ? cells.read(cell, name, field, isJson)
+      : readParts(parts as Parts, cell, [...path, name]);
     if (value instanceof ValidationIssue) entry.errors.push(value.at([...path, name]));
     // A field that starts with a value cannot be cleared, so an empty cell says nothing about it.
     else if (value !== null || field?.default === undefined || field.type.entry) into[name] = value;
@@ -125,14 +133,15 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
   const amounts: Amount[] = [];
   for (const binding of columns.bind(row.columns)) {
     const { name, index, field } = binding;
-    let cell = cellOf(binding, row.cells);
-    if (cell === undefined) continue;
+    const written = cellOf(binding, row.cells);
+    if (written === undefined) continue;
     present.add(name);
-    if (isBlank(cell)) cell = columns.defaults.find((each) => each.name === name)?.cell;
+    const fallback = isBlank(written) ? columns.defaults.find((each) => each.name === name) : undefined;
+    const cell = fallback ? fallback.cell : written;
     const sign = field?.type.number?.isMoney && !isBlank(cell) && (signOf(cell) ?? binding.currency);
     if (sign) amounts.push({ field: name, sign });
     if (row.swallowing === index && !mayHaveLines(field)) entry.errors.push(STRAY_QUOTE.at([...INPUT, name]));
-    else read(entry.input, binding, cell, INPUT);
+    else read(entry.input, binding, cell, INPUT, row.isJson && !fallback);
   }
   for (const target of columns.defaults)
     if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);

@@ -2,7 +2,7 @@
 import { Columns3 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type Address, linkWith, moveOn, useAddress } from '../../address';
-import { isProse } from '../../fields/typed';
+import { typeOf } from '../../fields/fields';
 import { currencyField, type Field, fieldNamed, type Kind } from '../../model/kinds';
 import { Menu, MenuCheck } from '../../ui/menu';
 import type { Order } from '../../ui/table';
@@ -25,9 +25,9 @@ export function shownFields(kind: Kind, { columns }: Address['params']): Field[]
   const isTold = (field: Field): boolean =>
     field === currencyField(kind) || kind.titleFields.slice(0, 2).includes(field.name);
   const brief = offered
-    .filter((field) => !field.isCommon && !isTold(field) && !isProse(field))
+    .filter((field) => !field.isCommon && !isTold(field) && !typeOf(field).isLong)
     .slice(0, SHOWN_AT_FIRST);
-  return brief.length > 0 ? brief : offered.filter(isProse).slice(0, 1);
+  return brief.length > 0 ? brief : offered.filter((field) => typeOf(field).isLong).slice(0, 1);
 }
 
 export function pictureField({ fields }: Kind): Field | undefined {

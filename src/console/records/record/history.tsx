@@ -2,7 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { useClient, useQuery } from 'urql';
 import { useLiveQuery } from '../../api/live';
 import { UNDO } from '../../api/undo';
-import { FieldValue } from '../../fields/fields';
+import { FieldValue, typeOf } from '../../fields/fields';
 import { Titles } from '../../fields/relations';
 import { graphql } from '../../generated';
 import type { HistoryQuery } from '../../generated/graphql';
@@ -95,6 +95,8 @@ function Differences({ kind, record, change }: { kind: Kind; record: Stored; cha
 
 /** The history holds a value in the form of an input, and one from before a change of type in its old form. */
 function Logged({ field, record, value }: { field: Field; record: Stored; value: unknown }): ReactNode {
+  if (value !== null && typeOf(field).showsAnything)
+    return <FieldValue field={field} record={record} value={value} />;
   const entries = [value ?? []].flat();
   if (entries.length === 0) return 'empty';
   if (field.type === 'image') return 'a picture';

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
 import { fieldErrorsOf } from '../../api/errors';
 import { draftOf, FieldEditor, FieldValue, typeOf } from '../../fields/fields';
-import { isProse } from '../../fields/typed';
 import type { Field, Kind, Stored, Values } from '../../model/kinds';
 import type { Related } from '../../model/operations';
 import { Form } from '../../ui/form';
@@ -43,7 +42,7 @@ export function RecordForm({ kind, record, about, children }: Props): ReactNode 
     const editable = all.filter((field) => isEditable(field, base));
     const fixed = all.filter((field) => !editable.includes(field) && hasValue(base[field.name]));
     const isWide = (field: Field): boolean =>
-      isProse(field) || field.many || (isTitle(field) && kind.titleFields.length === 1);
+      typeOf(field).isLong || field.many || (isTitle(field) && kind.titleFields.length === 1);
     return (
       editable.length + fixed.length > 0 && (
         <Card title={title}>

@@ -1,23 +1,26 @@
 import { Tokenizer, TokenParser } from '@streamparser/json';
 import { messageOf } from '../../../common/operator-error.js';
+import { LongNumber } from '../../../fields/parsing/cells.js';
 import { FileFault, type SourceRow } from './rows.js';
 
-/** A number with this many characters may not survive as a float, so it is kept as text. */
+/** A number with this many characters may not survive as a float, so its digits are kept. */
 const LONG_NUMBER = 16;
 const LONGEST_ITEM = 2 ** 21;
 
 class ExactTokenizer extends Tokenizer {
   protected override parseNumber(digits: string): number {
-    return (digits.length >= LONG_NUMBER ? digits : Number(digits)) as number;
+    return (digits.length >= LONG_NUMBER ? new LongNumber(digits) : Number(digits)) as number;
   }
 }
 
 function parseLine(line: string): unknown {
   if (!/[\d.]{16}/.test(line)) return JSON.parse(line);
-  return JSON.parse(
-    line.replace(/"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]{15,}/g, (token) =>
-      token.startsWith('"') ? token : `"${token}"`,
-    ),
+  // No text that can be stored has a NUL, so this key is nobody's.
+  const marked = line.replace(/"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]{15,}/g, (token) =>
+    token.startsWith('"') ? token : `{"\\u0000": "${token}"}`,
+  );
+  return JSON.parse(marked, (_key, value) =>
+    typeof value?.['\0'] === 'string' ? new LongNumber(value['\0']) : value,
   );
 }
 
@@ -25,11 +28,11 @@ function parseLine(line: string): unknown {
 function rowMaker(): (number: number, item: unknown) => SourceRow {
   let columns: string[] = [];
   return (number, item) => {
-    if (typeof item !== 'object' || item === null || Array.isArray(item))
+    if (typeof item !== 'object' || item === null || Array.isArray(item) || item instanceof LongNumber)
       return { number, columns: [], cells: [], fault: 'The item is not a JSON object.' };
     const keys = Object.keys(item);
     if (keys.length !== columns.length || keys.some((key, index) => key !== columns[index])) columns = keys;
-    return { number, columns, cells: Object.values(item) };
+    return { number, columns, cells: Object.values(item), isJson: true };
   };
 }
 

@@ -5,6 +5,8 @@ export interface SourceRow {
   columns: readonly string[];
   /** By column. An undefined one is absent, as against empty. */
   cells: unknown[];
+  /** Whether its cells are JSON values, and not the texts of values. */
+  isJson?: boolean;
   /** What is wrong with the row as a whole. */
   fault?: string;
   /** A column whose quotes enclose what look like further rows. */
