@@ -5,6 +5,7 @@ export { date } from './date.js';
 export { dateTime } from './date-time.js';
 export { email } from './email.js';
 export { image } from './image.js';
+export { json } from './json.js';
 export { money } from './money.js';
 export { number } from './number.js';
 export { phone } from './phone.js';

@@ -5,12 +5,14 @@ import {
   createGateway,
   defineConfig,
   type HooksOf,
+  json,
   money,
   number,
   relation,
   tags,
   text,
 } from 'marquee';
+import { z } from 'zod';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 /** Compiles only if a value has exactly this type, so that `any` does not pass. */
@@ -44,6 +46,7 @@ const config = defineConfig({
         pages: number({ whole: true, min: 1 }),
         price: money(),
         labels: tags(),
+        size: json({ schema: z.object({ width: z.number() }) }),
         format: choice(['HARDCOVER', 'PAPERBACK'], { facet: true }),
         published: boolean({ default: false }),
         editor: relation('Author'),
@@ -57,6 +60,7 @@ const config = defineConfig({
         async afterWrite(book, { records }) {
           is<'HARDCOVER' | 'PAPERBACK' | null>()(book.format);
           is<boolean>()(book.published);
+          is<number | undefined>()(book.size?.width);
           is<string[]>()(book.authors);
           is<string | null>()(book.categoryId);
           is<string | undefined>()((await records.Author.get(book.editorId))?.name);

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { json } from '../../src/index.js';
 import { startBookshop } from '../support/bookshop.js';
 import { useBrowser, useConsole } from '../support/browser.js';
 import { movie } from '../support/client.js';
@@ -183,4 +185,22 @@ test('a lost connection is explained, and loses no typing', async () => {
   await page.press('Try again');
   await page.shows('There are no foods yet.');
   await page.unrouteAll({ behavior: 'ignoreErrors' });
+});
+
+test('JSON is edited as text, and a broken draft is not sent', async () => {
+  const specs = json({ schema: z.object({ watts: z.number() }) });
+  const api = await startApi({ config: { kinds: { Movie: { fields: { specs } } } } });
+  const { id } = await api.create('Movie', movie('Tron', { specs: { watts: 1 } }));
+  const page = await openAt(api, `/movies/${id}`);
+  const box = page.field('Specs');
+  const save = (draft) => box.fill(draft).then(() => page.getByRole('button', { name: 'Save' }).click());
+  expect(await box.inputValue()).toBe('{\n  "watts": 1\n}');
+
+  await save('{ watts');
+  expect(await box.evaluate(({ validationMessage }) => validationMessage)).toContain('This is not JSON.');
+  await save('{ "watts": "many" }');
+  await expect.poll(() => page.noteOn('Specs')).toMatch(/^Specs\.watts: /);
+  await save('{ "watts": 2 }');
+  await page.shows(/Specs: \{"watts":1\} → \{"watts":2\}/);
+  expect(await api.pluck('movies', 'specs')).toEqual([{ watts: 2 }]);
 });

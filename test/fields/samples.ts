@@ -74,4 +74,12 @@ export const SAMPLES = {
     ids: 'makerLists',
     bad: ['maker_none'],
   },
+  json: {
+    declare: (options) => is.json({ max: 200, ...options }),
+    values: [{ a: [0.30000000000000004, true, '=1,"2"\n'], b: {} }, [1]],
+    bad: 'x'.repeat(200),
+    odata: `'{"b": {}, "a": [0.30000000000000004, true, "=1,\\"2\\"\\n"]}'`,
+    text: '{"a": [0.30000000000000004, true, "=1,\\"2\\"\\n"], "b": {}}',
+  },
+  jsonScalar: { declare: is.json, values: ['5', 5], odata: `'"5"'`, text: '"5"' },
 };

@@ -1,6 +1,7 @@
 import type { Field } from '../model/kinds';
 import { boolean, choice } from './chosen';
 import type { FieldType } from './field-type';
+import { json } from './json';
 import { date, dateTime, email, id, isProse, money, number, phone, prose, text, url } from './typed';
 
 const SCALARS: Record<string, FieldType | undefined> = {
@@ -15,6 +16,7 @@ const SCALARS: Record<string, FieldType | undefined> = {
   dateTime,
   choice,
   boolean,
+  json,
 };
 
 /** A type that a later server may add is taken for text. One line of typing would lose a text's line breaks. */

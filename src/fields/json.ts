@@ -1,0 +1,216 @@
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import { sql } from '../common/sql.js';
+import { grouped } from '../common/words.js';
+import { tooLong } from './bounds.js';
+import type { Declared, Exactly, NoOptions } from './declare.js';
+import type { FieldType, ValueType } from './field-type.js';
+import { EQUALITY } from './operators.js';
+import { aCount, COMMON_OPTIONS, type CommonOptions } from './options.js';
+import { isBlank, LongNumber, textOf, unreadable } from './parsing/cells.js';
+import { isStorableText } from './parsing/formats.js';
+import { ANY_JSON } from './scalars.js';
+import { type FieldError, invalid, labelOf, type Path, ValidationIssue } from './validation-issue.js';
+
+export type Json = string | number | boolean | null | readonly Json[] | { [key: string]: Json | undefined };
+
+interface SchemaIssue {
+  message: string;
+  path?: readonly (PropertyKey | { key: PropertyKey })[];
+}
+
+/** What Marquee needs of a Standard Schema (standardschema.dev), such as zod's. */
+interface StandardSchema<Input = unknown> {
+  '~standard': {
+    validate(value: unknown): { issues?: readonly SchemaIssue[] } | Promise<unknown>;
+    types?: { input: Input };
+  };
+}
+
+export interface JsonOptions extends CommonOptions {
+  /** The value of a new record that is given none, and of the records that are there when the field is added. */
+  default?: NonNullable<Json>;
+  /** Its most bytes, written with no spaces. */
+  max?: number;
+  /** Checks each value that is written. The value is stored as it was given. */
+  schema?: StandardSchema;
+}
+
+const MOST_BYTES = 10_000;
+const DEEPEST = 64;
+const MOST_ISSUES = 100;
+const EXPECTED = `JSON of up to ${DEEPEST} levels, with no NUL`;
+
+function isJson(value: unknown, depth = 0): boolean {
+  if (typeof value === 'string') return isStorableText(value);
+  if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return true;
+  if (typeof value !== 'object' || depth === DEEPEST) return false;
+  if (Array.isArray(value)) return [...value].every((entry) => isJson(entry, depth + 1));
+  if (![Object.prototype, null].includes(Object.getPrototypeOf(value))) return false;
+  return Object.entries(value).every(
+    ([key, inner]) => isStorableText(key) && (inner === undefined || isJson(inner, depth + 1)),
+  );
+}
+
+/** The copy has ordinary objects, and is nobody else's to change. */
+function read(value: unknown): unknown {
+  return isJson(value) ? JSON.parse(JSON.stringify(value)) : undefined;
+}
+
+function fromText(text: string): unknown {
+  try {
+    return read(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Clients get each number as a float, which would change one with too many digits. */
+function issueWithNumber(written: string): ValidationIssue | undefined {
+  const digitsOf = (number: string): string => number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+  if (digitsOf(written) === digitsOf(String(Number(written)))) return undefined;
+  return invalid(`has the number ${written.slice(0, 60)}, which would be rounded. Put it in quotes`);
+}
+
+function convert(text: string): unknown {
+  const value = fromText(text);
+  if (value === undefined) return undefined;
+  const numbers = text.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/-?\d[\d.eE+-]*/g) ?? [];
+  return numbers.map(issueWithNumber).find(Boolean) ?? value;
+}
+
+/** A value from a JSON file, in which long numbers have kept their digits. */
+function withPlainNumbers(cell: unknown): unknown {
+  let issue: ValidationIssue | undefined;
+  const plain = (value: unknown, depth: number): unknown => {
+    if (value instanceof LongNumber) {
+      issue ??= issueWithNumber(value.text);
+      return Number(value.text);
+    }
+    if (typeof value !== 'object' || value === null || depth > DEEPEST) return value;
+    if (Array.isArray(value)) return value.map((entry) => plain(entry, depth + 1));
+    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, plain(inner, depth + 1)]));
+  };
+  const value = plain(cell ?? null, 0);
+  return issue ?? value;
+}
+
+const JSON_VALUE: ValueType = {
+  ...ANY_JSON,
+  expected: EXPECTED,
+  entry: null,
+  choices: null,
+  text: null,
+  number: null,
+  time: null,
+  refersTo: null,
+  read,
+  fromCode: read,
+  toText: (value) => JSON.stringify(value),
+  fromText,
+  convert,
+  fromHistory: (json) => JSON.parse(json),
+  postgres: 'jsonb',
+  columnType: 'jsonb',
+  select: (column) => column,
+  selectText: (column) => `nullif(${column}, 'null')::text`,
+  historyTexts: (json) => sql`array_remove(ARRAY[nullif(${json}, 'null')::text], NULL)`,
+  size: { most: (max) => max, stored: (column) => `octet_length(${column}::text)` },
+  spareValue: null,
+  operators: {
+    eq: EQUALITY.eq,
+    ne: EQUALITY.ne,
+    contains: {
+      description: 'Has all the keys and entries of this, at any depth, with the same values.',
+      test: (column, part) => sql`${column} @> ${part}`,
+    },
+  },
+  isSortable: false,
+  readLiteral: ({ text }) => ({ value: fromText(text) }),
+  readCell(cell, { isJson }) {
+    if (isJson) return withPlainNumbers(cell);
+    if (isBlank(cell)) return null;
+    const text = textOf(cell) ?? '';
+    const value = convert(text);
+    return value === undefined ? unreadable(text, EXPECTED) : value;
+  },
+  conventionsOf: null,
+  resembles: /^\s*[[{]/,
+  toCell: (value) => JSON.stringify(value),
+  cellFormat: 'text',
+};
+
+/** What a schema finds wrong with one value. Each of its issues is a field error, at its own path. */
+class SchemaIssues extends ValidationIssue {
+  constructor(private readonly issues: readonly SchemaIssue[]) {
+    super('INVALID', `does not fit its schema (${issues[0]?.message})`);
+  }
+
+  override allAt(path: Path): FieldError[] {
+    return this.issues.slice(0, MOST_ISSUES).map(({ message, path: within = [] }) => {
+      const keys = within.map((step) => (typeof step === 'object' ? step.key : step));
+      const steps = keys.map((key) => (typeof key === 'number' ? key : String(key)));
+      return {
+        ...this.at([...path, ...steps]),
+        message: `${[labelOf(path), ...steps].join('.')}: ${message}`,
+      };
+    });
+  }
+}
+
+/** `schema` is only a mark in a process that has the model from the database, and not from the config. */
+function issueWithSchema(
+  value: unknown,
+  { schema, default: initial }: JsonOptions,
+): ValidationIssue | undefined {
+  if (!schema) return undefined;
+  if (!schema['~standard']) {
+    if (isDeepStrictEqual(value, read(initial))) return undefined;
+    return invalid('has a schema, which cannot be checked without the config');
+  }
+  const result = schema['~standard'].validate(read(value));
+  if (!(result instanceof Promise)) return result.issues && new SchemaIssues(result.issues);
+  result.catch(() => {});
+  return invalid('has a schema that is async or that threw. Make such a check in a validate hook');
+}
+
+type ValueOf<Given> = Given extends { schema: StandardSchema<infer Input> }
+  ? NonNullable<Input>
+  : NonNullable<Json>;
+
+/** Any JSON value. Null is no value. */
+export function json<const Given extends JsonOptions = NoOptions>(
+  options?: Exactly<Given, JsonOptions>,
+): NoInfer<Declared<'json', ValueOf<Given>> & Given> {
+  // The database stores a declaration as JSON, which can only say that there is a schema.
+  const standard = options?.schema?.['~standard'];
+  const schema = standard && { schema: { '~standard': standard, toJSON: () => ({}) } };
+  return { ...options, ...schema, type: 'json' } as never;
+}
+
+json.fieldType = {
+  options: {
+    ...COMMON_OPTIONS,
+    default: z.unknown(),
+    max: aCount,
+    schema: z.custom(
+      (schema) => typeof (schema as StandardSchema | null)?.['~standard']?.validate === 'function',
+      "must be a Standard Schema, such as zod's.",
+    ),
+  },
+  argument: null,
+  rules(options) {
+    const { max = MOST_BYTES, schema } = options;
+    return {
+      type: JSON_VALUE,
+      max,
+      rule: `JSON of up to ${grouped(max)} bytes${schema ? ', which must fit its schema' : ''}.`,
+      clean(given: unknown) {
+        const value = read(given);
+        if (value === undefined) return invalid(`must be ${EXPECTED}`);
+        if (Buffer.byteLength(JSON.stringify(value)) > max) return tooLong(max, 'bytes');
+        return issueWithSchema(value, options) ?? value;
+      },
+    };
+  },
+} satisfies FieldType<JsonOptions>;

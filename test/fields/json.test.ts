@@ -1,0 +1,116 @@
+// What only json() has. The contract covers the rest.
+import { writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { z } from 'zod';
+import { json, text } from '../../src/index.js';
+import { creation } from '../support/client.js';
+import { startFiles } from '../support/files.js';
+import { giveModel } from '../support/models.js';
+import { marquee, newFolder } from '../support/processes.js';
+
+const schema = z.object({ weight: z.number().default(1), ports: z.array(z.object({ name: z.string() })) });
+const kindsWith = (specs, more) => ({ Gadget: { fields: { name: text(), specs }, ...more } });
+const start = (specs, more) => startFiles({ config: { kinds: kindsWith(specs, more) } });
+
+test("a schema's issues are field errors at their paths, beside all others, and the value is stored as given", async () => {
+  const api = await start(json({ schema }));
+  const specs = { weight: 'heavy', ports: [{ name: 'USB' }, {}] };
+  const { fieldErrors } = await api.error(creation('Gadget'), { input: { specs } });
+  expect(fieldErrors).toMatchObject([
+    { field: 'specs.weight', code: 'INVALID', message: expect.stringMatching(/^Specs\.weight: .*number/) },
+    { field: 'specs.ports.1.name', path: ['input', 'specs', 'ports', 1, 'name'] },
+  ]);
+  const inline =
+    'mutation { createGadget(input: { name: 1, specs: { weight: 2, ports: [{ name: 3 }] } }) { id } }';
+  expect(await api.faults(inline)).toEqual(['name INVALID', 'specs.ports.0.name INVALID']);
+  expect(await api.rowErrors('gadgets', JSON.stringify([{ specs }]))).toEqual([
+    '1 specs.weight INVALID',
+    '1 specs.ports.1.name INVALID',
+  ]);
+  const given = { ports: [], other: true };
+  expect((await api.create('Gadget', { specs: given }, 'specs')).specs).toEqual(given);
+});
+
+test('what PostgreSQL or a client would change is refused, and odd values are kept', async () => {
+  const api = await start(json({ max: 1000 }));
+  const nested = (depth) => (depth === 0 ? 1 : [nested(depth - 1)]);
+  for (const specs of [{ 'a\0': 1 }, ['\ud800'], nested(65)])
+    expect(await api.faults(creation('Gadget'), { input: { specs } })).toEqual(['specs INVALID']);
+  expect(await api.faults(creation('Gadget'), { input: { specs: 'é'.repeat(500) } })).toEqual([
+    'specs TOO_LONG',
+  ]);
+  expect(await api.rowErrors('gadgets', 'name,specs\na,{nope}\nb,[12345678901234567890]\nc,1e999')).toEqual([
+    '2 specs INVALID',
+    '3 specs INVALID',
+    '4 specs INVALID',
+  ]);
+  for (const file of ['[{"specs": {"id": 12345678901234567890}}]', '{"specs": 12345678901234567890}\n'])
+    expect(await api.rowErrors('gadgets', file)).toEqual(['1 specs INVALID']);
+
+  const odd = [
+    '',
+    ' ',
+    'null',
+    '1234567890123456789',
+    false,
+    0,
+    -1,
+    [],
+    [null],
+    {},
+    1e23,
+    nested(64),
+    JSON.parse('{"__proto__": 1}'),
+  ];
+  await api.createMany(
+    'Gadget',
+    odd.map((specs) => ({ specs })),
+  );
+  for (const format of ['csv', 'json', 'jsonl', 'xlsx']) {
+    const file = await api.download('gadgets', `format=${format}`);
+    await api.sql('DELETE FROM gadget');
+    await api.load('gadgets', file);
+    expect(JSON.stringify(await api.pluck('gadgets', 'specs')), format).toBe(JSON.stringify(odd));
+  }
+});
+
+test('contains finds a part, and the order of keys makes no difference', async () => {
+  const api = await start(json(), { naturalKeys: [['name']] });
+  await api.createMany('Gadget', [
+    { name: 'a', specs: { size: { w: 1, h: 2 }, ports: ['USB', 'HDMI'] } },
+    { name: 'b', specs: { size: { w: 2 } } },
+  ]);
+  expect(
+    await api.pluck('gadgets(where: { specs: { contains: { ports: ["HDMI"], size: { h: 2 } } } })', 'name'),
+  ).toEqual(['a']);
+  const file = '[{"name": "a", "specs": {"ports": ["USB", "HDMI"], "size": {"w": 1, "h": 2}}}]';
+  expect(await api.load('gadgets', file)).toMatchObject({ unchanged: 1 });
+});
+
+test('a new schema is put to the stored values, and a process without the config cannot pass it by', async () => {
+  const api = await start(json());
+  const { id } = await api.create('Gadget', { specs: { ports: 1 } });
+  const kinds = kindsWith(json({ schema, default: { ports: [] } }));
+  await expect(giveModel(api.databaseUrl, kinds)).rejects.toThrow(
+    new RegExp(`does not fit its schema.*${id}`),
+  );
+  await api.update('Gadget', id, { specs: null });
+  await giveModel(api.databaseUrl, kinds);
+
+  const cwd = newFolder();
+  function run(file) {
+    writeFileSync(`${cwd}/gadgets.csv`, file);
+    return marquee(['import', 'gadgets', 'gadgets.csv'], { cwd, env: { DATABASE_URL: api.databaseUrl } });
+  }
+  expect(JSON.stringify(await run('name,specs\na,5'))).toContain('cannot be checked without the config');
+  await run('name\nb');
+  expect(await api.pluck('gadgets', 'specs')).toEqual([{ ports: [] }, { ports: [] }]);
+});
+
+test('a kind named JSON keeps its name', async () => {
+  const api = await startFiles({
+    config: { kinds: { JSON: { plural: 'jsons', fields: { body: json() } } } },
+  });
+  await api.get('mutation ($body: MarqueeJSON) { createJSON(input: { body: $body }) { id } }', { body: [1] });
+  expect(await api.pluck('jsons(where: { body: { eq: [1] } })', 'body')).toEqual([[1]]);
+});
