@@ -1,6 +1,9 @@
-import type { RequestListener } from 'node:http';
+import { once } from 'node:events';
+import { createServer, type RequestListener, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { codeOf, messageOf, OperatorError } from '../common/operator-error.js';
 import { type Gateway, startGateway } from '../server/gateway.js';
-import { addressOf } from '../settings.js';
+import { addressOf, type Settings } from '../settings.js';
 import {
   keepHeapSmall,
   readArguments,
@@ -12,7 +15,8 @@ import {
 } from './command.js';
 import { loadConfig } from './config-file.js';
 import { readSettings } from './environment.js';
-import { drain, listen } from './http-server.js';
+
+const DRAIN_MS = 20_000;
 
 export async function serve(args: string[]): Promise<void> {
   const { flags } = readArguments(args, [], {
@@ -71,4 +75,29 @@ function welcome(address: string, { dataLocation, newAdminKey, notices }: Gatewa
     );
   }
   return lines.join('\n');
+}
+
+/** Takes the port, and returns the server with its address. */
+async function listen({ host, port }: Settings): Promise<{ server: Server; address: string }> {
+  // Room for a query in a GET's address, and idle connections that outlast a load balancer's minute.
+  const server = createServer({ maxHeaderSize: 64 * 1024, keepAliveTimeout: 65_000 });
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    if (codeOf(error) === 'EADDRINUSE')
+      throw new OperatorError(`Port ${port} is in use. Stop what uses it, or give --port or PORT another.`);
+    throw new OperatorError(`Cannot listen on ${host}:${port} (${messageOf(error)}). Check HOST and PORT.`);
+  }
+  return { server, address: addressOf(host, (server.address() as AddressInfo).port) };
+}
+
+/** Stops taking requests, and waits a while for those under way. */
+async function drain(server: Server): Promise<void> {
+  // A connection that goes idle after `close` would otherwise stay until its keep-alive ends.
+  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+  const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+  server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
+  await new Promise((closed) => server.close(closed));
+  clearInterval(sweep);
+  clearTimeout(deadline);
 }

@@ -1,8 +1,20 @@
 import { open } from 'node:fs/promises';
+import type Sharp from 'sharp';
 import { limitExceeded } from '../graphql/errors.js';
 import { LIMITS } from '../graphql/limits.js';
 import { damaged, type Format, formatOf, HEAD_BYTES } from './formats.js';
-import { loadSharp } from './sharp.js';
+
+let loading: Promise<typeof Sharp> | undefined;
+
+/** Loaded by the first upload, so that no other process pays for its libraries. */
+export function loadSharp(): Promise<typeof Sharp> {
+  loading ??= import('sharp').then(({ default: sharp }) => {
+    // No file is read twice in the same way, so its cache would only hold memory and deleted files.
+    sharp.cache(false);
+    return sharp;
+  });
+  return loading;
+}
 
 /** An uploaded file whose header is in order. Its width and height are those that it has when upright. */
 export interface Upload {

@@ -1,11 +1,11 @@
 // Every file that is served is encoded anew from pixels, so nothing else in an upload can survive.
+
 import type { Sharp } from 'sharp';
 import { isOutOfSpace, messageOf } from '../common/operator-error.js';
 import { Semaphore } from '../common/semaphore.js';
 import { LIMITS } from '../graphql/limits.js';
 import { damaged, type Ending, type Format } from './formats.js';
-import type { Upload } from './inspect.js';
-import { loadSharp } from './sharp.js';
+import { loadSharp, type Upload } from './inspect.js';
 
 /** Each is made from the one before, so that the large original is decoded only once more. */
 export const WIDTHS = [1920, 1280, 640, 320, 160];

@@ -9,8 +9,7 @@ import { refuseIfAny } from '../records/field-errors.js';
 import { settleAfterLoad } from '../records/search/search.js';
 import { insertRows, newId } from '../records/write/statements.js';
 import { applyRules } from '../records/write/validation.js';
-import { sampleMovies } from './movies.js';
-import { sampleCustomers, sampleProducts } from './shop.js';
+import { sampleCustomers, sampleMovies, sampleProducts } from './data.js';
 import { readUsdaFoods } from './usda.js';
 
 /** Fills a database with the sample, if it is empty and this is the first time of asking. */
