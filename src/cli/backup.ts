@@ -32,12 +32,8 @@ export function restoreCommand(args: string[]): Promise<void> {
     flags,
   } = readArguments(args, ['FILE'], { resume: SWITCH });
   return withServer(async (url, options) => {
-    const { takenAt, inDoubt } = await restore(
-      url,
-      file,
-      (client) => requeue(client, flags.resume ?? false),
-      options,
-    );
+    const resume = flags.resume ?? false;
+    const { takenAt, inDoubt } = await restore(url, file, (client) => requeue(client, resume), options);
     console.log(`Restored the backup of ${takenAt}.`);
     if (inDoubt > 0)
       console.log(

@@ -22,9 +22,8 @@ export async function migrate(args: string[]): Promise<void> {
     const { url, release } = await reachServer(settings);
     const log = createLogger(settings.logLevel);
     const { plan } = await migrateModel({ url, log }, config, { dryRun, dropUnused }).finally(release);
-    return console.log(
-      [...plan, plan.length > 0 ? 'Dry run: nothing was changed.' : 'The database is up to date.'].join('\n'),
-    );
+    const ending = plan.length > 0 ? 'Dry run: nothing was changed.' : 'The database is up to date.';
+    return console.log([...plan, ending].join('\n'));
   }
   await withDatabase(settings, async (database) => {
     for (const name of database.migrated) console.log(`Applied ${name}`);

@@ -95,7 +95,7 @@ export function isOutage(error: unknown): boolean {
   );
 }
 
-/** Names an outage's cause, which callers are not told. PostgreSQL's words for these hold no data. */
+/** Names an outage's cause, which callers are not told. PostgreSQL's messages for these hold no data. */
 export function logOutage(log: Logger, error: unknown, facts?: object): void {
   const cause = serverMessage(error);
   if (isDiskFull(error)) log.error({ ...facts, cause }, "The database's disk is full");

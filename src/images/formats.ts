@@ -36,10 +36,9 @@ const SIGNATURES: [RegExp, Format | { refusal: string }][] = [
 
 export function formatOf(head: Buffer): Format {
   const text = head.toString('latin1');
-  const [, match = { refusal: `This is not an image that Marquee takes. ${TAKEN}` }] =
-    SIGNATURES.find(([signature]) => signature.test(text)) ?? [];
+  const match = SIGNATURES.find(([signature]) => signature.test(text))?.[1];
   if (typeof match === 'string') return match;
-  throw clientError('BAD_REQUEST', match.refusal);
+  throw clientError('BAD_REQUEST', match?.refusal ?? `This is not an image that Marquee takes. ${TAKEN}`);
 }
 
 export function damaged(format: Format): GraphQLError {

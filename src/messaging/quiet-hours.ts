@@ -9,16 +9,14 @@ const GEOGRAPHIC_MOBILES = ['52', '54', '55', '62', '86'];
 let zonesByPrefix: Map<string, string[]> | undefined;
 
 function readTable(): Map<string, string[]> {
-  const lines = readFileSync(TABLE, 'utf8').split(/\r?\n/);
-  return new Map(
-    lines
-      .filter((line) => !line.startsWith('#'))
-      .flatMap((line) => {
-        const [names = '', ...prefixes] = line.split(' ');
-        const zones = names.split('&');
-        return prefixes.map((prefix) => [prefix, zones] as const);
-      }),
-  );
+  const table = new Map<string, string[]>();
+  for (const line of readFileSync(TABLE, 'utf8').split(/\r?\n/)) {
+    if (line.startsWith('#')) continue;
+    const [names = '', ...prefixes] = line.split(' ');
+    const zones = names.split('&');
+    for (const prefix of prefixes) table.set(prefix, zones);
+  }
+  return table;
 }
 
 /** Every time zone that a number may be in. There are none for one that belongs to no country, as a satellite phone's. */
@@ -41,7 +39,7 @@ function zonesOf(number: string): string[] {
 
 /** Why a broadcast may not go to a number now. */
 export interface QuietPeriod {
-  /** When it is next day wherever the number may be, if such a time is known. */
+  /** When the quiet hours are over wherever the number may be, if such a time is known. */
   endsAt?: Date;
   detail: string;
 }

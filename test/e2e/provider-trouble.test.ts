@@ -109,7 +109,7 @@ test.for([
   expect(arrivals[1] - arrivals[0]).toBeGreaterThanOrEqual(2990);
 });
 
-test('Twilio is asked about callbacks that never came, ten a second and four times at most', async () => {
+test('Twilio is polled for callbacks that never came, ten a second and four times at most', async () => {
   const { api, twilio } = await startMessaging();
   await api.addCustomers(25);
   const broadcast = await api.broadcast('Hi');
@@ -133,7 +133,7 @@ test('Twilio is asked about callbacks that never came, ten a second and four tim
   expect(twilio.questions).toHaveLength(28);
 });
 
-test('a provider of the config can be asked, and one that throws is asked again later', async () => {
+test('a provider of the config can be polled, and one that throws is polled again later', async () => {
   const questions = [];
   const acme = {
     send: async () => ({ type: 'unknown', detail: 'No answer.' }),

@@ -6,8 +6,8 @@ export const LONGEST_PAUSE_SECONDS = 60;
 const LONGEST_UNCLEAR_PAUSE_SECONDS = 300;
 const PROBE_MS = 1000;
 /** So many bad outcomes in a row are no chance. */
-const RUN = 5;
-const LONGEST_SUSPECT_RUN = 160;
+const FAILURE_LIMIT = 5;
+const HIGHEST_SUSPECT_LIMIT = 160;
 
 /** Both times are in milliseconds from now. */
 export interface Pause {
@@ -25,7 +25,7 @@ export class CircuitBreaker {
   #underWay = 0;
   #unknowns = 0;
   #suspects = 0;
-  #suspectRun = RUN;
+  #suspectLimit = FAILURE_LIMIT;
 
   get isPaused(): boolean {
     return Date.now() < this.#pausedUntil;
@@ -38,14 +38,17 @@ export class CircuitBreaker {
 
   /** Probes that hang count as lost already. */
   get mayProbe(): boolean {
-    return Date.now() >= this.#nextProbeAt && (this.#underWay === 0 || this.#underWay + this.#unknowns < RUN);
+    return (
+      Date.now() >= this.#nextProbeAt &&
+      (this.#underWay === 0 || this.#underWay + this.#unknowns < FAILURE_LIMIT)
+    );
   }
 
-  noteProbe(): void {
+  recordProbe(): void {
     this.#nextProbeAt = Date.now() + PROBE_MS;
   }
 
-  noteSend(): void {
+  recordSend(): void {
     this.#underWay += 1;
   }
 
@@ -62,7 +65,7 @@ export class CircuitBreaker {
       this.#pause(LONGEST_PAUSE_SECONDS);
     } else if (outcome.type === 'unknown') {
       this.#unknowns += 1;
-      if (this.#unknowns >= RUN) this.#pause(LONGEST_UNCLEAR_PAUSE_SECONDS);
+      if (this.#unknowns >= FAILURE_LIMIT) this.#pause(LONGEST_UNCLEAR_PAUSE_SECONDS);
     } else if (outcome.type !== 'refused') {
       this.#isProven = true;
       this.#pauses = this.#unknowns = this.#suspects = 0;
@@ -80,9 +83,9 @@ export class CircuitBreaker {
   #suspect(isFirstTry: boolean): void {
     this.#nextProbeAt = 0;
     if (isFirstTry) this.#suspects += 1;
-    if (this.#suspects < this.#suspectRun) return;
+    if (this.#suspects < this.#suspectLimit) return;
     this.#suspects = 0;
-    this.#suspectRun = Math.min(this.#suspectRun * 2, LONGEST_SUSPECT_RUN);
+    this.#suspectLimit = Math.min(this.#suspectLimit * 2, HIGHEST_SUSPECT_LIMIT);
     this.#pause(LONGEST_PAUSE_SECONDS);
   }
 

@@ -66,7 +66,7 @@ export class Throttle {
 
   /** Hands a message over, and tells the circuit breaker the outcome. */
   async send(handover: Handover, isFirstTry: boolean): Promise<Outcome> {
-    this.#breaker.noteSend();
+    this.#breaker.recordSend();
     const outcome = await this.provider.send(handover);
     this.#breaker.recordOutcome(outcome, isFirstTry);
     if ('retryAfterSeconds' in outcome && outcome.retryAfterSeconds) {
@@ -101,7 +101,7 @@ export class Throttle {
       const turns = breaker.isTrusted ? Math.min(this.#count, burst) : 1;
       const isReserved = !rate || (await this.#waitForTurn(turns / rate));
       await this.refresh();
-      breaker.noteProbe();
+      breaker.recordProbe();
       if (isReserved && !this.isPaused) this.#release(turns, true);
     }
     this.#isAdmitting = false;

@@ -36,18 +36,17 @@ export async function deliverMessages(
     return runQueue(database, { name: `the ${lane} queue`, schema: LANES[lane], concurrency, tasks }, stop);
   }
 
+  const pollable = configuredProviders(settings, providers).filter(({ ask }) => ask);
   await Promise.all([
     runLane('single', SINGLE_CONCURRENCY, {
       fan_out: (job) => withRetry(() => fanOut(services, (job as { id: string }).id)),
     }),
     runLane('broadcast', settings.smsConcurrency),
     runPeriodically(log, stop, 'sweep the queue', SWEEP_MS, () => sweep(db)),
-    ...configuredProviders(settings, providers)
-      .filter(({ ask }) => ask)
-      .map((provider) =>
-        runPeriodically(log, stop, `sweep the messages of ${provider.name}`, POLL_MS, () =>
-          pollStatuses(services, provider),
-        ),
+    ...pollable.map((provider) =>
+      runPeriodically(log, stop, `sweep the messages of ${provider.name}`, POLL_MS, () =>
+        pollStatuses(services, provider),
       ),
+    ),
   ]);
 }

@@ -54,8 +54,11 @@ async function findAllowed(
   const found = { ids: [] as string[], count: 0 };
   const query = sql`SELECT t.id, ${NUMBER} AS number ${chosen} ORDER BY t.id`;
   for await (const batch of inBatches<{ id: string; number: string }>(db, query, BATCH_SIZE))
-    for (const { id, number } of batch)
-      if (!checkDestination(number, settings) && ++found.count <= most) found.ids.push(id);
+    for (const { id, number } of batch) {
+      if (checkDestination(number, settings)) continue;
+      found.count += 1;
+      if (found.count <= most) found.ids.push(id);
+    }
   return found;
 }
 

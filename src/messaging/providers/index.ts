@@ -35,5 +35,7 @@ export function sendingProviders(settings: Settings, own?: OwnProviders): Provid
 }
 
 export function providerNotices(settings: Settings, own?: OwnProviders): string[] {
-  return sendingProviders(settings, own).flatMap((provider) => provider.notice ?? []);
+  return sendingProviders(settings, own)
+    .map(({ notice }) => notice)
+    .filter((notice) => notice !== undefined);
 }
