@@ -14,7 +14,7 @@ import { buildSchema } from './build-schema.js';
 import { createModel } from './built-ins.js';
 import type { Config } from './config.js';
 import { createTools } from './extensions/tools.js';
-import { noticesWithoutConfig, rememberedConfig } from './stored-config.js';
+import { noticesWithoutConfig, storedConfig } from './stored-config.js';
 
 /** Gives the database the model and the listeners of a config. With none, it keeps those that it has. */
 export async function migrateModel(
@@ -26,14 +26,14 @@ export async function migrateModel(
   if (config?.listeners && !options?.dryRun)
     await registerListeners(
       url,
-      subscribersOf(createModel(config, layoutOf(change.memory)), config.listeners),
+      subscribersOf(createModel(config, layoutOf(change.stored)), config.listeners),
     ).catch(ignoreReadOnly);
   return change;
 }
 
 /**
  * Sets up what a gateway or a command works with. The feed is idle until it is started. Without a config,
- * a command works with the remembered model. A gateway cannot, since it would serve it with none of its rules.
+ * a command works with the stored model. A gateway cannot, since it would serve it with none of its rules.
  */
 export async function openServices(
   database: OpenDatabase,
@@ -41,12 +41,12 @@ export async function openServices(
   config?: Config,
   user: 'gateway' | 'command' = 'gateway',
 ): Promise<Services & { notices: string[] }> {
-  const { memory } = await migrateModel(database, config);
+  const { stored } = await migrateModel(database, config);
   const isBuiltInOnly = !config && user === 'gateway';
-  const notices = isBuiltInOnly ? noticesWithoutConfig(memory.declared) : [];
+  const notices = isBuiltInOnly ? noticesWithoutConfig(stored.declared) : [];
   const model = isBuiltInOnly
     ? createModel()
-    : createModel(config ?? rememberedConfig(memory.declared), layoutOf(memory));
+    : createModel(config ?? storedConfig(stored.declared), layoutOf(stored));
   let schema: GraphQLSchema | undefined;
   return {
     model,

@@ -1,14 +1,14 @@
 // What a process does that has no config, on a database that has had one.
 
 import { OperatorError } from '../common/operator-error.js';
-import type { Declared } from '../database/model/stored-schema.js';
+import type { StoredConfig } from '../database/model/stored-schema.js';
 import type { ModelConfig } from '../model/config.js';
 import { BUILT_IN_KINDS } from './built-ins.js';
 
 const ADVICE = 'Run this in the folder of marquee.config.ts, or set MARQUEE_CONFIG.';
 
-/** The config as the database remembers it. Code is not remembered, so a kind that had hooks takes no writes. */
-export function rememberedConfig({ kinds, withHooks }: Declared): ModelConfig {
+/** The config as the database stores it. Code is not stored, so a kind that had hooks takes no writes. */
+export function storedConfig({ kinds, withHooks }: StoredConfig): ModelConfig {
   const guarded = withHooks.map((name) => {
     function beforeWrite(): never {
       throw new OperatorError(`${name} has hooks, which cannot run without the config. ${ADVICE}`);
@@ -19,7 +19,7 @@ export function rememberedConfig({ kinds, withHooks }: Declared): ModelConfig {
 }
 
 /** What to tell whoever serves only the built-in kinds. Refuses if that would show what the config hid. */
-export function noticesWithoutConfig({ kinds, withRowRules }: Declared): string[] {
+export function noticesWithoutConfig({ kinds, withRowRules }: StoredConfig): string[] {
   const exposed = BUILT_IN_KINDS.find(
     ({ name }) => withRowRules.includes(name) || (kinds[name] !== false && kinds[name]?.scopes),
   );

@@ -4,7 +4,7 @@ import { NOTHING, type Sql, sql } from '../common/sql.js';
 import { type Database, liftTimeout, type Queryable } from '../database/client.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
-import { type LogPosition, WHOLE } from '../history/log.js';
+import { type LogPosition, MAX_CHANGE_ID } from '../history/log.js';
 import { type Subscriber, taskOf } from './topics.js';
 
 /** However short the history, a listener outlasts a holiday. */
@@ -17,7 +17,7 @@ export function registrationOf(subscribers: Subscriber[]): Sql {
   );
   return sql`
     INSERT INTO marquee_listener (name, topic, position, change_id)
-    SELECT name, topic, (SELECT marquee_order_transactions()), ${WHOLE}::bigint
+    SELECT name, topic, (SELECT marquee_order_transactions()), ${MAX_CHANGE_ID}::bigint
     FROM jsonb_to_recordset(${JSON.stringify(wanted)}::jsonb) AS wanted (name text, topic text) ORDER BY name, topic
     ON CONFLICT (name, topic) DO UPDATE SET seen_at = now()`;
 }

@@ -22,7 +22,7 @@ function split(text: string): unknown[] {
   return quotedTags ?? text.split(/[,;|\n]|:::/).filter((tag) => !SYSTEM_LABEL.test(tag));
 }
 
-export const TAGS = listOf(TEXT, {
+const TAGS = listOf(TEXT, {
   name: 'Tags',
   operators: {
     has: { description: 'Has this tag.', test: (tags, tag) => sql`${tags} @> ARRAY[${tag}]` },

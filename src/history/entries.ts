@@ -11,7 +11,7 @@ import { type LogPosition, transactionIdOf } from './log.js';
 type Side = 'before' | 'after';
 
 export interface Entry extends Row {
-  place: LogPosition;
+  logPosition: LogPosition;
   transactionId: string;
   by: string | null;
   kind: Kind;
@@ -47,7 +47,7 @@ export function toEntry(
     version: 1,
     createdAt: at,
     updatedAt: at,
-    place: { position, id, key },
+    logPosition: { position, id, key },
     shown: {},
     transactionId: transactionIdOf(transaction),
   };
@@ -62,7 +62,7 @@ export function valuesOf(context: Context, entry: Entry, side: Side): Promise<Va
 async function readSide(context: Context, entry: Entry, side: Side): Promise<Values | null> {
   const { kind, action, before, after } = entry;
   const stored = entry[side];
-  // An update with no values only tells that its record has come into sight.
+  // An update with no values only tells that its record has become visible.
   if (!stored) return action === 'UPDATED' ? {} : null;
   const isShown = (column: string): boolean =>
     Object.hasOwn(stored, column) && (action !== 'UPDATED' || before?.[column] !== after?.[column]);

@@ -11,8 +11,8 @@ export interface LogPosition {
   key?: string;
 }
 
-/** A change's id is below this, so a place with it comes after its whole transaction. */
-export const WHOLE = Number.MAX_SAFE_INTEGER;
+/** A change's id is below this, so a position with it comes after its whole transaction. */
+export const MAX_CHANGE_ID = Number.MAX_SAFE_INTEGER;
 
 /** It sorts after every key. */
 const LAST_KEY = '~';
@@ -32,7 +32,7 @@ export async function catchUpLog(db: Queryable): Promise<LogState> {
     FROM marquee_history`;
   return {
     epoch: state.epoch,
-    head: { position: state.head, id: WHOLE },
+    head: { position: state.head, id: MAX_CHANGE_ID },
     pruned: { position: state.position, id: state.id },
   };
 }
@@ -41,7 +41,7 @@ export function isBefore(first: LogPosition, second: LogPosition): boolean {
   return (first.position - second.position || first.id - second.id) < 0;
 }
 
-/** The last place that comes before this one. All keys are ids, and so have the same length after their prefix. */
+/** The last position that comes before this one. All keys are ids, and so have the same length after their prefix. */
 export function justBefore({ position, id, key }: LogPosition): LogPosition {
   if (!key) return { position, id: id - 1 };
   return { position, id, key: key.slice(0, -1) + String.fromCharCode(key.charCodeAt(key.length - 1) - 1) };
@@ -73,23 +73,23 @@ export function entry({
   return sql`${key} COLLATE "C" AS key, ${table} AS table_name, ${recordId} AS record_id, ${action} AS action, ${isWhole} AS is_whole`;
 }
 
-export interface Stretch {
+export interface LogRange {
   after: LogPosition;
-  /** The last place that it includes. */
+  /** The last position that it includes. */
   through: LogPosition;
   isBackward?: boolean;
   limit: number;
 }
 
-/** Selects from the changes in a stretch of the log that meet a condition, in order, and reads no further than it must. */
+/** Selects from the changes in a range of the log that meet a condition, in order, and reads no further than it must. */
 export function selectChanges(
   columns: Sql,
   { ofChanges, ofTransactions = sql`TRUE`, entries = () => sql`SELECT ${entry()}` }: Condition,
-  { after, through, isBackward, limit }: Stretch,
+  { after, through, isBackward, limit }: LogRange,
 ): Sql {
   const direction = raw(isBackward ? 'DESC' : 'ASC');
   const firstId = sql`CASE WHEN x.position = ${after.position}::bigint THEN ${after.id}::bigint ELSE 0 END`;
-  const lastId = sql`CASE WHEN x.position = ${through.position}::bigint THEN ${through.id}::bigint ELSE ${WHOLE}::bigint END`;
+  const lastId = sql`CASE WHEN x.position = ${through.position}::bigint THEN ${through.id}::bigint ELSE ${MAX_CHANGE_ID}::bigint END`;
   const includes = (key: Sql): Sql => sql`
     (c.id > ${firstId} OR ${key} > ${after.key ?? ''}) AND (c.id < ${lastId} OR ${key} <= ${through.key ?? LAST_KEY})`;
   return sql`

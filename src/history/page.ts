@@ -13,20 +13,19 @@ import {
   isBefore,
   justBefore,
   type LogPosition,
+  type LogRange,
   type LogState,
-  type Stretch,
   selectChanges,
   serialOf,
-  WHOLE,
 } from './log.js';
-import { asCallerReads } from './permissions.js';
+import { readableChanges } from './permissions.js';
 export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
   recordId?: string | null;
   transactionId?: string | null;
   kinds?: readonly string[] | null;
 }
 
-/** It is told where its stretch of the log starts, so that it looks no further back. */
+/** It is told where its range of the log starts, so that it looks no further back. */
 type ConditionSince = (start: LogPosition) => Condition;
 
 const NO_CURSOR = invalid('is not a cursor of this list');
@@ -54,13 +53,13 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   const [from, to] = [after?.[0], before?.[0]] as (LogPosition | undefined)[];
   if (from && isBefore(from, state.pruned)) errors.push(TOO_OLD.at(['after'], 'The cursor'));
   refuseIfAny(errors);
-  const stretch = {
+  const range = {
     after: from ?? state.pruned,
     through: to ? justBefore(to) : state.head,
     isBackward: direction === 'backward',
     limit: size + 1,
   };
-  return new HistoryPage(context, state, condition, stretch);
+  return new HistoryPage(context, state, condition, range);
 }
 
 function readCursor({ epoch, head }: LogState, cursor: string): [LogPosition] | ValidationIssue {
@@ -107,7 +106,7 @@ function conditionFor(
     ...(typeof transactionId === 'string' ? [sql`x.id = ${serialOf(transactionId) ?? 0}::bigint`] : []),
   ]);
   return (start) => ({
-    ...asCallerReads(context, kinds, start, ofRecord ? recordId : undefined),
+    ...readableChanges(context, kinds, start, ofRecord ? recordId : undefined),
     ofTransactions,
   });
 }
@@ -119,20 +118,20 @@ export class HistoryPage implements Connection<Entry> {
     private readonly context: Context,
     private readonly state: LogState,
     private readonly condition: ConditionSince,
-    private readonly stretch: Stretch,
+    private readonly range: LogRange,
   ) {}
 
   get pageSize(): number {
-    return this.stretch.limit - 1;
+    return this.range.limit - 1;
   }
 
   async rows(): Promise<Entry[]> {
     const page = (await this.#pageAndOneMore()).slice(0, this.pageSize);
-    return this.stretch.isBackward ? page.reverse() : page;
+    return this.range.isBackward ? page.reverse() : page;
   }
 
-  cursorOf({ place }: Entry): string {
-    return this.#cursorAt(place);
+  cursorOf({ logPosition }: Entry): string {
+    return this.#cursorAt(logPosition);
   }
 
   #cursorAt({ position, id, key }: LogPosition): string {
@@ -143,26 +142,30 @@ export class HistoryPage implements Connection<Entry> {
 
   /** A poll that finds nothing still moves on, so its cursor does not grow old. */
   cursorOfEmptyPage(side: 'start' | 'end'): string | undefined {
-    const { after, through, isBackward } = this.stretch;
+    const { after, through, isBackward } = this.range;
     return side === 'end' ? this.#cursorAt(this.pageSize > 0 || isBackward ? through : after) : undefined;
   }
 
   async hasNextPage(): Promise<boolean> {
-    const { isBackward, through } = this.stretch;
+    const { isBackward, through } = this.range;
     return isBackward
       ? this.#hasAny(through, this.state.head)
       : (await this.#pageAndOneMore()).length > this.pageSize;
   }
 
   async hasPreviousPage(): Promise<boolean> {
-    const { isBackward, after } = this.stretch;
+    const { isBackward, after } = this.range;
     return isBackward
       ? (await this.#pageAndOneMore()).length > this.pageSize
       : this.#hasAny(this.state.pruned, after);
   }
 
   async totalCount(): Promise<number> {
-    const all = this.#select(sql`1`, { after: this.state.pruned, through: this.state.head, limit: WHOLE });
+    const all = this.#select(sql`1`, {
+      after: this.state.pruned,
+      through: this.state.head,
+      limit: Number.MAX_SAFE_INTEGER,
+    });
     const [total] = await fetchRows<{ count: number }>(
       this.context,
       sql`SELECT count(*)::int AS count FROM (${all}) listed`,
@@ -171,7 +174,7 @@ export class HistoryPage implements Connection<Entry> {
   }
 
   #pageAndOneMore(): Promise<Entry[]> {
-    this.#page ??= fetchRows<StoredEntry>(this.context, this.#select(ENTRY_COLUMNS, this.stretch)).then(
+    this.#page ??= fetchRows<StoredEntry>(this.context, this.#select(ENTRY_COLUMNS, this.range)).then(
       (rows) => rows.map((row) => toEntry(this.context, row)),
     );
     return this.#page;
@@ -181,7 +184,7 @@ export class HistoryPage implements Connection<Entry> {
     return (await fetchRows(this.context, this.#select(sql`1`, { after, through, limit: 1 }))).length > 0;
   }
 
-  #select(columns: Sql, stretch: Stretch): Sql {
-    return selectChanges(columns, this.condition(stretch.after), stretch);
+  #select(columns: Sql, range: LogRange): Sql {
+    return selectChanges(columns, this.condition(range.after), range);
   }
 }

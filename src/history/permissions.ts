@@ -16,9 +16,9 @@ export function isReadable(context: Context, kinds: readonly Kind[]): Sql {
 
 /**
  * The history after `start`. Beside the changes that are readable, it has an entry with no values for each record that
- * a change took out of sight, or brought into it by way of a relation. One record's history has only its own changes.
+ * a change hid, or revealed by way of a relation. One record's history has only its own changes.
  */
-export function asCallerReads(
+export function readableChanges(
   context: Context,
   kinds: readonly Kind[],
   start: LogPosition,

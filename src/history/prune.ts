@@ -1,6 +1,6 @@
 import { sql } from '../common/sql.js';
 import type { Database } from '../database/client.js';
-import { catchUpLog, WHOLE } from './log.js';
+import { catchUpLog, MAX_CHANGE_ID } from './log.js';
 
 const BATCH = 1000;
 
@@ -13,14 +13,14 @@ export async function pruneHistory(db: Database, days: number): Promise<boolean>
   return db.$transaction(async (tx) => {
     const held = await tx.$queryRaw<unknown[]>`SELECT epoch FROM marquee_history FOR UPDATE SKIP LOCKED`;
     if (held.length === 0) return false;
-    // The log is cut from its start only, so that one place tells which cursors are too old.
+    // The log is cut from its start only, so that one position tells which cursors are too old.
     await tx.$executeRaw`
       WITH oldest AS (
         SELECT id, position, bool_and(at < now() - make_interval(days => ${days})) OVER (ORDER BY position) AS is_old
         FROM (SELECT * FROM marquee_transaction WHERE position IS NOT NULL ORDER BY position LIMIT ${BATCH}) x
       ), last_old AS (
         SELECT * FROM oldest WHERE is_old AND NOT EXISTS (
-          SELECT FROM marquee_listener l WHERE (l.position, l.change_id) < (oldest.position, ${WHOLE}::bigint)
+          SELECT FROM marquee_listener l WHERE (l.position, l.change_id) < (oldest.position, ${MAX_CHANGE_ID}::bigint)
         ) ORDER BY position DESC LIMIT 1
       )
       UPDATE marquee_history SET pruned_position = position,

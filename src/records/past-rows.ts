@@ -1,10 +1,10 @@
-// Row rules, judged on the records as they were at a position in the change log.
+// Row rules, evaluated on the records as they were at a position in the change log.
 import { raw, type Sql, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { type Kind, type Relation, writableFields } from '../model/kind.js';
 import { tableOf } from './columns.js';
-import { compileRule, type Viewpoint, type Where } from './list/where.js';
+import { type AsOf, compileRule, type Where } from './list/where.js';
 import { isLogged } from './rule-dependencies.js';
 
 /** Gives what has been committed its positions in the log. Requests that ask together share the statement. */
@@ -58,11 +58,11 @@ export class Past {
 
   /** A condition on the row `alias`, with its related records as they were at a position. With `age`, the rule's times go back by that. */
   matches(kind: Kind, filter: Where | boolean, alias: string, position: Sql, age?: Sql): Sql {
-    const viewpoint: Viewpoint = {
+    const asOf: AsOf = {
       relatedRows: (relation, source) => this.#relatedRows(relation, source, position),
       bound: (type, bound) => (age && type.time ? type.time.rewind(bound, age) : bound),
     };
-    return compileRule(this.context, kind, filter, alias, viewpoint);
+    return compileRule(this.context, kind, filter, alias, asOf);
   }
 
   /** Selects the ids of the records whose column held `id` at a position. It may add some that did not exist yet. */

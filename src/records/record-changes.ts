@@ -74,8 +74,8 @@ function effectOn(
   return id ? { ...bulk, key: `${xid} some of ${kind.name}`, relatedId: id } : bulk;
 }
 
-/** A record that has left the caller's sight is deleted, as far as they know. Gives nothing if there is nothing to tell them. */
-export async function asCallerHears(
+/** A record that the caller can no longer see is deleted, as far as they know. Gives nothing if there is nothing to tell them. */
+export async function visibleChange(
   context: Context,
   kind: Kind,
   change: RecordChange,
@@ -107,7 +107,7 @@ function transactionOf(id: Sql, xid: Sql): Sql {
     WHERE c.record_id = ${id} COLLATE "C" AND x.xid = ${xid}::xid8 ORDER BY c.transaction_id DESC LIMIT 1`;
 }
 
-/** Which of these writes, each an xid and a record's id, took their record out of sight. */
+/** Which of these writes, each an xid and a record's id, hid their record. */
 async function findHidden(
   context: Context,
   kind: Kind,

@@ -7,8 +7,8 @@ const log = { warn() {} };
 
 /** Gives a database a model as a start does, without the cost of a gateway. */
 export async function giveModel(url, kinds, options) {
-  const { memory, plan } = await migrateModel({ url, log }, { kinds }, options);
-  return { plan, model: createModel({ kinds }, layoutOf(memory)) };
+  const { stored, plan } = await migrateModel({ url, log }, { kinds }, options);
+  return { plan, model: createModel({ kinds }, layoutOf(stored)) };
 }
 
 /** All that defines the tables, and what is remembered of them. */

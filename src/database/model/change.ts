@@ -37,7 +37,7 @@ export interface ChangeOptions extends WaitOptions {
 }
 
 export interface ModelChange {
-  memory: StoredSchema;
+  stored: StoredSchema;
   /** What was done, or in a dry run what would be. */
   plan: string[];
 }
@@ -49,8 +49,8 @@ export async function changeModel(url: string, options: ChangeOptions): Promise<
     await lockMigrations(client, options);
     // A dry run comes before the release's own migrations, on which its plan depends.
     const migrations = options.dryRun ? await rehearseMigrations(client, url, locks) : [];
-    const { memory, plan } = await change(client, locks, options);
-    return { memory, plan: [...migrations.map((name) => `Apply ${name}`), ...plan] };
+    const { stored, plan } = await change(client, locks, options);
+    return { stored, plan: [...migrations.map((name) => `Apply ${name}`), ...plan] };
   }
   try {
     return await locks.run(() => inTransaction(client, attempt, options.dryRun ? 'ROLLBACK' : 'COMMIT'));
@@ -74,11 +74,11 @@ async function change(
     client,
     [...builtIns.kinds, ...before.kinds].map(({ prefix }) => prefix),
   );
-  const revised = diffSchema(before.kinds, createModel(config ?? { kinds: declared.kinds }), builtIns, names);
-  refuseUnclearRenames(before, { declared, kinds: revised });
-  const kinds = dropUnused ? withoutUnused(revised) : revised;
-  const memory = { declared, kinds, fittings: constraintsOf(kinds, names.schema) };
-  const steps = dryRun ? [] : stepsBetween(before, memory, names.schema);
+  const next = diffSchema(before.kinds, createModel(config ?? { kinds: declared.kinds }), builtIns, names);
+  refuseUnclearRenames(before, { declared, kinds: next });
+  const kinds = dropUnused ? withoutUnused(next) : next;
+  const stored = { declared, kinds, fittings: constraintsOf(kinds, names.schema) };
+  const steps = dryRun ? [] : stepsBetween(before, stored, names.schema);
 
   if (!dryRun) {
     // An earlier release left the history of what it dropped, so new names are cleared too.
@@ -92,15 +92,15 @@ async function change(
     existsBefore(before.kinds, kinds, table),
   );
   await locks.lockTables(tables.map(quoted));
-  const misfits = await findViolatingRows(client, before.kinds, revised);
-  if (misfits.length > 0)
+  const violations = await findViolatingRows(client, before.kinds, next);
+  if (violations.length > 0)
     throw new OperatorError(
-      ['The model was not changed. Mend these rows, or loosen the config.', ...misfits].join('\n'),
+      ['The model was not changed. Mend these rows, or loosen the config.', ...violations].join('\n'),
     );
 
   for (const { sql } of steps) await client.query(sql);
   if (!dryRun) await clearHistory(client, before.kinds, kinds);
   // A start that changes nothing writes nothing, so that it works on a standby or a full disk.
-  if (!dryRun && JSON.stringify(memory) !== JSON.stringify(before)) await writeStoredSchema(client, memory);
-  return { memory, plan: describeChange(before.kinds, kinds) };
+  if (!dryRun && JSON.stringify(stored) !== JSON.stringify(before)) await writeStoredSchema(client, stored);
+  return { stored, plan: describeChange(before.kinds, kinds) };
 }

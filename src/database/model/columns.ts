@@ -1,4 +1,4 @@
-// How a remembered field is kept in its column, and how its values pass into another type.
+// How a stored field is kept in its column, and how its values pass into another type.
 
 import { castOfTexts, textsOf } from '../../fields/conversion.js';
 import type { Field } from '../../fields/field.js';

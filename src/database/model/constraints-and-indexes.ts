@@ -8,15 +8,15 @@ import { constraintName, literal, quoted } from './names.js';
 import { searchTrigger } from './search-text.js';
 import type { Constraint, StoredField, StoredKind } from './stored-schema.js';
 
-/** Each gives the fittings of one kind's table, whether the kind is built in or not, and in use or not. */
-const FOR_EVERY_TABLE: ((kind: StoredKind, schema: string) => Constraint[])[] = [
-  searchTrigger,
-  loosenedKeys,
-  ({ table, fields }) => fields.flatMap((field) => new Column(table, field).fittings()),
-];
-
+/** Those of every kind's table, whether the kind is built in or not, and in use or not. */
 export function constraintsOf(kinds: StoredKind[], schema: string): Constraint[] {
-  return FOR_EVERY_TABLE.flatMap((source) => kinds.flatMap((kind) => source(kind, schema)));
+  return [
+    ...kinds.flatMap((kind) => searchTrigger(kind, schema)),
+    ...kinds.flatMap(loosenedKeys),
+    ...kinds.flatMap(({ table, fields }) =>
+      fields.flatMap((field) => new Column(table, field).constraints()),
+    ),
+  ];
 }
 
 /** Records that nobody can see must not keep others from being deleted. */
@@ -40,48 +40,65 @@ class Column {
     [this.#table, this.#column] = [quoted(table), quoted(field.column)];
   }
 
-  fittings(): Constraint[] {
+  constraints(): Constraint[] {
+    return [...this.#valueConstraints(), ...this.#indexes(), ...this.#references()];
+  }
+
+  #valueConstraints(): Constraint[] {
     const { field } = this;
-    const { declared, isInUse, isDisplayName, target } = field;
-    const { type, unique, max } = fieldOf(field);
-    const [column, initial] = [this.#column, defaultOf(field)];
+    const { entry, choices } = fieldOf(field).type;
+    const initial = defaultOf(field);
+    const found: Constraint[] = [];
+    if (initial) found.push(this.#setting('DEFAULT', initial));
+    if (initial || mustHaveValue(field)) found.push(this.#setting('NOT NULL'));
+    if (entry && mustHaveValue(field))
+      found.push(this.#constraint('required', `CHECK (cardinality(${this.#column}) > 0)`));
+    if (choices && field.isInUse)
+      found.push(
+        this.#constraint(
+          'choice',
+          `CHECK (${this.#column} IN (${Object.keys(choices).map(literal).join(', ')}))`,
+        ),
+      );
+    return found;
+  }
+
+  #indexes(): Constraint[] {
+    const { declared, isInUse, isDisplayName, target } = this.field;
+    const { type, unique, max } = fieldOf(this.field);
+    const column = this.#column;
+    const keys =
+      isInUse && unique ? [this.#index('key', unique === true ? `(${column})` : `(lower(${column}))`)] : [];
     const isLong = type.text && Number(max) > LONGEST_INDEXED;
-    const isIndexed = declared.index || (isDisplayName && !isLong);
-    const order = isImage({ type })
-      ? `(${column}) WHERE ${column} IS NOT NULL`
-      : `(${column}, ${target ? 'created_at, ' : ''}id)`;
-    const choices = type.choices && Object.keys(type.choices).map(literal).join(', ');
-    return [
-      initial && this.#setting('DEFAULT', initial),
-      (initial || mustHaveValue(field)) && this.#setting('NOT NULL'),
-      type.entry &&
-        mustHaveValue(field) &&
-        this.#constraint('required', `CHECK (cardinality(${column}) > 0)`),
-      isInUse && choices && this.#constraint('choice', `CHECK (${column} IN (${choices}))`),
-      isInUse && unique && this.#index('key', unique === true ? `(${column})` : `(lower(${column}))`),
-      type.entry
-        ? (target || isIndexed) && this.#index('idx', `USING gin (${column})`)
-        : (target || isIndexed) && this.#index('idx', order),
-      target && (type.entry ? this.#listKey(target) : this.#foreignKey(target)),
-    ].flatMap((fitting) => fitting || []);
+    if (!target && !declared.index && (!isDisplayName || isLong)) return keys;
+    let definition = `(${column}, ${target ? 'created_at, ' : ''}id)`;
+    if (type.entry) definition = `USING gin (${column})`;
+    else if (isImage({ type })) definition = `(${column}) WHERE ${column} IS NOT NULL`;
+    return [...keys, this.#index('idx', definition)];
+  }
+
+  #references(): Constraint[] {
+    const { target } = this.field;
+    if (!target) return [];
+    return fieldOf(this.field).type.entry ? this.#listKey(target) : [this.#foreignKey(target)];
   }
 
   #name(purpose: string): string {
     return constraintName(this.table, this.field.column, purpose);
   }
 
-  #fitting(make: string, remove: string): Constraint {
+  #ddl(make: string, remove: string): Constraint {
     return { table: this.table, columns: [this.field.column], make, remove };
   }
 
   #setting(name: string, value = ''): Constraint {
     const alter = `ALTER TABLE ${this.#table} ALTER ${this.#column}`;
-    return this.#fitting(`${alter} SET ${name} ${value}`, `${alter} DROP ${name}`);
+    return this.#ddl(`${alter} SET ${name} ${value}`, `${alter} DROP ${name}`);
   }
 
   #constraint(purpose: string, definition: string): Constraint {
     const [alter, name] = [`ALTER TABLE ${this.#table}`, this.#name(purpose)];
-    return this.#fitting(
+    return this.#ddl(
       `${alter} ADD CONSTRAINT ${name} ${definition}`,
       `${alter} DROP CONSTRAINT IF EXISTS ${name}`,
     );
@@ -90,7 +107,7 @@ class Column {
   #index(purpose: 'key' | 'idx', definition: string): Constraint {
     const name = this.#name(purpose);
     const make = `CREATE ${purpose === 'key' ? 'UNIQUE ' : ''}INDEX ${name} ON ${this.#table} ${definition}`;
-    return this.#fitting(make, `DROP INDEX IF EXISTS ${name}`);
+    return this.#ddl(make, `DROP INDEX IF EXISTS ${name}`);
   }
 
   /** A relation that is out of use lets its records be deleted, and forgets them, so it can always be put back. */
@@ -113,7 +130,7 @@ class Column {
       clauses: string,
       call: string,
     ): Constraint =>
-      this.#fitting(
+      this.#ddl(
         `CREATE TRIGGER ${this.#name(purpose)} AFTER ${event} ON ${quoted(table)} ${clauses} EXECUTE FUNCTION ${call}`,
         `DROP TRIGGER IF EXISTS ${this.#name(purpose)} ON ${quoted(table)}`,
       );

@@ -1,4 +1,4 @@
-// The statements that take the tables from one remembered model to the next.
+// The statements that take the tables from one stored model to the next.
 
 import { announcement } from '../notices.js';
 import { columnType, converted, defaultOf, fieldOf, isEmpty, needsFilling } from './columns.js';
@@ -23,9 +23,9 @@ export function stepsBetween(before: StoredSchema, after: StoredSchema, schema: 
     const [was, is] = [before, after].map(({ kinds }) => fieldIn(kindIn(kinds, table), column));
     return Boolean(was && is && columnType(was) !== columnType(is));
   };
-  const notAmong = (others: Constraint[]) => (fitting: Constraint) =>
-    !others.some(({ make }) => make === fitting.make) ||
-    fitting.columns.some((column) => isRetyped(fitting.table, column));
+  const notAmong = (others: Constraint[]) => (constraint: Constraint) =>
+    !others.some(({ make }) => make === constraint.make) ||
+    constraint.columns.some((column) => isRetyped(constraint.table, column));
   const on = (table: string, statements: string[]): Step[] => statements.map((sql) => ({ table, sql }));
   return [
     ...before.fittings.filter(notAmong(after.fittings)).flatMap(({ table, remove }) => on(table, [remove])),
@@ -54,11 +54,10 @@ export function additions(before: StoredKind | undefined, after: StoredKind): st
       const initial = defaultOf(field);
       return `ADD ${quoted(field.column)} ${columnType(field)}${initial ? ` NOT NULL DEFAULT ${initial}` : ''}`;
     });
-  return [
-    after.isOwn && !before && newTable(after),
-    columns.length > 0 && `ALTER TABLE ${quoted(after.table)} ${columns.join(', ')}`,
-    after.search && !before?.search && claimSearchColumn(after),
-  ].flatMap((sql) => sql || []);
+  const statements = after.isOwn && !before ? [newTable(after)] : [];
+  if (columns.length > 0) statements.push(`ALTER TABLE ${quoted(after.table)} ${columns.join(', ')}`);
+  if (after.search && !before?.search) statements.push(claimSearchColumn(after));
+  return statements;
 }
 
 function newTable({ table, prefix }: StoredKind): string {
@@ -89,13 +88,15 @@ function rewrites(before: StoredKind | undefined, after: StoredKind, schema: str
 
 function changesOfValue(table: string, before: StoredField, after: StoredField): string[] {
   const [column, type, initial] = [quoted(after.column), columnType(after), defaultOf(after)];
-  return [
-    type !== columnType(before) &&
+  const statements: string[] = [];
+  if (type !== columnType(before))
+    statements.push(
       `ALTER TABLE ${quoted(table)} ALTER ${column} TYPE ${type} USING ${converted(before, after)}`,
-    needsFilling(before, after) &&
-      `UPDATE ${quoted(table)} SET ${column} = ${initial}
-      WHERE ${isEmpty(after, column)} AND ${column} IS DISTINCT FROM ${initial}`,
-  ].flatMap((sql) => sql || []);
+    );
+  if (needsFilling(before, after))
+    statements.push(`UPDATE ${quoted(table)} SET ${column} = ${initial}
+      WHERE ${isEmpty(after, column)} AND ${column} IS DISTINCT FROM ${initial}`);
+  return statements;
 }
 
 /** A new column that starts empty adds nothing to any row's text, unless it takes the place of the name. */

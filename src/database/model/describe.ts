@@ -3,7 +3,7 @@ import { fieldIn, kindIn, type Named, type StoredField, type StoredKind } from '
 
 export function describeChange(before: StoredKind[], after: StoredKind[]): string[] {
   const lines = after.flatMap((kind) => {
-    // A built-in kind is there before anything is remembered of it.
+    // A built-in kind is there before anything is stored of it.
     const was =
       kindIn(before, kind.table) ?? (kind.isOwn ? undefined : { ...kind, isInUse: true, fields: [] });
     const ofKind = describeOne('', was, kind, `the table ${kind.table}`);

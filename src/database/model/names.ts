@@ -77,7 +77,7 @@ export function searchIndexOf(table: string): string {
   return `${table}_search_idx`;
 }
 
-/** The quoted name of a fitting. The hash keeps apart those that would be cut, or joined, to the same words. */
+/** The quoted name of a constraint or an index. The hash keeps apart those that would be cut, or joined, to the same words. */
 export function constraintName(...words: string[]): string {
   const hash = createHash('sha256').update(words.join(' ')).digest('hex').slice(0, 8);
   return quoted(`marquee_${words.join('_').slice(0, 46)}_${hash}`);

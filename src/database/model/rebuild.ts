@@ -1,4 +1,4 @@
-// Makes a remembered model's tables anew, around the rows of a backup.
+// Makes a stored model's tables anew, around the rows of a backup.
 
 import type pg from 'pg';
 import { constraintsOf } from './constraints-and-indexes.js';
@@ -6,15 +6,15 @@ import { additions, stepsBetween } from './ddl.js';
 import { releaseSearchColumn } from './search-text.js';
 import { EMPTY_SCHEMA, readStoredSchema, type StoredSchema, writeStoredSchema } from './stored-schema.js';
 
-/** What a backup holds of the model. Fittings name the schema, so they are worked out again. */
+/** What a backup holds of the model. Constraints name the schema, so they are worked out again. */
 export type SavedModel = Omit<StoredSchema, 'fittings'>;
 
 /** Removes whatever a config has added to a database that has no rows. */
 export async function clearModel(client: pg.Client, schema: string): Promise<void> {
-  const memory = await readStoredSchema(client);
-  if (memory === EMPTY_SCHEMA) return;
-  for (const { sql } of stepsBetween(memory, EMPTY_SCHEMA, schema)) await client.query(sql);
-  for (const kind of memory.kinds)
+  const stored = await readStoredSchema(client);
+  if (stored === EMPTY_SCHEMA) return;
+  for (const { sql } of stepsBetween(stored, EMPTY_SCHEMA, schema)) await client.query(sql);
+  for (const kind of stored.kinds)
     if (!kind.isOwn && kind.search) await client.query(releaseSearchColumn(kind, schema));
   await writeStoredSchema(client, EMPTY_SCHEMA);
 }

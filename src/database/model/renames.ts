@@ -1,4 +1,4 @@
-// Finds which remembered kind or field each of a config's is, through any renames.
+// Finds which stored kind or field each of a config's is, through any renames.
 import type { Named } from './stored-schema.js';
 
 interface Wanted {

@@ -1,4 +1,4 @@
-// Works out what the database should remember once it has a new model.
+// Works out what the database should store once it has a new model.
 
 import { OperatorError } from '../../common/operator-error.js';
 import { isRequired } from '../../fields/field.js';

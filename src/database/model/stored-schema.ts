@@ -1,4 +1,4 @@
-// What the database remembers of its model. It is plain data, so a command that has no config can read it.
+// What the database stores of its model. It is plain data, so a command that has no config can read it.
 import type pg from 'pg';
 import type { Declaration } from '../../fields/field-type.js';
 import type { KindConfig, Layout, ModelConfig } from '../../model/config.js';
@@ -33,7 +33,7 @@ export interface StoredKind extends Named {
 }
 
 /** A config without its code. */
-export interface Declared extends Required<Pick<ModelConfig, 'kinds'>> {
+export interface StoredConfig extends Required<Pick<ModelConfig, 'kinds'>> {
   withHooks: string[];
   withRowRules: string[];
 }
@@ -48,9 +48,9 @@ export interface Constraint {
 }
 
 export interface StoredSchema {
-  declared: Declared;
+  declared: StoredConfig;
   kinds: StoredKind[];
-  /** Those that are installed. A release that words one differently replaces it. */
+  /** The constraints that are installed, under the key that releases have stored them by. A release that words one differently replaces it. */
   fittings: Constraint[];
 }
 
@@ -71,16 +71,16 @@ export async function readStoredSchema(client: pg.Client): Promise<StoredSchema>
   return rows[0]?.memory ?? EMPTY_SCHEMA;
 }
 
-export async function writeStoredSchema(client: pg.Client, memory: StoredSchema): Promise<void> {
+export async function writeStoredSchema(client: pg.Client, stored: StoredSchema): Promise<void> {
   await client.query(
     `INSERT INTO ${STORED_SCHEMA_TABLE} (memory) VALUES ($1)
      ON CONFLICT (id) DO UPDATE SET memory = excluded.memory`,
-    [JSON.stringify(memory)],
+    [JSON.stringify(stored)],
   );
 }
 
-export function withoutCode({ kinds = {} }: ModelConfig, earlier: Declared): Declared {
-  const declared: Declared = { kinds: {}, withHooks: [], withRowRules: [] };
+export function withoutCode({ kinds = {} }: ModelConfig, earlier: StoredConfig): StoredConfig {
+  const declared: StoredConfig = { kinds: {}, withHooks: [], withRowRules: [] };
   for (const [name, config] of Object.entries(kinds)) {
     const { hooks, rows, ...plain }: KindConfig = config || {};
     declared.kinds[name] = config && plain;

@@ -20,7 +20,7 @@ const ROWS_NAMED = 5;
 const BATCH = 5000;
 
 interface Violation {
-  complaint: string;
+  reason: string;
   /** The first few. */
   ids: string[];
   count: number;
@@ -34,10 +34,10 @@ export async function findViolatingRows(
 ): Promise<string[]> {
   const found: string[] = [];
   const exists = (table: string): boolean => existsBefore(before, after, table);
-  const note = (subject: string, misfits: Violation[]): void => {
-    for (const { complaint, ids, count } of misfits) {
+  const note = (subject: string, violations: Violation[]): void => {
+    for (const { reason, ids, count } of violations) {
       const more = count > ids.length ? ` and ${grouped(count - ids.length)} more` : '';
-      found.push(`${subject} ${complaint}. In the way: ${ids.join(', ')}${more}.`);
+      found.push(`${subject} ${reason}. In the way: ${ids.join(', ')}${more}.`);
     }
   };
   for (const kind of after) {
@@ -85,27 +85,27 @@ class Rows {
     const kept = before ? converted(before, field) : (initial ?? `NULL::${type.postgres}`);
     const isFilled = before && needsFilling(before, field);
     const value = isFilled ? `CASE WHEN ${isEmpty(field, kept)} THEN ${initial} ELSE ${kept} END` : kept;
-    const misfits: Violation[] = [];
+    const violations: Violation[] = [];
     if (mustHaveValue(field) && !initial && (hasNewBounds || !mustHaveValue(before)))
-      misfits.push(...(await this.where(isEmpty(field, value), 'is required, and has no default')));
+      violations.push(...(await this.where(isEmpty(field, value), 'is required, and has no default')));
     if (unique && (before || initial) && (hasNewBounds || isFilled || fieldOf(before).unique !== unique))
-      misfits.push(
+      violations.push(
         ...(await this.#repeating(unique === true ? value : `lower((${value}) COLLATE "und-x-icu")`)),
       );
     if (before && field.target && field.target !== before.target)
-      misfits.push(...(await this.#dangling(before, field.target)));
-    return misfits;
+      violations.push(...(await this.#dangling(before, field.target)));
+    return violations;
   }
 
-  where(condition: string, complaint: string): Promise<Violation[]> {
-    return this.#among(`${quoted(this.table)} t WHERE ${condition}`, complaint);
+  where(condition: string, reason: string): Promise<Violation[]> {
+    return this.#among(`${quoted(this.table)} t WHERE ${condition}`, reason);
   }
 
-  async #among(source: string, complaint: string): Promise<Violation[]> {
+  async #among(source: string, reason: string): Promise<Violation[]> {
     const { rows } = await this.client.query<{ id: string; count: number }>(
       `SELECT id, count(*) OVER ()::int AS count FROM ${source} ORDER BY id LIMIT ${ROWS_NAMED}`,
     );
-    return rows.slice(0, 1).map(({ count }) => ({ complaint, count, ids: rows.map(({ id }) => id) }));
+    return rows.slice(0, 1).map(({ count }) => ({ reason, count, ids: rows.map(({ id }) => id) }));
   }
 
   #repeating(value: string): Promise<Violation[]> {
@@ -131,22 +131,22 @@ class Rows {
   async #breaking(field: StoredField, before: StoredField): Promise<Violation[]> {
     const rules = fieldOf(field);
     const { type } = fieldOf(before);
-    const misfits = new Map<string, Violation>();
+    const violations = new Map<string, Violation>();
     await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
       SELECT id, ${storedTexts(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
     for (let isOver = false; !isOver; ) {
       const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
       for (const { id, texts } of rows) {
         const spelled = texts.map((text) => asClientsSee(type, text));
-        const complaint = issueWith(spelled, rules)?.complaint;
-        if (!complaint) continue;
-        const misfit = misfits.get(complaint) ?? { complaint, ids: [], count: 0 };
-        if (++misfit.count <= ROWS_NAMED) misfit.ids.push(id);
-        misfits.set(complaint, misfit);
+        const reason = issueWith(spelled, rules)?.complaint;
+        if (!reason) continue;
+        const violation = violations.get(reason) ?? { reason, ids: [], count: 0 };
+        if (++violation.count <= ROWS_NAMED) violation.ids.push(id);
+        violations.set(reason, violation);
       }
       isOver = rows.length < BATCH;
     }
     await this.client.query('CLOSE stored');
-    return [...misfits.values()];
+    return [...violations.values()];
   }
 }

@@ -59,6 +59,6 @@ function commonest(name: string, field: Field, most: number | undefined): Statem
     ) counted ${most === undefined ? NOTHING : sql`WHERE place <= ${most}::int`} ORDER BY place`;
   return {
     forOne: (source) => statement(sql`NULL::text`, source),
-    forMany: (families) => statement(families.parentId, underParents(families)),
+    forMany: (batch) => statement(batch.parentId, underParents(batch)),
   };
 }

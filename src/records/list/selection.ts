@@ -72,12 +72,12 @@ export class Selection {
       `${parent.kind.name} ${parent.relation.from} ${parent.relation.to} ${name}`,
       parent.id,
       async (ids) => {
-        const families = this.#familiesOf(parent, ids);
+        const batch = this.#batchOf(parent, ids);
         if (ids.length === 1) {
-          const source = sql`${families.source} AND ${families.parentId} = ${ids[0]}`;
+          const source = sql`${batch.source} AND ${batch.parentId} = ${ids[0]}`;
           return new Map([[ids[0] as string, await this.run<Found>(statement.forOne(source))]]);
         }
-        const rows = await this.run<Found & { _parentId: string }>(statement.forMany(families));
+        const rows = await this.run<Found & { _parentId: string }>(statement.forMany(batch));
         return groupBy(rows, (row) => row._parentId);
       },
     );
@@ -96,7 +96,7 @@ export class Selection {
   }
 
   /** The one place that knows how rows belong to a parent. */
-  #familiesOf({ kind, relation: { from, to, listIn, only } }: Parent, parentIds: string[]): ParentBatch {
+  #batchOf({ kind, relation: { from, to, listIn, only } }: Parent, parentIds: string[]): ParentBatch {
     const common = {
       kind: this.kind,
       parentIds,

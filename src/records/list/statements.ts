@@ -22,16 +22,16 @@ export interface ParentBatch {
 export interface Statement {
   forOne(source: Sql): Sql;
   /** Gives what `forOne` would for each parent that has rows, with the further column `_parentId`. */
-  forMany(families: ParentBatch): Sql;
+  forMany(batch: ParentBatch): Sql;
 }
 
 /** Aggregates over all the rows, or over each group of them. */
 export function summary(aggregates: Sql, group?: Sql): Statement {
   return {
     forOne: (source) => sql`SELECT ${aggregates} ${source} ${group ? sql`GROUP BY ${group}` : NOTHING}`,
-    forMany: (families) => sql`
-      SELECT ${families.parentId} AS "_parentId", ${aggregates} ${underParents(families)}
-      GROUP BY ${commas([families.parentId, ...(group ? [group] : [])])}`,
+    forMany: (batch) => sql`
+      SELECT ${batch.parentId} AS "_parentId", ${aggregates} ${underParents(batch)}
+      GROUP BY ${commas([batch.parentId, ...(group ? [group] : [])])}`,
   };
 }
 
@@ -55,14 +55,14 @@ export function page(wanted: Page): Statement {
     forOne: (source) => sql`
       SELECT ${columns}${isCounted ? sql`, (SELECT count(*)::int ${source}) AS "_total"` : NOTHING}
       ${source} AND ${within} ORDER BY ${orderClause(keys, direction)} ${windowOf(wanted)}`,
-    forMany(families) {
-      const { kind, parentId, isSearched, isIndexed } = families;
+    forMany(batch) {
+      const { kind, parentId, isSearched, isIndexed } = batch;
       const places =
-        isByAge(keys) && isIndexed && !isSearched ? bySeeking(wanted, families) : bySorting(wanted, families);
+        isByAge(keys) && isIndexed && !isSearched ? bySeeking(wanted, batch) : bySorting(wanted, batch);
       // Only sort keys go through the steps, and whole rows are read at the end. A search is made once and kept.
       return sql`
         WITH _matched AS ${raw(isSearched ? 'MATERIALIZED' : 'NOT MATERIALIZED')} (
-          SELECT ${parentId} AS _parent, ${keyColumns(keys)} ${underParents(families)}
+          SELECT ${parentId} AS _parent, ${keyColumns(keys)} ${underParents(batch)}
         ), _totals AS MATERIALIZED (SELECT _parent, count(*)::int AS total FROM _matched GROUP BY 1)
         SELECT placed._parent AS "_parentId", ${columns}${isCounted ? sql`, _totals.total AS "_total"` : NOTHING}
         FROM (${places}) placed ${isCounted ? sql`JOIN _totals USING (_parent)` : NOTHING}, LATERAL (

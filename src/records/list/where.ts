@@ -19,18 +19,18 @@ export type Where = Record<string, unknown>;
 const NULL_OPERAND = invalid('cannot be null. Leave it out, or use isNull to match a missing value');
 const NOTHING_MATCHES = sql`FALSE`;
 
-/** The moment as of which a filter is judged. */
-export interface Viewpoint {
+/** The moment as of which a filter is evaluated. */
+export interface AsOf {
   /** The rows among which to look for those that are related to the row `source`. */
   relatedRows(relation: Relation, source: string): Sql;
   /** What a lower or an upper bound comes to. */
   bound(type: ValueType, given: Sql): Sql;
 }
 
-const NOW: Viewpoint = { relatedRows: ({ target }) => tableOf(target), bound: (_type, given) => given };
+const NOW: AsOf = { relatedRows: ({ target }) => tableOf(target), bound: (_type, given) => given };
 
 /** Where in a filter the compiler stands. */
-interface Place {
+interface Location {
   table: Table;
   alias: string;
   path: Path;
@@ -66,7 +66,7 @@ export function compileRule(
   table: Table,
   rule: Where | boolean,
   alias: string,
-  viewpoint = NOW,
+  asOf = NOW,
 ): Sql {
   if (typeof rule === 'boolean') return rule ? allOf([]) : NOTHING_MATCHES;
   const errors: FieldError[] = [];
@@ -74,7 +74,7 @@ export function compileRule(
     { ...context, caller: OPERATOR, budget: new Budget() },
     errors,
     `${alias}r`,
-    viewpoint,
+    asOf,
   );
   const condition = compiler.where(rule, { table, alias, path: [], depth: 0 });
   return errors.length > 0 ? NOTHING_MATCHES : condition;
@@ -103,14 +103,14 @@ class WhereCompiler {
     private readonly context: Context,
     private readonly errors: FieldError[],
     private readonly aliasPrefix = 't',
-    private readonly viewpoint = NOW,
+    private readonly asOf = NOW,
   ) {}
 
-  where(where: Where, place: Place): Sql {
-    if (place.depth > LIMITS.filterDepth)
+  where(where: Where, location: Location): Sql {
+    if (location.depth > LIMITS.filterDepth)
       throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
     this.context.budget.spend('conditions', 1);
-    return this.#each(where, place, (name, operand, at) => {
+    return this.#each(where, location, (name, operand, at) => {
       const deeper = { ...at, depth: at.depth + 1 };
       if (name === 'not') return complement(this.where(operand as Where, deeper));
       if (name === 'and' || name === 'or') {
@@ -119,54 +119,58 @@ class WhereCompiler {
         );
         return name === 'and' ? allOf(parts) : anyOf(parts);
       }
-      const relation = place.table.relations[name];
+      const relation = location.table.relations[name];
       if (relation) return this.#relation(relation, operand as Where, deeper);
-      return this.#field(name, place.table.fields[name] as Field, operand as Where, at);
+      return this.#field(name, location.table.fields[name] as Field, operand as Where, at);
     });
   }
 
-  #each(filter: Where, place: Place, compile: (name: string, operand: unknown, at: Place) => Sql): Sql {
+  #each(
+    filter: Where,
+    location: Location,
+    compile: (name: string, operand: unknown, at: Location) => Sql,
+  ): Sql {
     const conditions = Object.entries(filter).flatMap(([name, operand]) => {
-      const path = [...place.path, name];
+      const path = [...location.path, name];
       if (operand === null) this.errors.push(NULL_OPERAND.at(path, `\`${name}\``));
-      return operand === null || operand === undefined ? [] : compile(name, operand, { ...place, path });
+      return operand === null || operand === undefined ? [] : compile(name, operand, { ...location, path });
     });
     return allOf(conditions);
   }
 
-  #relation(relation: Relation, filter: Where, place: Place): Sql {
+  #relation(relation: Relation, filter: Where, location: Location): Sql {
     requireScope(this.context, relation.scope);
     requireScope(this.context, relation.target.readScope);
-    this.context.reads.columns(place.table, relation.from);
+    this.context.reads.columns(location.table, relation.from);
     this.context.reads.columns(relation.target, relation.to);
-    if (!relation.many) return this.#exists(relation, filter, place);
-    return this.#each(filter, place, (quantifier, where, at) => {
+    if (!relation.many) return this.#exists(relation, filter, location);
+    return this.#each(filter, location, (quantifier, where, at) => {
       const exists = this.#exists(relation, where as Where, at, quantifier === 'every');
       return quantifier === 'some' ? exists : sql`NOT ${exists}`;
     });
   }
 
-  #exists(relation: Relation, where: Where, place: Place, isComplement = false): Sql {
+  #exists(relation: Relation, where: Where, location: Location, isComplement = false): Sql {
     if (++this.#relations > LIMITS.filterRelations)
       throw limitExceeded('A filter', LIMITS.filterRelations, 'relations');
     const { target } = relation;
     const alias = `${this.aliasPrefix}${this.#relations}`;
-    const condition = this.where(where, { ...place, table: target, alias });
-    return sql`EXISTS (SELECT FROM ${this.viewpoint.relatedRows(relation, place.alias)} ${raw(alias)}
-      WHERE ${joinOf(relation, place.alias, alias)} AND ${allowedRows(this.context, target, 'read', alias)}
+    const condition = this.where(where, { ...location, table: target, alias });
+    return sql`EXISTS (SELECT FROM ${this.asOf.relatedRows(relation, location.alias)} ${raw(alias)}
+      WHERE ${joinOf(relation, location.alias, alias)} AND ${allowedRows(this.context, target, 'read', alias)}
          AND ${isComplement ? complement(condition) : condition})`;
   }
 
-  #field(name: string, field: Field, filter: Where, place: Place): Sql {
+  #field(name: string, field: Field, filter: Where, location: Location): Sql {
     requireScope(this.context, field.scope);
-    this.context.reads.field(place.table, name);
-    const column = raw(columnOf(name, field, place.alias));
+    this.context.reads.field(location.table, name);
+    const column = raw(columnOf(name, field, location.alias));
     const type = field.type.entry ?? field.type;
-    const targets = (isKind(place.table) && place.table.references[name]) || [];
+    const targets = (isKind(location.table) && location.table.references[name]) || [];
     // The id of a hidden row counts as null.
     const matching = (test: Sql): Sql =>
       targets.length === 0 ? sql`(${test})` : allOf([test, isNotHidden(this.context, targets, column)]);
-    return this.#each(filter, place, (operatorName, given, { path }) => {
+    return this.#each(filter, location, (operatorName, given, { path }) => {
       if (++this.#conditions > LIMITS.filterConditions) {
         throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
       }
@@ -178,7 +182,7 @@ class WhereCompiler {
       const operand = this.#operand(type, operator, given, path);
       if (!operand) return NOTHING_MATCHES;
       const test = matching(
-        operator.test(column, operator.isBound ? this.viewpoint.bound(type, operand) : operand),
+        operator.test(column, operator.isBound ? this.asOf.bound(type, operand) : operand),
       );
       return operator.negated ? complement(test) : test;
     });

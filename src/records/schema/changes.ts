@@ -3,7 +3,7 @@ import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { findRecord } from '../read.js';
-import { asCallerHears, RecordChanges } from '../record-changes.js';
+import { RecordChanges, visibleChange } from '../record-changes.js';
 import { noSuchRecord } from '../write/locks.js';
 import { recordType } from './objects.js';
 
@@ -25,9 +25,9 @@ export const changeActionType = oncePerSchema((builder) =>
 /** Resolves a subscription's field. For `NOT_FOUND`, no event is sent. */
 export async function resolveChange(change: Change, _args: unknown, context: Context): Promise<Change> {
   const kind = context.model.kinds.find(({ tableName }) => tableName === change.table) as Kind;
-  const heard = await asCallerHears(context, kind, change);
-  if (!heard) throw noSuchRecord(kind, change.id ?? '');
-  return heard;
+  const visible = await visibleChange(context, kind, change);
+  if (!visible) throw noSuchRecord(kind, change.id ?? '');
+  return visible;
 }
 
 /** Adds `customerChanged`, or its like, to `Subscription`. */

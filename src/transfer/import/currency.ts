@@ -1,9 +1,10 @@
 // An amount that names its currency sets the record's, or agrees with it.
 
 import { currenciesOf } from '../../fields/parsing/currencies.js';
+import type { Path } from '../../fields/validation-issue.js';
 import { invalid } from '../../fields/validation-issue.js';
 import type { Kind } from '../../model/kind.js';
-import { type Entry, INPUT, inputForNew } from './entries.js';
+import type { Entry } from './entries.js';
 
 export interface Amount {
   field: string;
@@ -14,6 +15,7 @@ export function settleCurrency(
   kind: Kind,
   entry: Entry,
   amounts: readonly Amount[],
+  path: Path,
   notice: (text: string) => void,
 ): void {
   for (const { field, sign } of amounts) {
@@ -24,8 +26,10 @@ export function settleCurrency(
       continue;
     }
     const possible = currenciesOf(sign) ?? [];
-    const given = (inputForNew(entry).currency as string | null | undefined)?.trim().toUpperCase();
-    const refuse = (complaint: string): number => entry.errors.push(invalid(complaint).at([...INPUT, field]));
+    const given = ({ ...entry.fallbacks, ...entry.input }.currency as string | null | undefined)
+      ?.trim()
+      .toUpperCase();
+    const refuse = (reason: string): number => entry.errors.push(invalid(reason).at([...path, field]));
     if (given) {
       if (possible.length > 0 && !possible.includes(given))
         refuse(`is in ${sign}, but the row's currency is ${given}`);

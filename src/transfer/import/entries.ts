@@ -145,7 +145,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
   }
   for (const target of columns.defaults)
     if (!present.has(target.name)) read(entry.fallbacks, target, target.cell, INPUT);
-  settleCurrency(kind, entry, amounts, cells.notice);
+  settleCurrency(kind, entry, amounts, INPUT, cells.notice);
 
   const id = (entry.input.id as string | null | undefined)?.trim();
   entry.input.id = id && isIdOf(kind, id) ? id : undefined;

@@ -10,7 +10,7 @@ import { RECORD_FIELDS } from '../../../model/make-kind.js';
 import { isSortable } from '../../list/order.js';
 
 /** A field as one caller meets it. */
-export interface PublishedField {
+export interface FieldMetadata {
   name: string;
   key: string;
   field: Field;
@@ -19,11 +19,11 @@ export interface PublishedField {
 }
 
 /** The fields that the caller may see, with those that every record has last. */
-export function publishFields(
+export function visibleFields(
   { fields }: Table,
   caller: Caller,
   { writable, sortable }: { writable: boolean; sortable: boolean },
-): PublishedField[] {
+): FieldMetadata[] {
   return Object.entries(fields)
     .filter(([, { scope }]) => !scope || caller.can(scope))
     .sort(([a], [b]) => Number(Object.hasOwn(RECORD_FIELDS, a)) - Number(Object.hasOwn(RECORD_FIELDS, b)))
@@ -42,15 +42,15 @@ const TYPES: Record<string, string> = { String: 'text', ID: 'id', Int: 'number' 
 const typeOf = ({ name, choices }: ValueType): string =>
   choices ? 'choice' : (TYPES[name] ?? uncapitalized(name));
 
-export const publishedFieldType = oncePerSchema((builder) =>
-  builder.objectRef<PublishedField>(builder.model.freeName('KindField')).implement({
+export const fieldMetadataType = oncePerSchema((builder) =>
+  builder.objectRef<FieldMetadata>(builder.model.freeName('KindField')).implement({
     description: 'A field of a kind, and its rules.',
     fields: (t) => {
-      const flag = (description: string, test: (each: PublishedField) => unknown) =>
+      const flag = (description: string, test: (each: FieldMetadata) => unknown) =>
         t.boolean({ description, resolve: (each) => Boolean(test(each)) });
-      const text = (description: string, resolve: (each: PublishedField) => string | undefined) =>
+      const text = (description: string, resolve: (each: FieldMetadata) => string | undefined) =>
         t.string({ description, nullable: true, resolve });
-      const value = (description: string, resolve: (each: PublishedField) => unknown) =>
+      const value = (description: string, resolve: (each: FieldMetadata) => unknown) =>
         t.field({ type: jsonType(builder), description, nullable: true, resolve });
       return {
         name: t.exposeString('name', { description: 'Its name in queries and filters.' }),

@@ -3,7 +3,7 @@ import { capitalized } from '../../../common/words.js';
 import { labelOf } from '../../../fields/validation-issue.js';
 import { type Builder, oncePerSchema } from '../../../graphql/builder.js';
 import { isKind, type Kind, type Parts, type Relation } from '../../../model/kind.js';
-import { publishedFieldType, publishFields } from './fields.js';
+import { fieldMetadataType, visibleFields } from './fields.js';
 
 const mayWrite = (kind: Kind, caller: Caller): boolean => !kind.isManaged && caller.can(kind.writeScope);
 
@@ -82,10 +82,10 @@ const partsType = oncePerSchema((builder) =>
         }),
         max: t.int({ description: 'How many entries it may have.', resolve: ({ parts }) => parts.max }),
         fields: t.field({
-          type: [publishedFieldType(builder)],
+          type: [fieldMetadataType(builder)],
           description: 'The fields of an entry.',
           resolve: ({ parts, kind }, _args, { caller }) =>
-            publishFields(parts, caller, { writable: mayWrite(kind, caller), sortable: false }),
+            visibleFields(parts, caller, { writable: mayWrite(kind, caller), sortable: false }),
         }),
       }),
     }),
@@ -128,10 +128,10 @@ const kindType = oncePerSchema((builder) =>
         resolve: (kind) => kind,
       }),
       fields: t.field({
-        type: [publishedFieldType(builder)],
+        type: [fieldMetadataType(builder)],
         description: 'Its fields in their declared order, and then those that every record has.',
         resolve: (kind, _args, { caller }) =>
-          publishFields(kind, caller, { writable: mayWrite(kind, caller), sortable: true }),
+          visibleFields(kind, caller, { writable: mayWrite(kind, caller), sortable: true }),
       }),
       relations: t.field({
         type: [relationType(builder)],

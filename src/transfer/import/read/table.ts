@@ -29,7 +29,7 @@ function isHeader(line: Line, lines: Line[], reading: Reading): boolean {
 }
 
 /** The first line that names the most fields. */
-export function findHeader(lines: Line[], reading: Reading): Line {
+function findHeader(lines: Line[], reading: Reading): Line {
   const filled = lines.filter(({ cells }) => !cells.every(isBlank)).slice(0, HEADER_SEARCH);
   if (filled.length === 0) throw new FileFault('The file is empty.');
   const counts = filled.map(({ cells }) => knownColumns(cells, reading));
