@@ -9,6 +9,11 @@ export default async function setup(project) {
   const folder = makeFolder();
   const embedded = process.env.TEST_DATABASE_URL ? undefined : await useEmbeddedServer(`${folder}/.marquee`);
   const server = embedded?.url ?? process.env.TEST_DATABASE_URL;
+  if (embedded) {
+    // Each test makes and drops a database, and none of it has to outlast a power cut.
+    await runSql(server, 'ALTER SYSTEM SET fsync = off');
+    await runSql(server, 'SELECT pg_reload_conf()');
+  }
   const prefix = `marquee_test_${randomBytes(4).toString('hex')}`;
   await makeTemplate(server, `${prefix}_empty`);
   project.provide('postgres', { server, prefix });
