@@ -1,4 +1,4 @@
-// Each folder here is what a release offered and stored. docs/architecture.md says how to add one.
+// Each folder here is what a release offered and stored. CONTRIBUTING.md says how to add one.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
