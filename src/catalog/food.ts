@@ -9,6 +9,7 @@ const AMOUNT = { min: 0, max: 1_000_000 };
 export const food = {
   name: 'Food',
   prefix: 'food',
+  isOptional: true,
   description: 'A food and its nutrients.',
   naturalKeys: [['code'], ['name']],
   fields: {

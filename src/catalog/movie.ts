@@ -5,6 +5,7 @@ import type { BuiltInKind } from '../model/config.js';
 export const movie = {
   name: 'Movie',
   prefix: 'mov',
+  isOptional: true,
   description: 'A movie in the catalog.',
   naturalKeys: [['title', 'director', 'releaseDate']],
   fields: {

@@ -16,6 +16,7 @@ function cleanCurrency(value: string): string | null | ValidationIssue {
 export const product = {
   name: 'Product',
   prefix: 'prod',
+  isOptional: true,
   description: 'Something for sale.',
   displayName: 'name',
   fields: {

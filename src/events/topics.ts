@@ -13,12 +13,9 @@ export interface Subscriber extends Required<Omit<Listener, 'events'>> {
 
 /** By topic, the type of each event. A topic is a table and an action of the log, and so outlasts a kind's name. */
 export function eventTypesOf({ kinds }: Model): Map<string, string> {
-  const ofKinds = kinds.flatMap(({ name, noun, tableName, isManaged }) => {
-    const ofManaged = name === 'Message' ? ['received', 'delivered', 'failed'] : [];
-    return (isManaged ? ofManaged : ['created', 'updated', 'deleted']).map(
-      (action) => [`${tableName} ${action.toUpperCase()}`, `${noun}.${action}`] as const,
-    );
-  });
+  const ofKinds = kinds.flatMap(({ noun, tableName, events }) =>
+    events.map((action) => [`${tableName} ${action.toUpperCase()}`, `${noun}.${action}`] as const),
+  );
   return new Map([...ofKinds, ['opt_out CONSENTED', 'consent.changed']]);
 }
 

@@ -72,8 +72,11 @@ export type BuiltInField = (Declaration & { refine?: Partial<Field> }) | Field;
 /** A built-in kind is declared as a user's is. Its table comes from a migration, and it may have code of its own. */
 export interface BuiltInKind
   extends Omit<KindConfig, 'fields'>,
-    Pick<Kind, 'prefix' | 'isManaged' | 'internalColumns' | 'check'> {
+    Pick<Kind, 'prefix' | 'isManaged' | 'internalColumns' | 'check'>,
+    Partial<Pick<Kind, 'events' | 'resolvedFields'>> {
   name: string;
+  /** Whether a config may leave it out, since nothing else depends on it. */
+  isOptional?: boolean;
   fields: Record<string, BuiltInField>;
   parts?: Record<string, PartsConfig>;
 }

@@ -67,6 +67,10 @@ export interface Kind<Shape extends Row = Row>
   isOwn: boolean;
   /** Whether only mutations of its own write it, as with messages. */
   isManaged?: boolean;
+  /** What listeners can hear of it, such as `created`. One that has no events has no subscription either. */
+  events: readonly string[];
+  /** The fields that its type has from resolvers, and not from its declaration. */
+  resolvedFields: readonly string[];
   /** A select list of further columns, which resolvers use and filters do not know. */
   internalColumns?: string;
   /** A rule that some of several fields have a value. It sees the record as it would be after the write. */

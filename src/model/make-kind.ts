@@ -94,6 +94,8 @@ export function makeKind(
     isInCatalog,
     isOwn: !builtIn,
     isManaged: builtIn?.isManaged,
+    events: builtIn?.events ?? ['created', 'updated', 'deleted'],
+    resolvedFields: builtIn?.resolvedFields ?? (isInCatalog ? ['displayName'] : []),
     internalColumns: builtIn?.internalColumns,
     check: builtIn?.check,
     hooks: own.hooks,

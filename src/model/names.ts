@@ -21,13 +21,6 @@ export const RESERVED: Names = {
   mutations: words('sendMessage cancelMessage retryMessage sendBroadcast cancelBroadcast optIn optOut'),
 };
 
-/** The fields that a kind's type has from resolvers, and not from its declaration. */
-export function resolvedFieldsOf({ name, isInCatalog }: Kind): string[] {
-  if (name === 'Message') return ['about', 'events', 'failure', 'media'];
-  if (name === 'Broadcast') return ['about', 'counts', 'skipped'];
-  return isInCatalog ? ['displayName'] : [];
-}
-
 /** The names that a kind gives rise to. */
 export function namesOf({ name, noun, plural, parts }: Kind): Names {
   const ofKind = ['', 'Where', 'ListFilter', 'Order', 'OrderField', 'Connection', 'Edge', 'Stats'];

@@ -3,7 +3,6 @@ import { buildSchema } from 'graphql';
 import { expect, test } from 'vitest';
 import { createModel } from '../../src/config/built-ins.js';
 import { choice, createGateway, date, money, number, relation, text } from '../../src/index.js';
-import { resolvedFieldsOf } from '../../src/model/names.js';
 
 const fields = { name: text() };
 const kinds = (given) => ({ kinds: given });
@@ -96,7 +95,7 @@ test('every name of the first release is known to be taken', () => {
   const names = [...types, ...fieldsOf('Query'), ...fieldsOf('Mutation')];
   expect(names.filter((name) => model.freeName(name) === name)).toEqual([]);
   for (const kind of model.kinds) {
-    const known = [...Object.keys({ ...kind.fields, ...kind.relations }), ...resolvedFieldsOf(kind)];
+    const known = [...Object.keys({ ...kind.fields, ...kind.relations }), ...kind.resolvedFields];
     expect(known).toEqual(expect.arrayContaining(fieldsOf(kind.name)));
   }
 });

@@ -8,13 +8,11 @@ import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/co
 import { isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import { makeKind } from '../../model/make-kind.js';
-import { resolvedFieldsOf } from '../../model/names.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
 import { aFunction, anObject, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
 import { checkField } from './fields.js';
 
-/** The built-in kinds that nothing else depends on. */
-const REMOVABLE = ['Movie', 'Food', 'Product'];
+const OPTIONAL = BUILT_IN_KINDS.filter(({ isOptional }) => isOptional).map(({ name }) => name);
 const KEYS = "must be a list of lists of fields, such as [['isbn'], ['title', 'year']].";
 
 const aKindName = aText
@@ -49,9 +47,9 @@ export function checkKinds(kinds: NonNullable<ModelConfig['kinds']>): void {
     checkShape(aKindName, name, at);
     const builtIn = BUILT_IN_KINDS.find((each) => each.name === name);
     if (config === false) {
-      if (REMOVABLE.includes(name)) continue;
+      if (OPTIONAL.includes(name)) continue;
       const reason = builtIn ? 'since other parts of Marquee need it' : 'since it is not built in';
-      throw new ConfigError(`${at} cannot be left out, ${reason}. ${suggest(name, REMOVABLE)}`);
+      throw new ConfigError(`${at} cannot be left out, ${reason}. ${suggest(name, OPTIONAL)}`);
     }
     checkShape(options(OPTIONS).partial(), config, at);
     if (builtIn) checkAddition(builtIn, config, at);
@@ -101,7 +99,7 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
     .filter(([key, field]) => !(isOwnCategory && key === 'categoryId') && !isImage(field))
     .flatMap(([key, { declared }]) => [key, declared?.name ?? key]);
   const holders = new Map(
-    [...present, ...Object.keys(bare.parts), ...resolvedFieldsOf(bare)].map((name) => [
+    [...present, ...Object.keys(bare.parts), ...bare.resolvedFields].map((name) => [
       plain(name),
       `${name}, which ${bare.name} already has`,
     ]),

@@ -1,7 +1,7 @@
 // Names that two parts of a model would both need.
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { type Names, namesOf, RESERVED, resolvedFieldsOf } from '../../model/names.js';
+import { type Names, namesOf, RESERVED } from '../../model/names.js';
 import { ConfigError } from './config-error.js';
 
 const CALLED: Record<keyof Names, string> = { types: 'type', queries: 'query', mutations: 'mutation' };
@@ -44,7 +44,7 @@ function checkBacks(kinds: Kind[]): void {
       key,
       field.declared?.name ?? key,
     ]);
-    for (const name of [...declared, ...Object.keys(kind.parts), ...resolvedFieldsOf(kind)])
+    for (const name of [...declared, ...Object.keys(kind.parts), ...kind.resolvedFields])
       holders.set(`${kind.name}.${name}`, 'a field');
   }
   const relations = kinds.flatMap((kind) =>

@@ -5,17 +5,19 @@ import { fieldOf } from './columns.js';
 import { constraintName, literal, quoted, searchIndexOf } from './names.js';
 import { type Constraint, fieldIn, type StoredKind } from './stored-schema.js';
 
-/** The search migration's expression for customers: both names as one, and a number also by its last digits. */
-function customerTexts(row: string, join: string): string[] {
-  const endings = [10, 7, 4].map((digits) => `right(${row}.phone, ${digits})`);
-  return [
-    `${join}(${row}.first_name, ${row}.last_name)`,
-    `${row}.company`,
-    `${join}(VARIADIC ${row}.tags)`,
-    `${row}.phone`,
-    `${join}(${endings.join(', ')})`,
-  ];
-}
+/** By table, the texts that a released migration searches, where those are not simply its columns. */
+const MIGRATED_TEXTS = new Map([
+  [
+    'customer',
+    (row: string, join: string): string[] => [
+      `${join}(${row}.first_name, ${row}.last_name)`,
+      `${row}.company`,
+      `${join}(VARIADIC ${row}.tags)`,
+      `${row}.phone`,
+      `${join}(${[10, 7, 4].map((digits) => `right(${row}.phone, ${digits})`).join(', ')})`,
+    ],
+  ],
+]);
 
 /** The arguments of `marquee_search_text`. */
 function searchedTexts(kind: StoredKind, row: string, schema: string): string {
@@ -27,11 +29,11 @@ function searchedTexts(kind: StoredKind, row: string, schema: string): string {
     return `${text} COLLATE "C"`;
   };
   const { search = [] } = kind;
-  const isCustomer = kind.table === 'customer';
+  const migrated = MIGRATED_TEXTS.get(kind.table)?.(row, join);
   // Empty own fields after the name leave no trace, so adding one changes no row.
-  const optional = search.filter((column, index) => fieldIn(kind, column) && (index > 0 || isCustomer));
-  const fixed = isCustomer
-    ? customerTexts(row, join).map((text) => `${text} COLLATE "C"`)
+  const optional = search.filter((column, index) => fieldIn(kind, column) && (index > 0 || migrated));
+  const fixed = migrated
+    ? migrated.map((text) => `${text} COLLATE "C"`)
     : search.filter((column) => !optional.includes(column)).map(textOf);
   return `VARIADIC ARRAY[${fixed.join(', ') || 'NULL'}]::text[]
     || array_remove(ARRAY[${optional.map(textOf).join(', ')}]::text[], NULL)`;

@@ -44,6 +44,8 @@ export const broadcast = {
   description: 'One template, sent to the customers that a filter picked.',
   scopes: MESSAGE_SCOPES,
   isManaged: true,
+  events: [],
+  resolvedFields: ['about', 'counts', 'skipped'],
   fields: {
     template,
     aboutId,

@@ -94,6 +94,8 @@ export const message = {
   description: 'A text message, to a phone or from one.',
   scopes: MESSAGE_SCOPES,
   isManaged: true,
+  events: ['received', 'delivered', 'failed'],
+  resolvedFields: ['about', 'events', 'failure', 'media'],
   fields: {
     direction: readOnly<'OUTBOUND' | 'INBOUND'>(DIRECTION, 'Which way it goes.'),
     to: readOnly<string>(TEXT, 'The number that it goes to, in E.164 form.'),

@@ -7,7 +7,6 @@ import { LONGEST_INDEXED, LONGEST_TEXT } from '../../fields/text.js';
 import type { KindConfig } from '../../model/config.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { resolvedFieldsOf } from '../../model/names.js';
 import type { Settings } from '../../settings.js';
 import { Columns } from '../import/columns/columns.js';
 import { plainName, readHeader } from '../import/columns/headers.js';
@@ -123,7 +122,7 @@ function nameFor(header: string, { kind, isValidName }: Job, drafted: string[]):
     ...Object.keys(kind.fields),
     ...Object.keys(kind.relations),
     ...Object.keys(kind.parts),
-    ...resolvedFieldsOf(kind),
+    ...kind.resolvedFields,
   ].map(plainName);
   const base =
     isValidName(wanted) && !builtIn.includes(plainName(wanted)) && wanted !== 'image'

@@ -43,8 +43,8 @@ const operationsType = oncePerSchema((builder) =>
         changed: t.string({
           nullable: true,
           description: 'The subscription that tells of its changes. Broadcasts have none.',
-          resolve: ({ name, noun, isInCatalog }) =>
-            name === 'Broadcast' ? null : `${isInCatalog ? 'catalog' : noun}Changed`,
+          resolve: ({ events, noun, isInCatalog }) =>
+            events.length === 0 ? null : `${isInCatalog ? 'catalog' : noun}Changed`,
         }),
       };
     },
