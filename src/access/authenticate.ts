@@ -10,9 +10,9 @@ import { createTokenReader } from './tokens.js';
 export type Authenticate = (authorization: string | undefined) => Promise<Caller | undefined>;
 
 /** How long a revoked key can go on working. */
-const KEY_MEMORY_MS = 400;
+const KEY_TTL_MS = 400;
 const LOOKUP_MS = 5000;
-const TOKEN_MEMORY_MS = 60_000;
+const TOKEN_TTL_MS = 60_000;
 
 export function createAuthenticator(db: Database, settings: Settings, known: readonly Scope[]): Authenticate {
   const anonymous: Caller = { claims: {}, ...grantedBy(settings.publicScopes, known) };
@@ -22,7 +22,7 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
     max: 10_000,
     maxSize: 20_000_000,
     sizeCalculation: (_lookup, credential) => credential.length,
-    ttl: KEY_MEMORY_MS,
+    ttl: KEY_TTL_MS,
   });
 
   // Credentials never give less than having none does.
@@ -42,7 +42,7 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
       const { subject, claims, scopes } = token;
       const caller = { ...callerWith(`token:${subject ?? ''}`, scopes), subject, claims };
       lookups.set(credential, Promise.resolve(caller), {
-        ttl: Math.max(Math.min(token.expiresAt - Date.now(), TOKEN_MEMORY_MS), 1),
+        ttl: Math.max(Math.min(token.expiresAt - Date.now(), TOKEN_TTL_MS), 1),
       });
       return caller;
     }

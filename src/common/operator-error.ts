@@ -1,4 +1,4 @@
-/** A fault that the operator can mend. Its message is one line that says what to do. */
+/** A fault that the operator can fix. Its message is one line that says what to do. */
 export class OperatorError extends Error {
   /** Programs that catch what `createGateway` throws know it by this name. */
   override name = 'Failure';

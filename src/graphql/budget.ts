@@ -4,7 +4,7 @@ import { Semaphore } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
 import { clientError, limitExceeded, tooManyBytes } from './errors.js';
 import { LIMITS } from './limits.js';
-import { Pacer } from './yielding.js';
+import { Scheduler } from './scheduler.js';
 
 const MEGABYTES = `bytes (${LIMITS.answerBytes / 2 ** 20} MB)`;
 
@@ -35,10 +35,10 @@ type Resource = keyof typeof RESOURCES;
 /** An operation that takes less memory than this is never refused for the sake of others. */
 const SMALL_BYTES = 2 * 2 ** 20;
 /** The larger operations under way. The heap is the process's, so this is too. */
-const large = { bytes: 0, mostBytes: getHeapStatistics().heap_size_limit / 3 };
+const large = { bytes: 0, maxBytes: getHeapStatistics().heap_size_limit / 3 };
 
 /** The most data that may be in memory at once. A byte of text can take two in the heap. */
-const MOST_HELD_BYTES = Math.floor(large.mostBytes / 2 ** 21) * 2 ** 20;
+const MAX_HELD_BYTES = Math.floor(large.maxBytes / 2 ** 21) * 2 ** 20;
 /** Text on its way to the database is in memory as it was given, three times over as a parameter, and as it comes back. */
 export const COPIES_OF_INPUT = 5;
 
@@ -60,9 +60,9 @@ export function errorWeight(documentLength: number): number {
 /** What one operation has used. Nothing is counted outside `enforce`. */
 export class Budget implements Watcher {
   readonly connections = new Semaphore(LIMITS.operationConnections);
-  readonly pacer = new Pacer();
+  readonly scheduler = new Scheduler();
   /** When it started, if it is a query. Only those are stopped for taking long, or for a client that has left. */
-  querySince?: number;
+  queryStartedAt?: number;
   /** Why the operation must not go on. */
   refusal?: GraphQLError;
   /** The names in the answer of the mutations that have been carried out. */
@@ -81,7 +81,7 @@ export class Budget implements Watcher {
 
   /** Runs an operation. Once it is stopped, this throws the refusal without waiting for it. */
   enforce<Result>(isQuery: boolean, work: () => Promise<Result>): Promise<Result> {
-    if (isQuery) this.querySince = performance.now();
+    if (isQuery) this.queryStartedAt = performance.now();
     if (this.#isAbandoned) this.abandon();
     if (this.refusal) return Promise.reject(this.refusal);
     this.#running += 1;
@@ -114,7 +114,7 @@ export class Budget implements Watcher {
       return;
     }
     if (bytes <= this.#heldBytes || this.#running + this.#holders === 0) return;
-    if (bytes > MOST_HELD_BYTES) throw tooManyBytes('The data that is in memory at once', MOST_HELD_BYTES);
+    if (bytes > MAX_HELD_BYTES) throw tooManyBytes('The data that is in memory at once', MAX_HELD_BYTES);
     const memory = this.#memory + (bytes - this.#heldBytes) * RESOURCES.bytes.weight;
     if (this.#hasRoomFor(memory)) {
       this.#heldBytes = bytes;
@@ -172,7 +172,7 @@ export class Budget implements Watcher {
   /** The client has left. */
   abandon(): void {
     this.#isAbandoned = true;
-    if (this.querySince === undefined) return;
+    if (this.queryStartedAt === undefined) return;
     this.stop(clientError('UNAVAILABLE', 'The client left before the answer was ready.'));
   }
 
@@ -199,7 +199,7 @@ export class Budget implements Watcher {
   #hasRoomFor(memory: number): boolean {
     if (memory < SMALL_BYTES) return true;
     const others = large.bytes - ifLarge(this.#memory);
-    return others <= large.mostBytes / 8 || others + memory <= large.mostBytes;
+    return others <= large.maxBytes / 8 || others + memory <= large.maxBytes;
   }
 
   #setMemory(memory: number): void {

@@ -47,14 +47,14 @@ export interface Context extends Services {
 export interface Transaction {
   /** How many transactions and savepoints it lies within, itself included. */
   depth: number;
-  /** The calls of the user's code take turns, since savepoints cannot overlap. */
+  /** The user's code makes one call at a time, since savepoints cannot overlap. */
   calls: Semaphore;
   isOver: boolean;
 }
 
 export function createContext(services: Services, caller: Caller): Context {
   const budget = new Budget();
-  const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.pacer.whenIdle(dispatch) });
+  const loaders = new Loaders({ batchScheduleFn: (dispatch) => budget.scheduler.whenIdle(dispatch) });
   const client = caller.id ?? caller.address ?? '';
   return { ...services, caller, client, budget, loaders, reads: new ReadSet() };
 }

@@ -9,7 +9,7 @@ import { LIMITS } from './limits.js';
 import { WriteQueue } from './write-queue.js';
 
 /** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
-export const MOST_SHARED_KEYS = 100;
+export const MAX_SHARED_KEYS = 100;
 
 /** Keeps each caller's reads and writes to a part of the pool. */
 export class CallerTurns {
@@ -41,7 +41,7 @@ export function withConnection<Result>(context: Context, work: () => PromiseLike
 /** Throws if the operation has been stopped, or is too old to start another statement. */
 function requireTimeLeft({ budget, settings }: Context): void {
   const limit = settings.statementTimeoutSeconds;
-  if (budget.querySince !== undefined && performance.now() - budget.querySince > limit * 1000) {
+  if (budget.queryStartedAt !== undefined && performance.now() - budget.queryStartedAt > limit * 1000) {
     const message = `This ran past the time limit of ${limit} seconds on a query. Ask for less.`;
     budget.stop(clientError('LIMIT_EXCEEDED', message, { limit }));
   }
@@ -76,7 +76,7 @@ export function lookUpAll<Found, Value>(
 ): Promise<Map<string, Value>> {
   // The user's code may change a record that it is given, so no other request may hold the same one.
   const mayReachOwnCode = !context.projection;
-  if (context.transaction || mayReachOwnCode || keys.length > MOST_SHARED_KEYS)
+  if (context.transaction || mayReachOwnCode || keys.length > MAX_SHARED_KEYS)
     return fetchRows<Found>(context, statement(keys)).then(byKey);
   return context.sharedLoaders.loadAll(name, keys, (all) =>
     context.db.$queryRaw<Found[]>(statement(all)).then(byKey),

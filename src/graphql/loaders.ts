@@ -2,7 +2,7 @@ import DataLoader from 'dataloader';
 
 type Fetch<Value> = (keys: string[]) => Promise<Map<string, Value>>;
 
-const MOST_JOINED = 20;
+const MAX_JOINED = 20;
 
 /**
  * DataLoaders by name. They batch and never remember: a batch is sent after its loads were asked
@@ -46,7 +46,7 @@ export class SharedLoaders {
       };
       loader = new DataLoader(batch, {
         cache: false,
-        maxBatchSize: MOST_JOINED,
+        maxBatchSize: MAX_JOINED,
         batchScheduleFn: setImmediate,
       });
       this.#loaders.set(name, loader);

@@ -15,7 +15,7 @@ export interface Dependency {
   columns?: string[];
 }
 
-interface Notes {
+interface Reads {
   /** By table name. Undefined stands for all columns. */
   scanned: Map<string, Set<string> | undefined>;
   /** Without `fields`, some of the rows were loaded whole. */
@@ -25,33 +25,33 @@ interface Notes {
 
 export class ReadSet {
   /** Absent unless the answer may be kept, so that long work, such as an import, gathers nothing. */
-  #notes?: Notes;
+  #reads?: Reads;
 
-  startNoting(onForbidden: () => void): void {
-    this.#notes = { scanned: new Map(), held: new Map(), onForbidden };
+  startRecording(onForbidden: () => void): void {
+    this.#reads = { scanned: new Map(), held: new Map(), onForbidden };
   }
 
   /** The answer depends on what no table tells, such as the time of day. */
   forbidKeeping(): void {
-    this.#notes?.onForbidden();
-    this.#notes = undefined;
+    this.#reads?.onForbidden();
+    this.#reads = undefined;
   }
 
   /** Any change to this table may change the answer. When in doubt, this is the one to call. */
   wholeTable(tableName: string): void {
-    this.#notes?.scanned.set(tableName, undefined);
+    this.#reads?.scanned.set(tableName, undefined);
   }
 
   /** The answer depends on which rows a table has, and on these columns of all of them. */
   columns({ tableName }: Table, ...columns: string[]): void {
-    const scanned = this.#notes?.scanned;
+    const scanned = this.#reads?.scanned;
     if (scanned && !scanned.has(tableName)) scanned.set(tableName, new Set());
     for (const column of columns) scanned?.get(tableName)?.add(column);
   }
 
   /** As `columns`, for a field that rows are picked, sorted or counted by. */
   field(table: Table, name: string): void {
-    if (!this.#notes) return;
+    if (!this.#reads) return;
     const column = this.#columnOf(table, name);
     if (column) this.columns(table, column);
     else this.wholeTable(table.tableName);
@@ -59,23 +59,23 @@ export class ReadSet {
 
   /** The answer holds this row, with the fields that it was loaded with. Parts go by their record's id. */
   row(table: Table, id: string, loadedWith: Projection | undefined): void {
-    if (!this.#notes) return;
+    if (!this.#reads) return;
     const fields = loadedWith?.get(table.name);
-    const held = this.#notes.held.get(table) ?? { ids: new Set(), fields };
+    const held = this.#reads.held.get(table) ?? { ids: new Set(), fields };
     if (held.fields !== fields) held.fields = undefined;
     held.ids.add(id);
-    this.#notes.held.set(table, held);
+    this.#reads.held.set(table, held);
   }
 
   /** Gives nothing if the answer must not be kept. */
   dependencies(): Dependency[] | undefined {
-    if (!this.#notes) return undefined;
-    const held = [...this.#notes.held].map(([table, { ids, fields }]) => ({
+    if (!this.#reads) return undefined;
+    const held = [...this.#reads.held].map(([table, { ids, fields }]) => ({
       table: table.tableName,
       ids: [...ids],
       columns: this.#shownColumns(table, fields),
     }));
-    const scanned = [...this.#notes.scanned].map(([table, columns]) => ({
+    const scanned = [...this.#reads.scanned].map(([table, columns]) => ({
       table,
       columns: columns && [...columns],
     }));

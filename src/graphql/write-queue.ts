@@ -11,8 +11,8 @@ import { clientError } from './errors.js';
 const LOCK_TIMEOUT_MS = 500;
 /** Once some write has had to queue, a lock is likely stuck, and many more may be on their way to it. */
 const CONGESTED_LOCK_TIMEOUT_MS = 20;
-const FIRST_PAUSE_MS = 50;
-const LONGEST_PAUSE_MS = 1000;
+const FIRST_DELAY_MS = 50;
+const MAX_DELAY_MS = 1000;
 
 /** Makes a write on one connection. If it waits for a lock for longer than it is told, it throws `LockTimeout`. */
 type Attempt<Result> = (lockTimeoutMs?: number) => Promise<Result>;
@@ -62,8 +62,8 @@ export class WriteQueue {
       mayWaitLong = true;
     });
     try {
-      for (let pause = FIRST_PAUSE_MS; performance.now() < deadline; pause *= 2) {
-        await Promise.race([permit, sleep(Math.min(pause, LONGEST_PAUSE_MS, timeLeft()))]);
+      for (let delay = FIRST_DELAY_MS; performance.now() < deadline; delay *= 2) {
+        await Promise.race([permit, sleep(Math.min(delay, MAX_DELAY_MS, timeLeft()))]);
         try {
           if (mayWaitLong) return await this.#withConnection(context, () => attempt(timeLeft()));
           if (this.#retries.isFull) continue;

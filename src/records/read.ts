@@ -14,18 +14,18 @@ type Part = Values & { ownerId: string };
 
 /**
  * The record of this kind with this id. An unknown or malformed id gives nothing. It has only the fields of the
- * context's projection. `atHand` holds what has been looked up ahead of need.
+ * context's projection.
  */
 export function findRecord<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   id: string | null,
-  atHand?: Map<string, unknown>,
+  prefetched?: Map<string, unknown>,
 ): Found<Shape | undefined> {
   requireScope(context, kind.readScope);
-  if (id === null || !(atHand || isIdOf(kind, id))) return undefined;
+  if (id === null || !(prefetched || isIdOf(kind, id))) return undefined;
   context.reads.row(kind, id, context.projection);
-  return atHand ? (atHand.get(id) as Shape | undefined) : loadRecord(context, kind, id);
+  return prefetched ? (prefetched.get(id) as Shape | undefined) : loadRecord(context, kind, id);
 }
 
 function loadRecord<Shape extends Row>(
@@ -76,14 +76,14 @@ export function findParts(
   context: Context,
   parts: Parts,
   owner: Row,
-  atHand?: Map<string, unknown>,
+  prefetched?: Map<string, unknown>,
 ): Found<(Values & { owner: Values })[]> {
   requireScope(context, parts.readScope);
   context.reads.row(parts, owner.id, context.projection);
   // Requests that share these rows may each hold another version of the owner.
   const owned = (found: Part[] = []) => found.map((part) => ({ owner, ...part }));
-  return atHand
-    ? owned(atHand.get(owner.id) as Part[])
+  return prefetched
+    ? owned(prefetched.get(owner.id) as Part[])
     : lookUp(context, owner.id, partsLookup(parts)).then(owned);
 }
 

@@ -57,8 +57,8 @@ function asOutcome(result: unknown): Outcome {
     throw new Error('A rule cannot be async.');
   }
   // JSON would drop an undefined value, and with it the condition.
-  const isSound = typeof result === 'boolean' || (isPlainObject(result) && isWhole(result));
-  return isSound ? JSON.stringify(result) : NO_ROWS;
+  const isValid = typeof result === 'boolean' || (isPlainObject(result) && isFullyDefined(result));
+  return isValid ? JSON.stringify(result) : NO_ROWS;
 }
 
 function isPlainObject(value: unknown): value is Values {
@@ -69,9 +69,9 @@ function isPlainObject(value: unknown): value is Values {
   );
 }
 
-function isWhole(value: unknown): boolean {
-  if (Array.isArray(value)) return [...value].every(isWhole);
-  if (isPlainObject(value)) return Object.values(value).every(isWhole);
+function isFullyDefined(value: unknown): boolean {
+  if (Array.isArray(value)) return [...value].every(isFullyDefined);
+  if (isPlainObject(value)) return Object.values(value).every(isFullyDefined);
   return value instanceof Date || ['string', 'number', 'boolean'].includes(typeof value);
 }
 
@@ -92,15 +92,15 @@ export function filterOf(context: Context, kind: Kind, outcome: Outcome): boolea
 }
 
 function readFilter({ schema, log }: Context, kind: Kind, json: string): Where | false {
-  const takes = schema().getQueryType()?.getFields()[kind.plural]?.args as GraphQLArgument[];
-  const { args, errors } = coerceValues(takes, { where: JSON.parse(json) });
+  const parameters = schema().getQueryType()?.getFields()[kind.plural]?.args as GraphQLArgument[];
+  const { args, errors } = coerceValues(parameters, { where: JSON.parse(json) });
   if (errors.length === 0) return args.where as Where;
-  const faults = errors.map(({ path, message }) => `${path.join('.')}: ${message}`);
-  log.warn({ kind: kind.name, faults }, 'A row rule gave a filter that is not valid, and so allows nothing');
+  const issues = errors.map(({ path, message }) => `${path.join('.')}: ${message}`);
+  log.warn({ kind: kind.name, issues }, 'A row rule gave a filter that is not valid, and so allows nothing');
   return false;
 }
 
-/** Whether some of a kind's rows may be out of the caller's sight, or for `write`, out of their reach. */
+/** Whether some of a kind's rows may be hidden from the caller, or for `write`, read-only. */
 export function isRestricted(context: Context, kind: Kind, access: Access = 'read'): boolean {
   return (
     ruleFor(context, kind, 'read') !== true ||

@@ -14,7 +14,7 @@ import { metered } from './operations/meter.js';
 import { Operations } from './operations/prepare.js';
 import { Pipeline } from './pipeline/pipeline.js';
 import { Events } from './subscriptions/events.js';
-import { Streams } from './subscriptions/streams.js';
+import { OpenStreams } from './subscriptions/open-streams.js';
 
 /** What the routes and transports of one gateway share. */
 export interface ServerServices {
@@ -23,7 +23,7 @@ export interface ServerServices {
   pipeline: Pipeline;
   admit: Admit;
   withCapacity: WithCapacity;
-  streams: Streams;
+  streams: OpenStreams;
   cache: ResponseCache;
   metrics: Metrics;
 }
@@ -58,7 +58,7 @@ export function createServerServices(
     pipeline: new Pipeline({ operations, events, cache }, `${settings.publicUrl}`, config?.plugins),
     admit: createAdmission(authenticate, settings),
     withCapacity: createCapacity(feed, settings.concurrentOperations),
-    streams: new Streams(authenticate),
+    streams: new OpenStreams(authenticate),
     cache,
     metrics,
   };

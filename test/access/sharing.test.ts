@@ -56,12 +56,12 @@ function expectToldOfMoves(told, before, after) {
   const [left, entered] = [without(before, after), without(after, before)];
   const named = told.flatMap(({ id }) => id ?? []);
   const deleted = distinct(told.flatMap(({ action, id }) => (action === 'DELETED' ? id : [])));
-  expect(without(named, [...before, ...after]), 'records that were never in sight').toEqual([]);
+  expect(without(named, [...before, ...after]), 'records that were never visible').toEqual([]);
   expect(without(deleted, left), 'records that did not leave').toEqual([]);
   if (named.length < told.length)
     return expect(left.length + entered.length, 'the cause of a BULK').toBeGreaterThan(0);
   expect(deleted, 'records that left').toEqual(left.sort());
-  expect(without(entered, named), 'records that came into sight untold').toEqual([]);
+  expect(without(entered, named), 'records that became visible untold').toEqual([]);
 }
 
 class Shop {
@@ -160,7 +160,7 @@ class Shop {
     const last = await this.admin.create('Movie', movie('Last'));
     await this.allHear(({ id }) => id === last.id);
     for (const query of this.queries) {
-      // Together, so that they share statements and computations, and then again, so that they share kept answers.
+      // Together, so that they share statements and computations, and then again, so that they share cached answers.
       const askAll = () => Promise.all(this.callers.map(({ shared }) => shared.ask(query)));
       const answers = [await askAll(), await askAll()];
       const expected = [];
@@ -195,7 +195,7 @@ class Shop {
   /** One who reads the history late is told of the same departures, though later writes have changed what caused them. */
   async checkLateReaders() {
     for (const { shared, start, followed, ids } of this.callers) {
-      // Those that are in sight now, or were when they were deleted, have their whole history instead.
+      // Those that are visible now, or were when they were deleted, have their whole history instead.
       const whole = [
         ...ids,
         ...followed.flatMap(({ recordId, before, after }) => (before && !after ? recordId : [])),
@@ -231,7 +231,7 @@ async function runShop(seed) {
 }
 
 test.each(SEEDS)(
-  'in shop %i, each caller gets what they would get alone, and learns of each record that leaves their sight',
+  'in shop %i, each caller gets what they would get alone, and learns of each record that becomes hidden',
   async (seed) => {
     const { admin, otherAdmin, moves } = await runShop(seed);
     expect(moves).toBeGreaterThan(0);

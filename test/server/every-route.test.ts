@@ -126,7 +126,7 @@ test('a generated query has one answer, whether cold, compiled or cached, with a
   expect(seen.cacheHits).toBeGreaterThan(seen.clean);
 });
 
-test('a repeat that goes round Yoga has the status, headers and body of the first answer', async () => {
+test('a request on the fast path has the status, headers and body of the first answer', async () => {
   const api = await startApi({ cache: false });
   const deep = times(200, () => 0).reduce((inner) => [inner], 1);
   const cases = [

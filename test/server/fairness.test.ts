@@ -62,7 +62,7 @@ test.each([
   expect(await api.count('movies')).toBe(0);
 });
 
-test('a query that is called off while it waits on a WebSocket never runs', async () => {
+test('a query that is canceled while it waits on a WebSocket never runs', async () => {
   let runs = 0;
   const schema = ({ builder }) => builder.queryField('runs', (t) => t.int({ resolve: () => ++runs }));
   const api = await startApi({ config: { schema } });

@@ -4,7 +4,7 @@ import { movie } from '../support/client.js';
 import { startApi } from '../support/gateway.js';
 import { expectSubscriptions, transports } from '../support/streams.js';
 
-test('a kept answer or event holds on to no more memory than it counts for', async () => {
+test('a cached answer or event holds on to no more memory than it counts for', async () => {
   const api = await startApi();
   const stream = transports.sse(api, 'subscription { catalogChanged { action } }');
   await expectSubscriptions(api, 1);
@@ -12,7 +12,7 @@ test('a kept answer or event holds on to no more memory than it counts for', asy
   onTestFinished(() => spy.mockRestore());
   await api.create('Movie', movie('a'));
   await expect.poll(() => stream.results).toHaveLength(1);
-  // The first goes through Yoga, and the second round it.
+  // The first goes through Yoga, and the second takes the fast path.
   for (const first of [1, 2])
     await api.get('query ($first: Int) { movies(first: $first) { totalCount } }', { first });
 

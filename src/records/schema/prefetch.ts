@@ -1,10 +1,10 @@
-// A field that has to wait costs far more than one that has its value at hand. So a short list looks up the parts and
+// A field that has to wait costs far more than one that has its value already. So a short list looks up the parts and
 // the related records that its rows will be asked for before it hands the rows over. The statements are the same.
 
 import type { GraphQLResolveInfo } from 'graphql';
 import { subfieldsOf } from '../../graphql/collect-fields.js';
 import type { Context } from '../../graphql/context.js';
-import { lookUpAll, MOST_SHARED_KEYS } from '../../graphql/database-reads.js';
+import { lookUpAll, MAX_SHARED_KEYS } from '../../graphql/database-reads.js';
 import { isKind, type Kind, type Row, type Values } from '../../model/kind.js';
 import { partsLookup, recordLookup } from '../read.js';
 
@@ -24,7 +24,7 @@ export async function prefetch(
   rows: Row[],
   info: GraphQLResolveInfo,
 ): Promise<Row[]> {
-  if (rows.length === 0 || rows.length > MOST_SHARED_KEYS) return rows;
+  if (rows.length === 0 || rows.length > MAX_SHARED_KEYS) return rows;
   const names = [...new Set(rowFields(info))].filter(
     (name) => Object.hasOwn(kind.parts, name) || kind.relations[name]?.many === false,
   );

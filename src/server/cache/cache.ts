@@ -11,28 +11,28 @@ import { unpooled } from '../unpooled.js';
 import { InvalidationVersions } from './invalidation-versions.js';
 
 /** An answer is never older than this, whoever wrote. */
-const STALEST_MS = 80;
-/** A feed that takes longer to catch up is passed by. */
-const PATIENCE_MS = 1000;
+const MAX_AGE_MS = 80;
+/** A feed that takes longer to catch up is bypassed. */
+const CATCH_UP_MS = 1000;
 /** The part of the cache's size that goes to remembering which rows have changed. */
-const MARKS_SHARE = 1 / 16;
+const VERSIONS_SHARE = 1 / 16;
 const ENTRY_BYTES = 600;
 const REQUEST_BYTES = 1000;
 const DEPENDENCY_BYTES = 400;
 const ID_BYTES = 64;
 
-/** Works a reply out. It calls `standDown` as soon as it knows that others need not wait for it. */
-type Compute = (standDown: () => void) => Promise<{ reply: Reply; mayBeKept: boolean }>;
+/** Calls `releaseWaiters` as soon as it knows that others need not wait for it. */
+type Compute = (releaseWaiters: () => void) => Promise<{ reply: Reply; isCacheable: boolean }>;
 
 interface Entry {
   reply: Reply;
   dependencies: Dependency[];
-  /** Nothing that it depends on had changed by this time of the marks. */
-  goodAt: number;
+  /** Nothing that it depends on had changed by this version. */
+  version: number;
 }
 
 /**
- * Keeps replies until something that they read changes. A write only leaves marks, and an entry is checked against
+ * Keeps replies until something that they read changes. A write only raises versions, and an entry is checked against
  * those when it is asked for. The first check goes back to when its computation *started*, so a read that raced
  * with a write is never served.
  */
@@ -40,7 +40,7 @@ export class ResponseCache implements Listener {
   hits = 0;
   /** By request, what its replies depend on of their callers. By the keys that this gives, the replies. */
   readonly #entries: LRUCache<string, CallerDependencies | Entry>;
-  readonly #marks: InvalidationVersions;
+  readonly #versions: InvalidationVersions;
   readonly #computing = new Map<string, Promise<void>>();
   #lastSerial = 0;
 
@@ -49,9 +49,9 @@ export class ResponseCache implements Listener {
     private readonly settings: Settings,
   ) {
     const bytes = settings.cacheMegabytes * 2 ** 20;
-    this.#marks = new InvalidationVersions(Math.floor(bytes * MARKS_SHARE));
+    this.#versions = new InvalidationVersions(Math.floor(bytes * VERSIONS_SHARE));
     this.#entries = new LRUCache({
-      maxSize: Math.floor(bytes * (1 - MARKS_SHARE)),
+      maxSize: Math.floor(bytes * (1 - VERSIONS_SHARE)),
       maxEntrySize: Math.floor(bytes / 8),
       sizeCalculation: sizeOf,
     });
@@ -59,15 +59,15 @@ export class ResponseCache implements Listener {
   }
 
   get bytes(): number {
-    return this.#entries.calculatedSize + this.#marks.bytes;
+    return this.#entries.calculatedSize + this.#versions.bytes;
   }
 
   changed(changes: Change[]): void {
-    for (const change of changes) this.#marks.mark(change);
+    for (const change of changes) this.#versions.record(change);
   }
 
   interrupted(): void {
-    this.#marks.interrupt();
+    this.#versions.interrupt();
     this.#entries.clear();
   }
 
@@ -75,14 +75,14 @@ export class ResponseCache implements Listener {
   peek(request: string, caller: Caller): Reply | undefined {
     const { feed } = this;
     const lag = performance.now() - feed.currentAsOf;
-    if (lag > STALEST_MS || feed.currentAsOf < feed.lastOwnWriteAt) return undefined;
+    if (lag > MAX_AGE_MS || feed.currentAsOf < feed.lastOwnWriteAt) return undefined;
     const reply = this.#hit(this.#keyOf(request, caller));
     // Under load the feed is kept current ahead of need, so that no request waits for it.
-    if (reply && lag > STALEST_MS / 2) void feed.refresh();
+    if (reply && lag > MAX_AGE_MS / 2) void feed.refresh();
     return reply;
   }
 
-  /** Gives the kept reply, or one under way, or computes one. */
+  /** Gives the cached reply, or one under way, or computes one. */
   async get(request: string, context: Context, compute: Compute): Promise<Reply> {
     // Also before computing, or a change from before the computation would be heard after it, and drop its reply.
     if (!this.settings.cache || !(await this.#catchUp())) return (await compute(() => {})).reply;
@@ -98,8 +98,8 @@ export class ResponseCache implements Listener {
   /** Hears of the changes that a request which comes now has to see. Later ones have no claim on its answer. */
   #catchUp(): boolean | Promise<boolean> {
     const { feed } = this;
-    const needed = Math.max(feed.lastOwnWriteAt, performance.now() - STALEST_MS / 2);
-    return feed.currentAsOf >= needed ? feed.isLive : within(PATIENCE_MS, feed.catchUp(needed), () => false);
+    const needed = Math.max(feed.lastOwnWriteAt, performance.now() - MAX_AGE_MS / 2);
+    return feed.currentAsOf >= needed ? feed.isLive : within(CATCH_UP_MS, feed.catchUp(needed), () => false);
   }
 
   async #compute(request: string, key: string, context: Context, compute: Compute): Promise<Reply> {
@@ -107,37 +107,37 @@ export class ResponseCache implements Listener {
     const computing = new Promise<void>((resolve) => {
       finish = resolve;
     });
-    const standDown = (): void => {
+    const releaseWaiters = (): void => {
       if (this.#computing.get(key) === computing) this.#computing.delete(key);
       finish();
     };
     this.#computing.set(key, computing);
-    const goodAt = this.#marks.now;
+    const version = this.#versions.now;
     const { caller } = context;
     // Its keys start with a NUL, as no request does.
     const byCaller = this.#byCaller(request) ?? new CallerDependencies(`\0${++this.#lastSerial}`);
     context.caller = byCaller.record(caller);
-    if (this.feed.isLive) context.reads.startNoting(standDown);
+    if (this.feed.isLive) context.reads.startRecording(releaseWaiters);
     try {
-      const { reply, mayBeKept } = await compute(standDown);
-      const dependencies = mayBeKept && context.reads.dependencies();
-      if (dependencies && !this.#marks.hasChanged(goodAt, dependencies)) {
+      const { reply, isCacheable } = await compute(releaseWaiters);
+      const dependencies = isCacheable && context.reads.dependencies();
+      if (dependencies && !this.#versions.hasChanged(version, dependencies)) {
         reply.body = unpooled(reply.body);
         this.#entries.set(request, byCaller);
-        this.#entries.set(byCaller.keyFor(caller), { reply, dependencies, goodAt });
+        this.#entries.set(byCaller.keyFor(caller), { reply, dependencies, version });
       }
       return reply;
     } finally {
       context.caller = caller;
       // A subscription goes on with this context.
       context.reads.forbidKeeping();
-      standDown();
+      releaseWaiters();
     }
   }
 
   #byCaller(request: string): CallerDependencies | undefined {
-    const kept = this.#entries.get(request);
-    return kept instanceof CallerDependencies ? kept : undefined;
+    const cached = this.#entries.get(request);
+    return cached instanceof CallerDependencies ? cached : undefined;
   }
 
   /** Until a request has been answered once, nothing tells its callers apart, and it has no reply under its own key. */
@@ -148,16 +148,16 @@ export class ResponseCache implements Listener {
   #hit(key: string): Reply | undefined {
     const entry = this.#entries.get(key);
     if (!entry || !('reply' in entry)) return undefined;
-    if (this.#marks.hasChanged(entry.goodAt, entry.dependencies)) return void this.#entries.delete(key);
-    entry.goodAt = this.#marks.now;
+    if (this.#versions.hasChanged(entry.version, entry.dependencies)) return void this.#entries.delete(key);
+    entry.version = this.#versions.now;
     this.hits += 1;
     return entry.reply;
   }
 }
 
-function sizeOf(kept: CallerDependencies | Entry, key: string): number {
-  if (kept instanceof CallerDependencies) return REQUEST_BYTES + key.length * 2;
-  const { reply, dependencies } = kept;
+function sizeOf(cached: CallerDependencies | Entry, key: string): number {
+  if (cached instanceof CallerDependencies) return REQUEST_BYTES + key.length * 2;
+  const { reply, dependencies } = cached;
   const ids = dependencies.reduce((count, each) => count + (each.ids?.length ?? 0), 0);
   // Half as much again, for the compressed copy.
   const answer = Math.ceil(reply.body.length * 1.5) + key.length * 2;

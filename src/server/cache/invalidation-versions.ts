@@ -1,22 +1,22 @@
-// When each table, column and row last changed, by a clock that ticks at each change.
+// When each table, column and row last changed, by a version that rises with each change.
 
 import { LRUCache } from 'lru-cache';
 import type { Change } from '../../database/change-feed.js';
 import type { Dependency } from '../../graphql/read-set.js';
 
-/** What the marks of a row take, with its id and a few columns. */
+/** What the versions of a row take, with its id and a few columns. */
 const ROW_BYTES = 800;
 
-class ColumnMarks {
+class ColumnVersions {
   last = 0;
   #all = 0;
   readonly #columns = new Map<string, number>();
 
   /** Without `columns`, here and below, all of them count. */
-  mark(time: number, columns?: readonly string[]): void {
-    this.last = time;
-    if (!columns) this.#all = time;
-    for (const column of columns ?? []) this.#columns.set(column, time);
+  record(version: number, columns?: readonly string[]): void {
+    this.last = version;
+    if (!columns) this.#all = version;
+    for (const column of columns ?? []) this.#columns.set(column, version);
   }
 
   hasChanged(since: number, columns?: readonly string[]): boolean {
@@ -26,24 +26,24 @@ class ColumnMarks {
   }
 }
 
-class TableMarks extends ColumnMarks {
-  /** The last change that no row's marks tell of, since it named no rows or its row has been forgotten. */
-  unnamed = 0;
+class TableVersions extends ColumnVersions {
+  /** The last change that no row's versions tell of, since it named no rows or its row has been forgotten. */
+  lastUntracked = 0;
 }
 
 export class InvalidationVersions {
   now = 0;
   #interruptedAt = 0;
-  readonly #tables = new Map<string, TableMarks>();
+  readonly #tables = new Map<string, TableVersions>();
   /** By id. A record and its parts have one id, and each a table. */
-  readonly #rows: LRUCache<string, Map<TableMarks, ColumnMarks>>;
+  readonly #rows: LRUCache<string, Map<TableVersions, ColumnVersions>>;
 
-  constructor(mostBytes: number) {
+  constructor(maxBytes: number) {
     this.#rows = new LRUCache({
-      maxSize: mostBytes,
+      maxSize: maxBytes,
       sizeCalculation: () => ROW_BYTES,
       dispose(row) {
-        for (const [table, { last }] of row) table.unnamed = Math.max(table.unnamed, last);
+        for (const [table, { last }] of row) table.lastUntracked = Math.max(table.lastUntracked, last);
       },
     });
   }
@@ -52,18 +52,18 @@ export class InvalidationVersions {
     return this.#rows.calculatedSize;
   }
 
-  mark({ table: name, id, columns }: Change): void {
-    const table = this.#tables.get(name) ?? new TableMarks();
+  record({ table: name, id, columns }: Change): void {
+    const table = this.#tables.get(name) ?? new TableVersions();
     this.#tables.set(name, table);
-    table.mark(++this.now, columns);
+    table.record(++this.now, columns);
     if (id === undefined) {
-      table.unnamed = this.now;
+      table.lastUntracked = this.now;
       return;
     }
-    const row = this.#rows.get(id) ?? new Map<TableMarks, ColumnMarks>();
-    const marks = row.get(table) ?? new ColumnMarks();
-    marks.mark(this.now, columns);
-    this.#rows.set(id, row.set(table, marks));
+    const row = this.#rows.get(id) ?? new Map<TableVersions, ColumnVersions>();
+    const versions = row.get(table) ?? new ColumnVersions();
+    versions.record(this.now, columns);
+    this.#rows.set(id, row.set(table, versions));
   }
 
   /** Anything may have changed. */
@@ -79,7 +79,7 @@ export class InvalidationVersions {
   #affects(since: number, { table: name, ids, columns }: Dependency): boolean {
     const table = this.#tables.get(name);
     if (!table?.hasChanged(since, columns)) return false;
-    if (!ids || table.unnamed > since) return true;
+    if (!ids || table.lastUntracked > since) return true;
     return ids.some((id) => this.#rows.peek(id)?.get(table)?.hasChanged(since, columns));
   }
 }

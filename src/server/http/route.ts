@@ -35,10 +35,10 @@ const STATUSES: Record<ErrorCode, number> = {
 };
 
 /** Aborts once the answer is over, or the client has gone. */
-export function whenLeft({ response }: RoutedRequest): AbortSignal {
-  const left = new AbortController();
-  response.on('close', () => left.abort());
-  return left.signal;
+export function abortOnClose({ response }: RoutedRequest): AbortSignal {
+  const controller = new AbortController();
+  response.on('close', () => controller.abort());
+  return controller.signal;
 }
 
 export function send(

@@ -12,13 +12,11 @@ interface Resource {
   POST?: Route;
   /** The paths that it has, if they are many. Its key then stands for them in logs and metrics. */
   pattern?: RegExp;
-  /** Whether pages on all origins may read it. */
   isForAnyOrigin?: boolean;
   /** Whether a server in which Marquee is mounted keeps the other methods of this path. */
   isSharedWithHost?: boolean;
 }
 
-/** Routes by path, then by method. */
 export type Routes = Record<string, Resource>;
 /** Answers a request. Given a `next`, it passes on `/` and any path that is not Marquee's. */
 export type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;

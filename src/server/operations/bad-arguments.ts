@@ -31,8 +31,8 @@ export async function explainBadArguments(
     if (errors.length > 0) {
       context.budget.spend('bytes', errors.length * FIELD_ERROR_BYTES);
       const covered = new Set(errors.map((error) => error.path.join()));
-      const further = (await brokenRules(selection, args, context)).filter(
-        (error) => !liesWithin(error.path, covered),
+      const further = (await validationErrors(selection, args, context)).filter(
+        (error) => !isWithin(error.path, covered),
       );
       explained.push(locatedError(badInput([...further, ...errors]), selection.node, path));
     }
@@ -64,7 +64,7 @@ function coerceArguments({ definition }: Operation, { node, field }: Selection, 
   return coerceValues(field.args, readAll(node.arguments));
 }
 
-async function brokenRules({ field }: Selection, args: Values, context: Context): Promise<FieldError[]> {
+async function validationErrors({ field }: Selection, args: Values, context: Context): Promise<FieldError[]> {
   try {
     await field.extensions.checkArguments?.(args, context);
     return [];
@@ -74,6 +74,6 @@ async function brokenRules({ field }: Selection, args: Values, context: Context)
   }
 }
 
-function liesWithin(path: Path, covered: Set<string>): boolean {
+function isWithin(path: Path, covered: Set<string>): boolean {
   return path.some((_step, index) => covered.has(path.slice(0, index + 1).join()));
 }

@@ -9,24 +9,24 @@ export function createCapacity(feed: ChangeFeed, concurrentOperations: number): 
   const error = (): Error =>
     clientError('UNAVAILABLE', 'The gateway is overloaded. Try again shortly.', { retryAfter: 1 });
   const operations = new Semaphore(concurrentOperations, { queue: { total: 0, error } });
-  const underWay = new Set<(error: Error) => void>();
+  const inFlight = new Set<(error: Error) => void>();
   // Statements on a stalled connection would never end, and nor would the requests that wait for them.
   feed.listeners.add({
     changed: () => {},
     interrupted() {
       if (!feed.isStalled) return;
-      for (const reject of underWay) reject(databaseUnavailable());
-      underWay.clear();
+      for (const reject of inFlight) reject(databaseUnavailable());
+      inFlight.clear();
     },
   });
 
   const untilStalled: WithCapacity = (work) =>
     new Promise((resolve, reject) => {
       // Not a closure: what has been in a busy set stays until a full collection, and would keep its request with it.
-      underWay.add(reject);
+      inFlight.add(reject);
       work()
         .then(resolve, reject)
-        .finally(() => underWay.delete(reject));
+        .finally(() => inFlight.delete(reject));
     });
   return (work) =>
     feed.isStalled ? Promise.reject(databaseUnavailable()) : operations.run(() => untilStalled(work));

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
 import type { Values } from '../../model/kind.js';
-import { COERCED, type Flat, flatten, type Origin } from './flatten.js';
+import { COERCED, type FlatQuery, flatten, type Origin } from './flatten.js';
 import type { Operation } from './operation.js';
 
 export interface Compiled {
@@ -39,14 +39,14 @@ export function compile(operation: Operation, args: ExecutionArgs): Compiled | u
     }),
   });
   if (!isCompiledQuery(query)) return undefined;
-  const withArguments = [...flat.origins.values()].filter(({ carriers }) => carriers.length > 0);
+  const withArguments = [...flat.origins.values()].filter(({ bindings }) => bindings.length > 0);
 
   return {
     size: flat.size,
     async run(args) {
-      const carried = withVariables(operation, args, (variables) => carry(withArguments, variables));
-      if (!carried) return undefined;
-      const { data, errors } = await query.query(args.rootValue, args.contextValue, carried);
+      const bound = withVariables(operation, args, (variables) => bindArguments(withArguments, variables));
+      if (!bound) return undefined;
+      const { data, errors } = await query.query(args.rootValue, args.contextValue, bound);
       return errors ? { errors: errors.map((error) => relocate(error, flat)), data } : { data };
     },
   };
@@ -67,21 +67,21 @@ function withVariables<Result>(
 }
 
 /** The variables of the flat document: the client's, and each argument's value, as graphql works it out. */
-function carry(origins: Origin[], variables: Values): Values {
-  const carried: Values = Object.assign(Object.create(null), variables);
-  for (const { field, nodes, carriers } of origins) {
+function bindArguments(origins: Origin[], variables: Values): Values {
+  const bound: Values = Object.assign(Object.create(null), variables);
+  for (const { field, nodes, bindings } of origins) {
     const values = getArgumentValues(field, nodes[0], variables);
-    for (const [argument, variable] of carriers)
-      if (values[argument] !== undefined) carried[variable] = values[argument];
+    for (const [argument, variable] of bindings)
+      if (values[argument] !== undefined) bound[variable] = values[argument];
   }
-  return carried;
+  return bound;
 }
 
 /** graphql-jit's errors have a line and a column, and graphql's have nodes. */
-function relocate(error: GraphQLError, { origins }: Flat): GraphQLError {
-  const [place] = error.locations ?? [];
+function relocate(error: GraphQLError, { origins }: FlatQuery): GraphQLError {
+  const [location] = error.locations ?? [];
   for (const [{ loc }, { nodes }] of origins) {
-    if (loc?.startToken.line === place?.line && loc?.startToken.column === place?.column)
+    if (loc?.startToken.line === location?.line && loc?.startToken.column === location?.column)
       return locatedError(error.originalError ?? new Error(error.message), nodes, error.path);
   }
   return error;

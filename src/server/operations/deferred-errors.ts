@@ -1,6 +1,6 @@
 // When two fields fail and null the same part of an answer, graphql names only the one that failed first. That must
-// not depend on which statement ends first. So a failure that would null its parent is held until nothing else is
-// running, and graphql then gets all such failures in a fixed order. Values are never held.
+// not depend on which statement ends first. So a failure that would null its parent is deferred until nothing else is
+// running, and graphql then gets all such failures in a fixed order. Values are never deferred.
 import {
   defaultFieldResolver,
   type ExecutionArgs,
@@ -19,23 +19,23 @@ import {
   responsePathAsArray,
 } from 'graphql';
 import type { Context } from '../../graphql/context.js';
-import type { Pacer } from '../../graphql/yielding.js';
+import type { Scheduler } from '../../graphql/scheduler.js';
 import { compareErrors, type Located } from './error-order.js';
 
-class HeldFailures {
+class DeferredErrors {
   readonly #held: (Located & { release(): void })[] = [];
   #running = 0;
   #isCheckScheduled = false;
 
-  constructor(private readonly pacer: Pacer) {}
+  constructor(private readonly scheduler: Scheduler) {}
 
-  noteRunning(change: 1 | -1): void {
+  addRunning(change: 1 | -1): void {
     this.#running += change;
     this.#releaseWhenIdle();
   }
 
   /** Resolves when this field's failure may be passed on. */
-  hold({ fieldNodes, path }: GraphQLResolveInfo): Promise<void> {
+  defer({ fieldNodes, path }: GraphQLResolveInfo): Promise<void> {
     return new Promise((release) => {
       const positions = [fieldNodes[0]?.loc?.start ?? 0];
       this.#held.push({ positions, path: responsePathAsArray(path), release });
@@ -47,7 +47,7 @@ class HeldFailures {
     if (this.#running > 0 || this.#held.length === 0 || this.#isCheckScheduled) return;
     this.#isCheckScheduled = true;
     // By then graphql has started the fields of the values that have just come.
-    this.pacer.whenIdle(() => {
+    this.scheduler.whenIdle(() => {
       this.#isCheckScheduled = false;
       if (this.#running > 0) return;
       for (const { release } of this.#held.splice(0).sort(compareErrors)) release();
@@ -55,53 +55,53 @@ class HeldFailures {
   }
 }
 
-const failuresByContext = new WeakMap<object, HeldFailures>();
+const deferredByContext = new WeakMap<object, DeferredErrors>();
 
 /** Lets a schema's resolvers take part in `executeHoldingFailures`. In any other run they are as they were. */
 export function withHeldFailures(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
-      if (field.resolve || field.extensions.isCustom) field.resolve = holdingFailures(field);
+      if (field.resolve || field.extensions.isCustom) field.resolve = deferringErrors(field);
     }
   }
   return schema;
 }
 
-function holdingFailures(field: GraphQLField<unknown, Context>): GraphQLFieldResolver<unknown, Context> {
+function deferringErrors(field: GraphQLField<unknown, Context>): GraphQLFieldResolver<unknown, Context> {
   const { type, resolve = defaultFieldResolver } = field;
   const nullsParent = isNonNullType(type);
   // The values of built-in fields fit their types.
   const checksValue = nullsParent && field.extensions.isCustom;
 
-  function passValue(value: unknown, failures: HeldFailures, info: GraphQLResolveInfo): unknown {
-    return checksValue && failsAs(type, value) ? failures.hold(info).then(() => value) : value;
+  function passValue(value: unknown, deferred: DeferredErrors, info: GraphQLResolveInfo): unknown {
+    return checksValue && failsAs(type, value) ? deferred.defer(info).then(() => value) : value;
   }
 
-  function passError(error: unknown, failures: HeldFailures, info: GraphQLResolveInfo): Promise<never> {
+  function passError(error: unknown, deferred: DeferredErrors, info: GraphQLResolveInfo): Promise<never> {
     if (!nullsParent) throw error;
-    return failures.hold(info).then(() => Promise.reject(error));
+    return deferred.defer(info).then(() => Promise.reject(error));
   }
 
   return (source, args, context, info) => {
-    const failures = failuresByContext.get(context);
-    if (!failures) return resolve(source, args, context, info);
+    const deferred = deferredByContext.get(context);
+    if (!deferred) return resolve(source, args, context, info);
     let result: unknown;
     try {
       result = resolve(source, args, context, info);
     } catch (error) {
-      return passError(error, failures, info);
+      return passError(error, deferred, info);
     }
-    if (!isThenable(result)) return passValue(result, failures, info);
-    failures.noteRunning(1);
+    if (!isThenable(result)) return passValue(result, deferred, info);
+    deferred.addRunning(1);
     return result.then(
       (value) => {
-        failures.noteRunning(-1);
-        return passValue(value, failures, info);
+        deferred.addRunning(-1);
+        return passValue(value, deferred, info);
       },
       (error: unknown) => {
-        failures.noteRunning(-1);
-        return passError(error, failures, info);
+        deferred.addRunning(-1);
+        return passError(error, deferred, info);
       },
     );
   };
@@ -128,6 +128,6 @@ function failsAs(type: GraphQLOutputType, value: unknown): boolean {
 
 export async function executeHoldingFailures(args: ExecutionArgs): Promise<ExecutionResult> {
   const context = args.contextValue as Context;
-  failuresByContext.set(context, new HeldFailures(context.budget.pacer));
+  deferredByContext.set(context, new DeferredErrors(context.budget.scheduler));
   return execute(args);
 }

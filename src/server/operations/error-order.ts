@@ -12,7 +12,7 @@ type Path = readonly (string | number)[];
 export function withOrderedErrors(result: ExecutionResult, { type }: Operation): ExecutionResult {
   const { data, errors } = result;
   if (data === undefined || !errors) return result;
-  // The fields of a mutation run in turn, and the fate of each must be told.
+  // The fields of a mutation run one by one, and each must report its error.
   const leastDepth = type === 'mutation' ? 1 : 0;
   // Of the errors under one null, the last is its cause.
   const causes = new Map<string, GraphQLError>();

@@ -6,11 +6,11 @@ import { type Compiled, compile } from './compile.js';
 import { executeHoldingFailures } from './deferred-errors.js';
 import { withOrderedErrors } from './error-order.js';
 import type { Operation, Variant } from './operation.js';
-import { coded } from './prepare.js';
+import { withCode } from './prepare.js';
 
 /** Compiling takes as long as many runs, so only a query that keeps coming back is compiled. */
 export const RUNS_BEFORE_COMPILING = 10;
-const MOST_VARIANTS = 16;
+const MAX_VARIANTS = 16;
 
 const compiled = new LRUCache<Variant, Compiled>({
   maxSize: 10_000,
@@ -27,13 +27,13 @@ export const runCounts = { compiled: 0, interpreted: 0 };
 export async function execute(args: ExecutionArgs, operation: Operation): Promise<ExecutionResult> {
   const variant = operation.type === 'query' ? variantOf(operation, args) : undefined;
   const query = variant && compiled.get(variant);
-  const takeBack = query && (args.contextValue as Context).budget.checkpoint();
-  const quick = query && (await query.run(args));
-  if (quick) {
+  const restoreBudget = query && (args.contextValue as Context).budget.checkpoint();
+  const first = query && (await query.run(args));
+  if (first) {
     runCounts.compiled += 1;
     // The engines differ in which errors they list, so graphql runs a query that had any.
-    if (!quick.errors || quick.errors.some(isStrain)) return withOrderedErrors(quick, operation);
-    takeBack?.();
+    if (!first.errors || first.errors.some(isDatabaseFault)) return withOrderedErrors(first, operation);
+    restoreBudget?.();
   }
 
   const result = await interpret(args);
@@ -50,7 +50,7 @@ export async function executeWrapped(args: ExecutionArgs, operation: Operation):
   const thrown = result.errors?.filter(
     (error) => error.path && error.originalError?.name === 'GraphQLError' && !isNullVariable(error),
   );
-  coded(thrown ?? [], 'BAD_REQUEST');
+  withCode(thrown ?? [], 'BAD_REQUEST');
   return withOrderedErrors(result, operation);
 }
 
@@ -65,7 +65,7 @@ export function isNullVariable({ message, extensions }: GraphQLError): boolean {
 }
 
 /** A second run would make the client wait twice, and add to the database's trouble. */
-function isStrain({ originalError, extensions }: GraphQLError): boolean {
+function isDatabaseFault({ originalError, extensions }: GraphQLError): boolean {
   return extensions.code === 'UNAVAILABLE' || isStatementTimeout(originalError) || isOutage(originalError);
 }
 
@@ -74,7 +74,7 @@ function variantOf(
   { variableValues }: ExecutionArgs,
 ): Variant | undefined {
   const key = [...analysis.conditions].map((name) => letterFor(variableValues?.[name])).join('');
-  if (!variants.has(key) && variants.size < MOST_VARIANTS) variants.set(key, { cleanRuns: 0 });
+  if (!variants.has(key) && variants.size < MAX_VARIANTS) variants.set(key, { cleanRuns: 0 });
   return variants.get(key);
 }
 

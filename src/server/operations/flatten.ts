@@ -25,18 +25,18 @@ import type { Operation } from './operation.js';
 export const COERCED = 'Coerced';
 
 /** Compiling holds up every other request, and each interface multiplies the fields beneath it. */
-const MOST_FIELDS = 500;
-const MOST_VARIABLES = 500;
+const MAX_FIELDS = 500;
+const MAX_VARIABLES = 500;
 /** graphql-jit builds identifiers by joining keys with `_`, so `a_b` can be taken for `b { a }`. `__proto__` is lost. */
 const SAFE_KEY = /^([a-z\d]{1,64}|__typename)$/i;
 
 /** What a field of the flat document stands for. */
 export interface Origin extends Required<CollectedField> {
-  /** The field's arguments, each with the variable that carries its value. */
-  carriers: [argument: string, variable: string][];
+  /** The field's arguments, each with the variable that holds its value. */
+  bindings: [argument: string, variable: string][];
 }
 
-export interface Flat {
+export interface FlatQuery {
   document: DocumentNode;
   origins: Map<FieldNode, Origin>;
   /** Its fields and variables, which the memory of its compiled code grows with. */
@@ -44,7 +44,7 @@ export interface Flat {
 }
 
 /** An operation as it runs with these values for `@skip` and `@include`. Throws if it is not fit to compile. */
-export function flatten(operation: Operation, variables: Values): Flat {
+export function flatten(operation: Operation, variables: Values): FlatQuery {
   const { schema, rootType, definition } = operation;
   const origins = new Map<FieldNode, Origin>();
   // The client's variables are kept only so that resolvers find them in `info`.
@@ -62,26 +62,29 @@ export function flatten(operation: Operation, variables: Values): Flat {
     const [{ name, loc, arguments: given }] = nodes;
     const field = name.value === '__typename' ? TypeNameMetaFieldDef : own;
     fieldCount += nodes.length;
-    if (!field || field.extensions.isCustom || !SAFE_KEY.test(key) || fieldCount > MOST_FIELDS)
+    if (!field || field.extensions.isCustom || !SAFE_KEY.test(key) || fieldCount > MAX_FIELDS)
       throw new Error(`${key} cannot be compiled.`);
-    const carriers = field.args
+    const bindings = field.args
       .filter(
         (each) => each.defaultValue !== undefined || given?.some(({ name }) => name.value === each.name),
       )
-      .map((each): [string, string] => [each.name, addCarrier()]);
+      .map((each): [string, string] => [each.name, addVariable()]);
     const node: FieldNode = {
       kind: Kind.FIELD,
       loc,
       name,
       alias: nameOf(key),
-      arguments: carriers.map(argumentOf),
-      selectionSet: flattenBeneath(getNamedType(field.type), nodes),
+      arguments: bindings.map(argumentOf),
+      selectionSet: flattenChildren(getNamedType(field.type), nodes),
     };
-    origins.set(node, { key, field, nodes, carriers });
+    origins.set(node, { key, field, nodes, bindings });
     return node;
   }
 
-  function flattenBeneath(type: GraphQLNamedType, nodes: readonly FieldNode[]): SelectionSetNode | undefined {
+  function flattenChildren(
+    type: GraphQLNamedType,
+    nodes: readonly FieldNode[],
+  ): SelectionSetNode | undefined {
     if (isObjectType(type)) return flattenFields(type, nodes);
     if (!isAbstractType(type)) return undefined;
     return setOf(
@@ -93,7 +96,7 @@ export function flatten(operation: Operation, variables: Values): Flat {
     );
   }
 
-  function addCarrier(): string {
+  function addVariable(): string {
     // No name of the client's can start with a digit.
     const name = `${variableNames.length}v`;
     variableNames.push(name);
@@ -101,7 +104,7 @@ export function flatten(operation: Operation, variables: Values): Flat {
   }
 
   const selectionSet = flattenFields(rootType, [definition]);
-  if (variableNames.length > MOST_VARIABLES || variableNames.includes('__proto__'))
+  if (variableNames.length > MAX_VARIABLES || variableNames.includes('__proto__'))
     throw new Error('These variables cannot be compiled.');
   const variableDefinitions = variableNames.map(
     (name) =>

@@ -31,9 +31,9 @@ function translate(err: unknown, { requestId, log }: Trace): GraphQLError {
     logOutage(log, err, { requestId });
     return databaseUnavailable();
   }
-  const lack = newerRuleBroken(err);
-  if (lack) {
-    const message = `The database needs ${lack}, which this instance's model does not know of. Restart it with the current config.`;
+  const missing = newerRuleBroken(err);
+  if (missing) {
+    const message = `The database needs ${missing}, which this instance's model does not know of. Restart it with the current config.`;
     log.warn({ requestId }, message);
     return clientError('UNAVAILABLE', message);
   }

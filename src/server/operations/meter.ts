@@ -1,4 +1,4 @@
-// An answer's size depends on the data, so it is counted while it is made. Each object is paid for, with
+// An answer's size depends on the data, so it is counted while it is made. Each object is counted, with
 // all of its selected fields, before GraphQL starts on them.
 import {
   defaultFieldResolver,
@@ -39,10 +39,10 @@ function meter(
   { type, resolve = defaultFieldResolver }: GraphQLField<unknown, Context>,
   isMutation: boolean,
 ): Resolver {
-  const pay = isLeafType(getNamedType(type)) ? payForText : payForObjects;
+  const countValue = isLeafType(getNamedType(type)) ? countText : countObjects;
   const settle = (value: unknown, budget: Budget, info: GraphQLResolveInfo): unknown => {
     if (isMutation) budget.carriedOut.push(String(info.path.key));
-    return pay(value, budget, info);
+    return countValue(value, budget, info);
   };
   return (source, args, context, info) => {
     const { budget } = context;
@@ -50,19 +50,19 @@ function meter(
     try {
       const result = resolve(source, args, context, info) as PromiseLike<unknown> | undefined;
       if (typeof result?.then !== 'function') return settle(result, budget, info);
-      budget.pacer.notePending(1);
+      budget.scheduler.addPending(1);
       return result.then(
         (value) => {
-          budget.pacer.notePending(-1);
+          budget.scheduler.addPending(-1);
           return settle(value, budget, info);
         },
         (error: unknown) => {
-          budget.pacer.notePending(-1);
-          return payForError(error, budget, info);
+          budget.scheduler.addPending(-1);
+          return countError(error, budget, info);
         },
       );
     } catch (error) {
-      return payForError(error, budget, info);
+      return countError(error, budget, info);
     }
   };
 }
@@ -72,12 +72,12 @@ function never(): Promise<never> {
   return new Promise(() => {});
 }
 
-function payForText(value: unknown, budget: Budget): unknown {
+function countText(value: unknown, budget: Budget): unknown {
   budget.count('bytes', lengthOf(value));
   return budget.refusal ? never() : value;
 }
 
-function payForObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo): unknown {
+function countObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo): unknown {
   if (value === null || value === undefined) return value;
   const { fields, objects, keyBytes, properties } = subfieldsOf(info);
   const values = fields.length;
@@ -88,14 +88,14 @@ function payForObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo)
   budget.count('objects', (objects + Number(items === value)) * items.length);
   budget.count('bytes', bytes);
   if (budget.refusal) return never();
-  if (budget.pacer.admits(values * items.length)) return value;
+  if (budget.scheduler.tryReserve(values * items.length)) return value;
 
-  const inTurn = (item: unknown): unknown =>
-    budget.pacer.turn(values)?.then(() => (budget.refusal ? never() : item)) ?? item;
-  return items === value ? items.map(inTurn) : inTurn(value);
+  const whenScheduled = (item: unknown): unknown =>
+    budget.scheduler.reserve(values)?.then(() => (budget.refusal ? never() : item)) ?? item;
+  return items === value ? items.map(whenScheduled) : whenScheduled(value);
 }
 
-function payForError(
+function countError(
   error: unknown,
   budget: Budget,
   { fieldNodes, path }: GraphQLResolveInfo,

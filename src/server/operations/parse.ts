@@ -27,7 +27,7 @@ function checkSize(document: DocumentNode): void {
     throw limitExceeded('A document', LIMITS.documentDefinitions, 'operations and fragments');
   }
   let [selections, compared] = [0, 0];
-  const namesakes = new Map<string, { count: number; length: number }>();
+  const byName = new Map<string, { count: number; length: number }>();
   visit(document, {
     SelectionSet(node) {
       selections += node.selections.length;
@@ -36,7 +36,7 @@ function checkSize(document: DocumentNode): void {
     },
     // Fields that share a name are compared with their arguments written out.
     Field({ alias, name, arguments: given = [] }) {
-      const group = namesakes.get((alias ?? name).value) ?? { count: 0, length: 0 };
+      const group = byName.get((alias ?? name).value) ?? { count: 0, length: 0 };
       const length = given.length === 0 ? 0 : (given.at(-1)?.loc?.end ?? 0) - (given[0]?.loc?.start ?? 0);
       compared += group.length + group.count * length;
       if (compared > LIMITS.comparedCharacters)
@@ -45,7 +45,7 @@ function checkSize(document: DocumentNode): void {
           LIMITS.comparedCharacters,
           'characters to compare in the arguments of fields that share a name',
         );
-      namesakes.set((alias ?? name).value, { count: group.count + 1, length: group.length + length });
+      byName.set((alias ?? name).value, { count: group.count + 1, length: group.length + length });
     },
     ListValue(node) {
       if (node.values.length > LIMITS.listValues) throw limitExceeded('A list', LIMITS.listValues, 'values');

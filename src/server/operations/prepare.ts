@@ -17,10 +17,10 @@ import { parseWithinLimits } from './parse.js';
 const VALUE_RULES = [ValuesOfCorrectTypeRule, ProvidedRequiredArgumentsRule];
 const SHAPE_RULES = specifiedRules.filter((rule) => !VALUE_RULES.includes(rule));
 
-/** Prepares operations for one schema, and remembers those that keep coming. */
+/** Prepares operations for one schema, and caches them. */
 export class Operations {
   // Sized by source text; a parsed document takes some fifty times as much memory.
-  readonly #known = new LRUCache<string, Operation>({
+  readonly #cache = new LRUCache<string, Operation>({
     max: 1000,
     maxSize: 1_000_000,
     maxEntrySize: 50_000,
@@ -32,14 +32,13 @@ export class Operations {
 
   constructor(readonly schema: GraphQLSchema) {}
 
-  /** An operation that has been prepared before, if it is still remembered. */
-  recall(query: string, operationName?: string | null): Operation | undefined {
-    return this.#known.get(keyOf(query, operationName));
+  find(query: string, operationName?: string | null): Operation | undefined {
+    return this.#cache.get(keyOf(query, operationName));
   }
 
   /** Throws if the document is malformed or too large. */
   parse(query: string, operationName?: string | null): DocumentNode {
-    const known = this.recall(query, operationName)?.document;
+    const known = this.find(query, operationName)?.document;
     if (known && this.#parsed.has(known)) return known;
     const document = parseWithinLimits(query);
     this.#parsed.add(document);
@@ -54,7 +53,7 @@ export class Operations {
   ): readonly GraphQLError[] {
     if (this.#validFor.get(document) !== schema) {
       const errors = validate(schema, document, SHAPE_RULES);
-      if (errors.length > 0) return coded(errors, 'GRAPHQL_VALIDATION_FAILED');
+      if (errors.length > 0) return withCode(errors, 'GRAPHQL_VALIDATION_FAILED');
       this.#validFor.set(document, schema);
     }
     const added = rules.filter((rule) => !specifiedRules.includes(rule));
@@ -68,13 +67,13 @@ export class Operations {
     operationName?: string | null,
   ): Operation | undefined {
     const text = (this.#parsed.has(document) && document.loc?.source.body) || print(document);
-    const known = this.recall(text, operationName);
+    const known = this.find(text, operationName);
     if (known?.schema === schema) return known;
     const definition = getOperationAST(document, operationName || undefined);
     if (!definition || !schema.getRootType(definition.operation)) return undefined;
-    const valueErrors = coded(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED');
+    const valueErrors = withCode(validate(schema, document, VALUE_RULES), 'GRAPHQL_VALIDATION_FAILED');
     const operation = new Operation(schema, document, definition, text, valueErrors);
-    this.#known.set(keyOf(text, operationName), operation);
+    this.#cache.set(keyOf(text, operationName), operation);
     return operation;
   }
 }
@@ -89,7 +88,7 @@ function keyOf(query: string, operationName?: string | null): string {
   return operationName ? `${operationName.length} ${operationName}${query}` : `0 ${query}`;
 }
 
-export function coded(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
+export function withCode(errors: readonly GraphQLError[], code: string): readonly GraphQLError[] {
   for (const error of errors) error.extensions.code ??= code;
   return errors;
 }

@@ -10,7 +10,7 @@ import { execute, isNullVariable } from './execute.js';
 import { meterIntrospection } from './introspection.js';
 import { maskError, type Trace } from './mask-error.js';
 import type { Operation } from './operation.js';
-import { coded } from './prepare.js';
+import { withCode } from './prepare.js';
 
 export type Execute = (
   args: ExecutionArgs,
@@ -74,7 +74,7 @@ async function executeChecked(
     // With `data`, the answer is a 200, and that is the only kind whose errors every client hands to a form.
     if (explained.length > 0) return { data: null, errors: explained };
     // One with a path was thrown by a subscription's field, and may have to be masked.
-    coded(
+    withCode(
       errors.filter((error) => !error.path || isNullVariable(error)),
       'BAD_USER_INPUT',
     );
@@ -83,7 +83,7 @@ async function executeChecked(
   // The other fields have run, so their errors stand.
   const explainedFields = new Set(explained.map(fieldOf));
   const others = errors.filter((error) => !isNullVariable(error) || !explainedFields.has(fieldOf(error)));
-  coded(others.filter(isNullVariable), 'BAD_USER_INPUT');
+  withCode(others.filter(isNullVariable), 'BAD_USER_INPUT');
   return { data: result.data, errors: [...others, ...explained].sort(compareErrors) };
 }
 

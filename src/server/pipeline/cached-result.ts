@@ -20,10 +20,10 @@ export async function cachedResult(
     cache.peek(key, context.caller) ??
     (await cache.get(key, context, async () => {
       fresh = await run();
-      const mayBeKept = !fresh.errors;
+      const isCacheable = !fresh.errors;
       return {
-        reply: new Reply(200, 'application/json', Buffer.from(mayBeKept ? JSON.stringify(fresh) : '')),
-        mayBeKept,
+        reply: new Reply(200, 'application/json', Buffer.from(isCacheable ? JSON.stringify(fresh) : '')),
+        isCacheable,
       };
     }));
   return fresh ?? JSON.parse(reply.body.toString());

@@ -38,7 +38,7 @@ export function useMarquee({ operations, events, cache }: EngineOptions): Pipeli
     if (!state.canStream)
       throw badRequest('A subscription needs "Accept: text/event-stream", or a WebSocket.', 406);
     try {
-      const opened = await events.subscribe(subscriber, state.eventTurns);
+      const opened = await events.subscribe(subscriber, state.eventPermits);
       if (!(opened instanceof Subscription)) return withStatus(opened);
       state.subscription = opened;
       return mapAsyncIterator(opened, parseResult);

@@ -28,15 +28,15 @@ export function withMaskedErrors(result: ExecutionResult, trace: Trace): Executi
 
 function mask(error: GraphQLError, trace: Trace): GraphQLError {
   // Yoga flags a thrown value that is no Error in this way.
-  if (error.extensions?.unexpected) return asFailure(maskError(new Error(error.message), trace));
+  if (error.extensions?.unexpected) return withServerStatus(maskError(new Error(error.message), trace));
   if (error.extensions?.code || !(error instanceof Error)) return error;
   const cause = error.originalError ?? error;
   return cause.name === 'GraphQLError'
     ? (meantForClient(cause) as GraphQLError)
-    : asFailure(maskError(cause, trace));
+    : withServerStatus(maskError(cause, trace));
 }
 
-function asFailure(error: GraphQLError): GraphQLError {
+function withServerStatus(error: GraphQLError): GraphQLError {
   error.extensions.http = { status: error.extensions.code === 'UNAVAILABLE' ? 503 : 500 };
   return error;
 }

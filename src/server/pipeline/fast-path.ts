@@ -3,7 +3,7 @@ import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/operation.js';
 import type { Operations } from '../operations/prepare.js';
 
-export interface Repeat {
+export interface KnownRequest {
   operation: Operation;
   variables: Values;
   /** The content type of its answer. */
@@ -15,9 +15,9 @@ const isObject = (value: unknown): value is Values =>
 
 /**
  * Without plugins, a POST of a document that Yoga has seen, with an `Accept` header that it has seen,
- * leaves it nothing to decide. Going round it then saves a tenth of the time or more.
+ * leaves it nothing to decide. Bypassing it then saves a tenth of the time or more.
  */
-export class Repeats {
+export class FastPath {
   readonly #typesByAccept = new LRUCache<string, string>({ max: 50 });
 
   constructor(private readonly operations: Operations) {}
@@ -27,7 +27,7 @@ export class Repeats {
     if (status === 200 && /^application\/\S*json/.test(type)) this.#typesByAccept.set(accept, type);
   }
 
-  recognize(accept: string, body: string): Repeat | undefined {
+  recognize(accept: string, body: string): KnownRequest | undefined {
     const type = this.#typesByAccept.get(accept);
     if (!type) return undefined;
     try {
@@ -39,7 +39,7 @@ export class Repeats {
         isObject(extensions) &&
         !extensions.persistedQuery &&
         Object.keys(others).length === 0;
-      const operation = isPlain ? this.operations.recall(query, operationName) : undefined;
+      const operation = isPlain ? this.operations.find(query, operationName) : undefined;
       if (!operation || operation.type === 'subscription') return undefined;
       // The config's resolvers may read what Yoga adds to the context, such as `request`.
       return operation.analysis.hasCustomField ? undefined : { operation, variables, type };

@@ -4,11 +4,11 @@ import { createYoga, isAsyncIterable, mapAsyncIterator, type YogaServerInstance 
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Delivery, Events } from '../subscriptions/events.js';
-import { useRequestChecks } from './checks.js';
 import { type EngineOptions, useMarquee } from './engine.js';
 import { useMasking, withMaskedErrors } from './errors.js';
 import { withPersistedQueries } from './persisted-queries.js';
 import { inspectPlugins } from './plugin-notices.js';
+import { useRequestChecks } from './request-checks.js';
 import type { PipelineContext, PipelinePlugin, PipelineState, Transport } from './transport.js';
 
 /** One operation as its client sent it. A WebSocket's is put as a POST, with the headers that opened the socket. */
@@ -20,7 +20,7 @@ export interface GraphqlRequest {
   body?: string;
 }
 
-export interface Outcome {
+export interface PipelineResult {
   response: Response;
   /** Whether this answers a query, without errors. */
   isCleanQuery?: boolean;
@@ -73,7 +73,7 @@ export class Pipeline {
     { headers, query, body }: GraphqlRequest,
     context: Context,
     transport: Transport,
-  ): Promise<Outcome> {
+  ): Promise<PipelineResult> {
     const yoga = this.#yoga;
     const url = query ? `${this.#url}?${query}` : this.#url;
     const isGet = body === undefined;

@@ -50,11 +50,11 @@ export function inspectPlugins(given: Plugin[]): PluginInspection {
 
   function notices(): string[] {
     const ofPlugins = markers.flatMap((marker, index) => {
-      const family = started.slice(
+      const group = started.slice(
         started.indexOf(markers[index - 1] ?? observer) + 1,
         started.indexOf(marker),
       );
-      return complaintsAbout(family).map((complaint) => `plugins[${index}] ${complaint}`);
+      return warningsFor(group).map((warning) => `plugins[${index}] ${warning}`);
     });
     const directives = schema ? incrementalDirectivesOf(schema) : [];
     if (directives.length === 0) return ofPlugins;
@@ -74,21 +74,21 @@ function incrementalDirectivesOf(schema: GraphQLSchema): string[] {
   return INCREMENTAL_DIRECTIVES.filter((name) => schema.getDirective(name)).map((name) => `@${name}`);
 }
 
-/** `family` is one of the config's plugins, and those that it has added. */
-function complaintsAbout(family: readonly unknown[]): string[] {
-  const [plugin] = family;
+/** `group` is one of the config's plugins, and those that it has added. */
+function warningsFor(group: readonly unknown[]): string[] {
+  const [plugin] = group;
   if (typeof plugin === 'function') return ['is a function, and does nothing. Call it to get its plugin.'];
   if (plugin instanceof Promise) return ['is a promise, and does nothing. Await it.'];
   if (Array.isArray(plugin)) return ['is a list, and does nothing. Spread it.'];
-  const hooks = [...new Set(family.flatMap(hooksOf))];
-  const complaints: string[] = [];
+  const hooks = [...new Set(group.flatMap(hooksOf))];
+  const warnings: string[] = [];
   if (hooks.some((hook) => ROUTING_HOOKS.includes(hook)))
-    complaints.push(
+    warnings.push(
       'looks at HTTP requests, and is called only for /graphql. A path of its own, such as the endpoint of usePrometheus(), will not be served.',
     );
   const unknown = hooks.filter((hook) => !HOOKS.has(hook));
-  if (unknown.length > 0) complaints.push(`has ${unknown.join(' and ')}, which Marquee never calls.`);
-  return complaints;
+  if (unknown.length > 0) warnings.push(`has ${unknown.join(' and ')}, which Marquee never calls.`);
+  return warnings;
 }
 
 function hooksOf(plugin: unknown): string[] {

@@ -14,7 +14,7 @@ export interface Transport {
   /** Hears which operation is about to run. */
   onStart(operation: Operation): void;
   /** Shared by the subscriptions of one connection, if it can have several. */
-  eventTurns?: Semaphore;
+  eventPermits?: Semaphore;
   /** For plugins, by the names that Yoga and graphql-ws give them. */
   context: { req: IncomingMessage; res?: ServerResponse; connectionParams?: Record<string, unknown> };
 }

@@ -7,48 +7,51 @@ import type { Routes } from '../http/router.js';
 import type { Operation } from '../operations/operation.js';
 import { runOperation } from '../operations/run.js';
 import { withStatus } from '../pipeline/errors.js';
-import { type Repeat, Repeats } from '../pipeline/fast-path.js';
+import { FastPath, type KnownRequest } from '../pipeline/fast-path.js';
 import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
 import type { Delivery } from '../subscriptions/events.js';
 import { framingFor, sendEvents } from '../subscriptions/http-stream.js';
 import { sendGraphiql } from './graphiql.js';
 
-/** A request to /graphql that has to be worked out. `body` is absent for a GET. */
-interface Asked {
+/** A request to /graphql that missed the cache. `body` is absent for a GET. */
+interface RequestState {
   routed: RoutedRequest;
   body?: string;
   context: Context;
   /** Tells identical requests not to wait for this one's answer. */
-  standDown?: () => void;
+  releaseWaiters?: () => void;
   /** Set once a subscription has started. It is streamed in place of the reply. */
   stream?: { delivery: Delivery; response: Response };
 }
 
 export function graphqlRoutes(server: ServerServices): Routes {
   const { services, pipeline, admit, withCapacity, cache, streams } = server;
-  const repeats = new Repeats(server.operations);
+  const fastPath = new FastPath(server.operations);
 
-  async function throughPipeline(asked: Asked): Promise<Reply> {
-    const { routed, body, context } = asked;
+  async function byPipeline(state: RequestState): Promise<Reply> {
+    const { routed, body, context } = state;
     const { request: req, response: res, query } = routed;
     const transport: Transport = {
       trace: routed,
       canStream: framingFor(req) !== undefined,
-      onStart: (operation) => noteStart(asked, operation),
+      onStart: (operation) => onStart(state, operation),
       context: { req, res },
     };
     const request = { headers: req.headers, query, body };
     const { response, isCleanQuery, delivery } = await pipeline.run(request, context, transport);
-    asked.stream = delivery && { delivery, response };
+    state.stream = delivery && { delivery, response };
     const reply = await Reply.from(response);
     if (isCleanQuery) reply.query = { name: routed.operation };
     return reply;
   }
 
-  async function roundPipeline(asked: Asked, { operation, variables, type }: Repeat): Promise<Reply> {
-    noteStart(asked, operation);
-    const result = await runOperation(operation, variables, asked.context, asked.routed);
+  async function byFastPath(
+    state: RequestState,
+    { operation, variables, type }: KnownRequest,
+  ): Promise<Reply> {
+    onStart(state, operation);
+    const result = await runOperation(operation, variables, state.context, state.routed);
     if (!('data' in result))
       return Reply.from(
         processRegularResult(withStatus(result), { Response } as FetchAPI, type.replace(/;.*/, '')),
@@ -58,16 +61,16 @@ export function graphqlRoutes(server: ServerServices): Routes {
     return reply;
   }
 
-  /** Takes the shortcuts, which only a plugin could tell from the pipeline: a kept reply, or the way round Yoga. */
-  function byShortcuts(asked: Asked, key: string): Promise<Reply> {
-    const accept = asked.routed.request.headers.accept ?? '*/*';
-    const repeat = asked.body ? repeats.recognize(accept, asked.body) : undefined;
-    if (repeat?.operation.type === 'mutation') return roundPipeline(asked, repeat);
-    return cache.get(key, asked.context, async (standDown) => {
-      asked.standDown = standDown;
-      const reply = await (repeat ? roundPipeline(asked, repeat) : throughPipeline(asked));
-      if (!repeat) repeats.learn(accept, reply);
-      return { reply, mayBeKept: reply.query !== undefined };
+  /** Takes the shortcuts, which only a plugin could tell from the pipeline: a cached reply, or the fast path. */
+  function byShortcuts(state: RequestState, key: string): Promise<Reply> {
+    const accept = state.routed.request.headers.accept ?? '*/*';
+    const known = state.body ? fastPath.recognize(accept, state.body) : undefined;
+    if (known?.operation.type === 'mutation') return byFastPath(state, known);
+    return cache.get(key, state.context, async (releaseWaiters) => {
+      state.releaseWaiters = releaseWaiters;
+      const reply = await (known ? byFastPath(state, known) : byPipeline(state));
+      if (!known) fastPath.learn(accept, reply);
+      return { reply, isCacheable: reply.query !== undefined };
     });
   }
 
@@ -76,12 +79,10 @@ export function graphqlRoutes(server: ServerServices): Routes {
     const key = pipeline.hasPlugins ? undefined : keyOf(routed, body);
     let reply = key === undefined ? undefined : cache.peek(key, caller);
     if (!reply) {
-      const asked: Asked = { routed, body, context: createContext(services, caller) };
-      routed.response.once('close', () => routed.response.writableEnded || asked.context.budget.abandon());
-      reply = await withCapacity(() =>
-        key === undefined ? throughPipeline(asked) : byShortcuts(asked, key),
-      );
-      const { stream } = asked;
+      const state: RequestState = { routed, body, context: createContext(services, caller) };
+      routed.response.once('close', () => routed.response.writableEnded || state.context.budget.abandon());
+      reply = await withCapacity(() => (key === undefined ? byPipeline(state) : byShortcuts(state, key)));
+      const { stream } = state;
       if (stream) return sendEvents(routed, caller, stream.delivery, headersOf(stream.response), streams);
     }
     if (!reply.query) return reply.send(routed);
@@ -111,7 +112,7 @@ function keyOf({ request, query }: RoutedRequest, body: string | undefined): str
   return `${request.headers.accept}\n${body === undefined ? query : `\n${body}`}`;
 }
 
-function noteStart({ routed, standDown }: Asked, { name, type }: Operation): void {
+function onStart({ routed, releaseWaiters }: RequestState, { name, type }: Operation): void {
   routed.operation = name;
-  if (type !== 'query') standDown?.();
+  if (type !== 'query') releaseWaiters?.();
 }

@@ -12,7 +12,7 @@ import { storeImage } from '../../images/store.js';
 import { imageFields } from '../../model/images.js';
 import { withSpooled } from '../../transfer/import/spool.js';
 import { createFileQueue } from '../http/file-queue.js';
-import { type RoutedRequest, sendJson, whenLeft } from '../http/route.js';
+import { abortOnClose, type RoutedRequest, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';
 
@@ -21,7 +21,7 @@ const IDLE_MS = 30_000;
 /** Narrow, so that a server in which Marquee is mounted keeps its own `/images/logo.png`. */
 const FILE_PATH = /^\/images\/mq_[\w-]{24}\.[a-z]+$/;
 
-const FOR_ANYONE_FOR_EVER = {
+const FILE_HEADERS = {
   'cache-control': 'public, max-age=31536000, immutable',
   'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; sandbox",
   'cross-origin-resource-policy': 'cross-origin',
@@ -46,19 +46,19 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
 
   async function upload(routed: RoutedRequest): Promise<void> {
     const { request, response } = routed;
-    const left = whenLeft(routed);
+    const signal = abortOnClose(routed);
     const caller = await admit(routed);
     requireUpload(caller);
     if (Number(request.headers['content-length']) > LIMITS.imageBytes) throw tooLarge(LIMITS.imageBytes);
-    async function take(path: string) {
-      // Before the line, so that a refusal is quick however long that is.
+    async function store(path: string) {
+      // Before the queue, so that a refusal is quick however long that is.
       const given = await inspect(path);
-      return decoding.run(async () => storeImage(url, given, await render(given, left)), {
+      return decoding.run(async () => storeImage(url, given, await render(given, signal)), {
         key: caller.id,
-        signal: left,
+        signal,
       });
     }
-    const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal: left, log, tooLarge }, take);
+    const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal, log, tooLarge }, store);
     const { id, width, height } = image;
     sendJson(response, 201, { id, url: urlOf(image, settings), width, height });
   }
@@ -67,7 +67,7 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
     const file = await files.find(path.slice('/images/'.length));
     if (!file) throw clientError('NOT_FOUND', 'There is no image at this address.');
     // An address has only ever had one content, so any tag that a client holds for it is current.
-    const headers = { ...FOR_ANYONE_FOR_EVER, etag: '"1"' };
+    const headers = { ...FILE_HEADERS, etag: '"1"' };
     if (request.headers['if-none-match']) return void response.writeHead(304, headers).end();
     response.writeHead(200, { ...headers, 'content-type': file.type, 'content-length': file.length });
     await pipeline(request.method === 'HEAD' ? [] : file.pieces(), response.setTimeout(IDLE_MS));

@@ -10,7 +10,7 @@ import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { createFileQueue } from '../http/file-queue.js';
-import { NO_STORE, type RoutedRequest, sendError, sendJson, whenLeft } from '../http/route.js';
+import { abortOnClose, NO_STORE, type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';
 
@@ -35,7 +35,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
 
   async function upload(routed: RoutedRequest, kind: Kind): Promise<void> {
     const { request, response } = routed;
-    const left = whenLeft(routed);
+    const signal = abortOnClose(routed);
     const context = createContext(services, await admit(routed));
     requireWrite(context, kind);
     const options = readImportOptions(optionsIn(routed.query));
@@ -46,21 +46,17 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
     if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
       throw fileTooLarge(LIMITS.uploadBytes);
     const run = (path: string) =>
-      uploads.run(() => importFile(context, { kind, path, options, stop: left }), {
+      uploads.run(() => importFile(context, { kind, path, options, stop: signal }), {
         key: context.caller.id,
-        signal: left,
+        signal,
       });
-    const report = await withSpooled(
-      request,
-      { limit: LIMITS.uploadBytes, signal: left, log: services.log },
-      run,
-    );
+    const report = await withSpooled(request, { limit: LIMITS.uploadBytes, signal, log: services.log }, run);
     services.feed.noteOwnWrite();
     sendJson(response, report.accepted ? 200 : 422, report);
   }
 
   async function download(routed: RoutedRequest, kind: Kind): Promise<void> {
-    const left = whenLeft(routed);
+    const signal = abortOnClose(routed);
     const context = createContext(services, await admit(routed));
     const options = readExportOptions(optionsIn(routed.query));
     const open = (type: string): ServerResponse =>
@@ -71,7 +67,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
       });
     await downloads.run(() => exportRecords(context, kind, options, open), {
       key: context.caller.id,
-      signal: left,
+      signal,
     });
   }
 

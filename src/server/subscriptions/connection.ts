@@ -7,25 +7,25 @@ import { requestIdOf } from '../http/router.js';
 import { maskError, type Trace } from '../operations/mask-error.js';
 import type { Transport } from '../pipeline/transport.js';
 import type { ServerServices } from '../services.js';
-import { Wire } from '../streams/socket-writer.js';
-import { Backlog, type OpenOperation } from './backlog.js';
 import type { Delivery } from './events.js';
+import { type OpenOperation, OperationQueue } from './operation-queue.js';
 import { asRequest, asResult } from './socket-messages.js';
+import { SocketWriter } from './socket-writer.js';
 
 /** graphql-ws's clients connect again after this close code. */
 const SERVICE_RESTART = 1012;
 /** The library wants a document, though it runs none. */
 const PLACEHOLDER = parse('{ __typename }');
 
-type Outcome = ExecutionResult | AsyncIterable<ExecutionResult>;
+type Result = ExecutionResult | AsyncIterable<ExecutionResult>;
 
 /** One client, speaking the graphql-transport-ws protocol. */
 export class Connection {
   readonly #trace: Trace;
-  readonly #wire: Wire;
-  readonly #backlog = new Backlog();
-  /** The operations that have left the backlog. */
-  readonly #underWay = new Set<Promise<unknown>>();
+  readonly #writer: SocketWriter;
+  readonly #queue = new OperationQueue();
+  /** The operations that have left the queue. */
+  readonly #inFlight = new Set<Promise<unknown>>();
   #authorization?: string;
   #connectionParams?: Record<string, unknown>;
   #isEnding = false;
@@ -36,28 +36,28 @@ export class Connection {
     private readonly server: ServerServices,
   ) {
     this.#trace = { requestId: requestIdOf(request), log: server.services.log };
-    this.#wire = new Wire(socket);
+    this.#writer = new SocketWriter(socket);
   }
 
   serve(): void {
     const { socket } = this;
-    // Operations run in `onSubscribe`, through the same pipeline as over HTTP. The library only carries their outcome.
-    const toArgs = (outcome: Outcome): ExecutionArgs | readonly GraphQLError[] => {
-      if (!('data' in outcome) && 'errors' in outcome && outcome.errors?.length) return outcome.errors;
-      return { schema: this.server.services.schema(), document: PLACEHOLDER, rootValue: outcome };
+    // Operations run in `onSubscribe`, through the same pipeline as over HTTP. The library only sends their results.
+    const toArgs = (result: Result): ExecutionArgs | readonly GraphQLError[] => {
+      if (!('data' in result) && 'errors' in result && result.errors?.length) return result.errors;
+      return { schema: this.server.services.schema(), document: PLACEHOLDER, rootValue: result };
     };
     const protocol = makeServer({
       onConnect: ({ connectionParams }) => this.#connect(connectionParams),
       onSubscribe: (_context, id, payload) =>
-        this.#backlog
+        this.#queue
           .run(id, payload, (open) => this.#start(id, payload, open))
           .then(toArgs, (error: unknown) => [maskError(error, this.#trace)]),
-      execute: ({ rootValue }) => rootValue as Outcome,
+      execute: ({ rootValue }) => rootValue as Result,
     });
     const closed = protocol.opened(
       {
         protocol: socket.protocol,
-        send: (data) => this.#wire.send(data),
+        send: (data) => this.#writer.send(data),
         close: (code, reason) => socket.close(code, reason),
         onMessage: (take) =>
           socket.on('message', (data) => {
@@ -71,16 +71,16 @@ export class Connection {
       undefined,
     );
     socket.on('close', (code, reason) => {
-      this.#backlog.abort();
+      this.#queue.abort();
       void closed(code, String(reason));
     });
   }
 
-  /** The library does not tell when a client calls off an operation that has no answer yet. */
+  /** The library does not tell when a client cancels an operation that has no answer yet. */
   #abandonIfCompleted(text: string): void {
-    if (this.#backlog.isIdle || !this.#wire.isOpen || !text.includes(MessageType.Complete)) return;
+    if (this.#queue.isIdle || !this.#writer.isOpen || !text.includes(MessageType.Complete)) return;
     const message = parseMessage(text);
-    if (message.type === MessageType.Complete) this.#backlog.abort(message.id);
+    if (message.type === MessageType.Complete) this.#queue.abort(message.id);
   }
 
   async #connect(parameters: Record<string, unknown> = {}): Promise<boolean> {
@@ -94,7 +94,7 @@ export class Connection {
       const caller = await this.server.withCapacity(() =>
         this.server.admit({ request: this.request }, authorization),
       );
-      if (!this.#wire.isOpen) return false;
+      if (!this.#writer.isOpen) return false;
       const revoke = (): void => this.socket.close(CloseCode.Forbidden, 'Forbidden');
       this.socket.on(
         'close',
@@ -108,7 +108,7 @@ export class Connection {
     }
   }
 
-  async #start(id: string, payload: SubscribePayload, { signal, keepOpen }: OpenOperation): Promise<Outcome> {
+  async #start(id: string, payload: SubscribePayload, { signal, keepOpen }: OpenOperation): Promise<Result> {
     const { services, admit, withCapacity, pipeline } = this.server;
     const caller = await admit({ request: this.request }, this.#authorization);
     // What has not begun by now could not be answered. Its client sends it again when it reconnects.
@@ -122,7 +122,7 @@ export class Connection {
     const transport: Transport = {
       trace: this.#trace,
       canStream: true,
-      eventTurns: this.#wire.eventTurns,
+      eventPermits: this.#writer.eventPermits,
       context: { req: this.request, connectionParams: this.#connectionParams },
       onStart({ type }) {
         lacksFeed = type === 'subscription' && !services.feed.isLive;
@@ -133,11 +133,11 @@ export class Connection {
       const { response, delivery } = await pipeline.run(request, context, transport);
       return delivery ?? asResult(response);
     });
-    this.#underWay.add(running);
-    const outcome = await running.finally(() => this.#underWay.delete(running));
-    if ('sendTo' in outcome) return this.#follow(id, outcome, keepOpen());
+    this.#inFlight.add(running);
+    const result = await running.finally(() => this.#inFlight.delete(running));
+    if ('sendTo' in result) return this.#follow(id, result, keepOpen());
     if (lacksFeed) return this.#interrupt().then(() => ({}));
-    return outcome;
+    return result;
   }
 
   /** Events go straight to the socket, since they are JSON already. The library only starts and stops them. */
@@ -155,7 +155,7 @@ export class Connection {
       // The library only stops what calls itself a generator, and a real one could not be stopped while it waits.
       [Symbol.toStringTag]: 'AsyncGenerator',
       next: () =>
-        sendTo(this.#wire.readerFor(id))
+        sendTo(this.#writer.readerFor(id))
           .catch(() => this.#interrupt())
           .then(finish),
       return: finish,
@@ -168,7 +168,7 @@ export class Connection {
   /** Closes the socket once the operations under way have been answered. */
   async #interrupt(): Promise<void> {
     this.#isEnding = true;
-    await Promise.allSettled(this.#underWay);
+    await Promise.allSettled(this.#inFlight);
     await new Promise(setImmediate);
     this.socket.close(SERVICE_RESTART, 'Connect again');
   }

@@ -9,17 +9,17 @@ import type { ChangeStream } from '../../database/change-stream.js';
 import { createContext, type Services } from '../../graphql/context.js';
 import { serializeResult } from '../operations/result-json.js';
 import { runOperation } from '../operations/run.js';
-import type { EventMaker } from './subscription.js';
+import type { EventFactory } from './subscription.js';
 import type { Topic, Topics } from './topics.js';
 
-/** Batches that are worked out at once, for all subscribers together. Queries need the rest of the pool. */
-const LANES = 2;
+/** For all subscribers together. Queries need the rest of the pool. */
+const BATCHES_AT_ONCE = 2;
 /** The events of a batch share their statements. */
-const MOST_IN_BATCH = 25;
+const MAX_IN_BATCH = 25;
 const BATCH_BYTES = 256 * 2 ** 10;
-const KEPT_BYTES = 32 * 2 ** 20;
+const CACHE_BYTES = 32 * 2 ** 20;
 /** A subscriber who comes to an event later than this has it worked out again. */
-const KEPT_MS = 60_000;
+const TTL_MS = 60_000;
 const ENTRY_OVERHEAD = 400;
 const NO_EVENT = Buffer.alloc(0);
 const NO_BATCH: Batch = { variant: '', events: new Map() };
@@ -41,15 +41,15 @@ interface Batch {
 
 /** Works out each event of a topic once for all who are alike, and keeps it a while for the subscribers who come to it later. */
 export class EventCache {
-  readonly #kept = new LRUCache<string, Buffer>({
-    maxSize: KEPT_BYTES,
-    ttl: KEPT_MS,
+  readonly #cached = new LRUCache<string, Buffer>({
+    maxSize: CACHE_BYTES,
+    ttl: TTL_MS,
     ttlAutopurge: true,
     sizeCalculation: (json, key) => json.length + key.length + ENTRY_OVERHEAD,
   });
-  readonly #underWay = new Map<string, Promise<Batch>>();
-  #batchesUnderWay = 0;
-  #lanes = new Semaphore(LANES);
+  readonly #inFlight = new Map<string, Promise<Batch>>();
+  #batchesInFlight = 0;
+  #batches = new Semaphore(BATCHES_AT_ONCE);
 
   constructor(
     private readonly services: Services,
@@ -57,14 +57,14 @@ export class EventCache {
   ) {
     services.feed.listeners.add({
       changed: () => {},
-      // Statements on a stalled connection would hold their lanes for ever.
+      // Statements on a stalled connection would hold their permits for ever.
       interrupted: () => {
-        if (services.feed.isStalled) this.#lanes = new Semaphore(LANES);
+        if (services.feed.isStalled) this.#batches = new Semaphore(BATCHES_AT_ONCE);
       },
     });
   }
 
-  eventsFor(member: Member): EventMaker {
+  eventsFor(member: Member): EventFactory {
     return { eventFor: (change) => this.#get(member, change as Change) };
   }
 
@@ -77,10 +77,10 @@ export class EventCache {
         ? lastBatch.variant
         : topic.byCaller.keyFor({ ...caller });
       // A read does not renew an entry: one that has been read is less likely to be wanted than one that has not.
-      const kept = this.#kept.peek(keyOf(variant, change));
-      const event = kept ?? (awaited?.variant === variant ? awaited.events.get(change.key) : undefined);
+      const cached = this.#cached.peek(keyOf(variant, change));
+      const event = cached ?? (awaited?.variant === variant ? awaited.events.get(change.key) : undefined);
       if (event) return event;
-      awaited = await (this.#underWay.get(keyOf(variant, change)) ?? this.#start(member, variant, change));
+      awaited = await (this.#inFlight.get(keyOf(variant, change)) ?? this.#start(member, variant, change));
     }
     return NO_EVENT;
   }
@@ -88,21 +88,21 @@ export class EventCache {
   #start(member: Member, variant: string, first: Change): Promise<Batch> {
     const missing = [first, ...member.changes.peek(member.topic.batchSize - 1)].filter((change) => {
       const key = keyOf(variant, change);
-      return !this.#kept.has(key) && !this.#underWay.has(key);
+      return !this.#cached.has(key) && !this.#inFlight.has(key);
     });
-    this.#batchesUnderWay += 1;
-    const batch = this.#lanes
-      .run(() => this.#workOut(member, missing))
+    this.#batchesInFlight += 1;
+    const batch = this.#batches
+      .run(() => this.#compute(member, missing))
       .finally(() => {
-        this.#batchesUnderWay -= 1;
-        for (const change of missing) this.#underWay.delete(keyOf(variant, change));
+        this.#batchesInFlight -= 1;
+        for (const change of missing) this.#inFlight.delete(keyOf(variant, change));
       });
-    for (const change of missing) this.#underWay.set(keyOf(variant, change), batch);
+    for (const change of missing) this.#inFlight.set(keyOf(variant, change), batch);
     return batch;
   }
 
   /** Gives no events if the member has left, or if the changes have to be asked for again in smaller batches. */
-  async #workOut(member: Member, changes: Change[]): Promise<Batch> {
+  async #compute(member: Member, changes: Change[]): Promise<Batch> {
     // Events that read nothing would otherwise follow one another with no break.
     await nextTurn();
     if (!member.changes.isOpen) return NO_BATCH;
@@ -129,7 +129,7 @@ export class EventCache {
     for (const [index, change] of changes.entries()) {
       const json = changeToJson(results[index] as ExecutionResult);
       events.set(change.key, json);
-      this.#kept.set(keyOf(variant, change), json);
+      this.#cached.set(keyOf(variant, change), json);
     }
     if (!isPastLimit) topic.batchSize = this.#nextBatchSize(topic, [...events.values()]);
     member.lastBatch = { variant, changes: new Set(changes) };
@@ -138,9 +138,9 @@ export class EventCache {
 
   /** A batch of every topic and variant has to fit in the cache, or events would be evicted before they are sent. */
   #nextBatchSize({ batchSize }: Topic, events: Buffer[]): number {
-    const room = Math.min(BATCH_BYTES, KEPT_BYTES / 2 / Math.max(this.topics.size, this.#batchesUnderWay));
+    const room = Math.min(BATCH_BYTES, CACHE_BYTES / 2 / Math.max(this.topics.size, this.#batchesInFlight));
     const largest = Math.max(...events.map(({ length }) => length)) + ENTRY_OVERHEAD;
-    return Math.max(Math.min(Math.floor(room / largest), batchSize * 5, MOST_IN_BATCH), 1);
+    return Math.max(Math.min(Math.floor(room / largest), batchSize * 5, MAX_IN_BATCH), 1);
   }
 }
 

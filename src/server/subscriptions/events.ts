@@ -12,10 +12,10 @@ import { maskError, type Trace } from '../operations/mask-error.js';
 import type { Operation } from '../operations/operation.js';
 import { serializeResult } from '../operations/result-json.js';
 import { type Execute, runOperation } from '../operations/run.js';
-import { Outbox, type Reader } from '../streams/send-buffer.js';
 import { changeToJson, EventCache } from './event-cache.js';
 import { RuleWatcher } from './rule-watcher.js';
-import { closeQuietly, type EventMaker, type Source, Subscription } from './subscription.js';
+import { type Reader, SendBuffer } from './send-buffer.js';
+import { closeQuietly, type EventFactory, type Source, Subscription } from './subscription.js';
 import { Topics } from './topics.js';
 
 export interface Delivery {
@@ -39,7 +39,7 @@ interface Subscriber {
  */
 export class Events {
   readonly topics = new Topics();
-  readonly #outbox = new Outbox();
+  readonly #sendBuffer = new SendBuffer();
   readonly #cache: EventCache;
   readonly #ruleWatcher: RuleWatcher;
 
@@ -49,7 +49,7 @@ export class Events {
   }
 
   /** Gives a result if the field refuses, and throws if there is no room. */
-  async subscribe(subscriber: Subscriber, turns?: Semaphore): Promise<Subscription | ExecutionResult> {
+  async subscribe(subscriber: Subscriber, permits?: Semaphore): Promise<Subscription | ExecutionResult> {
     const { operation, variables, context, executor } = subscriber;
     const source = await openSource(subscriber);
     if (!('next' in source)) return source;
@@ -58,8 +58,8 @@ export class Events {
       // The user's code may look at anything in the context, so its events are not shared.
       const isShared = !executor && !operation.analysis.hasCustomField;
       const member = { topic, caller: context.caller, changes: source as ChangeStream };
-      const maker = isShared ? this.#cache.eventsFor(member) : ownEvents(subscriber, source);
-      const subscription = new Subscription(source, maker, turns);
+      const factory = isShared ? this.#cache.eventsFor(member) : ownEvents(subscriber, source);
+      const subscription = new Subscription(source, factory, permits);
       void subscription.ended.then(leave);
       if (source instanceof RecordChanges) this.#ruleWatcher.watch(source);
       return subscription;
@@ -72,13 +72,13 @@ export class Events {
   /** `events` are the subscription's, as plugins have left them. A plugin can also make events without one. */
   deliver(events: AsyncIterator<Buffer>, subscription?: Subscription): Delivery {
     let isStopped = false;
-    let giveUp = (): void => {};
+    let finish = (): void => {};
     const stop = (): void => {
       if (isStopped) return;
       isStopped = true;
       closeQuietly(events);
       void subscription?.return();
-      giveUp();
+      finish();
     };
     void subscription?.ended.then(() => subscription.gap && stop());
     const isWanted = (): boolean => !isStopped;
@@ -86,12 +86,12 @@ export class Events {
       while (!isStopped) {
         const { done, value } = await events.next();
         if (done) return;
-        await this.#outbox.send(reader, value, isWanted);
+        await this.#sendBuffer.send(reader, value, isWanted);
       }
     };
     const sendTo = async (reader: Reader): Promise<void> => {
       await new Promise<void>((resolve, reject) => {
-        giveUp = resolve;
+        finish = resolve;
         sendAll(reader).then(resolve, reject);
       }).finally(stop);
       if (subscription?.gap) throw subscription.gap;
@@ -120,14 +120,14 @@ async function openSource({
   });
   if (errors || !source) return { errors };
   // A custom source may go on reading for longer than any query may.
-  context.budget.querySince = undefined;
+  context.budget.queryStartedAt = undefined;
   return source;
 }
 
 function ownEvents(
   { operation, variables, context, trace, executor = execute }: Subscriber,
   source: Source,
-): EventMaker {
+): EventFactory {
   return {
     async eventFor(rootValue) {
       // Events that are never sent would otherwise follow one another with no break.

@@ -3,9 +3,9 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Caller } from '../../access/scopes.js';
 import { wrongCredentials } from '../../graphql/errors.js';
 import type { RoutedRequest } from '../http/route.js';
-import { wrap } from '../streams/send-buffer.js';
 import type { Delivery } from './events.js';
-import { KEEP_ALIVE_MS, type Streams } from './streams.js';
+import { KEEP_ALIVE_MS, type OpenStreams } from './open-streams.js';
+import { frame } from './send-buffer.js';
 
 /** The text that a protocol puts around its events. */
 interface Framing {
@@ -51,16 +51,16 @@ export async function sendEvents(
   caller: Caller,
   delivery: Delivery,
   headers: OutgoingHttpHeaders,
-  streams: Streams,
+  streams: OpenStreams,
 ): Promise<void> {
   const { request, response } = routed;
   const framing = framingFor(request) ?? SERVER_SENT_EVENTS;
   const { beforeEvent, afterEvent, complete } = framing;
   routed.isStream = true;
   if (response.destroyed) return delivery.stop();
-  const end = (lastWords?: string): void => {
+  const end = (trailer?: string): void => {
     delivery.stop();
-    if (!response.writableEnded) response.end(lastWords);
+    if (!response.writableEnded) response.end(trailer);
   };
   const write = (piece: string | Buffer): boolean => response.writableEnded || response.write(piece);
   let onDrain: (() => void) | undefined;
@@ -93,7 +93,7 @@ export async function sendEvents(
   try {
     await delivery.sendTo({
       write(json, done) {
-        if (wrap(beforeEvent, json, afterEvent).map(write).at(-1)) done();
+        if (frame(beforeEvent, json, afterEvent).map(write).at(-1)) done();
         else onDrain = done;
       },
       drop: () => response.destroy(),

@@ -1,4 +1,4 @@
-// A rule that reads the clock moves records into and out of sight with no write, and so with no notice.
+// A rule that reads the clock shows and hides records with no write, and so with no notice.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OPERATOR } from '../../access/scopes.js';
 import type { Logger } from '../../common/log.js';
@@ -13,9 +13,9 @@ import type { RecordChange, RecordChanges } from '../../records/record-changes.j
 import { filterOf, type Outcome, outcomeFor } from '../../records/row-rules.js';
 
 const INTERVAL_MS = 1000;
-/** After each comparison it rests this many times as long, since one reads the kind's whole table. */
-const REST_FACTOR = 9;
-const MOST_NAMED = 1000;
+/** After each comparison it pauses this many times as long, since one reads the kind's whole table. */
+const PAUSE_FACTOR = 9;
+const MAX_NAMED = 1000;
 
 interface RuleChange {
   stream: RecordChanges;
@@ -47,23 +47,23 @@ export class RuleWatcher {
     this.#isRunning = true;
     try {
       let position = await this.#lastPosition();
-      while (await this.#rest(INTERVAL_MS)) {
+      while (await this.#pause(INTERVAL_MS)) {
         const since = position;
         position = await this.#lastPosition();
         const alike = groupBy(
           this.#findRuleChanges(),
           ({ kind, before, after }) => `${kind.name} ${before} ${after}`,
         );
-        for (const group of alike.values()) await this.#tell(group, since);
+        for (const group of alike.values()) await this.#notify(group, since);
       }
     } catch (err) {
-      this.#giveUp([...this.#streams], err);
+      this.#interrupt([...this.#streams], err);
     }
     this.#isRunning = false;
   }
 
   /** Returns whether there is still anyone to watch for. */
-  async #rest(ms: number): Promise<boolean> {
+  async #pause(ms: number): Promise<boolean> {
     await sleep(ms, undefined, { ref: false });
     return this.#streams.size > 0;
   }
@@ -87,7 +87,7 @@ export class RuleWatcher {
     return found;
   }
 
-  async #tell(group: RuleChange[], since: bigint): Promise<void> {
+  async #notify(group: RuleChange[], since: bigint): Promise<void> {
     if (!group.some(({ stream }) => stream.isOpen)) return;
     const startedAt = performance.now();
     const streams = group.map(({ stream }) => stream);
@@ -95,16 +95,16 @@ export class RuleWatcher {
       const changes = await this.#changesFor(group[0] as RuleChange, since);
       for (const stream of streams) stream.add(changes);
     } catch (err) {
-      this.#giveUp(streams, err);
+      this.#interrupt(streams, err);
     }
-    await this.#rest((performance.now() - startedAt) * REST_FACTOR);
+    await this.#pause((performance.now() - startedAt) * PAUSE_FACTOR);
   }
 
   async #changesFor(change: RuleChange, since: bigint): Promise<RecordChange[]> {
     const moved = await findMoved(createContext(this.services, OPERATOR), change, since);
     const table = change.kind.tableName;
     const key = `rule ${++this.#lastSerial}`;
-    if (moved.length > MOST_NAMED) return [{ table, key, action: 'BULK' }];
+    if (moved.length > MAX_NAMED) return [{ table, key, action: 'BULK' }];
     return moved.map(({ id, wasVisible }, index) => {
       const action = wasVisible ? 'DELETED' : 'UPDATED';
       return { table, key: `${key}.${index}`, id, action, isHiddenByRule: wasVisible };
@@ -112,7 +112,7 @@ export class RuleWatcher {
   }
 
   /** Their clients connect again, and fetch what they show. */
-  #giveUp(streams: RecordChanges[], err: unknown): void {
+  #interrupt(streams: RecordChanges[], err: unknown): void {
     if (streams.some(({ isOpen }) => isOpen))
       this.services.log.warn({ err }, "Could not compare subscribers' row rules");
     for (const stream of streams) stream.interrupted();
@@ -136,5 +136,5 @@ async function findMoved(
     UNION SELECT c.record_id, TRUE FROM marquee_transaction x JOIN marquee_change c ON c.transaction_id = x.id
     WHERE ${comesAfter('x', sql`${since}::bigint`)} AND CASE WHEN c.table_name = ${kind.tableName} AND c.before IS NOT NULL
       THEN ${heldBefore(before)} AND NOT ${heldBefore(after)} END
-    LIMIT ${MOST_NAMED + 1}::int`);
+    LIMIT ${MAX_NAMED + 1}::int`);
 }

@@ -10,7 +10,7 @@ export function closeQuietly(source: Source): void {
 }
 
 /** Makes events, as JSON. An empty one is not sent. */
-export interface EventMaker {
+export interface EventFactory {
   eventFor(payload: unknown): Promise<Buffer>;
   /** The last event, for a source that has failed. */
   lastEventFor?(error: unknown): Buffer;
@@ -21,19 +21,19 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
   /** Set once events may have been missed. The client should then connect again. */
   gap?: Error;
   isOpen = true;
-  #announceEnd?: () => void;
+  #resolveEnded?: () => void;
   /** Tells of the end at once, even while the reader is busy with an earlier event. */
   readonly ended = new Promise<void>((resolve) => {
-    this.#announceEnd = resolve;
+    this.#resolveEnded = resolve;
   });
-  #endTurn?: () => void;
+  #release?: () => void;
   #hasFailed = false;
 
-  /** With `turns`, an event holds one from when it is worked out until the next is asked for. */
+  /** With `permits`, an event holds one from when it is worked out until the next is asked for. */
   constructor(
     private readonly source: Source,
-    private readonly maker: EventMaker,
-    private readonly turns?: Semaphore,
+    private readonly factory: EventFactory,
+    private readonly permits?: Semaphore,
   ) {
     if (source instanceof ChangeStream)
       void source.ended.then((end) => end instanceof Gap && this.#close(end));
@@ -41,20 +41,20 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
 
   async next(): Promise<IteratorResult<Buffer>> {
     while (this.isOpen && !this.#hasFailed) {
-      this.#endTurn?.();
+      this.#release?.();
       let step: IteratorResult<unknown>;
       try {
         step = await this.source.next();
       } catch (error) {
         if (error instanceof Gap) return this.#close(error);
-        if (!this.maker.lastEventFor) throw error;
+        if (!this.factory.lastEventFor) throw error;
         this.#hasFailed = true;
-        return { value: this.maker.lastEventFor(error) };
+        return { value: this.factory.lastEventFor(error) };
       }
       if (step.done) break;
-      if (this.turns) this.#endTurn = await this.turns.acquire();
+      if (this.permits) this.#release = await this.permits.acquire();
       if (!this.isOpen) break;
-      const value = await this.maker.eventFor(step.value).catch((error: Error) => void this.#close(error));
+      const value = await this.factory.eventFor(step.value).catch((error: Error) => void this.#close(error));
       if (value?.length && this.isOpen) return { value };
     }
     return this.#close();
@@ -69,12 +69,12 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
   }
 
   #close(gap?: Error): IteratorResult<Buffer> {
-    this.#endTurn?.();
+    this.#release?.();
     if (this.isOpen) {
       this.isOpen = false;
       this.gap = gap;
       closeQuietly(this.source);
-      this.#announceEnd?.();
+      this.#resolveEnded?.();
     }
     return { done: true, value: undefined };
   }

@@ -4,10 +4,10 @@ import { clientError, limitExceeded } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/operation.js';
 
-const MOST_SUBSCRIPTIONS = 20_000;
-const MOST_CHARACTERS = 100_000;
+const MAX_SUBSCRIPTIONS = 20_000;
+const MAX_CHARACTERS = 100_000;
 /** The memory for the documents and variables of all open subscriptions. */
-const ROOM_BYTES = 64 * 2 ** 20;
+const MAX_BYTES = 64 * 2 ** 20;
 /** What one character takes: of a parsed document, and of the query that each subscriber keeps. */
 const PARSED_BYTES = 50;
 const KEPT_BYTES = 4;
@@ -27,7 +27,7 @@ export interface Topic {
 export class Topics {
   readonly #byKey = new Map<string, Topic>();
   subscriptions = 0;
-  #freeBytes = ROOM_BYTES;
+  #freeBytes = MAX_BYTES;
 
   get size(): number {
     return this.#byKey.size;
@@ -36,8 +36,8 @@ export class Topics {
   /** Throws a refusal when there is no room. */
   join(operation: Operation, variables: Values): { topic: Topic; leave(): void } {
     const text = JSON.stringify(variables) + operation.text;
-    if (text.length > MOST_CHARACTERS)
-      throw limitExceeded('A subscription', MOST_CHARACTERS, 'characters in its document and variables');
+    if (text.length > MAX_CHARACTERS)
+      throw limitExceeded('A subscription', MAX_CHARACTERS, 'characters in its document and variables');
     const key = createHash('sha256')
       .update(`${operation.name ?? ''} ${text}`)
       .digest('base64');
@@ -53,7 +53,7 @@ export class Topics {
     const ownBytes = text.length * KEPT_BYTES + (operation === topic.operation ? 0 : topicBytes);
     const bytes = ownBytes + (topic.subscribers === 0 ? topicBytes : 0);
     // None may take over a quarter of what is left, so large ones cannot crowd out the ordinary.
-    if (this.subscriptions >= MOST_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
+    if (this.subscriptions >= MAX_SUBSCRIPTIONS || bytes > this.#freeBytes / 4)
       throw clientError('UNAVAILABLE', 'The gateway has too many subscriptions. Try again shortly.');
 
     this.#byKey.set(key, topic);

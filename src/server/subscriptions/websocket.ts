@@ -28,7 +28,7 @@ export function createUpgradeHandler(server: ServerServices): UpgradeHandler {
   const publicPath = new URL(`${server.services.settings.publicUrl}/graphql`).pathname;
   return (request, socket, head, next) => {
     const { path } = splitTarget(request);
-    // An upgrade goes round the host's router, so its path still has the prefix that `handle` is mounted under.
+    // An upgrade bypasses the host's router, so its path still has the prefix that `handle` is mounted under.
     // Any prefix will do, unless the host has WebSockets of its own.
     const isOurs = next ? path === '/graphql' || path === publicPath : path.endsWith('/graphql');
     if (!isOurs && next) return next();

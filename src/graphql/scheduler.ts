@@ -1,7 +1,7 @@
 /** About as many values as can be worked out in ten milliseconds. */
-const SLICE = 5000;
+const SLICE_COST = 5000;
 /** A field that waits for the database takes over a kilobyte until it has its value. */
-const MOST_PENDING = 10_000;
+const MAX_PENDING = 10_000;
 
 interface Slice {
   cost: number;
@@ -13,26 +13,26 @@ interface Slice {
  * Spreads the making of a large answer over turns of the event loop, so that other requests are served in
  * between. The newest work goes first, which finishes parts of the answer before it starts others.
  */
-export class Pacer {
+export class Scheduler {
   readonly #slices: Slice[] = [];
   readonly #whenIdle: (() => void)[] = [];
-  #unpaced = 0;
+  #reserved = 0;
   #pending = 0;
   #isScheduled = false;
 
   /** Whether work of this cost may go ahead at once, in which case it is counted. */
-  admits(cost: number): boolean {
-    if (this.#unpaced + cost > SLICE) return false;
-    this.#unpaced += cost;
+  tryReserve(cost: number): boolean {
+    if (this.#reserved + cost > SLICE_COST) return false;
+    this.#reserved += cost;
     return true;
   }
 
-  /** Gives nothing if work of this cost may go ahead at once, and otherwise a promise of its turn. */
-  turn(cost: number): Promise<void> | undefined {
-    this.#unpaced += cost;
-    if (this.#unpaced <= SLICE) return undefined;
+  /** Gives nothing if work of this cost may go ahead at once, and otherwise a promise of its start. */
+  reserve(cost: number): Promise<void> | undefined {
+    this.#reserved += cost;
+    if (this.#reserved <= SLICE_COST) return undefined;
     let slice = this.#slices.at(-1);
-    if (!slice || slice.cost + cost > SLICE) {
+    if (!slice || slice.cost + cost > SLICE_COST) {
       slice = newSlice();
       this.#slices.push(slice);
       this.#schedule();
@@ -42,7 +42,7 @@ export class Pacer {
   }
 
   /** Notes that a resolver has started to wait (1), or has its value (-1). */
-  notePending(change: 1 | -1): void {
+  addPending(change: 1 | -1): void {
     this.#pending += change;
     if (this.#slices.length > 0) this.#schedule();
   }
@@ -60,7 +60,7 @@ export class Pacer {
     this.#isScheduled = true;
     setImmediate(() => {
       this.#isScheduled = false;
-      const slice = this.#pending < MOST_PENDING ? this.#slices.pop() : undefined;
+      const slice = this.#pending < MAX_PENDING ? this.#slices.pop() : undefined;
       if (!slice) return void this.#whenIdle.splice(0).map((dispatch) => dispatch());
       slice.open();
       this.#schedule();

@@ -14,7 +14,7 @@ interface Stream {
 }
 
 /** The long-lived connections: checks their credentials again and again, and ends them at a shutdown. */
-export class Streams {
+export class OpenStreams {
   readonly #open = new Set<Stream>();
   readonly #timer = setInterval(() => this.#recheck(), RECHECK_MS).unref();
   #isClosed = false;

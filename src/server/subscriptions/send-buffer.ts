@@ -3,10 +3,10 @@ import { Semaphore } from '../../common/semaphore.js';
 
 /** A reader that takes nothing for this long is dropped. */
 export const SLOW_READER_MS = 10_000;
-const MOST_UNSENT_BYTES = 128 * 2 ** 20;
+const MAX_UNSENT_BYTES = 128 * 2 ** 20;
 /** In one turn of the event loop. */
 const WRITES_AT_ONCE = 32;
-const MOST_COPIED_BYTES = 16 * 2 ** 10;
+const MAX_COPIED_BYTES = 16 * 2 ** 10;
 
 /** A subscriber's connection. */
 export interface Reader {
@@ -17,21 +17,21 @@ export interface Reader {
 }
 
 /** An event in its transport's wrapping. A large one is not copied, so that its readers share one buffer. */
-export function wrap(before: string, json: Buffer, after: string): Buffer[] {
+export function frame(before: string, json: Buffer, after: string): Buffer[] {
   const pieces = [Buffer.from(before), json, Buffer.from(after)];
-  return json.length > MOST_COPIED_BYTES ? pieces : [Buffer.concat(pieces)];
+  return json.length > MAX_COPIED_BYTES ? pieces : [Buffer.concat(pieces)];
 }
 
 /** Writes events at a pace that leaves time for requests, and bounds what slow readers can hold in memory. */
-export class Outbox {
-  readonly #pace = new Semaphore(WRITES_AT_ONCE);
+export class SendBuffer {
+  readonly #writes = new Semaphore(WRITES_AT_ONCE);
   /** Oldest first, each event that is on its way, with the means to drop each reader who has yet to take it. */
   readonly #unsent = new Map<Buffer, Set<() => void>>();
   #bytes = 0;
 
   /** Resolves once the reader has taken the event, or has been dropped. */
   async send(reader: Reader, json: Buffer, isWanted: () => boolean): Promise<void> {
-    await this.#pace.run(nextTurn);
+    await this.#writes.run(nextTurn);
     if (!isWanted()) return;
     const holders = this.#holdersOf(json);
     return new Promise((resolve) => {
@@ -58,7 +58,7 @@ export class Outbox {
     if (known) return known;
     this.#bytes += json.length;
     for (const slowest of this.#unsent.values()) {
-      if (this.#bytes <= MOST_UNSENT_BYTES) break;
+      if (this.#bytes <= MAX_UNSENT_BYTES) break;
       for (const drop of slowest) drop();
     }
     const holders = new Set<() => void>();

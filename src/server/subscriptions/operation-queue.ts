@@ -3,9 +3,9 @@ import { type Release, Semaphore } from '../../common/semaphore.js';
 import { limitExceeded } from '../../graphql/errors.js';
 
 const RUNNING_AT_ONCE = 10;
-const LONGEST_ID = 1000;
-const MOST_OPEN = 2000;
-const MOST_CHARACTERS = 4_000_000;
+const MAX_ID_LENGTH = 1000;
+const MAX_OPEN = 2000;
+const MAX_CHARACTERS = 4_000_000;
 
 export interface OpenOperation {
   /** Aborts when its answer is no longer wanted. It gets to run all the same, since it may be a mutation. */
@@ -15,10 +15,10 @@ export interface OpenOperation {
 }
 
 /** The open operations of one WebSocket. A few run at a time, and only so many may wait. */
-export class Backlog {
+export class OperationQueue {
   readonly #running = new Semaphore(RUNNING_AT_ONCE);
-  readonly #open = new Semaphore(MOST_OPEN, {
-    queue: { total: 0, error: () => limitExceeded('A WebSocket', MOST_OPEN, 'open operations') },
+  readonly #open = new Semaphore(MAX_OPEN, {
+    queue: { total: 0, error: () => limitExceeded('A WebSocket', MAX_OPEN, 'open operations') },
   });
   readonly #unanswered = new Map<AbortController, string>();
   #characters = 0;
@@ -33,7 +33,7 @@ export class Backlog {
     start: (operation: OpenOperation) => Promise<Result>,
   ): Promise<Result> {
     const { length } = JSON.stringify(payload);
-    if (id.length > LONGEST_ID) throw limitExceeded("An operation's id", LONGEST_ID, 'characters');
+    if (id.length > MAX_ID_LENGTH) throw limitExceeded("An operation's id", MAX_ID_LENGTH, 'characters');
     const release = await this.#open.acquire();
     let staysOpen = false;
     const keepOpen = (): Release => {
@@ -44,8 +44,8 @@ export class Backlog {
     this.#unanswered.set(controller, id);
     this.#characters += length;
     try {
-      if (this.#characters > MOST_CHARACTERS)
-        throw limitExceeded('A WebSocket', MOST_CHARACTERS, 'characters of unanswered operations');
+      if (this.#characters > MAX_CHARACTERS)
+        throw limitExceeded('A WebSocket', MAX_CHARACTERS, 'characters of unanswered operations');
       return await this.#running.run(() => start({ signal: controller.signal, keepOpen }));
     } finally {
       this.#unanswered.delete(controller);

@@ -1,17 +1,17 @@
 import type { WebSocket } from 'ws';
 import { Semaphore } from '../../common/semaphore.js';
-import { KEEP_ALIVE_MS } from '../subscriptions/streams.js';
-import { type Reader, SLOW_READER_MS, wrap } from './send-buffer.js';
+import { KEEP_ALIVE_MS } from './open-streams.js';
+import { frame, type Reader, SLOW_READER_MS } from './send-buffer.js';
 
-const MOST_UNSENT_CHARACTERS = 16 * 2 ** 20;
+const MAX_UNSENT_CHARACTERS = 16 * 2 ** 20;
 /** What an unsent message costs besides its text. */
 const MESSAGE_OVERHEAD = 1000;
 const EVENTS_AT_ONCE = 4;
 
 /** The sending side of a WebSocket. It hangs up on a client that has gone, or that does not read. */
-export class Wire {
+export class SocketWriter {
   /** Bounds the events that all of its subscriptions have on their way. */
-  readonly eventTurns = new Semaphore(EVENTS_AT_ONCE);
+  readonly eventPermits = new Semaphore(EVENTS_AT_ONCE);
   #unsent = 0;
 
   constructor(private readonly socket: WebSocket) {
@@ -34,7 +34,7 @@ export class Wire {
   /** Sends any message but an event. */
   async send(message: string): Promise<void> {
     const { socket } = this;
-    if (this.#unsent > MOST_UNSENT_CHARACTERS) socket.terminate();
+    if (this.#unsent > MAX_UNSENT_CHARACTERS) socket.terminate();
     if (!this.isOpen) return;
     const size = message.length + MESSAGE_OVERHEAD;
     const timer = setTimeout(() => socket.terminate(), SLOW_READER_MS);
@@ -50,7 +50,7 @@ export class Wire {
     const opening = `{"id":${JSON.stringify(id)},"type":"next","payload":`;
     return {
       write(json, done) {
-        const fragments = wrap(opening, json, '}');
+        const fragments = frame(opening, json, '}');
         for (const fragment of fragments) {
           const fin = fragment === fragments.at(-1);
           socket.send(fragment, { binary: false, fin }, fin ? done : undefined);

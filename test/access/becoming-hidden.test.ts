@@ -1,4 +1,4 @@
-// Subscribers and followers of the history learn when a record leaves their sight, and nothing of one that was never in it.
+// Subscribers and followers of the history learn when a record becomes hidden, and nothing of one that was never visible.
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { boolean, dateTime, relation, text } from '../../src/index.js';
