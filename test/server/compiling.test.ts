@@ -50,6 +50,19 @@ test('a hot query keeps a fragment in one place when it is left out in another',
   }
 });
 
+test.each([
+  ['at the root', '{ movies @skip(if: true) { totalCount } }', {}],
+  [
+    'under an interface',
+    '{ search(text: "star") { nodes { ... on Food { name } } } }',
+    { search: { nodes: [{}] } },
+  ],
+])('a hot query may select nothing %s', async (_where, query, data) => {
+  const api = await startWithMovie();
+  for (let run = 0; run < RUNS_BEFORE_COMPILING; run += 1) await api.ask(query);
+  expect(await runsOf(async () => expect(await api.ask(query)).toEqual({ data }))).toEqual(COMPILED);
+});
+
 test('a hot query names a required argument whose variable is null', async () => {
   const api = await startWithMovie();
   const query = 'query($t:String="star"){search(text:$t){totalCount}}';
@@ -58,7 +71,7 @@ test('a hot query names a required argument whose variable is null', async () =>
   expect(await api.faults(query, { t: null })).toEqual(['text REQUIRED']);
 });
 
-test.each(['__proto__', 'constructor', 'then', 'toJSON'])(
+test.each(['__proto__', '__1', 'constructor', 'then', 'toJSON'])(
   '%s serves as an alias and as a variable, hot or cold',
   async (name) => {
     const api = await startWithMovie();

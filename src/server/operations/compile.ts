@@ -1,12 +1,12 @@
 import {
   type ExecutionArgs,
   type ExecutionResult,
-  type FieldNode,
   type GraphQLError,
   GraphQLScalarType,
   type GraphQLSchema,
   getArgumentValues,
   locatedError,
+  parse,
 } from 'graphql';
 import { compileQuery, isCompiledQuery } from 'graphql-jit';
 import type { Values } from '../../model/kind.js';
@@ -29,10 +29,10 @@ export function compile(operation: Operation, args: ExecutionArgs): Compiled | u
   const schemaWithCoerced: GraphQLSchema = Object.assign(Object.create(schema), {
     getType: (name: string) => (name === COERCED ? coerced : schema.getType(name)),
   });
-  const query = compileQuery(schemaWithCoerced, flat.document, undefined, {
+  const query = compileQuery(schemaWithCoerced, parse(flat.text), undefined, {
     // Resolvers see the document that the client wrote.
     resolverInfoEnricher: ({ fieldNodes }) => ({
-      fieldNodes: flat.origins.get(fieldNodes[0] as FieldNode)?.nodes,
+      fieldNodes: flat.origins.get(fieldNodes[0]?.loc?.startToken.line)?.nodes,
       operation: operation.definition,
       fragments,
       schema,
@@ -66,7 +66,7 @@ function withVariables<Result>(
   }
 }
 
-/** The variables of the flat document: the client's, and each argument's value, as graphql works it out. */
+/** The variables of the flat query: the client's, and each argument's value, as graphql works it out. */
 function bindArguments(origins: Origin[], variables: Values): Values {
   const bound: Values = Object.assign(Object.create(null), variables);
   for (const { field, nodes, bindings } of origins) {
@@ -79,10 +79,6 @@ function bindArguments(origins: Origin[], variables: Values): Values {
 
 /** graphql-jit's errors have a line and a column, and graphql's have nodes. */
 function relocate(error: GraphQLError, { origins }: FlatQuery): GraphQLError {
-  const [location] = error.locations ?? [];
-  for (const [{ loc }, { nodes }] of origins) {
-    if (loc?.startToken.line === location?.line && loc?.startToken.column === location?.column)
-      return locatedError(error.originalError ?? new Error(error.message), nodes, error.path);
-  }
-  return error;
+  const nodes = origins.get(error.locations?.[0]?.line)?.nodes;
+  return nodes ? locatedError(error.originalError ?? new Error(error.message), nodes, error.path) : error;
 }
