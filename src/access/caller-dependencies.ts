@@ -6,8 +6,9 @@ import type { Caller, Scope } from './scopes.js';
 export type Question = (caller: Caller) => string;
 
 const ASK = Symbol('ask');
+const TARGET = Symbol('target');
 
-type Recording = Caller & { [ASK]?: (name: string, question: Question) => string };
+type Recording = Caller & { [ASK]?: (name: string, question: Question) => string; [TARGET]?: Caller };
 
 /**
  * The questions that have been asked about callers while some work was done for them. Work that can learn of its caller
@@ -20,7 +21,7 @@ export class CallerDependencies {
   constructor(readonly work: string) {}
 
   /** Gives a proxy for the caller, which records all that is read of it. */
-  record(caller: Caller): Caller {
+  record(caller: Recording): Caller {
     const note = (name: string, question: Question): void => {
       if (!this.#questions.has(name)) this.#questions.set(name, question);
     };
@@ -36,10 +37,13 @@ export class CallerDependencies {
       note(name, asked(name, question));
       return ask(caller, name, question);
     };
-    return new Proxy(caller, {
+    // Each read of a proxy inspects its target, and a recording would note that.
+    const target = caller[TARGET] ?? caller;
+    return new Proxy(target, {
       get(_caller, name) {
         if (name === 'can') return can;
         if (name === ASK) return answer;
+        if (name === TARGET) return target;
         noteProperty(name);
         return Reflect.get(caller, name);
       },
