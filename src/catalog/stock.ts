@@ -16,7 +16,7 @@ import type { Kind, Row } from '../model/kind.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { lockBatch, readForAnswer } from '../records/write/batch.js';
-import { findClaim, idempotencyKey } from '../records/write/idempotency.js';
+import { idempotencyKey, takeIdempotencyKey } from '../records/write/idempotency.js';
 import { notFound } from '../records/write/key-checks.js';
 import { withIds } from '../records/write/locks.js';
 import { asWriterSees, requireWrite } from '../records/write/permissions.js';
@@ -48,7 +48,7 @@ export async function adjustStock(
     true,
   );
   refuseIfAny(errors);
-  // Each token's holder has keys of their own, so that two shoppers who pick the same one both take stock.
+  // Each signed-in user has keys of their own, so that two shoppers who pick the same one both take stock.
   const { subject } = context.caller;
   const ownKey =
     values.idempotencyKey && subject
@@ -61,7 +61,7 @@ export async function adjustStock(
   }));
 
   const rows = await transact(context, async (inner) => {
-    const isRepeat = await findClaim(inner.db, {
+    const isRepeat = await takeIdempotencyKey(inner.db, {
       purpose: 'change of stock',
       key: ownKey,
       content: wanted,
@@ -129,7 +129,7 @@ function checkStock(
   const { by, path } =
     changes.findLast((change) => Math.sign(change.by) === Math.sign(after)) ??
     (changes[0] as (typeof changes)[0]);
-  const problem =
+  const issue =
     after < 0
       ? new ValidationIssue('TOO_SMALL', `would take the stock of ${grouped(before)} below 0`, {
           min: by - after,
@@ -137,7 +137,7 @@ function checkStock(
       : new ValidationIssue('TOO_BIG', `would take the stock above ${grouped(most)}`, {
           max: by - (after - most),
         });
-  return problem.at([...path, 'by'], 'This change');
+  return issue.at([...path, 'by'], 'This change');
 }
 
 export function addStock(builder: Builder): void {

@@ -10,7 +10,7 @@ import {
 } from 'graphql';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
-import { throwingRefusals } from '../../records/write/permissions.js';
+import { throwingIfMasked } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
 import { createTools } from './tools.js';
 
@@ -56,7 +56,7 @@ function markCustom(field: Field | undefined): void {
 
 function adopt(field: Field, isMutation: boolean): void {
   const { resolve = defaultFieldResolver, subscribe, extensions } = field;
-  if (subscribe) field.subscribe = withTools(subscribe, { lastLong: true });
+  if (subscribe) field.subscribe = withTools(subscribe, { isLongLived: true });
   const run = withTools(resolve);
   field.resolve = (source, args, context, info) => {
     if (!extensions.cacheable) context.reads.forbidKeeping();
@@ -65,10 +65,10 @@ function adopt(field: Field, isMutation: boolean): void {
   };
 }
 
-function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver {
+function withTools(resolve: Resolver, options?: { isLongLived: boolean }): Resolver {
   return (source, args, context, info) => {
     try {
-      const result = resolve(throwingRefusals(source), args, ownContext(context, options), info);
+      const result = resolve(throwingIfMasked(source), args, ownContext(context, options), info);
       return result instanceof Promise
         ? result.catch((error: unknown) => Promise.reject(meantForClient(error)))
         : result;
@@ -79,7 +79,7 @@ function withTools(resolve: Resolver, options?: { lastLong: boolean }): Resolver
 }
 
 /** The context that the config's code gets. It has the tools, and beneath them all that plugins have added. */
-function ownContext(context: Context, options?: { lastLong: boolean }): Context {
+function ownContext(context: Context, options?: { isLongLived: boolean }): Context {
   return Object.setPrototypeOf(createTools(context, options), uncachedWhenRead(context));
 }
 

@@ -30,13 +30,13 @@ export interface MessageInput {
   idempotencyKey?: string | null;
 }
 
-/** Tools that `lastLong`, as those of a subscription's source do, run the caller's rules anew for each call. */
-export function createTools(context: Context, { lastLong = false } = {}): Tools {
+/** Long-lived tools, such as those of a subscription's source, run the caller's rules anew for each call. */
+export function createTools(context: Context, { isLongLived = false } = {}): Tools {
   const { model, caller, transaction, feed, reads } = context;
   // The operation's projection lists what its client asked for, and code needs whole records.
   const withoutProjection = { ...context, projection: undefined };
   const whole = (): Context =>
-    lastLong ? { ...withoutProjection, caller: { ...caller } } : withoutProjection;
+    isLongLived ? { ...withoutProjection, caller: { ...caller } } : withoutProjection;
 
   async function read<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
     if (transaction?.isOver)

@@ -5,21 +5,25 @@ import { literal } from '../../database/model/names.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../../records/columns.js';
-import { type Obstacle, refuseFor } from './errors.js';
-import { BOOKKEEPING, changesOf, type Share } from './plan.js';
+import { type Conflict, requireNoConflicts } from './errors.js';
+import { BOOKKEEPING, changesOf, type KindPlan } from './plan.js';
 import { asTexts } from './values.js';
 
 /** Locks in the order of every other writer. */
-export async function lockChanged({ db }: Context, { kind }: Share): Promise<void> {
+export async function lockChanged({ db }: Context, { kind }: KindPlan): Promise<void> {
   await db.$executeRaw(sql`
     SELECT count(*) FROM (
       SELECT FROM ${tableOf(kind)} t JOIN ${changesOf(kind)} ON t.id = c.record_id ORDER BY t.id FOR NO KEY UPDATE OF t
     ) _locked`);
 }
 
-export function requireUnchanged(context: Context, shares: readonly Share[]): Promise<void> {
-  const obstacles = shares.map(({ kind }): Obstacle => [kind, hasChanged(kind)]);
-  return refuseFor(context, { reason: 'CHANGED', words: 'records have changed since' }, ...obstacles);
+export function requireUnchanged(context: Context, plans: readonly KindPlan[]): Promise<void> {
+  const conflicts = plans.map(({ kind }): Conflict => [kind, hasChanged(kind)]);
+  return requireNoConflicts(
+    context,
+    { reason: 'CHANGED', explanation: 'records have changed since' },
+    ...conflicts,
+  );
 }
 
 /**

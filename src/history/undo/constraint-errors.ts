@@ -6,19 +6,23 @@ import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';
-import { type Cause, refuseFor } from './errors.js';
-import { changesOf, type FieldColumn, type Share } from './plan.js';
+import { type Cause, requireNoConflicts } from './errors.js';
+import { changesOf, type FieldColumn, type KindPlan } from './plan.js';
 import { asTexts, isWritten, logged, restored, stored } from './values.js';
 
-export async function requireKeys(context: Context, { kind, fields, counts }: Share): Promise<void> {
+export async function requireKeys(context: Context, { kind, fields, counts }: KindPlan): Promise<void> {
   for (const column of fields) {
     const { field, fieldName } = column;
     if (field.unique) {
-      const words = `another ${kind.noun} now has the same ${fieldName}`;
-      await refuseFor(context, { reason: 'TAKEN', field: fieldName, words }, [kind, isTaken(kind, column)]);
+      const explanation = `another ${kind.noun} now has the same ${fieldName}`;
+      await requireNoConflicts(context, { reason: 'TAKEN', field: fieldName, explanation }, [
+        kind,
+        isTaken(kind, column),
+      ]);
     }
     const targets = isImage(field) ? [raw(IMAGE_TABLE)] : kind.references[fieldName]?.map(tableOf);
-    if (targets) await refuseFor(context, danglingIn(kind, column), [kind, dangles(column, targets)]);
+    if (targets)
+      await requireNoConflicts(context, danglingIn(kind, column), [kind, dangles(column, targets)]);
   }
   if (!counts.CREATED) return;
   for (const referrer of context.model.kinds.filter(({ isManaged }) => !isManaged)) {
@@ -27,14 +31,18 @@ export async function requireKeys(context: Context, { kind, fields, counts }: Sh
       const column = { name: relation.from };
       const isReferredTo = sql`c.action = 'CREATED' AND c.record_id IN (
         SELECT ${relation.many ? sql`unnest(${stored(column)})` : stored(column)} FROM ${tableOf(referrer)} t WHERE ${keeps(column)})`;
-      const words = `other records now refer to a ${kind.noun} that it made`;
-      await refuseFor(context, { reason: 'IN_USE', words }, [kind, isReferredTo]);
+      const explanation = `other records now refer to a ${kind.noun} that it made`;
+      await requireNoConflicts(context, { reason: 'IN_USE', explanation }, [kind, isReferredTo]);
     }
   }
 }
 
 export function danglingIn(kind: Kind, { fieldName }: FieldColumn): Cause {
-  return { reason: 'DANGLING', field: fieldName, words: `${kind.name}.${fieldName} would lead nowhere` };
+  return {
+    reason: 'DANGLING',
+    field: fieldName,
+    explanation: `${kind.name}.${fieldName} would lead nowhere`,
+  };
 }
 
 /** Holds if the undo leaves this column of the record `t` as it is. */

@@ -9,8 +9,8 @@ import { allowedRows, isNotHidden } from '../../records/list/where.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { isReadable } from '../permissions.js';
 import { danglingIn } from './constraint-errors.js';
-import { outOfReach, refuseFor } from './errors.js';
-import { changesOf, type FieldColumn, type Share } from './plan.js';
+import { requireNoConflicts, undoForbidden } from './errors.js';
+import { changesOf, type FieldColumn, type KindPlan } from './plan.js';
 import { asTexts, logged } from './values.js';
 
 /** Refuses alike a transaction that never was, one that is being pruned, and one of which the caller can see nothing. */
@@ -35,7 +35,7 @@ async function hasAny({ db }: Context, kind: Kind, condition: Sql): Promise<bool
   return exists;
 }
 
-export async function requireScopes(context: Context, { kind, fields }: Share): Promise<void> {
+export async function requireScopes(context: Context, { kind, fields }: KindPlan): Promise<void> {
   requireScope(context, kind.writeScope);
   for (const column of fields) {
     const { scope } = column.field;
@@ -52,23 +52,23 @@ function hadValue(column: FieldColumn): Sql {
 }
 
 /** Refuses unless the caller may write all of the records that exist now. It runs before the writes, and after them. */
-export async function requireRows(context: Context, { kind }: Share): Promise<void> {
+export async function requireWritableRows(context: Context, { kind }: KindPlan): Promise<void> {
   if (!isRestricted(context, kind, 'write')) return;
-  const isBarred = sql`EXISTS (
+  const isUnwritable = sql`EXISTS (
     SELECT FROM ${tableOf(kind)} t WHERE t.id = c.record_id AND ${allowedRows(context, kind, 'write')} IS NOT TRUE)`;
-  if (await hasAny(context, kind, isBarred)) throw outOfReach();
+  if (await hasAny(context, kind, isUnwritable)) throw undoForbidden();
 }
 
 /** As in any write, a hidden record can neither be linked to nor be taken off a list. It runs after the writes. */
-export async function requireRelated(context: Context, { kind, fields }: Share): Promise<void> {
+export async function requireRelated(context: Context, { kind, fields }: KindPlan): Promise<void> {
   for (const column of fields) {
     const targets = kind.references[column.fieldName] ?? [];
     if (!targets.some((target) => isRestricted(context, target))) continue;
     const [before, after] = [asTexts(logged(column)), asTexts(logged(column, 'after'))];
     const hasHidden = (ids: Sql, others: Sql): Sql => sql`EXISTS (
       SELECT FROM unnest(${ids}) _id WHERE _id <> ALL(${others}) AND NOT ${isNotHidden(context, targets, raw('_id'))})`;
-    await refuseFor(context, danglingIn(kind, column), [kind, hasHidden(before, after)]);
+    await requireNoConflicts(context, danglingIn(kind, column), [kind, hasHidden(before, after)]);
     const dropsHidden = sql`${logged(column)} IS NOT NULL AND ${hasHidden(after, before)}`;
-    if (column.field.type.entry && (await hasAny(context, kind, dropsHidden))) throw outOfReach();
+    if (column.field.type.entry && (await hasAny(context, kind, dropsHidden))) throw undoForbidden();
   }
 }

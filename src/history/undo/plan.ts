@@ -22,7 +22,7 @@ export interface FieldColumn extends Column {
 }
 
 /** The part of an undo that falls to one kind. */
-export interface Share {
+export interface KindPlan {
   kind: Kind;
   /** How many of its records the transaction created, updated and deleted. */
   counts: Partial<Record<Entry['action'], number>>;
@@ -34,9 +34,9 @@ export interface Share {
 /** These move on with every write, an undo too. */
 export const BOOKKEEPING = sql`ARRAY['id', 'version', 'updated_at', 'search_text']`;
 
-export async function planUndo({ db, model }: Context, serial: number): Promise<Share[]> {
+export async function planUndo({ db, model }: Context, serial: number): Promise<KindPlan[]> {
   const kinds = model.kinds.filter((kind) => !kind.isManaged);
-  await db.$executeRaw`CREATE TEMPORARY TABLE _undo (LIKE marquee_change, is_unfit boolean) ON COMMIT DROP`;
+  await db.$executeRaw`CREATE TEMPORARY TABLE _undo (LIKE marquee_change, is_invalid boolean) ON COMMIT DROP`;
   // Of an update, only the columns that ended up different count.
   await db.$executeRaw(sql`
     INSERT INTO _undo (transaction_id, id, table_name, record_id, action, before, after)
@@ -53,22 +53,22 @@ export async function planUndo({ db, model }: Context, serial: number): Promise<
   const totals = await db.$queryRaw<{ name: string; action: string; count: number }[]>`
     SELECT table_name AS name, action, count(*)::int AS count FROM _undo GROUP BY 1, 2`;
 
-  const shares: Share[] = [];
+  const plans: KindPlan[] = [];
   for (const kind of kinds) {
     const own = totals.filter(({ name }) => name === kind.tableName);
     if (own.length === 0) continue;
     const columns = await readColumns(db, kind);
-    shares.push({
+    plans.push({
       kind,
       counts: Object.fromEntries(own.map(({ action, count }) => [action, count])),
       columns,
       fields: columns.filter((column) => 'field' in column),
     });
   }
-  return shares;
+  return plans;
 }
 
-async function readColumns(db: Queryable, kind: Kind): Promise<Share['columns']> {
+async function readColumns(db: Queryable, kind: Kind): Promise<KindPlan['columns']> {
   const columns = await db.$queryRaw<Column[]>(sql`
     SELECT attname::text AS name, coalesce(pg_get_expr(adbin, adrelid), 'NULL') AS initial, NOT attnotnull AS "isNullable",
       attname = ANY(ARRAY(SELECT DISTINCT jsonb_object_keys(c.before) FROM ${changesOf(kind)} WHERE c.action = 'UPDATED')) AS "isChanged"
@@ -88,6 +88,6 @@ export function changesOf(kind: Kind): Sql {
 }
 
 /** Whether the undo writes values to this kind's table, and does not only delete from it. */
-export function restoresValues({ counts }: Share): boolean {
+export function restoresValues({ counts }: KindPlan): boolean {
   return Boolean(counts.UPDATED || counts.DELETED);
 }

@@ -8,10 +8,10 @@ import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './conflicts.js';
 import { requireKeys } from './constraint-errors.js';
 import { cannotUndo } from './errors.js';
-import { requireKnown, requireRelated, requireRows, requireScopes } from './permissions.js';
-import { planUndo, type Share } from './plan.js';
-import { putBack } from './restore.js';
-import { requireFit } from './validation.js';
+import { requireKnown, requireRelated, requireScopes, requireWritableRows } from './permissions.js';
+import { type KindPlan, planUndo } from './plan.js';
+import { restoreRecords } from './restore.js';
+import { requireValid } from './validation.js';
 
 /** With this many records back, a table's statistics are out of date. */
 const MANY = 1000;
@@ -20,46 +20,46 @@ const MANY = 1000;
 export function undo(context: Context, transactionId: string, stop?: AbortSignal): Promise<number> {
   return settlingRaces(context, (isRetry) =>
     inRestartableTransaction(context, async (inner) => {
-      const shares = await prepare(inner, serialOf(transactionId) ?? 0);
-      await write(inner, shares, isRetry);
+      const plans = await prepare(inner, serialOf(transactionId) ?? 0);
+      await write(inner, plans, isRetry);
       stop?.throwIfAborted();
-      return shares.flatMap(({ counts }) => Object.values(counts)).reduce((sum, count) => sum + count);
+      return plans.flatMap(({ counts }) => Object.values(counts)).reduce((sum, count) => sum + count);
     }),
   );
 }
 
-async function prepare(context: Context, serial: number): Promise<Share[]> {
+async function prepare(context: Context, serial: number): Promise<KindPlan[]> {
   const { db } = context;
   await requireKnown(context, serial);
   await db.$executeRaw`SET LOCAL statement_timeout = 0`;
   await holdOffErasures(db);
   // Deleted records have no rows to lock. Serial numbers are far above the numbers of other locks.
   await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;
-  const shares = await planUndo(context, serial);
-  if (shares.length === 0)
+  const plans = await planUndo(context, serial);
+  if (plans.length === 0)
     throw clientError('CONFLICT', 'This transaction changed no record, so there is nothing to undo.', {
       reason: 'NOTHING',
     });
-  for (const share of shares) await requireScopes(context, share);
-  for (const share of shares) await lockChanged(context, share);
-  for (const share of shares) await requireRows(context, share);
-  await requireUnchanged(context, shares);
+  for (const plan of plans) await requireScopes(context, plan);
+  for (const plan of plans) await lockChanged(context, plan);
+  for (const plan of plans) await requireWritableRows(context, plan);
+  await requireUnchanged(context, plans);
   // Had pruning reached it meanwhile, the steps above might have read only a part of the log.
   await requireKnown(context, serial);
-  for (const share of shares) await requireFit(context, share);
-  return shares;
+  for (const plan of plans) await requireValid(context, plan);
+  return plans;
 }
 
 /** Unique values and relations are left to the database. Only once it has refused is the cause looked for. */
-async function write(context: Context, shares: Share[], isRetry: boolean): Promise<void> {
-  if (isRetry) for (const share of shares) await requireKeys(context, share);
-  await putBack(context.db, shares).catch((error: unknown) => {
+async function write(context: Context, plans: KindPlan[], isRetry: boolean): Promise<void> {
+  if (isRetry) for (const plan of plans) await requireKeys(context, plan);
+  await restoreRecords(context.db, plans).catch((error: unknown) => {
     if (!isRetry || !(isUniqueViolation(error) || isForeignKeyViolation(error))) throw error;
-    const words = 'a key that is not in the model forbids it, or another write has just come between';
-    throw cannotUndo(words, { reason: 'CONSTRAINT' });
+    const explanation = 'a key that is not in the model forbids it, or another write has just come between';
+    throw cannotUndo(explanation, { reason: 'CONSTRAINT' });
   });
-  for (const share of shares) await requireRows(context, share);
-  for (const share of shares) await requireRelated(context, share);
-  for (const { kind, counts } of shares)
+  for (const plan of plans) await requireWritableRows(context, plan);
+  for (const plan of plans) await requireRelated(context, plan);
+  for (const { kind, counts } of plans)
     if ((counts.DELETED ?? 0) >= MANY) await settleAfterLoad(context.db, kind);
 }

@@ -5,11 +5,11 @@ import type { Queryable } from '../../database/client.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';
-import { changesOf, type Share } from './plan.js';
+import { changesOf, type KindPlan } from './plan.js';
 import { logged, restored, stored } from './values.js';
 
 /** Gives a spare value, for now, to each updated record whose unique value another is to get back. */
-export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share): Promise<void> {
+export async function freeSwappedValues(db: Queryable, { kind, fields, counts }: KindPlan): Promise<void> {
   const updated = counts.UPDATED ?? 0;
   if (updated < 2) return;
   for (const column of fields.filter(({ field, isChanged }) => field.unique && isChanged)) {
@@ -18,10 +18,10 @@ export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share
     const held = uniqueForm(field, stored(column));
     const wanted = sql`(SELECT ${uniqueForm(field, restored(kind, column))} AS value FROM ${updates}) _wanted`;
     const spare = raw(`(${field.type.spareValue})::${field.type.postgres}`);
-    const holders = sql`${tableOf(kind)} t
+    const swapped = sql`${tableOf(kind)} t
       WHERE t.id IN (SELECT c.record_id FROM ${updates}) AND ${held} IN (SELECT value FROM ${wanted})`;
     const [{ count }] = await db.$queryRaw<[{ count: number }]>(
-      sql`SELECT count(*)::int AS count FROM ${holders}`,
+      sql`SELECT count(*)::int AS count FROM ${swapped}`,
     );
     if (count === 0) continue;
     // Enough are left even if every stored value and every wanted one is among them.
@@ -32,9 +32,9 @@ export async function parkSwapped(db: Queryable, { kind, fields, counts }: Share
     await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
     await db.$executeRaw(sql`
       UPDATE ${tableOf(kind)} t SET ${raw(quoted(column.name))} = _spare.value
-      FROM (SELECT t.id, row_number() OVER () AS place FROM ${holders}) _holder
+      FROM (SELECT t.id, row_number() OVER () AS place FROM ${swapped}) _swapped
       JOIN (SELECT value, row_number() OVER () AS place FROM (${spares}) _free LIMIT ${count}::int) _spare USING (place)
-      WHERE t.id = _holder.id`);
+      WHERE t.id = _swapped.id`);
     await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
   }
 }

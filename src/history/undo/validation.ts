@@ -6,11 +6,11 @@ import { asClientsSee, issueWith } from '../../fields/conversion.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import { REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { type Cause, refuseFor } from './errors.js';
-import { changesOf, type Share } from './plan.js';
+import { type Cause, requireNoConflicts } from './errors.js';
+import { changesOf, type KindPlan } from './plan.js';
 import { isWritten, logged } from './values.js';
 
-export async function requireFit(context: Context, { kind, fields, counts }: Share): Promise<void> {
+export async function requireValid(context: Context, { kind, fields, counts }: KindPlan): Promise<void> {
   const { db } = context;
   for (const column of fields.filter(({ isChanged }) => isChanged || counts.DELETED)) {
     const { field, fieldName } = column;
@@ -19,23 +19,21 @@ export async function requireFit(context: Context, { kind, fields, counts }: Sha
       bytes: sql`coalesce(octet_length(${logged(column)}::text), 0)`,
       source: sql`FROM ${changesOf(kind)} WHERE ${isWritten(column)} ORDER BY c.id`,
     });
-    let complaint: string | undefined;
+    let message: string | undefined;
     for await (const rows of values) {
-      const complaints = rows.map((row) => complaintAbout(row, field));
-      complaint ??= complaints.find(Boolean);
-      const ids = rows
-        .filter((_row, index) => complaint && complaints[index] === complaint)
-        .map(({ id }) => id);
+      const messages = rows.map((row) => messageFor(row, field));
+      message ??= messages.find(Boolean);
+      const ids = rows.filter((_row, index) => message && messages[index] === message).map(({ id }) => id);
       if (ids.length > 0)
-        await db.$executeRaw`UPDATE _undo SET is_unfit = TRUE WHERE record_id = ANY(${ids}::text[])`;
+        await db.$executeRaw`UPDATE _undo SET is_invalid = TRUE WHERE record_id = ANY(${ids}::text[])`;
     }
-    if (!complaint) continue;
+    if (!message) continue;
     const cause: Cause = {
       reason: 'UNFIT',
       field: fieldName,
-      words: `${kind.name}.${fieldName} now ${complaint}`,
+      explanation: `${kind.name}.${fieldName} now ${message}`,
     };
-    await refuseFor(context, cause, [kind, sql`c.is_unfit`]);
+    await requireNoConflicts(context, cause, [kind, sql`c.is_invalid`]);
   }
 }
 
@@ -45,7 +43,7 @@ interface Logged {
   isNumber: boolean | null;
 }
 
-function complaintAbout({ texts, isNumber }: Logged, field: Field): string | undefined {
+function messageFor({ texts, isNumber }: Logged, field: Field): string | undefined {
   if (texts.length === 0) return isRequired(field) ? REQUIRED.complaint : undefined;
   // JSON spells out the digits of a float such as 1e300, and the rule would take that for a loss of precision.
   return issueWith(isNumber ? texts.map((text) => asClientsSee(field.type, text)) : texts, field)?.complaint;

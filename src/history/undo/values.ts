@@ -32,7 +32,7 @@ function converted({ type }: Field, json: Sql): Sql {
   return sql`(${type.historyTexts(json)})${raw(castOfTexts(type))}`;
 }
 
-/** The value that a column gets back, or `otherwise` if the change does not hold it. It is sound only for values that fit. */
+/** The value that a column gets back, or `otherwise` if the change does not hold it. It is sound only for valid values. */
 export function restored(kind: Kind, column: Column | FieldColumn, otherwise = raw(column.initial)): Sql {
   const { name, initial, isNullable } = column;
   const value =

@@ -21,7 +21,7 @@ export function checkCreate(context: Context, kind: Kind, inputs: Input[]): Prom
     kind,
     inputs.map(({ values }) => values),
   );
-  return rolledBack(context, (trial) => refuseFaults(trial, kind, inputs));
+  return rolledBack(context, (inner) => refuseFaults(inner, kind, inputs));
 }
 
 /** Each input changes the record with its `id`. */
@@ -35,15 +35,15 @@ export function checkUpdates(
     kind,
     updates.map(({ values }) => values),
   );
-  return rolledBack(context, async (trial) => {
+  return rolledBack(context, async (inner) => {
     const ids = updates.map(({ id }) => id);
-    const { rows: locked, areWhole } = await lockByIds(trial, kind, ids);
+    const { rows: locked, areWhole } = await lockByIds(inner, kind, ids);
     const inputs = updates.map((update) => ({
       ...update,
       current: locked.find(({ id }) => id === update.id),
     }));
     await refuseFaults(
-      trial,
+      inner,
       kind,
       inputs.filter(({ current }) => current),
       areWhole,

@@ -21,7 +21,7 @@ export const idempotencyKey: Field<string | null> = {
   clean: (key) => checkText(key, KEY_LENGTH),
 };
 
-export interface Claim {
+interface IdempotentCall {
   /** What the call makes, such as `message`. Each purpose has keys of its own. */
   purpose: string;
   key: unknown;
@@ -30,9 +30,9 @@ export interface Claim {
 }
 
 /** Takes a key for this transaction. If an earlier call has it, this waits for that call to end, and gives its `recordId`. */
-export async function findClaim(
+export async function takeIdempotencyKey(
   tx: Queryable,
-  { purpose, key, content, recordId }: Claim,
+  { purpose, key, content, recordId }: IdempotentCall,
 ): Promise<string | undefined> {
   if (typeof key !== 'string') return undefined;
   const contentHash = createHash('sha256').update(JSON.stringify(content)).digest('hex');
@@ -53,10 +53,15 @@ export async function claimKey<Shape extends Row>(
   id: string,
   { idempotencyKey: key, ...content }: { idempotencyKey?: unknown },
 ): Promise<Shape | undefined> {
-  // Each caller under a rule has keys of their own, or a refusal would tell them what others have sent.
+  // Each caller under a rule has keys of their own, or a conflict would tell them what others have sent.
   const own =
     typeof key === 'string' && isRestricted(context, kind) ? JSON.stringify([context.caller.id, key]) : key;
-  const earlierId = await findClaim(context.db, { purpose: kind.noun, key: own, content, recordId: id });
+  const earlierId = await takeIdempotencyKey(context.db, {
+    purpose: kind.noun,
+    key: own,
+    content,
+    recordId: id,
+  });
   if (earlierId === undefined) return undefined;
   const [row] = await context.db.$queryRaw<Shape[]>(
     sql`SELECT ${columnsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = ${earlierId} AND ${allowedRows(context, kind)}`,

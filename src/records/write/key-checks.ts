@@ -22,13 +22,13 @@ export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): 
   const errors: FieldError[] = [];
   for (const [name, field] of writableFields(kind)) {
     const targets = kind.references[name];
-    const holders = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
-    if (holders.length === 0) continue;
-    if (isImage(field)) errors.push(...(await checkImages(context.db, name, holders)));
-    const dangling = targets ? await findDangling(context, targets, name, holders) : [];
+    const withValue = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
+    if (withValue.length === 0) continue;
+    if (isImage(field)) errors.push(...(await checkImages(context.db, name, withValue)));
+    const dangling = targets ? await findDangling(context, targets, name, withValue) : [];
     errors.push(...dangling.map(({ path, label }) => notFound(targets as Kind[]).at(path, label)));
     if (!field.unique) continue;
-    const clashing = await findTaken(context.db, kind, name, holders);
+    const clashing = await findTaken(context.db, kind, name, withValue);
     errors.push(...clashing.map(({ path }) => taken(kind).at([...path, name])));
   }
   return errors;

@@ -30,12 +30,12 @@ export async function lockRecords<Shape extends Row>(
   const rows = await context.db.$queryRaw<Shape[]>(sql`
     SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
     ORDER BY t.id FOR NO KEY UPDATE OF t`);
-  const barred = await findUnwritable(
+  const unwritable = await findUnwritable(
     context,
     kind,
     rows.map(({ id }) => id),
   );
-  if (barred.length > 0) throw writeForbidden(kind, 'now');
+  if (unwritable.length > 0) throw writeForbidden(kind, 'now');
   return rows;
 }
 

@@ -67,7 +67,7 @@ export function heldIn(row: Values, field: string): unknown {
 }
 
 /** The config's code would take a refusal for a value. So for it, reading one from `asWriterSees` throws it. */
-export function throwingRefusals(parent: unknown): unknown {
+export function throwingIfMasked(parent: unknown): unknown {
   return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: heldIn }) : parent;
 }
 

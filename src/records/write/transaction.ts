@@ -15,7 +15,7 @@ import { clientError } from '../../graphql/errors.js';
 import { Loaders } from '../../graphql/loaders.js';
 
 /** Hooks that write to each other's kinds this many times over are taken to be in a loop. */
-const DEEPEST = 16;
+const MAX_DEPTH = 16;
 const ATTEMPTS = 4;
 
 type Work<Result> = (context: Context) => Promise<Result>;
@@ -87,9 +87,9 @@ async function inNewTransaction<Result>(
 }
 
 function inSavepoint<Result>(context: Context, work: Work<Result>): Promise<Result> {
-  if (context.transaction?.depth === DEEPEST) {
-    const message = `Hooks are in a loop: their writes set each other off ${DEEPEST} times over. Nothing was saved.`;
-    return Promise.reject(clientError('LIMIT_EXCEEDED', message, { limit: DEEPEST }));
+  if (context.transaction?.depth === MAX_DEPTH) {
+    const message = `Hooks are in a loop: their writes set each other off ${MAX_DEPTH} times over. Nothing was saved.`;
+    return Promise.reject(clientError('LIMIT_EXCEEDED', message, { limit: MAX_DEPTH }));
   }
   return context.db.$transaction((tx) => runWithin(tx, context, work));
 }
@@ -119,19 +119,19 @@ async function runWithin<Result>(tx: Queryable, context: Context, work: Work<Res
 
 /** For the rest of the transaction, tells the change log who is writing, and limits each wait for a lock. */
 function preamble({ caller }: Context, lockTimeoutMs?: number): Sql {
-  const signature = sql`set_config('marquee.by', ${caller.name?.replaceAll('\0', '').toWellFormed() ?? ''}, true)`;
-  if (!lockTimeoutMs) return signature;
-  return sql`${signature} || set_config('lock_timeout', ${String(lockTimeoutMs)}, true)`;
+  const actor = sql`set_config('marquee.by', ${caller.name?.replaceAll('\0', '').toWellFormed() ?? ''}, true)`;
+  if (!lockTimeoutMs) return actor;
+  return sql`${actor} || set_config('lock_timeout', ${String(lockTimeoutMs)}, true)`;
 }
 
-const ROLL_BACK = new Error('This transaction was only a trial.');
+const ROLL_BACK = new Error('This transaction was only a dry run.');
 
 /** Runs work for the errors that it throws, and keeps nothing that it writes. */
 export async function rolledBack(
   context: Context,
   work: (context: Context) => Promise<unknown>,
 ): Promise<void> {
-  await inRestartableTransaction(context, (trial) => work(trial).then(() => Promise.reject(ROLL_BACK))).catch(
+  await inRestartableTransaction(context, (inner) => work(inner).then(() => Promise.reject(ROLL_BACK))).catch(
     (error: unknown) => error === ROLL_BACK || Promise.reject(error),
   );
 }

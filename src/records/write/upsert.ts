@@ -38,16 +38,16 @@ export async function upsertRecords<Shape extends Row>(
 
     const matched = inputs.flatMap((input, index): Input | [] => {
       const key = keys[index];
-      const [match, rival] = matches[index] ?? [];
+      const [match, second] = matches[index] ?? [];
       if (!key) return withoutKey(kind, input, errors);
       const names = [keyText(kind, key), ...(match ? [match.id] : [])];
-      const problem = names.some((name) => taken.has(name))
+      const issue = names.some((name) => taken.has(name))
         ? repeated(kind)
-        : rival && invalid(`matches more than one ${kind.noun}. Give the rest of its key`);
+        : second && invalid(`matches more than one ${kind.noun}. Give the rest of its key`);
       for (const name of names) taken.add(name);
-      if (problem) errors.push(problem.at([...input.path, key.field]));
+      if (issue) errors.push(issue.at([...input.path, key.field]));
       const current = byId.get(match?.id ?? '');
-      return problem ? [] : { ...input, current, values: unchanged.has(input) ? {} : input.values };
+      return issue ? [] : { ...input, current, values: unchanged.has(input) ? {} : input.values };
     });
     return saveRecords(inner, kind, matched, { errors, areWhole: batch.areWhole });
   });

@@ -33,9 +33,9 @@ export function cleanFields(
     if (!field?.clean || (given === undefined && !isNew)) continue;
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
     const value = cleaned ?? (isNew ? defaultValue(field) : clearedValue(field, settings)) ?? null;
-    const problem =
+    const issue =
       value instanceof ValidationIssue ? value : value === null && !field.nullable ? REQUIRED : undefined;
-    if (problem) draft.errors.push(...problem.allAt([...path, name]));
+    if (issue) draft.errors.push(...issue.allAt([...path, name]));
     else draft.values[name] = value;
   }
   return draft;

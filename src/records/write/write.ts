@@ -68,8 +68,8 @@ export async function updateRecords<Shape extends Row>(
     const inputs = updates.flatMap((update, index) => {
       const current = unclaimed.get(update.id);
       if (!current) {
-        const problem = locked.some(({ id }) => id === update.id) ? repeated(kind) : notFound([kind]);
-        errors.push(problem.at(['updates', index, 'id']));
+        const issue = locked.some(({ id }) => id === update.id) ? repeated(kind) : notFound([kind]);
+        errors.push(issue.at(['updates', index, 'id']));
         return [];
       }
       unclaimed.delete(update.id);

@@ -12,12 +12,12 @@ import { insertRows } from '../../records/write/statements.js';
 import type { Draft } from '../../records/write/validation.js';
 import { INPUT } from './entries.js';
 import { draftRow, refusalsOf } from './hooks.js';
-import type { Missing } from './linking.js';
+import type { MissingRecord } from './linking.js';
 
-export type NewRecord = Missing & Draft;
+export type NewRecord = MissingRecord & Draft;
 
 /** Those that can be made. For each of the others, the rows that name it get an error. */
-export async function draftMissing(context: Context, missing: Missing[]): Promise<NewRecord[]> {
+export async function draftMissing(context: Context, missing: MissingRecord[]): Promise<NewRecord[]> {
   const drafts: NewRecord[] = [];
   for (const [index, record] of missing.entries()) {
     const { kind, name } = record;
@@ -43,7 +43,7 @@ export async function makeRecords(context: Context, records: NewRecord[]): Promi
       ),
     );
     for (const [index, row] of rows.entries()) {
-      const record = group[index] as Missing;
+      const record = group[index] as MissingRecord;
       if (barred.has(row.id))
         refuse(record, [{ code: 'NOT_FOUND', message: writeForbidden(kind, 'afterwards').message }]);
       else if (kind.hooks?.afterWrite)
@@ -57,16 +57,19 @@ function byKind(records: NewRecord[]): [Kind, NewRecord[]][] {
   return [...groups.values()].map((group) => [(group[0] as NewRecord).kind, group]);
 }
 
-function refuse({ kind, name, namedBy }: Missing, errors: Pick<FieldError, 'code' | 'message'>[]): void {
+function refuse(
+  { kind, name, namedBy }: MissingRecord,
+  errors: Pick<FieldError, 'code' | 'message'>[],
+): void {
   const [first] = errors;
   if (!first) return;
   const reasons = errors.map(({ message }) => message).join(' ');
-  const problem = new ValidationIssue(
+  const issue = new ValidationIssue(
     first.code === 'REQUIRED' ? 'NOT_FOUND' : first.code,
     `${quoted(String(name))} matches no ${kind.noun}, and one cannot be made: ${reasons.replace(/\.$/, '')}`,
   );
   for (const { entry, into, link, column } of new Set(namedBy)) {
-    entry.errors.push(problem.at([...INPUT, column]));
+    entry.errors.push(issue.at([...INPUT, column]));
     into[link.field] = undefined;
   }
 }

@@ -16,13 +16,13 @@ import { INPUT } from './entries.js';
 import { afterWrites } from './hooks.js';
 import { keepInReach } from './permissions.js';
 import { BATCH_ROWS } from './reading.js';
-import type { Refusals } from './row-errors.js';
+import type { RowErrors } from './row-errors.js';
 import { OWN_ROWS } from './self-references.js';
 import type { Change } from './validation.js';
 
-type Waiting = Values & { id: string; _row: number; _before: Row | null };
+type DeferredRow = Values & { id: string; _row: number; _before: Row | null };
 
-export class LateLinks {
+export class DeferredLinks {
   readonly #links: Link[];
   readonly #names: string[];
   readonly #table: Kind;
@@ -30,7 +30,7 @@ export class LateLinks {
   constructor(
     private readonly context: Context,
     private readonly kind: Kind,
-    private readonly refusals: Refusals,
+    private readonly rowErrors: RowErrors,
   ) {
     this.#links = linksOf(kind).filter(({ target }) => target === kind);
     this.#names = this.#links.map(({ field }) => field);
@@ -47,7 +47,7 @@ export class LateLinks {
   }
 
   /** Takes the links out of the changes that point at rows to come, and returns those changes. */
-  async holdBack(changes: Change[]): Promise<Set<Change>> {
+  async defer(changes: Change[]): Promise<Set<Change>> {
     const { context, kind } = this;
     const idsOf = ({ values }: Change): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
     const rows = await context.db.$queryRaw<{ id: string }[]>(
@@ -60,8 +60,8 @@ export class LateLinks {
       for (const { field, many } of this.#links) {
         row[field] = field in values ? values[field] : current?.[field];
         // Until then, a new record that must have a link points at itself.
-        const standIn = many ? [] : kind.fields[field]?.nullable ? null : id;
-        values[field] = current ? current[field] : standIn;
+        const placeholder = many ? [] : kind.fields[field]?.nullable ? null : id;
+        values[field] = current ? current[field] : placeholder;
       }
       return row;
     });
@@ -72,31 +72,31 @@ export class LateLinks {
 
   /** Fills in the links, and runs the hooks that waited for them. Returns whether that refused no row. */
   async finish(): Promise<boolean> {
-    const { context, kind, refusals } = this;
+    const { context, kind, rowErrors } = this;
     const { db } = context;
-    const refusedBefore = refusals.count;
-    await this.#refuseOrphans();
-    if (refusals.count > refusedBefore) return false;
+    const invalidBefore = rowErrors.count;
+    await this.#reportOrphans();
+    if (rowErrors.count > invalidBefore) return false;
     const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
-    for await (const rows of inBatches<Waiting>(db, all, BATCH_ROWS)) {
+    for await (const rows of inBatches<DeferredRow>(db, all, BATCH_ROWS)) {
       const drafts = rows.map((values, index) => ({ values, ownId: values.id, path: [index], errors: [] }));
       // The links that the file gives have passed the row rules. Those that a record keeps may be hidden.
       for (const error of await checkKeys({ ...context, caller: OPERATOR }, kind, drafts))
-        refusals.add((rows[error.path[0] as number] as Waiting)._row, [
+        rowErrors.add((rows[error.path[0] as number] as DeferredRow)._row, [
           { ...error, field: String(error.path[1]) },
         ]);
-      const good = rows.filter(({ _row }) => !refusals.has(_row));
+      const good = rows.filter(({ _row }) => !rowErrors.has(_row));
       await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
       await updateRows(db, kind, this.#names, good);
       await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
       const written = good.map(({ id, _row, _before }) => ({ id, row: _row, before: _before ?? undefined }));
-      await afterWrites(context, kind, await keepInReach(context, kind, written, refusals), refusals);
+      await afterWrites(context, kind, await keepInReach(context, kind, written, rowErrors), rowErrors);
     }
-    return refusals.count === refusedBefore;
+    return rowErrors.count === invalidBefore;
   }
 
   /** Refuses the rows that point at a row which was not stored, directly or through others. */
-  async #refuseOrphans(): Promise<void> {
+  async #reportOrphans(): Promise<void> {
     const { db } = this.context;
     const table = tableOf(this.kind);
     const lists = this.#links.map(
@@ -104,9 +104,9 @@ export class LateLinks {
         sql`(${link.name}::text, ${link.many ? this.#column(link) : sql`ARRAY[${this.#column(link)}]`})`,
     );
     const linksIn = (source: Sql): Sql => sql`
-      SELECT t.id, claim.source_row, link.name, unnest(link.ids) AS target
-      FROM _import_claim claim JOIN ${source} t ON t.id = claim.id, LATERAL (VALUES ${commas(lists)}) link(name, ids)`;
-    await db.$executeRaw`ANALYZE _import_claim, _import_link`;
+      SELECT t.id, matched.source_row, link.name, unnest(link.ids) AS target
+      FROM _import_match matched JOIN ${source} t ON t.id = matched.id, LATERAL (VALUES ${commas(lists)}) link(name, ids)`;
+    await db.$executeRaw`ANALYZE _import_match, _import_link`;
     const rows = await db.$queryRaw<{ row: number; name: string; named: number }[]>(sql`
       WITH RECURSIVE _link AS (${linksIn(table)} UNION ALL ${linksIn(raw('_import_link'))}), _lost AS (
         SELECT own.id, own._row FROM ${OWN_ROWS} own WHERE NOT EXISTS (SELECT FROM ${table} t WHERE t.id = own.id)
@@ -116,8 +116,8 @@ export class LateLinks {
       )
       SELECT source_row AS row, name, _lost._row AS named FROM _lost JOIN _link ON _link.target = _lost.id`);
     for (const { row, name, named } of rows) {
-      const problem = new ValidationIssue('NOT_FOUND', `names row ${named}, which is not imported`);
-      this.refusals.add(row, [problem.at([...INPUT, name])]);
+      const issue = new ValidationIssue('NOT_FOUND', `names row ${named}, which is not imported`);
+      this.rowErrors.add(row, [issue.at([...INPUT, name])]);
     }
   }
 

@@ -17,11 +17,11 @@ export async function findForeignIds(
   if (ids.length === 0 || !isRestricted(context, kind, 'write')) return new Set();
   // In this order, so that a record which is deleted meanwhile is found by one of the two.
   const hidden = await findHidden(context, [kind], ids);
-  return new Set([...hidden, ...(await findDeletedOutOfReach(context, kind, ids))]);
+  return new Set([...hidden, ...(await findDeletedUnwritable(context, kind, ids))]);
 }
 
 /** A new record with such an id would inherit the deleted one's history, and a customer would get their texts. */
-async function findDeletedOutOfReach(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
+async function findDeletedUnwritable(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
   const id = sql`_id COLLATE "C"`;
   const traces = [sql`EXISTS (SELECT FROM marquee_change WHERE record_id = ${id})`];
   if (kind === customersOf(context))
@@ -29,11 +29,11 @@ async function findDeletedOutOfReach(context: Context, kind: Kind, ids: string[]
   const rows = await context.db.$queryRaw<{ id: string }[]>(sql`
     SELECT _id AS id FROM unnest(${ids}::text[]) _id
     WHERE CASE WHEN ${anyOf(traces)} AND NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id)
-      THEN NOT (${wasInReach(context, kind, sql`_id`)}) END`);
+      THEN NOT (${wasWritable(context, kind, sql`_id`)}) END`);
   return rows.map((row) => row.id);
 }
 
-function wasInReach(context: Context, kind: Kind, id: Sql): Sql {
+function wasWritable(context: Context, kind: Kind, id: Sql): Sql {
   const rules = [ruleFor(context, kind, 'read'), ruleFor(context, kind, 'write')];
   if (rules.includes(false)) return sql`FALSE`;
   const both = { and: rules.filter((rule) => rule !== true) };

@@ -7,7 +7,7 @@ import { draftWithHooks, runAfterWrite } from '../../records/write/hooks.js';
 import { findMatches } from '../../records/write/natural-keys.js';
 import { applyRules, type Draft } from '../../records/write/validation.js';
 import { INPUT } from './entries.js';
-import type { Refusals } from './row-errors.js';
+import type { RowErrors } from './row-errors.js';
 
 export function hasDraftHooks({ hooks }: Kind): boolean {
   return Boolean(hooks?.beforeWrite || hooks?.validate);
@@ -42,11 +42,11 @@ export async function draftRow(
     names.filter((name) => input[name] !== undefined).map((name) => [name, input[name]]),
   );
   let draft: Draft | undefined;
-  const refusals = await refusalsOf(context, async () => {
+  const rowErrors = await refusalsOf(context, async () => {
     draft = await draftWithHooks(context, kind, given, INPUT, current);
   });
   draft ??= applyRules(kind, given, INPUT, context.settings, current);
-  draft.errors.push(...refusals);
+  draft.errors.push(...rowErrors);
   return draft;
 }
 
@@ -55,7 +55,7 @@ export async function afterWrites(
   context: Context,
   kind: Kind,
   written: { id: string; row: number; before?: Row }[],
-  refusals: Refusals,
+  rowErrors: RowErrors,
 ): Promise<void> {
   if (!kind.hooks?.afterWrite) return;
   const stored = await findMatches(
@@ -66,6 +66,6 @@ export async function afterWrites(
   for (const [index, { row, before }] of written.entries()) {
     const hook = (): Promise<void> =>
       runAfterWrite(context, kind, before ? 'update' : 'create', stored[index] ?? [], before && [before]);
-    refusals.add(row, await refusalsOf(context, hook));
+    rowErrors.add(row, await refusalsOf(context, hook));
   }
 }

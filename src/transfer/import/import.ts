@@ -9,7 +9,7 @@ import { Columns, type ColumnUse } from './columns/columns.js';
 import { Pass } from './pass.js';
 import { FileFault } from './read/rows.js';
 import { BATCH_ROWS, openEntries } from './reading.js';
-import { Refusals, type RowError } from './row-errors.js';
+import { type RowError, RowErrors } from './row-errors.js';
 import type { Counts } from './storing.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 
@@ -32,7 +32,7 @@ export interface ImportJob {
   path: string;
   options: ImportOptions;
   stop: AbortSignal;
-  progress?(share: number): void;
+  progress?(fraction: number): void;
 }
 
 class Rollback extends Error {}
@@ -47,7 +47,7 @@ export function importFile(context: Context, job: ImportJob): Promise<Report> {
 async function runImport(context: Context, job: ImportJob): Promise<Report> {
   const { dryRun, skipInvalid } = job.options;
   const columns = new Columns(context.caller, job.kind, job.options);
-  const refusals = new Refusals();
+  const rowErrors = new RowErrors();
   const notices = new Set<string>();
   const notice = (text: string): void => void (notices.size < 100 && notices.add(text));
   let [accepted, counts] = [false, { created: 0, updated: 0, unchanged: 0 }];
@@ -56,26 +56,26 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
     const read = await openEntries(context.model, job, columns, notice);
     let pass: Pass;
     do {
-      pass = new Pass(job, read, refusals);
-      transactionId = await runPass(context, job, pass, refusals);
-    } while (skipInvalid && pass.isSpoiled);
-    accepted = skipInvalid || refusals.count === 0;
+      pass = new Pass(job, read, rowErrors);
+      transactionId = await runPass(context, job, pass, rowErrors);
+    } while (skipInvalid && pass.needsRerun);
+    accepted = skipInvalid || rowErrors.count === 0;
     // A dry run counts its good rows even beside bad ones, to show what skipping those would do.
     if (accepted || dryRun) counts = pass.counts;
   } catch (error) {
     if (!(error instanceof FileFault)) throw error;
-    refusals.errors.push({ row: error.row, field: null, code: 'INVALID', message: error.message });
+    rowErrors.errors.push({ row: error.row, field: null, code: 'INVALID', message: error.message });
   }
-  if (refusals.isCutShort) notices.add('Only the first 100,000 errors are listed.');
+  if (rowErrors.isCutShort) notices.add('Only the first 100,000 errors are listed.');
   const { uses } = columns;
-  const byRow = refusals.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0));
+  const byRow = rowErrors.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0));
   // Rows that were skipped are all listed, since nothing else records them.
   const errors = accepted ? byRow : withMissingColumns(job.kind, byRow, uses);
   return {
     ...counts,
     errors,
     summary: groupErrors(errors),
-    invalid: refusals.count,
+    invalid: rowErrors.count,
     accepted,
     columns: uses,
     ignoredColumns: uses.filter(({ field }) => field === null).map(({ column }) => column),
@@ -89,12 +89,12 @@ async function runPass(
   context: Context,
   job: ImportJob,
   pass: Pass,
-  refusals: Refusals,
+  rowErrors: RowErrors,
 ): Promise<string | null> {
   const { dryRun, skipInvalid } = job.options;
   return inTransaction(context, async (inner) => {
     await pass.run(inner);
-    if (dryRun || pass.isSpoiled || (refusals.count > 0 && !skipInvalid)) throw new Rollback();
+    if (dryRun || pass.needsRerun || (rowErrors.count > 0 && !skipInvalid)) throw new Rollback();
     if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await settleAfterLoad(inner.db, job.kind);
     const [{ serial }] = await inner.db.$queryRaw<[{ serial: number | null }]>`
       SELECT nullif(current_setting('marquee.transaction', true), '')::float8 AS serial`;

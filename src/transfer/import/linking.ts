@@ -11,7 +11,7 @@ import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';
 import { type Entry, INPUT, type Mention } from './entries.js';
 
 /** A related record that has yet to be made. */
-export interface Missing {
+export interface MissingRecord {
   id: string;
   kind: Kind;
   /** The value of its display name. */
@@ -25,34 +25,34 @@ export async function linkEntries(
   kind: Kind,
   entries: Entry[],
   ownRows?: Sql,
-): Promise<Missing[]> {
-  const missing = new Map<string, Missing>();
+): Promise<MissingRecord[]> {
+  const missing = new Map<string, MissingRecord>();
   const all = entries.flatMap((entry) => entry.mentions);
-  for (const mentions of groupBy(all, ({ link }) => link.target.name).values()) {
-    const { target } = (mentions[0] as Mention).link;
-    const names = new Set(mentions.flatMap(({ names, whole }) => (whole ? [whole, ...names] : names)));
+  for (const cells of groupBy(all, ({ link }) => link.target.name).values()) {
+    const { target } = (cells[0] as Mention).link;
+    const names = new Set(cells.flatMap(({ names, whole }) => (whole ? [whole, ...names] : names)));
     // Whoever may import a kind can already match its records by name.
-    if (!context.caller.can(target.writeScope) && mentions.some((each) => givesNames(each, target)))
+    if (!context.caller.can(target.writeScope) && cells.some((each) => givesNames(each, target)))
       requireScope(context, target.readScope);
     const found = await findNamed(context, target, names, target === kind ? ownRows : undefined);
 
-    const idFor = (name: string, mention: Mention): string | ValidationIssue => {
-      if (mention.takesIdsOnly && !isIdOf(target, name)) return notFound([target]);
-      const [id, rival] = found.get(name) ?? [];
-      if (rival) return invalid(`${quoted(name)} matches more than one ${target.noun}. Give its id`);
+    const idFor = (name: string, cell: Mention): string | ValidationIssue => {
+      if (cell.takesIdsOnly && !isIdOf(target, name)) return notFound([target]);
+      const [id, second] = found.get(name) ?? [];
+      if (second) return invalid(`${quoted(name)} matches more than one ${target.noun}. Give its id`);
       if (id) return id;
       const value = nameForNew(context, target, name);
       if (value instanceof ValidationIssue) return value;
       const key = `${target.name} ${inLowerCase(value)}`;
       const record = missing.get(key) ?? { id: newId(target), kind: target, name: value, namedBy: [] };
       missing.set(key, record);
-      record.namedBy.push(mention);
+      record.namedBy.push(cell);
       return record.id;
     };
-    for (const mention of mentions) {
-      const { whole } = mention;
-      const ids = (whole && found.has(whole) ? [whole] : mention.names).map((name) => idFor(name, mention));
-      setIds(context, kind, mention, ids);
+    for (const cell of cells) {
+      const { whole } = cell;
+      const ids = (whole && found.has(whole) ? [whole] : cell.names).map((name) => idFor(name, cell));
+      setIds(context, kind, cell, ids);
     }
   }
   return [...missing.values()];
@@ -62,15 +62,10 @@ function givesNames({ takesIdsOnly, names }: Mention, target: Kind): boolean {
   return !takesIdsOnly && names.some((name) => !isIdOf(target, name));
 }
 
-function setIds(
-  { settings }: Context,
-  kind: Kind,
-  mention: Mention,
-  ids: (string | ValidationIssue)[],
-): void {
-  const { entry, into, link, column } = mention;
-  const problem = ids.find((id) => id instanceof ValidationIssue);
-  const value = problem ?? kind.fields[link.field]?.clean?.(link.many ? ids : (ids[0] as string), settings);
+function setIds({ settings }: Context, kind: Kind, cell: Mention, ids: (string | ValidationIssue)[]): void {
+  const { entry, into, link, column } = cell;
+  const issue = ids.find((id) => id instanceof ValidationIssue);
+  const value = issue ?? kind.fields[link.field]?.clean?.(link.many ? ids : (ids[0] as string), settings);
   if (value instanceof ValidationIssue) entry.errors.push(value.at([...INPUT, column]));
   else into[link.field] = value;
 }

@@ -9,7 +9,7 @@ import { wholeRecord } from '../kinds.js';
 import type { Entry } from './entries.js';
 
 /** A stored record, and the row of this file that has already stood for it, if one has. */
-export type Match = Row & Values & { _claimedBy: number | null };
+export type Match = Row & Values & { _matchedBy: number | null };
 
 interface Keyed {
   id?: string;
@@ -17,17 +17,17 @@ interface Keyed {
   entry?: Entry;
 }
 
-export async function startClaims(tx: Queryable): Promise<void> {
-  await tx.$executeRaw`CREATE TEMPORARY TABLE _import_claim (id text COLLATE "C" PRIMARY KEY, source_row integer) ON COMMIT DROP`;
+export async function createMatchedRows(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`CREATE TEMPORARY TABLE _import_match (id text COLLATE "C" PRIMARY KEY, source_row integer) ON COMMIT DROP`;
 }
 
-export async function addClaims(tx: Queryable, claims: Map<string, number>): Promise<void> {
-  await tx.$executeRaw`INSERT INTO _import_claim SELECT * FROM unnest(${[...claims.keys()]}::text[], ${[...claims.values()]}::int[])`;
+export async function addMatchedRows(tx: Queryable, rowsById: Map<string, number>): Promise<void> {
+  await tx.$executeRaw`INSERT INTO _import_match SELECT * FROM unnest(${[...rowsById.keys()]}::text[], ${[...rowsById.values()]}::int[])`;
 }
 
 /** For each row, the record that has its id, or else up to two that have its key. */
 export async function matchRows(context: Context, kind: Kind, rows: readonly Keyed[]): Promise<Match[][]> {
-  const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_claim claim WHERE claim.id = t.id) AS "_claimedBy"`;
+  const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_match matched WHERE matched.id = t.id) AS "_matchedBy"`;
   const ids = rows.map(({ id }) => (id ? { id } : undefined));
   const byId = await findMatches<Match>(context, kind, ids, columns);
   const keys = rows.map(({ key }, index) => (byId[index]?.length ? undefined : key?.values));
@@ -38,8 +38,10 @@ export async function matchRows(context: Context, kind: Kind, rows: readonly Key
     matches[index]?.length ? undefined : keyWithoutPhone(context, kind, row),
   );
   const taken = new Set(matches.flat().map(({ id }) => id));
-  for (const [index, [found, rival]] of (await findMatches<Match>(context, kind, names, columns)).entries()) {
-    if (!found || rival || found._claimedBy !== null || taken.has(found.id)) continue;
+  for (const [index, [found, second]] of (
+    await findMatches<Match>(context, kind, names, columns)
+  ).entries()) {
+    if (!found || second || found._matchedBy !== null || taken.has(found.id)) continue;
     taken.add(found.id);
     matches[index] = [found];
   }

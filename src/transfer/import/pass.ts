@@ -5,13 +5,13 @@ import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { linksOf } from '../kinds.js';
 import { draftMissing, makeRecords, type NewRecord } from './create-related.js';
-import { LateLinks } from './deferred-links.js';
+import { DeferredLinks } from './deferred-links.js';
 import type { Entry } from './entries.js';
 import type { ImportJob } from './import.js';
 import { linkEntries } from './linking.js';
-import { startClaims } from './matched-rows.js';
+import { createMatchedRows } from './matched-rows.js';
 import type { ReadEntries } from './reading.js';
-import type { Refusals } from './row-errors.js';
+import type { RowErrors } from './row-errors.js';
 import { assignIds, listOwnRows, OWN_ROWS } from './self-references.js';
 import { type Counts, store } from './storing.js';
 import { type Candidate, type Change, candidateFor, judge, needsNoLinks } from './validation.js';
@@ -22,60 +22,60 @@ const IMPORT_LOCK = 72_707_370;
 export class Pass {
   readonly counts: Counts = { created: 0, updated: 0, unchanged: 0 };
   /** Whether rows that it refused may have left something behind, so that it takes another pass to skip them. */
-  isSpoiled = false;
+  needsRerun = false;
   readonly #kind: Kind;
   /** Set once a row has named a record of the file's own kind. */
-  #lateLinks?: LateLinks;
+  #deferredLinks?: DeferredLinks;
 
   constructor(
     private readonly job: ImportJob,
     private readonly read: ReadEntries,
-    private readonly refusals: Refusals,
+    private readonly rowErrors: RowErrors,
   ) {
     this.#kind = job.kind;
   }
 
   async run(context: Context): Promise<void> {
     const { db } = context;
-    const { refusals } = this;
+    const { rowErrors } = this;
     await db.$executeRaw`SET LOCAL statement_timeout = 0`;
     // Two at once would not see each other's rows, and so could both create a record.
     await db.$executeRaw`SELECT pg_advisory_xact_lock(${IMPORT_LOCK})`;
     // The table grows within this transaction, so its statistics mislead.
     await db.$executeRaw`SET LOCAL enable_seqscan = off`;
-    await startClaims(db);
-    const refusedBefore = refusals.count;
+    await createMatchedRows(db);
+    const invalidBefore = rowErrors.count;
     await this.#load(context);
-    this.isSpoiled = refusesLate(context, this.#kind) && refusals.count > refusedBefore;
+    this.needsRerun = mayFailAfterWriting(context, this.#kind) && rowErrors.count > invalidBefore;
 
-    if (refusals.count > 0 && !this.job.options.skipInvalid) return;
-    if (this.#lateLinks && !(await this.#lateLinks.finish())) this.isSpoiled = true;
+    if (rowErrors.count > 0 && !this.job.options.skipInvalid) return;
+    if (this.#deferredLinks && !(await this.#deferredLinks.finish())) this.needsRerun = true;
   }
 
   async #load(context: Context): Promise<void> {
-    const { refusals } = this;
+    const { rowErrors } = this;
     const batches = this.read({
       progress: this.job.progress,
-      onFault: (row, message) => refusals.add(row, [{ field: '', code: 'INVALID', message }]),
+      onFault: (row, message) => rowErrors.add(row, [{ field: '', code: 'INVALID', message }]),
     });
     const prepare = (entries: Entry[]): Candidate[] =>
       entries.map((entry) => candidateFor(this.#kind, context.settings, entry));
-    const makesAll = refusesLate(context, this.#kind);
+    const makesAll = mayFailAfterWriting(context, this.#kind);
     // The database stores one batch while the next is read.
     let storing: Promise<void> = Promise.resolve();
     try {
       for await (const batch of batches) {
-        const entries = batch.filter(({ row }) => !refusals.has(row));
+        const entries = batch.filter(({ row }) => !rowErrors.has(row));
         const prepared = needsNoLinks(this.#kind) ? prepare(entries) : undefined;
         await storing;
         const missing = await this.#link(context, entries);
         // Hooks may read a row's related records, and rules refuse them. Otherwise only those of good rows need be made.
         if (makesAll) await makeRecords(context, missing);
-        const changes = await judge(context, this.#kind, prepared ?? prepare(entries), refusals);
-        for (const { entry, errors } of changes) refusals.add(entry.row, errors);
+        const changes = await judge(context, this.#kind, prepared ?? prepare(entries), rowErrors);
+        for (const { entry, errors } of changes) rowErrors.add(entry.row, errors);
         const good = changes.filter(({ errors }) => errors.length === 0);
         if (!makesAll) await makeRecords(context, neededBy(good, missing));
-        storing = store(context, this.#kind, good, this.counts, refusals, this.#lateLinks);
+        storing = store(context, this.#kind, good, this.counts, rowErrors, this.#deferredLinks);
         storing.catch(() => {});
       }
     } finally {
@@ -86,20 +86,20 @@ export class Pass {
   async #link(context: Context, entries: Entry[]): Promise<NewRecord[]> {
     const kind = this.#kind;
     if (
-      !this.#lateLinks &&
+      !this.#deferredLinks &&
       entries.some(({ mentions }) => mentions.some(({ link }) => link.target === kind))
     ) {
       await listOwnRows(context, kind, this.read(), (entries[0] as Entry).row);
-      this.#lateLinks = new LateLinks(context, kind, this.refusals);
-      await this.#lateLinks.start();
+      this.#deferredLinks = new DeferredLinks(context, kind, this.rowErrors);
+      await this.#deferredLinks.start();
     }
-    if (this.#lateLinks) await assignIds(context, entries);
-    return draftMissing(context, await linkEntries(context, kind, entries, this.#lateLinks && OWN_ROWS));
+    if (this.#deferredLinks) await assignIds(context, entries);
+    return draftMissing(context, await linkEntries(context, kind, entries, this.#deferredLinks && OWN_ROWS));
   }
 }
 
 /** Whether a hook or a row rule may refuse a row after something has been written for it. */
-function refusesLate(context: Context, kind: Kind): boolean {
+function mayFailAfterWriting(context: Context, kind: Kind): boolean {
   const kinds = [kind, ...linksOf(kind).map(({ target }) => target)];
   return kinds.some((each) => each.hooks || isRestricted(context, each, 'write'));
 }

@@ -8,7 +8,7 @@ import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { withIds } from '../../records/write/locks.js';
 import { findUnwritable, keepHiddenRelations, writeForbidden } from '../../records/write/permissions.js';
-import type { Refusals, RowError } from './row-errors.js';
+import type { RowError, RowErrors } from './row-errors.js';
 import type { Change } from './validation.js';
 
 export function forbidden(kind: Kind, when: 'now' | 'afterwards'): Omit<RowError, 'row'> {
@@ -34,11 +34,11 @@ export async function keepInReach<Written extends { id: string; row: number }>(
   context: Context,
   kind: Kind,
   written: Written[],
-  refusals: Refusals,
+  rowErrors: RowErrors,
 ): Promise<Written[]> {
   const ids = written.map(({ id }) => id);
   const barred = new Set(await findUnwritable(context, kind, ids));
-  for (const { id, row } of written) if (barred.has(id)) refusals.add(row, [forbidden(kind, 'afterwards')]);
+  for (const { id, row } of written) if (barred.has(id)) rowErrors.add(row, [forbidden(kind, 'afterwards')]);
   return written.filter(({ id }) => !barred.has(id));
 }
 

@@ -11,7 +11,7 @@ export interface RowError {
 const ERRORS_LISTED = 100_000;
 
 /** The rows that an import has refused, over all its passes through the file. */
-export class Refusals {
+export class RowErrors {
   readonly errors: RowError[] = [];
   count = 0;
   isCutShort = false;

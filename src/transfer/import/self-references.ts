@@ -85,11 +85,11 @@ async function identify(
   const taken = new Set<string>();
   return rows.map((row, index) => {
     const current = matches[index]?.find(
-      ({ id, _claimedBy }) =>
-        id === row.id || !mayShareKey(kind, row) || (_claimedBy === null && !taken.has(id)),
+      ({ id, _matchedBy }) =>
+        id === row.id || !mayShareKey(kind, row) || (_matchedBy === null && !taken.has(id)),
     );
     if (current) taken.add(current.id);
-    // A row that claims a hidden record's id is refused, and must not lead other rows to that record.
+    // A row that gives a hidden record's id is refused, and must not lead other rows to that record.
     const id = current?.id ?? (foreign.has(row.id) ? undefined : row.id) ?? newId(kind);
     return { input: row.input, id, _row: row.entry.row, _givenId: row.id, _isNew: !current };
   });

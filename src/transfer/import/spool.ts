@@ -32,7 +32,7 @@ export async function withSpooled<Result>(
 ): Promise<Result> {
   async function* withinLimit(): AsyncGenerator<Buffer> {
     let size = 0;
-    // A request must outlive the refusal, to carry its answer.
+    // A request must outlive the error, to carry its answer.
     for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
       size += chunk.length;
       if (size > limit) throw tooLarge(limit);
@@ -48,7 +48,7 @@ export async function withSpooled<Result>(
     await writeFile(join(folder, 'file'), withinLimit(), { signal });
     return await work(join(folder, 'file'));
   } catch (error) {
-    // The database has the same words for its own disk, and a refusal may quote the file.
+    // The database has the same words for its own disk, and a client error may quote the file.
     const isFull = isOutOfSpace(error) && !isOutage(error) && !(error instanceof GraphQLError);
     if (folder && !isFull) throw error;
     log.error({ folder: tmpdir(), cause: messageOf(error) }, 'The temporary folder cannot take a file');

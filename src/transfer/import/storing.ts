@@ -5,12 +5,12 @@ import { groupBy } from '../../graphql/loaders.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
-import type { LateLinks } from './deferred-links.js';
+import type { DeferredLinks } from './deferred-links.js';
 import { HISTORY } from './entries.js';
 import { afterWrites } from './hooks.js';
-import { addClaims } from './matched-rows.js';
+import { addMatchedRows } from './matched-rows.js';
 import { keepHiddenLinks, keepInReach } from './permissions.js';
-import type { Refusals } from './row-errors.js';
+import type { RowErrors } from './row-errors.js';
 import type { Change } from './validation.js';
 
 export interface Counts {
@@ -25,18 +25,18 @@ export async function store(
   kind: Kind,
   changes: Change[],
   counts: Counts,
-  refusals: Refusals,
-  lateLinks?: LateLinks,
+  rowErrors: RowErrors,
+  deferredLinks?: DeferredLinks,
 ): Promise<void> {
   const { db } = context;
   await keepHiddenLinks(context, kind, changes);
-  const held = await lateLinks?.holdBack(changes);
-  const claims = new Map<string, number>();
+  const held = await deferredLinks?.defer(changes);
+  const rowsById = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
   const written: Change[] = [];
   for (const change of changes) {
     const { entry, id, values, current } = change;
-    claims.set(id, entry.row);
+    rowsById.set(id, entry.row);
     if (current) {
       // For a caller who may not read, "unchanged" would confirm a guess.
       const differs = ([name, value]: [string, unknown]): boolean =>
@@ -60,14 +60,14 @@ export async function store(
   for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values()) {
     await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
   }
-  await addClaims(db, claims);
+  await addMatchedRows(db, rowsById);
   if (kind.fields.optedOut?.computed) await keepOptOuts(db, context, changes);
   const whole = written
     .filter((change) => !held?.has(change))
     .map(({ id, entry, current }) => ({ id, row: entry.row, before: current }));
-  await afterWrites(context, kind, await keepInReach(context, kind, whole, refusals), refusals);
+  await afterWrites(context, kind, await keepInReach(context, kind, whole, rowErrors), rowErrors);
   for (const { entry, current } of written)
-    if (!refusals.has(entry.row)) counts[current ? 'updated' : 'created'] += 1;
+    if (!rowErrors.has(entry.row)) counts[current ? 'updated' : 'created'] += 1;
   counts.unchanged += changes.length - written.length;
 }
 

@@ -13,7 +13,7 @@ import { draftRow, hasDraftHooks } from './hooks.js';
 import { addKeyErrors } from './key-errors.js';
 import { type Match, matchRows, mayShareKey } from './matched-rows.js';
 import { forbidden, lockAndFindBarred } from './permissions.js';
-import type { Refusals } from './row-errors.js';
+import type { RowErrors } from './row-errors.js';
 
 export interface Change extends Draft {
   entry: Entry;
@@ -55,7 +55,7 @@ export async function judge(
   context: Context,
   kind: Kind,
   candidates: Candidate[],
-  refusals: Refusals,
+  rowErrors: RowErrors,
 ): Promise<Change[]> {
   const matches = await matchRows(context, kind, candidates);
   const foreign = await findForeignIds(
@@ -71,11 +71,11 @@ export async function judge(
   for (const [index, candidate] of candidates.entries()) {
     const { entry, id, key, text, creation } = candidate;
     const sharesKey = mayShareKey(kind, candidate);
-    const [current, rival] = (matches[index] as Match[]).filter(
-      (match) => match.id === id || !sharesKey || (match._claimedBy === null && !taken.has(match.id)),
+    const [current, second] = (matches[index] as Match[]).filter(
+      (match) => match.id === id || !sharesKey || (match._matchedBy === null && !taken.has(match.id)),
     );
-    if (current && !rival && barred.has(current.id)) {
-      refusals.add(entry.row, [forbidden(kind, 'now')]);
+    if (current && !second && barred.has(current.id)) {
+      rowErrors.add(entry.row, [forbidden(kind, 'now')]);
       continue;
     }
     const draft = creation
@@ -87,14 +87,14 @@ export async function judge(
     if (!current && foreign.has(id)) change.errors.push(notFound([kind]).at([...INPUT, 'id']));
 
     const rowWith = (name: string | undefined): number | undefined => taken.get(name ?? '');
-    const sameRecord = current?._claimedBy ?? rowWith(current?.id) ?? rowWith(id);
+    const sameRecord = current?._matchedBy ?? rowWith(current?.id) ?? rowWith(id);
     const earlier = sameRecord ?? (sharesKey ? undefined : rowWith(text));
     const isById = !key || (sameRecord !== undefined && id !== undefined && id === (current?.id ?? id));
-    const fault = (problem: ValidationIssue): number =>
-      change.errors.push(problem.at([...INPUT, isById ? 'id' : (key as Key).field]));
+    const fault = (issue: ValidationIssue): number =>
+      change.errors.push(issue.at([...INPUT, isById ? 'id' : (key as Key).field]));
     if (earlier !== undefined)
       fault(new ValidationIssue('DUPLICATE', `repeats that of row ${earlier}`, { row: earlier }));
-    else if (rival)
+    else if (second)
       fault(invalid(`matches more than one ${kind.noun}. Give the row an id, or the rest of its key`));
     if (change.errors.length === 0)
       for (const name of [current?.id, id, text]) if (name) taken.set(name, entry.row);
