@@ -15,15 +15,15 @@ import { LIMITS } from '../graphql/limits.js';
 import type { Kind, Row } from '../model/kind.js';
 import { refuseIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
-import { lockBatch, readForAnswer } from '../records/write/batch.js';
+import { lockBatch } from '../records/write/batch.js';
 import { idempotencyKey, takeIdempotencyKey } from '../records/write/idempotency.js';
 import { notFound } from '../records/write/key-checks.js';
 import { withIds } from '../records/write/locks.js';
-import { asWriterSees, requireWrite } from '../records/write/permissions.js';
-import { saveRecords } from '../records/write/save.js';
-import { transact } from '../records/write/transaction.js';
-import { cleanFields } from '../records/write/validation.js';
+import { writeRecords } from '../records/write/sequence.js';
+import { storeRecords } from '../records/write/store.js';
+import { cleanFields, type Input } from '../records/write/validation.js';
 import { product } from './product.js';
+
 export interface StockChange {
   id?: string | null;
   sku?: string | null;
@@ -33,81 +33,73 @@ export interface StockChange {
 type Product = Row & ValuesOf<typeof product.fields>;
 
 /** Changes the stock of all of the products, or of none. Gives each change's product. */
-export async function adjustStock(
+export function adjustStock(
   context: Context,
-  changes: readonly StockChange[],
+  given: readonly StockChange[],
   key?: string | null,
 ): Promise<Product[]> {
   const products = context.model.kind<Product>(product.name);
-  requireWrite(context, products);
-  const { values, errors } = cleanFields(
-    { idempotencyKey },
-    { idempotencyKey: key },
-    [],
-    context.settings,
-    true,
-  );
-  refuseIfAny(errors);
-  // Each signed-in user has keys of their own, so that two shoppers who pick the same one both take stock.
-  const { subject } = context.caller;
-  const ownKey =
-    values.idempotencyKey && subject
-      ? JSON.stringify([subject, values.idempotencyKey])
-      : values.idempotencyKey;
-  const wanted = changes.map(({ id, sku, by }) => ({
+  const changes = given.map(({ id, sku, by }) => ({
     id: id || undefined,
     sku: sku?.trim().normalize('NFC') || undefined,
     by,
   }));
-
-  const rows = await transact(context, async (inner) => {
-    const isRepeat = await takeIdempotencyKey(inner.db, {
-      purpose: 'change of stock',
-      key: ownKey,
-      content: wanted,
-      recordId: '',
-    });
-    const skus = wanted.flatMap(({ sku }) => (sku && isStorableText(sku) ? sku : []));
-    const ids = wanted.flatMap(({ id }) => id ?? []);
-    const batch = await lockBatch(inner, products, {
-      condition: sql`(${withIds(products, ids)} OR t.sku = ANY(${skus}::text[]))`,
-      most: ids.length + skus.length,
-      fields: ['sku', 'stock'],
-    });
-    const { rows: locked, areWhole } = batch;
-    const found = wanted.map(({ id, sku }) => locked.find((row) => (id ? row.id === id : row.sku === sku)));
-    const faults = wanted.flatMap((change, index) =>
-      checkTarget(products, change, found[index], ['changes', index]),
-    );
-    const inOrderOfChanges = (answers: Product[]): Product[] => {
-      const byId = new Map(answers.map((row) => [row.id, row]));
-      return found.map((row) => byId.get(row?.id ?? '') as Product);
-    };
-    if (isRepeat !== undefined) {
-      refuseIfAny(faults);
-      return inOrderOfChanges(await readForAnswer(inner, products, batch));
-    }
-
-    const inputs = locked.flatMap((current) => {
-      const own = wanted.flatMap(({ by }, index) =>
-        found[index] === current ? { by, path: ['changes', index] } : [],
-      );
-      const stock = own.reduce((sum, { by }) => sum + by, current.stock);
-      const fault = checkStock(current.stock, stock, own);
-      if (fault) faults.push(fault);
-      return own[0] && !fault ? { values: { stock }, path: own[0].path, current } : [];
-    });
-    return inOrderOfChanges(await saveRecords(inner, products, inputs, { errors: faults, areWhole }));
+  let isRepeat: boolean;
+  let found: (Product | undefined)[];
+  return writeRecords(context, {
+    kind: products,
+    // The caller gives no stock, so one who may not read is not shown it.
+    given: [],
+    async lock(inner) {
+      isRepeat = await wasMade(inner, changes, key);
+      const skus = changes.flatMap(({ sku }) => sku ?? []).filter(isStorableText);
+      const ids = changes.flatMap(({ id }) => id ?? []);
+      return lockBatch(inner, products, {
+        condition: sql`(${withIds(products, ids)} OR t.sku = ANY(${skus}::text[]))`,
+        most: ids.length + skus.length,
+        fields: ['sku', 'stock'],
+      });
+    },
+    inputs(locked, errors) {
+      found = changes.map(({ id, sku }) => locked.find((row) => (id ? row.id === id : row.sku === sku)));
+      const placed = changes.map((change, index) => ({ ...change, path: ['changes', index] }));
+      errors.push(...placed.flatMap((change, index) => checkTarget(products, change, found[index])));
+      const inputs: Input[] = [];
+      for (const current of isRepeat ? [] : locked) {
+        const own = placed.filter((_change, index) => found[index] === current);
+        const stock = own.reduce((sum, { by }) => sum + by, current.stock);
+        const error = checkStock(current.stock, stock, own);
+        if (error) errors.push(error);
+        else if (own[0]) inputs.push({ values: { stock }, path: own[0].path, current });
+      }
+      return inputs;
+    },
+    store(inner, kind, updates, locked) {
+      const answerIds = found.map((row) => row?.id as string);
+      return storeRecords(inner, kind, updates, locked, answerIds);
+    },
   });
-  return rows.map((row) => asWriterSees(context, products, row, []));
 }
 
-function checkTarget(
-  products: Kind,
-  { id, sku }: StockChange,
-  found: Product | undefined,
-  path: Path,
-): FieldError[] {
+/** Takes the idempotency key, and tells whether an earlier call has made these changes under it. */
+async function wasMade(
+  { db, caller, settings }: Context,
+  content: StockChange[],
+  given: unknown,
+): Promise<boolean> {
+  const { values, errors } = cleanFields({ idempotencyKey }, { idempotencyKey: given }, [], settings, true);
+  refuseIfAny(errors);
+  let key = values.idempotencyKey;
+  // Each signed-in user has keys of their own, so that two shoppers who pick the same one both take stock.
+  if (key && caller.subject) key = JSON.stringify([caller.subject, key]);
+  return (
+    (await takeIdempotencyKey(db, { purpose: 'change of stock', key, content, recordId: '' })) !== undefined
+  );
+}
+
+type PlacedChange = StockChange & { path: Path };
+
+function checkTarget(products: Kind, { id, sku, path }: PlacedChange, found?: Product): FieldError[] {
   if (id && sku) return [invalid('cannot be given together with an id').at([...path, 'sku'])];
   if (!id && !sku) return [REQUIRED.at([...path, 'id'], 'An id or a SKU')];
   if (found) return [];
@@ -119,16 +111,11 @@ function checkTarget(
 }
 
 /** Changes to one product add up, and the last one that pushes the wrong way is blamed. */
-function checkStock(
-  before: number,
-  after: number,
-  changes: { by: number; path: Path }[],
-): FieldError | undefined {
+function checkStock(before: number, after: number, changes: PlacedChange[]): FieldError | undefined {
   const most = product.fields.stock.max;
   if (after >= 0 && after <= most) return undefined;
   const { by, path } =
-    changes.findLast((change) => Math.sign(change.by) === Math.sign(after)) ??
-    (changes[0] as (typeof changes)[0]);
+    changes.findLast((change) => Math.sign(change.by) === Math.sign(after)) ?? (changes[0] as PlacedChange);
   const issue =
     after < 0
       ? new ValidationIssue('TOO_SMALL', `would take the stock of ${grouped(before)} below 0`, {

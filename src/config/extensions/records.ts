@@ -7,7 +7,7 @@ import type { ListArguments } from '../../records/list/plan.js';
 import { findRecord } from '../../records/read.js';
 import { mayReadField } from '../../records/read-permissions.js';
 import type { Target } from '../../records/write/locks.js';
-import { createRecords, deleteRecords, updateRecord } from '../../records/write/write.js';
+import { createRecords, deleteRecords, type Update, updateRecord } from '../../records/write/write.js';
 import { argumentsFor } from './arguments.js';
 /** Reads and writes one kind, with the caller's rights. Each method takes what the GraphQL field of that job takes. */
 export interface Records<Shape = Row & Values, Input = Values> {
@@ -57,11 +57,7 @@ export function recordsOf(kind: Kind, read: Call, write: Call): Records {
     update: (id: unknown, input?: Values, options?: Values) =>
       change(async (context) => {
         const args = argumentsFor(context, `update${name}`, byId(id, { input, ...options }));
-        return asCallerSees(
-          context,
-          kind,
-          await updateRecord(context, kind, args as unknown as Target, args.input as Values),
-        );
+        return asCallerSees(context, kind, await updateRecord(context, kind, args as unknown as Update));
       }),
     delete: (id, options) =>
       change(async (context) => {

@@ -3,7 +3,7 @@ import { capitalized, grouped } from '../../common/words.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { checkUpdates, checkValues } from '../write/dry-run.js';
+import { checkValues, dryRun } from '../write/dry-run.js';
 import { upsertRecords } from '../write/upsert.js';
 import { type Update, updateRecords } from '../write/write.js';
 import { derivedInput } from './filters.js';
@@ -45,7 +45,7 @@ export function addBatchUpdates(
       extensions: {
         mostRows: ({ updates }) => [updates].flat().length,
         checkArguments: ({ updates }, context) =>
-          checkUpdates(
+          dryRun(
             context,
             kind,
             ((updates ?? []) as Partial<Update>[]).map(({ id = '', input = {} }, index) => ({

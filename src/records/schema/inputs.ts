@@ -2,7 +2,7 @@ import type { InputFieldMap } from '@pothos/core';
 import { describeInput, type Fields, isRequired } from '../../fields/field.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import type { Kind, Parts, Values } from '../../model/kind.js';
-import type { Input } from '../write/save.js';
+import type { Input } from '../write/validation.js';
 import { derivedInput, type InputBuilder } from './filters.js';
 import { graphqlType } from './values.js';
 

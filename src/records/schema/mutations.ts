@@ -2,8 +2,8 @@ import { capitalized, grouped } from '../../common/words.js';
 import type { Builder } from '../../graphql/builder.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { checkCreate, checkUpdates } from '../write/dry-run.js';
-import type { Input } from '../write/save.js';
+import { dryRun } from '../write/dry-run.js';
+import type { Input } from '../write/validation.js';
 import { createRecords, deleteRecords, updateRecord } from '../write/write.js';
 import { addBatchUpdates } from './batches.js';
 import { derivedInput } from './filters.js';
@@ -38,7 +38,7 @@ export function addMutations(builder: Builder, kind: Kind): void {
       nullable: true,
       description: `Creates a ${noun}. ${needs}`,
       args: { input: t.arg({ type: CreateInput, required: true, description: `The new ${noun}.` }) },
-      extensions: { checkArguments: (args, context) => checkCreate(context, kind, single(args)) },
+      extensions: { checkArguments: (args, context) => dryRun(context, kind, single(args)) },
       resolve: async (_root, args, context) => (await createRecords(context, kind, single(args)))[0],
     }),
     [`create${pluralName}`]: t.field({
@@ -54,7 +54,7 @@ export function addMutations(builder: Builder, kind: Kind): void {
       },
       extensions: {
         mostRows: ({ inputs }) => [inputs].flat().length,
-        checkArguments: (args, context) => checkCreate(context, kind, batch(args)),
+        checkArguments: (args, context) => dryRun(context, kind, batch(args)),
       },
       resolve: (_root, args, context) => createRecords(context, kind, batch(args)),
     }),
@@ -69,13 +69,13 @@ export function addMutations(builder: Builder, kind: Kind): void {
       },
       extensions: {
         checkArguments: (args, context) =>
-          checkUpdates(
+          dryRun(
             context,
             kind,
             single(args).map((input) => ({ ...input, id: String(args.id) })),
           ),
       },
-      resolve: (_root, args, context) => updateRecord(context, kind, args, args.input),
+      resolve: (_root, args, context) => updateRecord(context, kind, args),
     }),
     [`delete${name}`]: t.id({
       nullable: true,

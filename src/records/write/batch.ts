@@ -8,9 +8,10 @@ import type { Kind, Row } from '../../model/kind.js';
 import { columnsOf, neededColumns, selectList, tableOf } from '../columns.js';
 import { mostBytesOf, storedBytesOf } from '../sizes.js';
 import { lockRecords, withIds } from './locks.js';
+import type { Input } from './validation.js';
 
 /** Records that the transaction has locked. */
-export interface Batch<Shape extends Row = Row> {
+export interface Batch<Shape = Row> {
   rows: Shape[];
   /** If not, each has its id, its version, and the fields that were asked for. */
   areWhole: boolean;
@@ -42,9 +43,9 @@ export function lockByIds<Shape extends Row>(
 }
 
 /** The whole records, in the batch's order and a few at a time. They are as of this call, whatever is written afterwards. */
-export async function openWhole<Shape extends Row>(
+export async function openWhole<Shape extends Pick<Row, 'id'>>(
   { db }: Context,
-  kind: Kind<Shape>,
+  kind: Kind,
   { rows, areWhole }: Batch<Shape>,
 ): Promise<Iterable<Shape[]> | AsyncIterable<Shape[]>> {
   if (areWhole || rows.length === 0) return [rows];
@@ -58,19 +59,26 @@ export async function openWhole<Shape extends Row>(
 }
 
 export interface RecordReader {
-  /** Ids must be asked for in the batch's order, though some may be left out. */
-  read(id: string): Promise<Row>;
-  close(): Promise<void>;
+  /** Records must be asked for in the inputs' order, though some may be left out. */
+  read(record: Row): Row | Promise<Row>;
+  close?(): Promise<void>;
 }
 
-/** As `openWhole`, one record at a time. */
-export async function openReader(context: Context, kind: Kind, batch: Batch): Promise<RecordReader> {
-  const parts = await openWhole(context, kind, batch);
+/** As `openWhole`, one at a time, for the records of a batch that inputs change. */
+export async function openReader(
+  context: Context,
+  kind: Kind,
+  { areWhole }: Batch,
+  inputs: Iterable<Input>,
+): Promise<RecordReader> {
+  if (areWhole) return { read: (record) => record };
+  const rows = Array.from(inputs, ({ current }) => current).filter((row) => row !== undefined);
+  const parts = await openWhole(context, kind, { rows, areWhole });
   const records = (async function* () {
-    for await (const rows of parts) yield* rows;
+    for await (const part of parts) yield* part;
   })();
   return {
-    async read(id) {
+    async read({ id }) {
       for (;;) {
         const { done, value } = await records.next();
         if (done) throw new Error(`A hook deleted the ${kind.noun} ${id} before its write.`);

@@ -4,54 +4,28 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { refuseIfAny } from '../field-errors.js';
 import { lockByIds } from './batch.js';
-import { checkKeys } from './key-checks.js';
 import { requireWrite } from './permissions.js';
-import { draftAll, type Input } from './save.js';
+import { checkWrite } from './sequence.js';
 import { rolledBack } from './transaction.js';
-import { cleanFields } from './validation.js';
+import { cleanFields, type Input } from './validation.js';
+import { writeOf } from './write.js';
 
-async function refuseFaults(context: Context, kind: Kind, inputs: Input[], areWhole = true): Promise<void> {
-  const drafts = await draftAll(context, kind, inputs, areWhole);
-  refuseIfAny([...drafts.flatMap((draft) => draft.errors), ...(await checkKeys(context, kind, drafts))]);
+/** An input with an `id` changes that record, and is left out if there is none. */
+export function dryRun(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
+  const write = writeOf(kind, inputs);
+  requireWrite(context, kind, write.given);
+  const ids = inputs.map(({ id }) => id).filter((id) => id !== undefined);
+  if (ids.length > 0) {
+    write.lock = (inner) => lockByIds(inner, kind, ids);
+    write.inputs = (locked) =>
+      inputs
+        .map((input) => ({ ...input, current: locked.find(({ id }) => id === input.id) }))
+        .filter(({ current }) => current);
+  }
+  return rolledBack(context, (inner) => checkWrite(inner, write));
 }
 
-export function checkCreate(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
-  requireWrite(
-    context,
-    kind,
-    inputs.map(({ values }) => values),
-  );
-  return rolledBack(context, (inner) => refuseFaults(inner, kind, inputs));
-}
-
-/** Each input changes the record with its `id`. */
-export function checkUpdates(
-  context: Context,
-  kind: Kind,
-  updates: (Input & { id: string })[],
-): Promise<void> {
-  requireWrite(
-    context,
-    kind,
-    updates.map(({ values }) => values),
-  );
-  return rolledBack(context, async (inner) => {
-    const ids = updates.map(({ id }) => id);
-    const { rows: locked, areWhole } = await lockByIds(inner, kind, ids);
-    const inputs = updates.map((update) => ({
-      ...update,
-      current: locked.find(({ id }) => id === update.id),
-    }));
-    await refuseFaults(
-      inner,
-      kind,
-      inputs.filter(({ current }) => current),
-      areWhole,
-    );
-  });
-}
-
-/** Without its key, an input may be a change, so only the values that it gives can be judged. */
+/** Without its key, an upsert's input may be a change, so only the values that it gives can be checked. */
 export async function checkValues({ settings }: Context, kind: Kind, inputs: Input[]): Promise<void> {
   refuseIfAny(
     inputs.flatMap(({ values, path }) => cleanFields(kind.fields, values, path, settings, false).errors),

@@ -1,88 +1,99 @@
 // Runs the config's hooks. The context must be that of the write's transaction.
 
 import { isDeepStrictEqual } from 'node:util';
-import { type Path, ValidationIssue } from '../../fields/validation-issue.js';
+import { GraphQLError } from 'graphql';
+import { type FieldError, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
-import type { Kind, Row, Values } from '../../model/kind.js';
-import { applyRules, type Draft } from './validation.js';
+import type { Kind, Values } from '../../model/kind.js';
+import { waitForCalls } from './transaction.js';
+import { applyRules, type Change } from './validation.js';
 
-/** Makes a draft by the kind's rules and its `beforeWrite` and `validate` hooks. `current` is the record that the input changes. */
-export async function draftWithHooks(
+export function hasDraftHooks({ hooks }: Kind): boolean {
+  return Boolean(hooks?.beforeWrite || hooks?.validate);
+}
+
+/** Gives a change the values of `beforeWrite`, cleaned again, and then the errors of `validate`. */
+export async function runDraftHooks(
   context: Context,
   kind: Kind,
-  input: Values,
-  path: Path,
-  current?: Values,
-): Promise<Draft> {
+  change: Change,
+  before?: Values,
+): Promise<void> {
   const { beforeWrite, validate } = kind.hooks ?? {};
-  const { settings } = context;
-  let draft = applyRules(kind, input, path, settings, current);
-  if (!beforeWrite && !validate) return draft;
-  const tools = toolsFor(context, current ? 'update' : 'create', current);
+  const { input, path } = change;
+  const tools = toolsFor(context, before ? 'update' : 'create', before);
+  // Hooks get what a mutation could have given, and not a file's id, version or times.
+  const given = Object.entries(input.values).filter(
+    ([name, value]) => value !== undefined && (kind.fields[name]?.clean || Object.hasOwn(kind.parts, name)),
+  );
 
-  /** A hook may stumble over a value that was refused. The field errors then say more than its own does. */
-  const unlessRefused = <Result>(hook: () => Result | Promise<Result>): Promise<Result | undefined> =>
-    runOwnCode(hook).catch((error: unknown) =>
-      draft.errors.length > 0 && error instanceof TypeError ? undefined : Promise.reject(error),
-    );
+  /** A hook may stumble over a bad or missing value. The field errors then say more than its own does. */
+  const runLeniently = <Result>(hook: () => Result | Promise<Result>): Promise<Result | undefined> =>
+    runOwnCode(hook).catch((error: unknown) => {
+      const hasErrors = change.errors.length > 0 || input.isIncomplete;
+      return hasErrors && error instanceof TypeError ? undefined : Promise.reject(error);
+    });
 
   // Only one who may not read needs to know. It is a deep copy, since the hook may change a list in place.
-  const unhooked = context.caller.can(kind.readScope) ? undefined : structuredClone(draft.values);
-  const changed = beforeWrite && (await unlessRefused(() => beforeWrite({ ...draft.values }, tools)));
-  if (changed) {
-    const refused = Object.entries(input).filter(([name]) =>
-      draft.errors.some((error) => error.path[path.length] === name),
+  const unhooked = context.caller.can(kind.readScope) ? undefined : structuredClone(change.values);
+  const returned = beforeWrite && (await runLeniently(() => beforeWrite({ ...change.values }, tools)));
+  if (returned) {
+    // The bad values that the hook did not replace must get their errors again.
+    const stillInvalid = given.filter(
+      ([name]) =>
+        returned[name] === change.values[name] &&
+        change.errors.some((error) => error.path[path.length] === name),
     );
-    draft = applyRules(
-      kind,
-      { ...readValues(kind, changed), ...keptRefused(refused, changed, draft) },
-      path,
-      settings,
-      current,
-    );
+    const values = { ...readValues(kind, returned), ...Object.fromEntries(stillInvalid) };
+    Object.assign(change, applyRules(kind, values, path, context.settings, before));
   }
+  const { values, errors } = change;
   if (unhooked)
-    draft.setByHook = Object.keys(draft.values).filter(
-      (name) => !isDeepStrictEqual(draft.values[name], unhooked[name]),
-    );
-  const faults =
-    validate &&
-    (await unlessRefused(() =>
-      validate({ ...ownValues(kind, current), ...ownValues(kind, input), ...draft.values }, tools),
-    ));
-  for (const { field, message, code = 'INVALID' } of faults ?? []) {
+    change.setByHook = Object.keys(values).filter((name) => !isDeepStrictEqual(values[name], unhooked[name]));
+  if (!validate) return;
+  const record = { ...ownValues(kind, before), ...Object.fromEntries(given), ...values };
+  for (const { field, message, code = 'INVALID' } of (await runLeniently(() => validate(record, tools))) ??
+    []) {
     const error = { ...new ValidationIssue(code, '').at([...path, ...field.split('.')]), message };
-    if (!draft.errors.some((known) => known.field === error.field && known.code === 'REQUIRED'))
-      draft.errors.push(error);
+    if (!errors.some((known) => known.field === error.field && known.code === 'REQUIRED')) errors.push(error);
   }
-  return draft;
 }
 
-/** The refused values that the hook did not replace, so that they are refused again. */
-function keptRefused(refused: [string, unknown][], changed: Values, { values }: Draft): Values {
-  return Object.fromEntries(refused.filter(([name]) => changed[name] === values[name]));
-}
-
-/** Runs `afterWrite` for each record in turn. `before` holds those that were updated, as they were. */
+/** A new record has no `before`, and a deleted one no `after`. */
 export async function runAfterWrite(
   context: Context,
   kind: Kind,
-  action: Action,
-  records: readonly Row[],
-  before: readonly Row[] = [],
+  before?: Values,
+  after?: Values,
 ): Promise<void> {
   const afterWrite = kind.hooks?.afterWrite;
-  if (!afterWrite) return;
-  const earlier = new Map(before.map((record) => [record.id, record]));
-  for (const record of records)
-    await runOwnCode(() =>
-      afterWrite(ownValues(kind, record), toolsFor(context, action, earlier.get(record.id))),
-    );
+  const tools = after ? toolsFor(context, before ? 'update' : 'create', before) : toolsFor(context, 'delete');
+  await runOwnCode(() => afterWrite?.(ownValues(kind, after ?? before), tools));
 }
 
-function toolsFor(context: Context, action: Action, before: Values | undefined): object {
+/** The client error that hooks throw, as an error of no one field. Any other error of theirs is thrown on. */
+export async function errorsThrownBy(
+  context: Context,
+  path: Path,
+  hooks: () => Promise<void>,
+): Promise<FieldError[]> {
+  try {
+    await hooks();
+    return [];
+  } catch (error) {
+    if (!(error instanceof GraphQLError)) throw error;
+    const causes = (error.extensions.fieldErrors ?? []) as FieldError[];
+    const message = [error, ...causes].map((each) => each.message).join(' ');
+    return [{ field: '', path, code: 'INVALID', message }];
+  } finally {
+    // A write that a hook did not wait for must not have the next statements inside its savepoint.
+    await waitForCalls(context.transaction);
+  }
+}
+
+function toolsFor(context: Context, action: Action, before?: Values): object {
   return Object.assign(context.extend(context), { action, before });
 }
 

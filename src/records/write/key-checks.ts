@@ -1,41 +1,60 @@
 import { raw, type Sql, sql } from '../../common/sql.js';
 import type { Queryable } from '../../database/client.js';
 import type { Field } from '../../fields/field.js';
-import { type FieldError, type Path, ValidationIssue } from '../../fields/validation-issue.js';
+import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import { isImage } from '../../model/images.js';
+import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
-import { checkImages } from './image-checks.js';
 import type { Draft } from './validation.js';
 
-/** An id in an input. One in a list needs a `label`, to tell it from the others. */
-interface Reference {
-  id: string;
-  path: Path;
-  label?: string;
+const NO_SUCH_IMAGE = new ValidationIssue(
+  'NOT_FOUND',
+  'is not the id of any image. Upload one to /images for its id',
+);
+
+/** The values of a field `name` that have been looked up already. */
+export interface KnownKeys<Item extends Draft> {
+  isFree(draft: Item, name: string): boolean;
+  exists(draft: Item, name: string, id: string): boolean;
 }
 
 /** Finds the drafts' unique values that are taken, and their references that lead nowhere. */
-export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
-  const errors: FieldError[] = [];
+export async function findKeyErrors<Item extends Draft>(
+  context: Context,
+  kind: Kind,
+  drafts: Item[],
+  known?: KnownKeys<Item>,
+): Promise<[Item, FieldError][]> {
+  const errors: [Item, FieldError][] = [];
   for (const [name, field] of writableFields(kind)) {
     const targets = kind.references[name];
+    const holdsIds = targets || isImage(field);
+    if (!holdsIds && !field.unique) continue;
     const withValue = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
-    if (withValue.length === 0) continue;
-    if (isImage(field)) errors.push(...(await checkImages(context.db, name, withValue)));
-    const dangling = targets ? await findDangling(context, targets, name, withValue) : [];
-    errors.push(...dangling.map(({ path, label }) => notFound(targets as Kind[]).at(path, label)));
+    if (holdsIds) {
+      const references = referencesIn(withValue, name, known);
+      const found = await findExisting(context, targets, [...new Set(references.map(({ id }) => id))]);
+      const issue = targets ? notFound(targets) : NO_SUCH_IMAGE;
+      for (const { draft, id, index } of references) {
+        if (found.has(id)) continue;
+        const path = [...draft.path, name];
+        const label = `The entry ${JSON.stringify(id.slice(0, 60))}`;
+        errors.push([draft, index === undefined ? issue.at(path) : issue.at([...path, index], label)]);
+      }
+    }
     if (!field.unique) continue;
-    const clashing = await findTaken(context.db, kind, name, withValue);
-    errors.push(...clashing.map(({ path }) => taken(kind).at([...path, name])));
+    const taken = new ValidationIssue('DUPLICATE', `is already used by another ${kind.noun}`);
+    const unknown = withValue.filter((draft) => !known?.isFree(draft, name));
+    for (const draft of await findTaken(context.db, kind, name, unknown))
+      errors.push([draft, taken.at([...draft.path, name])]);
   }
   return errors;
 }
 
-export function taken(kind: Kind): ValidationIssue {
-  return new ValidationIssue('DUPLICATE', `is already used by another ${kind.noun}`);
+export async function checkKeys(context: Context, kind: Kind, drafts: Draft[]): Promise<FieldError[]> {
+  return (await findKeyErrors(context, kind, drafts)).map(([, error]) => error);
 }
 
 export function repeated(kind: Kind): ValidationIssue {
@@ -54,7 +73,13 @@ export function uniqueForm(field: Field, value: Sql): Sql {
   return field.unique === 'ignoring case' ? sql`lower(${value} COLLATE "und-x-icu")` : value;
 }
 
-async function findTaken(db: Queryable, kind: Kind, name: string, drafts: Draft[]): Promise<Draft[]> {
+async function findTaken<Item extends Draft>(
+  db: Queryable,
+  kind: Kind,
+  name: string,
+  drafts: Item[],
+): Promise<Item[]> {
+  if (drafts.length === 0) return [];
   const values = drafts.map((draft) => String(draft.values[name]));
   const ownIds = drafts.map((draft) => draft.ownId ?? '');
   const field = kind.fields[name] as Field;
@@ -69,33 +94,46 @@ async function findTaken(db: Queryable, kind: Kind, name: string, drafts: Draft[
       SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(name, field)))} = given.key AND t.id <> given.own_id
     )
     ORDER BY position`);
-  return rows.map((row) => drafts[row.index] as Draft);
+  return rows.map((row) => drafts[row.index] as Item);
 }
 
-async function findDangling(
-  context: Context,
-  targets: readonly Kind[],
+/** An id in a list has its `index` there. */
+type Reference<Item> = { draft: Item; id: string; index?: number };
+
+function referencesIn<Item extends Draft>(
+  drafts: Item[],
   name: string,
-  drafts: Draft[],
-): Promise<Reference[]> {
-  const given = drafts.flatMap<Reference>(({ path, values: { [name]: value } }) =>
-    Array.isArray(value)
-      ? value.map((id: string, index) => ({
-          id,
-          path: [...path, name, index],
-          label: `The entry ${JSON.stringify(id.slice(0, 60))}`,
-        }))
-      : { id: value as string, path: [...path, name] },
-  );
-  const ids = [...new Set(given.map(({ id }) => id))];
+  known?: KnownKeys<Item>,
+): Reference<Item>[] {
+  const references: Reference<Item>[] = [];
+  for (const draft of drafts) {
+    const add = (id: string, index?: number): unknown =>
+      known?.exists(draft, name, id) || references.push({ draft, id, index });
+    const value = draft.values[name];
+    if (Array.isArray(value)) value.forEach(add);
+    else add(value as string);
+  }
+  return references;
+}
+
+/** The ids that belong to readable records of the `targets`, or with none of those, to images. */
+async function findExisting(
+  context: Context,
+  targets: readonly Kind[] | undefined,
+  ids: string[],
+): Promise<Set<string>> {
   const found = new Set<string>();
-  for (const target of targets) {
-    const wanted = ids.filter((id) => isIdOf(target, id));
-    if (wanted.length === 0) continue;
+  async function lookIn(table: Sql, wanted: string[], allowed: () => Sql): Promise<void> {
+    if (wanted.length === 0) return;
     const rows = await context.db.$queryRaw<{ id: string }[]>(
-      sql`SELECT t.id FROM ${tableOf(target)} t WHERE t.id = ANY(${wanted}::text[]) AND ${allowedRows(context, target)}`,
+      sql`SELECT t.id FROM ${table} t WHERE t.id = ANY(${wanted}::text[]) AND ${allowed()}`,
     );
     for (const { id } of rows) found.add(id);
   }
-  return given.filter(({ id }) => !found.has(id));
+  if (!targets) await lookIn(raw(IMAGE_TABLE), ids, () => sql`TRUE`);
+  for (const target of targets ?? []) {
+    const wanted = ids.filter((id) => isIdOf(target, id));
+    await lookIn(tableOf(target), wanted, () => allowedRows(context, target));
+  }
+  return found;
 }

@@ -6,7 +6,6 @@ import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import { findUnwritable, writeForbidden } from './permissions.js';
-import { rolledBack } from './transaction.js';
 
 export interface Target {
   id: string;
@@ -19,32 +18,23 @@ export function noSuchRecord(kind: Kind, id: string): GraphQLError {
 
 /**
  * Holds the records that `condition` picks against other writers, until the context's transaction ends. All
- * writers lock in one order, so they cannot deadlock. A hidden record is not found, and one that may only be read is refused.
+ * writers lock in one order, so they cannot deadlock. A hidden record is not found.
  */
-export async function lockRecords<Shape extends Row>(
+export function lockRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   condition: Sql,
   columns: Sql = columnsOf(kind),
 ): Promise<Shape[]> {
-  const rows = await context.db.$queryRaw<Shape[]>(sql`
+  return context.db.$queryRaw<Shape[]>(sql`
     SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${condition} AND ${allowedRows(context, kind, 'read')}
     ORDER BY t.id FOR NO KEY UPDATE OF t`);
-  const unwritable = await findUnwritable(
-    context,
-    kind,
-    rows.map(({ id }) => id),
-  );
-  if (unwritable.length > 0) throw writeForbidden(kind, 'now');
-  return rows;
 }
 
-/** Waits until no other transaction holds these records, and leaves them free. */
-export function waitForLocks(context: Context, kind: Kind, ids: readonly string[]): Promise<void> {
-  return rolledBack(context, ({ db }) =>
-    db.$executeRaw(
-      sql`SELECT FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)} ORDER BY t.id FOR NO KEY UPDATE`,
-    ),
+/** As `lockRecords`, but it reads nothing, and takes hidden records too. */
+export function lockIds({ db }: Context, kind: Kind, ids: readonly string[]): Promise<unknown> {
+  return db.$executeRaw(
+    sql`SELECT FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)} ORDER BY t.id FOR NO KEY UPDATE`,
   );
 }
 
@@ -52,13 +42,18 @@ export function withIds(kind: Kind, ids: readonly string[]): Sql {
   return sql`t.id = ANY(${ids.filter((id) => isIdOf(kind, id))}::text[])`;
 }
 
-/** Locks one record, and refuses a stale `ifVersion`. */
+/** For a kind that has mutations of its own: locks one record, which the caller must be allowed to write. */
 export async function lockRecord<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   target: Target,
 ): Promise<Shape> {
   const [row] = await lockRecords(context, kind, withIds(kind, [target.id]));
+  if (row && (await findUnwritable(context, kind, [row.id])).length > 0) throw writeForbidden(kind, 'now');
+  return requireTarget(kind, row, target);
+}
+
+export function requireTarget<Shape extends Row>(kind: Kind, row: Shape | undefined, target: Target): Shape {
   if (!row) throw noSuchRecord(kind, target.id);
   requireVersion(kind, row, target);
   return row;

@@ -1,13 +1,16 @@
-// Good input that no hook or row rule has to see is written in one round trip, with no transaction around it.
+// Good input that no hook or row rule has to see is stored in one round trip, with no transaction around it.
 
 import { type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
+import { isIdOf, type Kind, type Row } from '../../model/kind.js';
+import { neededColumns } from '../columns.js';
 import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
-import { updateStatement } from './statements.js';
-import { inOneStatement, isLostRace } from './transaction.js';
-import { cleanFields } from './validation.js';
+import { runWrite, type Write } from './sequence.js';
+import { insertRowsStatement, updateStatement } from './statements.js';
+import { rowOf, type Stored } from './store.js';
+import { inOneStatement, isLostRace, settlingRaces } from './transaction.js';
+import type { Input } from './validation.js';
 
 export function needsTransaction(context: Context, kind: Kind): boolean {
   return (
@@ -17,30 +20,54 @@ export function needsTransaction(context: Context, kind: Kind): boolean {
   );
 }
 
-/** Gives nothing, and has changed nothing, if the update needs the long way. That is also the one that words a refusal. */
+export function createInOneStatement<Shape extends Row>(
+  context: Context,
+  write: Write<Shape>,
+): Promise<Shape[]> {
+  const store: Write<Shape>['store'] = async (_context, kind, changes) => {
+    if (changes.length === 0) return { written: [] };
+    // There are no hooks, so only the answer needs the new records.
+    const { columns } = neededColumns(kind, context.projection?.get(kind.name));
+    const rows = changes.map(rowOf);
+    return storeBy(context, (preamble) => insertRowsStatement(kind, rows, columns, preamble));
+  };
+  return settlingRaces(context, (isRetry) =>
+    runWrite(context, { ...write, store, skip: { keyChecks: !isRetry } }),
+  );
+}
+
+/** Gives nothing, and has changed nothing, if the update needs a transaction. That is also where its errors are worded. */
 export async function updateInOneStatement<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   { id, ifVersion }: Target,
-  input: Values,
-): Promise<Shape | undefined> {
-  const replacesParts = Object.keys(kind.parts).some((name) => input[name] !== undefined);
-  if (replacesParts || !isIdOf(kind, id) || needsTransaction(context, kind)) return undefined;
-  const { values, errors } = cleanFields(kind.fields, input, [], context.settings, false);
-  const names = Object.keys(values);
-  // Only clearing a field can break a kind's rule, and the rest of the record then decides.
-  const mayBreakRule = kind.check && Object.values(values).includes(null);
-  if (errors.length > 0 || names.length === 0 || mayBreakRule) return undefined;
-
+  input: Input,
+): Promise<Shape[]> {
+  const replacesParts = Object.keys(kind.parts).some((name) => input.values[name] !== undefined);
+  if (replacesParts || !isIdOf(kind, id) || needsTransaction(context, kind)) return [];
   const condition = (preamble: Sql): Sql =>
     sql`t.id = ${id} AND t.version = coalesce(${ifVersion ?? null}::int, t.version) AND (SELECT ${preamble}) IS NOT NULL`;
-  try {
-    const [row] = await inOneStatement<Shape>(context, (preamble) =>
-      updateStatement(kind, names, [values], condition(preamble)),
-    );
-    return row;
-  } catch (error) {
-    if (isLostRace(context, error)) return undefined;
-    throw error;
-  }
+  return runWrite(context, {
+    kind,
+    given: [input.values],
+    lock: null,
+    // The record is not read, so a kind's `check` has to pass by the given values alone.
+    inputs: () => [{ ...input, current: { id } as Row }],
+    onError() {},
+    skip: { keyChecks: true, memoryLimit: true },
+    async store(_context, _kind, [change]) {
+      const values = change?.values ?? {};
+      const names = Object.keys(values);
+      if (names.length === 0) return { written: [] };
+      return storeBy(context, (preamble) => updateStatement(kind, names, [values], condition(preamble)));
+    },
+  }).catch((error: unknown) => (isLostRace(context, error) ? [] : Promise.reject(error)));
+}
+
+async function storeBy<Shape extends Row>(
+  context: Context,
+  statement: (preamble: Sql) => Sql,
+): Promise<Stored<Shape>> {
+  const rows = await inOneStatement<Shape>(context, statement);
+  return { written: [{ rows, areWhole: false }], answer: rows };
 }

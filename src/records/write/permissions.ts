@@ -10,7 +10,7 @@ import { type Kind, type Row, type Values, writableFields } from '../../model/ki
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows, isNotHidden } from '../list/where.js';
 import { isRestricted } from '../row-rules.js';
-import type { Draft } from './validation.js';
+import type { Change, Draft } from './validation.js';
 
 export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
   requireScope(context, kind.writeScope);
@@ -34,7 +34,7 @@ export async function findUnwritable(context: Context, kind: Kind, ids: string[]
   return rows.map(({ id }) => id);
 }
 
-/** Refuses a write that has left a record out of its writer's reach. The context must be that of the write's transaction. */
+/** The row rules after a write, for a kind that has mutations of its own. The context must be that of the write's transaction. */
 export async function requireWritable(context: Context, kind: Kind, ids: string[]): Promise<void> {
   if ((await findUnwritable(context, kind, ids)).length > 0) throw writeForbidden(kind, 'afterwards');
 }
@@ -43,7 +43,7 @@ const maskedRows = new WeakSet<object>();
 
 /**
  * A caller who may write but not read gets back only what they gave. Each other value becomes the
- * refusal itself, which GraphQL reports if that field is asked for.
+ * error itself, which GraphQL reports if that field is asked for.
  */
 export function asWriterSees<Shape extends Row>(
   { caller }: Context,
@@ -54,33 +54,39 @@ export function asWriterSees<Shape extends Row>(
   if (caller.can(kind.readScope)) return row;
   const shown = ['id', 'version', 'updatedAt', ...given];
   const hidden = Object.keys(row).filter((name) => !shown.includes(name));
-  const refused = missingScope(caller, kind.readScope);
-  const masked = { ...row, ...Object.fromEntries(hidden.map((name) => [name, refused])) };
+  const error = missingScope(caller, kind.readScope);
+  const masked = { ...row, ...Object.fromEntries(hidden.map((name) => [name, error])) };
   maskedRows.add(masked);
   return masked;
 }
 
-/** Reads a value, and throws if `asWriterSees` has put a refusal in its place. */
+/** Reads a value, and throws if `asWriterSees` has put an error in its place. */
 export function heldIn(row: Values, field: string): unknown {
   if (row[field] instanceof Error) throw row[field];
   return row[field];
 }
 
-/** The config's code would take a refusal for a value. So for it, reading one from `asWriterSees` throws it. */
+/** The config's code would take such an error for a value. So for it, reading one from `asWriterSees` throws it. */
 export function throwingIfMasked(parent: unknown): unknown {
   return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: heldIn }) : parent;
 }
 
-/** As `asWriterSees`, for a record that a draft was stored in. That of a new one holds its defaults too. */
-export function asDrafterSees<Shape extends Row>(
+/** As `asWriterSees`, for the records of a write. A new one shows its defaults too, but none shows what a hook set. */
+export function maskRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
-  row: Shape,
-  draft: Draft,
-): Shape {
-  if (context.caller.can(kind.readScope)) return row;
-  const known = Object.keys(draft.values).filter((name) => !draft.setByHook?.includes(name));
-  return asWriterSees(context, kind, row, draft.ownId ? known : ['createdAt', ...known]);
+  rows: Shape[],
+  changes: Change[],
+  given: readonly Values[],
+): Shape[] {
+  if (rows.length === 0 || context.caller.can(kind.readScope)) return rows;
+  const givenNames = new Set(given.flatMap(Object.keys));
+  const shown = new Map<string, string[]>();
+  for (const { id, ownId, values, setByHook } of changes) {
+    const names = Object.keys(values).filter((name) => !setByHook?.includes(name));
+    shown.set(id, ownId ? names.filter((name) => givenNames.has(name)) : ['createdAt', ...names]);
+  }
+  return rows.map((row) => asWriterSees(context, kind, row, shown.get(row.id) ?? []));
 }
 
 /** A list of ids replaces the old one, but for the entries that its writer cannot see. This adds those back to the drafts. */
@@ -96,7 +102,9 @@ export async function keepHiddenRelations(
       SELECT t.id, _entry AS entry FROM ${tableOf(kind)} t, unnest(${raw(columnOf(name, kind.fields[name] as Field))}) _entry
       WHERE t.id = ANY(${replacing.map(({ ownId }) => ownId)}::text[]) AND NOT ${isNotHidden(context, targets, sql`_entry`)}`);
     const byId = groupBy(hidden, ({ id }) => id);
-    for (const { ownId = '', values } of replacing)
-      values[name] = [...(values[name] as string[]), ...(byId.get(ownId) ?? []).map(({ entry }) => entry)];
+    for (const { ownId = '', values } of replacing) {
+      const kept = (byId.get(ownId) ?? []).map(({ entry }) => entry);
+      values[name] = [...new Set([...(values[name] as string[]), ...kept])];
+    }
   }
 }

@@ -10,7 +10,7 @@ import {
 } from '../../database/pool.js';
 import { reusable } from '../../database/prepared-statements.js';
 import { Budget } from '../../graphql/budget.js';
-import type { Context } from '../../graphql/context.js';
+import type { Context, Transaction } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import { Loaders } from '../../graphql/loaders.js';
 
@@ -112,9 +112,13 @@ async function runWithin<Result>(tx: Queryable, context: Context, work: Work<Res
     });
   } finally {
     // A write that a hook did not wait for still belongs to this transaction.
-    while (!transaction.calls.isIdle) await transaction.calls.run(async () => {});
+    if (!transaction.calls.isIdle) await waitForCalls(transaction);
     transaction.isOver = true;
   }
+}
+
+export async function waitForCalls(transaction?: Transaction): Promise<void> {
+  while (transaction && !transaction.calls.isIdle) await transaction.calls.run(async () => {});
 }
 
 /** For the rest of the transaction, tells the change log who is writing, and limits each wait for a lock. */

@@ -7,49 +7,61 @@ import type { Kind, Row, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
-import { waitForLocks } from './locks.js';
+import { lockIds } from './locks.js';
 import { findMatches, type Key, keyText, naturalKey } from './natural-keys.js';
-import { requireWrite } from './permissions.js';
-import { type Input, saveRecords } from './save.js';
-import { transact } from './transaction.js';
+import { writeRecords } from './sequence.js';
+import { rolledBack } from './transaction.js';
+import type { Input } from './validation.js';
+import { writeOf } from './write.js';
 
 /** An arbitrary number that names, with a table, the lock under which upserts take turns. */
 const UPSERT_LOCK = 72_707_371;
 
 /** Changes the record that each input's natural key matches, or makes one. All are saved, or none. */
-export async function upsertRecords<Shape extends Row>(
+export function upsertRecords<Shape extends Row>(
   context: Context,
   kind: Kind<Shape>,
   inputs: Input[],
 ): Promise<Shape[]> {
-  requireWrite(
-    context,
-    kind,
-    inputs.map(({ values }) => values),
-  );
   const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
-  return transact(context, async (inner) => {
-    const matches = await matchInTurn(inner, kind, keys);
-    const batch = await lockByIds(inner, kind, idsOf(matches));
-    const byId = new Map(batch.rows.map((row) => [row.id, row]));
-    const unchanged = await findUnchanged(inner, kind, batch, inputs, matches);
-    const taken = new Set<string>();
-    const errors: FieldError[] = [];
-
-    const matched = inputs.flatMap((input, index): Input | [] => {
-      const key = keys[index];
-      const [match, second] = matches[index] ?? [];
-      if (!key) return withoutKey(kind, input, errors);
-      const names = [keyText(kind, key), ...(match ? [match.id] : [])];
-      const issue = names.some((name) => taken.has(name))
-        ? repeated(kind)
-        : second && invalid(`matches more than one ${kind.noun}. Give the rest of its key`);
-      for (const name of names) taken.add(name);
-      if (issue) errors.push(issue.at([...input.path, key.field]));
-      const current = byId.get(match?.id ?? '');
-      return issue ? [] : { ...input, current, values: unchanged.has(input) ? {} : input.values };
-    });
-    return saveRecords(inner, kind, matched, { errors, areWhole: batch.areWhole });
+  let matches: Row[][];
+  let unchanged: Set<Input>;
+  return writeRecords(context, {
+    ...writeOf(kind, inputs),
+    async lock(inner) {
+      matches = await matchInTurn(inner, kind, keys);
+      const batch = await lockByIds(inner, kind, idsOf(matches));
+      unchanged = await findUnchanged(inner, kind, batch, inputs, matches);
+      return batch;
+    },
+    inputs(locked, errors) {
+      const byId = new Map(locked.map((row) => [row.id, row]));
+      const taken = new Set<string>();
+      const matched: Input[] = [];
+      for (const [index, input] of inputs.entries()) {
+        const key = keys[index];
+        if (!key) {
+          // It goes on as a new record, so that all its errors are found.
+          errors.push(...missingKeyErrors(kind, input));
+          matched.push(input);
+          continue;
+        }
+        const [match, second] = matches[index] ?? [];
+        const names = [keyText(kind, key), ...(match ? [match.id] : [])];
+        const path = [...input.path, key.field];
+        if (names.some((name) => taken.has(name))) errors.push(repeated(kind).at(path));
+        else if (second)
+          errors.push(invalid(`matches more than one ${kind.noun}. Give the rest of its key`).at(path));
+        else
+          matched.push({
+            ...input,
+            current: byId.get(match?.id ?? ''),
+            values: unchanged.has(input) ? {} : input.values,
+          });
+        for (const name of names) taken.add(name);
+      }
+      return matched;
+    },
   });
 }
 
@@ -59,7 +71,7 @@ async function matchInTurn(context: Context, kind: Kind, keys: (Key | undefined)
   const match = (): Promise<Row[][]> => findMatches(context, kind, wanted, sql`t.id`);
   const matchedIds = idsOf(await match());
   // Waiting for a locked record during its turn would keep upserts of all other records waiting too.
-  if (matchedIds.length > 0) await waitForLocks(context, kind, matchedIds);
+  if (matchedIds.length > 0) await rolledBack(context, (inner) => lockIds(inner, kind, matchedIds));
   await context.db
     .$executeRaw`SELECT pg_advisory_xact_lock(${UPSERT_LOCK}::int, hashtext(${kind.tableName}))`;
   return match();
@@ -69,15 +81,13 @@ function idsOf(matches: Row[][]): string[] {
   return matches.flatMap(([match]) => match?.id ?? []);
 }
 
-/** An input whose key is wrong, or missing, goes on as a new record so that all its faults are found. */
-function withoutKey(kind: Kind, input: Input, errors: FieldError[]): Input {
+/** A key that is wrong, or is required, has its error from its field's rule. */
+function missingKeyErrors(kind: Kind, { values, path }: Input): FieldError[] {
   const names = kind.naturalKeys.flat();
-  const isSaidByRules = names.some((name) =>
-    String(input.values[name] ?? '').trim() ? true : isRequired(kind.fields[name] as Field),
+  const hasError = names.some(
+    (name) => String(values[name] ?? '').trim() || isRequired(kind.fields[name] as Field),
   );
-  if (!isSaidByRules)
-    errors.push(REQUIRED.at([...input.path, names[0] as string], `A key (${names.join(', ')})`));
-  return input;
+  return hasError ? [] : [REQUIRED.at([...path, names[0] as string], `A key (${names.join(', ')})`)];
 }
 
 /** A record that is given its own values again keeps its version. For a caller who may not read, that would confirm a guess. */

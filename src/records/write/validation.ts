@@ -1,8 +1,35 @@
 import { tooMany } from '../../fields/bounds.js';
 import type { Field, Fields } from '../../fields/field.js';
-import { type FieldError, type Path, REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
-import type { Kind, Values } from '../../model/kind.js';
+import {
+  type FieldError,
+  type FieldErrorCode,
+  type Path,
+  REQUIRED,
+  ValidationIssue,
+} from '../../fields/validation-issue.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';
+
+export interface Input {
+  values: Values;
+  /** Where it stands among the arguments. */
+  path: Path;
+  /** The record that it changes. Without one, it makes a record. */
+  current?: Row;
+  /** The id of its record, if that is settled already. */
+  id?: string;
+  /** What `applyRules` made of it ahead of time. */
+  cleaned?: Draft;
+  /** Whether it lacks a value that could not be read. */
+  isIncomplete?: boolean;
+}
+
+export interface InputError {
+  /** Empty for an error of the whole input. */
+  field: string;
+  code: FieldErrorCode | 'FORBIDDEN';
+  message: string;
+}
 
 /** An input after its rules ran: the values that passed, and the errors of those that did not. */
 export interface Draft {
@@ -14,6 +41,9 @@ export interface Draft {
   /** The values that differ from those which the input alone would have given. */
   setByHook?: string[];
 }
+
+/** A draft on its way through a write, with the id that its record has or will get. */
+export type Change<Item extends Input = Input> = Draft & { input: Item; id: string };
 
 /**
  * Runs each given field's rule. For a new record, a field that is left out or null takes its
@@ -33,9 +63,8 @@ export function cleanFields(
     if (!field?.clean || (given === undefined && !isNew)) continue;
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
     const value = cleaned ?? (isNew ? defaultValue(field) : clearedValue(field, settings)) ?? null;
-    const issue =
-      value instanceof ValidationIssue ? value : value === null && !field.nullable ? REQUIRED : undefined;
-    if (issue) draft.errors.push(...issue.allAt([...path, name]));
+    if (value instanceof ValidationIssue) draft.errors.push(...value.allAt([...path, name]));
+    else if (value === null && !field.nullable) draft.errors.push(REQUIRED.at([...path, name]));
     else draft.values[name] = value;
   }
   return draft;
@@ -77,7 +106,8 @@ export function applyRules(
       return values;
     });
   }
-  // A refused value counts as given, so that one fault is not reported twice.
-  if (kind.check) draft.errors.push(...kind.check({ ...current, ...input, ...draft.values }, path));
+  // Only an empty field can break this rule. A refused value counts as given, so that it is not reported twice.
+  if (kind.check && (!current || Object.values(draft.values).includes(null)))
+    draft.errors.push(...kind.check({ ...current, ...input, ...draft.values }, path));
   return draft;
 }

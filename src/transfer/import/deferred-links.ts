@@ -1,6 +1,5 @@
 // A link to a row that is not stored yet would be refused. It waits in a table, and is filled in at the end.
 
-import { OPERATOR } from '../../access/scopes.js';
 import { commas, raw, type Sql, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
 import { type Field, readOnly } from '../../fields/field.js';
@@ -9,16 +8,14 @@ import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { columnOf, selectList, tableOf } from '../../records/columns.js';
-import { checkKeys } from '../../records/write/key-checks.js';
+import { runWrite } from '../../records/write/sequence.js';
 import { givenRows, insertStatement, updateRows } from '../../records/write/statements.js';
 import { type Link, linksOf } from '../kinds.js';
 import { INPUT } from './entries.js';
-import { afterWrites } from './hooks.js';
-import { keepInReach } from './permissions.js';
 import { BATCH_ROWS } from './reading.js';
 import type { RowErrors } from './row-errors.js';
 import { OWN_ROWS } from './self-references.js';
-import type { Change } from './validation.js';
+import type { RowChange } from './write-rows.js';
 
 type DeferredRow = Values & { id: string; _row: number; _before: Row | null };
 
@@ -47,16 +44,17 @@ export class DeferredLinks {
   }
 
   /** Takes the links out of the changes that point at rows to come, and returns those changes. */
-  async defer(changes: Change[]): Promise<Set<Change>> {
+  async defer(changes: RowChange[]): Promise<Set<RowChange>> {
     const { context, kind } = this;
-    const idsOf = ({ values }: Change): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
+    const idsOf = ({ values }: RowChange): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
     const rows = await context.db.$queryRaw<{ id: string }[]>(
       sql`SELECT id FROM ${tableOf(kind)} WHERE id = ANY(${[...new Set(changes.flatMap(idsOf))]}::text[])`,
     );
     const stored = new Set<unknown>(rows.map(({ id }) => id));
     const held = changes.filter((change) => idsOf(change).some((id) => !stored.has(id)));
-    const waiting = held.map(({ id, entry, values, current }) => {
-      const row: Values = { id, _row: entry.row, _before: kind.hooks?.afterWrite && current };
+    const waiting = held.map(({ id, values, input }) => {
+      const { current } = input;
+      const row: Values = { id, _row: input.row.entry.row, _before: kind.hooks?.afterWrite && current };
       for (const { field, many } of this.#links) {
         row[field] = field in values ? values[field] : current?.[field];
         // Until then, a new record that must have a link points at itself.
@@ -74,23 +72,34 @@ export class DeferredLinks {
   async finish(): Promise<boolean> {
     const { context, kind, rowErrors } = this;
     const { db } = context;
+    const names = this.#names;
     const invalidBefore = rowErrors.count;
     await this.#reportOrphans();
     if (rowErrors.count > invalidBefore) return false;
     const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
     for await (const rows of inBatches<DeferredRow>(db, all, BATCH_ROWS)) {
-      const drafts = rows.map((values, index) => ({ values, ownId: values.id, path: [index], errors: [] }));
-      // The links that the file gives have passed the row rules. Those that a record keeps may be hidden.
-      for (const error of await checkKeys({ ...context, caller: OPERATOR }, kind, drafts))
-        rowErrors.add((rows[error.path[0] as number] as DeferredRow)._row, [
-          { ...error, field: String(error.path[1]) },
-        ]);
-      const good = rows.filter(({ _row }) => !rowErrors.has(_row));
-      await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
-      await updateRows(db, kind, this.#names, good);
-      await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
-      const written = good.map(({ id, _row, _before }) => ({ id, row: _row, before: _before ?? undefined }));
-      await afterWrites(context, kind, await keepInReach(context, kind, written, rowErrors), rowErrors);
+      await runWrite(context, {
+        kind,
+        // These rows have been through the steps before storing, and their records are locked.
+        given: [],
+        lock: null,
+        skip: { validation: true, memoryLimit: true },
+        inputs: () =>
+          rows.map((values) => ({
+            values,
+            path: INPUT,
+            id: values.id,
+            current: values._before ?? undefined,
+          })),
+        async store(_context, _kind, changes) {
+          const good = changes.map(({ input }) => input.values);
+          await db.$executeRaw`SET LOCAL marquee.finishing_write = on`;
+          await updateRows(db, kind, names, good);
+          await db.$executeRaw`SET LOCAL marquee.finishing_write = off`;
+          return { written: [{ rows: good, areWhole: false }] };
+        },
+        onError: ({ values }, errors) => rowErrors.add(values._row, errors),
+      });
     }
     return rowErrors.count === invalidBefore;
   }

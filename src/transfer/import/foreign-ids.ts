@@ -11,9 +11,9 @@ import { Visibility } from '../../records/visibility.js';
 export async function findForeignIds(
   context: Context,
   kind: Kind,
-  given: (string | undefined)[],
+  rows: { id?: string }[],
 ): Promise<Set<unknown>> {
-  const ids = given.filter((id) => id !== undefined);
+  const ids = rows.map(({ id }) => id).filter((id) => id !== undefined);
   if (ids.length === 0 || !isRestricted(context, kind, 'write')) return new Set();
   // In this order, so that a record which is deleted meanwhile is found by one of the two.
   const hidden = await findHidden(context, [kind], ids);

@@ -6,11 +6,10 @@ import { requireWrite } from '../../records/write/permissions.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
-import { Pass } from './pass.js';
+import { type Counts, Pass } from './pass.js';
 import { FileFault } from './read/rows.js';
 import { BATCH_ROWS, openEntries } from './reading.js';
 import { type RowError, RowErrors } from './row-errors.js';
-import type { Counts } from './storing.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 
 export interface Report extends Counts {

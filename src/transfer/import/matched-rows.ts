@@ -5,16 +5,24 @@ import type { Queryable } from '../../database/client.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { findMatches, type Key, naturalKey } from '../../records/write/natural-keys.js';
+import type { Settings } from '../../settings.js';
 import { wholeRecord } from '../kinds.js';
-import type { Entry } from './entries.js';
+import { type Entry, inputForNew } from './entries.js';
 
 /** A stored record, and the row of this file that has already stood for it, if one has. */
 export type Match = Row & Values & { _matchedBy: number | null };
 
-interface Keyed {
+export interface KeyedRow {
+  entry: Entry;
+  /** What it gives a new record. */
+  input: Values;
   id?: string;
   key?: Key;
-  entry?: Entry;
+}
+
+export function keyedRow(kind: Kind, settings: Settings, entry: Entry): KeyedRow {
+  const input = inputForNew(entry);
+  return { entry, input, id: input.id as string | undefined, key: naturalKey(kind, input, settings) };
 }
 
 export async function createMatchedRows(tx: Queryable): Promise<void> {
@@ -26,7 +34,7 @@ export async function addMatchedRows(tx: Queryable, rowsById: Map<string, number
 }
 
 /** For each row, the record that has its id, or else up to two that have its key. */
-export async function matchRows(context: Context, kind: Kind, rows: readonly Keyed[]): Promise<Match[][]> {
+export async function matchRows(context: Context, kind: Kind, rows: readonly KeyedRow[]): Promise<Match[][]> {
   const columns = sql`${wholeRecord(kind)}, (SELECT source_row FROM _import_match matched WHERE matched.id = t.id) AS "_matchedBy"`;
   const ids = rows.map(({ id }) => (id ? { id } : undefined));
   const byId = await findMatches<Match>(context, kind, ids, columns);
@@ -49,12 +57,27 @@ export async function matchRows(context: Context, kind: Kind, rows: readonly Key
 }
 
 /** A row with a new number may be someone who is stored with none. */
-function keyWithoutPhone({ settings }: Context, kind: Kind, { id, key, entry }: Keyed): Values | undefined {
-  if (id || !key || !entry || !kind.fields[key.field]?.type.text?.isPhoneNumber) return undefined;
+function keyWithoutPhone(
+  { settings }: Context,
+  kind: Kind,
+  { id, key, entry }: KeyedRow,
+): Values | undefined {
+  if (id || !key || !kind.fields[key.field]?.type.text?.isPhoneNumber) return undefined;
   return naturalKey(kind, { ...entry.input, [key.field]: null }, settings)?.values;
 }
 
 /** Rows with different ids may share a natural key that is not unique: they are different records. */
-export function mayShareKey(kind: Kind, { id, key }: Keyed): boolean {
+export function mayShareKey(kind: Kind, { id, key }: KeyedRow): boolean {
   return Boolean(id) && !(key && kind.fields[key.field]?.unique);
+}
+
+/** A row that may share its key leaves alone the records that other rows have matched, or have `taken` in this batch. */
+export function freeMatches(
+  kind: Kind,
+  row: KeyedRow,
+  matches: Match[],
+  taken: { has(id: string): boolean },
+): Match[] {
+  if (!mayShareKey(kind, row)) return matches;
+  return matches.filter(({ id, _matchedBy }) => id === row.id || (_matchedBy === null && !taken.has(id)));
 }

@@ -3,18 +3,25 @@
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';
+import { checkWrite } from '../../records/write/sequence.js';
 import { linksOf } from '../kinds.js';
-import { draftMissing, makeRecords, type NewRecord } from './create-related.js';
+import { checkMissing } from './create-related.js';
 import { DeferredLinks } from './deferred-links.js';
 import type { Entry } from './entries.js';
 import type { ImportJob } from './import.js';
-import { linkEntries } from './linking.js';
+import { linkEntries, type MissingRecord } from './linking.js';
 import { createMatchedRows } from './matched-rows.js';
 import type { ReadEntries } from './reading.js';
 import type { RowErrors } from './row-errors.js';
 import { assignIds, listOwnRows, OWN_ROWS } from './self-references.js';
-import { type Counts, store } from './storing.js';
-import { type Candidate, type Change, candidateFor, judge, needsNoLinks } from './validation.js';
+import { keepHiddenLinks, keepOptOuts, storeRows } from './storing.js';
+import { needsNoLinks, type PreparedRow, prepareRow, type RowChange, writeOfRows } from './write-rows.js';
+
+export interface Counts {
+  created: number;
+  updated: number;
+  unchanged: number;
+}
 
 /** An arbitrary number that names the lock under which imports take turns. */
 const IMPORT_LOCK = 72_707_370;
@@ -58,24 +65,24 @@ export class Pass {
       progress: this.job.progress,
       onFault: (row, message) => rowErrors.add(row, [{ field: '', code: 'INVALID', message }]),
     });
-    const prepare = (entries: Entry[]): Candidate[] =>
-      entries.map((entry) => candidateFor(this.#kind, context.settings, entry));
-    const makesAll = mayFailAfterWriting(context, this.#kind);
+    const kind = this.#kind;
+    const prepare = (entries: Entry[]): PreparedRow[] =>
+      entries.map((entry) => prepareRow(kind, context.settings, entry));
+    const createsAll = mayFailAfterWriting(context, kind);
     // The database stores one batch while the next is read.
     let storing: Promise<void> = Promise.resolve();
     try {
       for await (const batch of batches) {
         const entries = batch.filter(({ row }) => !rowErrors.has(row));
-        const prepared = needsNoLinks(this.#kind) ? prepare(entries) : undefined;
+        const prepared = needsNoLinks(kind) ? prepare(entries) : undefined;
         await storing;
         const missing = await this.#link(context, entries);
+        const createRelated = await checkMissing(context, missing);
         // Hooks may read a row's related records, and rules refuse them. Otherwise only those of good rows need be made.
-        if (makesAll) await makeRecords(context, missing);
-        const changes = await judge(context, this.#kind, prepared ?? prepare(entries), rowErrors);
-        for (const { entry, errors } of changes) rowErrors.add(entry.row, errors);
-        const good = changes.filter(({ errors }) => errors.length === 0);
-        if (!makesAll) await makeRecords(context, neededBy(good, missing));
-        storing = store(context, this.#kind, good, this.counts, rowErrors, this.#deferredLinks);
+        if (createsAll) await createRelated();
+        const { changes, save } = await this.#check(context, prepared ?? prepare(entries));
+        if (!createsAll && missing.length > 0) await createRelated(linkedBy(changes));
+        storing = save();
         storing.catch(() => {});
       }
     } finally {
@@ -83,7 +90,38 @@ export class Pass {
     }
   }
 
-  async #link(context: Context, entries: Entry[]): Promise<NewRecord[]> {
+  /** As `checkWrite`. Saving counts each row, unless a row rule or `afterWrite` refuses it. */
+  async #check(
+    context: Context,
+    rows: PreparedRow[],
+  ): Promise<{ changes: RowChange[]; save(): Promise<void> }> {
+    const { counts, rowErrors } = this;
+    const kind = this.#kind;
+    let written: RowChange[];
+    const { changes, save } = await checkWrite(context, {
+      ...(await writeOfRows(context, kind, rows, rowErrors)),
+      store: async (_context, _kind, changes) => {
+        const deferred = await this.#deferredLinks?.defer(changes);
+        written = await storeRows(context, kind, changes, deferred);
+        await keepOptOuts(context, kind, changes);
+        // The others take their last steps once their links are in.
+        const finished = written.filter((change) => !deferred?.has(change));
+        return { written: [{ rows: finished, areWhole: false }] };
+      },
+    });
+    return {
+      changes,
+      async save() {
+        await keepHiddenLinks(context, kind, changes);
+        await save();
+        for (const { ownId, input } of written)
+          if (!rowErrors.has(input.row.entry.row)) counts[ownId ? 'updated' : 'created'] += 1;
+        counts.unchanged += changes.length - written.length;
+      },
+    };
+  }
+
+  async #link(context: Context, entries: Entry[]): Promise<MissingRecord[]> {
     const kind = this.#kind;
     if (
       !this.#deferredLinks &&
@@ -94,7 +132,7 @@ export class Pass {
       await this.#deferredLinks.start();
     }
     if (this.#deferredLinks) await assignIds(context, entries);
-    return draftMissing(context, await linkEntries(context, kind, entries, this.#deferredLinks && OWN_ROWS));
+    return linkEntries(context, kind, entries, this.#deferredLinks && OWN_ROWS);
   }
 }
 
@@ -104,11 +142,10 @@ function mayFailAfterWriting(context: Context, kind: Kind): boolean {
   return kinds.some((each) => each.hooks || isRestricted(context, each, 'write'));
 }
 
-function neededBy(changes: Change[], records: NewRecord[]): NewRecord[] {
-  if (records.length === 0) return [];
-  const ids = changes.flatMap(({ entry, values }) =>
-    entry.mentions.flatMap(({ link }) => values[link.field]),
+function linkedBy(changes: RowChange[]): Set<unknown> {
+  return new Set(
+    changes.flatMap(({ input, values }) =>
+      input.row.entry.mentions.flatMap(({ link }) => values[link.field]),
+    ),
   );
-  const needed = new Set(ids);
-  return records.filter(({ id }) => needed.has(id));
 }

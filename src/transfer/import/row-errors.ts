@@ -1,10 +1,10 @@
-import type { FieldErrorCode } from '../../fields/validation-issue.js';
+import type { InputError } from '../../records/write/validation.js';
 
 export interface RowError {
   /** Null for a fault of the whole file, as `field` is for one of a whole row. */
   row: number | null;
   field: string | null;
-  code: FieldErrorCode | 'FORBIDDEN';
+  code: InputError['code'];
   message: string;
 }
 
@@ -22,8 +22,8 @@ export class RowErrors {
     return ((this.#bits[row >> 4] ?? 0) & (1 << (row & 15))) !== 0;
   }
 
-  add(row: number, errors: Omit<RowError, 'row'>[]): void {
-    if (errors.length === 0 || this.has(row)) return;
+  add(row: number, errors: InputError[]): void {
+    if (this.has(row)) return;
     this.#bits[row >> 4] = (this.#bits[row >> 4] ?? 0) | (1 << (row & 15));
     this.count += 1;
     this.isCutShort ||= this.errors.length >= ERRORS_LISTED;

@@ -9,13 +9,12 @@ import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { columnName, tableOf } from '../../records/columns.js';
-import { naturalKey } from '../../records/write/natural-keys.js';
 import { givenRows, insertStatement, newId } from '../../records/write/statements.js';
 import { namingFields } from '../names.js';
-import { type Entry, inputForNew } from './entries.js';
+import type { Entry } from './entries.js';
 import { findForeignIds } from './foreign-ids.js';
 import { linkEntries } from './linking.js';
-import { matchRows, mayShareKey } from './matched-rows.js';
+import { freeMatches, keyedRow, matchRows } from './matched-rows.js';
 
 export const OWN_ROWS = raw('_import_row');
 const BOOKKEEPING = {
@@ -67,27 +66,12 @@ async function identify(
   for (const entry of entries)
     entry.mentions = entry.mentions.filter(({ link }) => inKeys.includes(link.field));
   await linkEntries(context, kind, entries);
-  const rows = entries.map((entry) => {
-    const input = inputForNew(entry);
-    return {
-      entry,
-      input,
-      id: input.id as string | undefined,
-      key: naturalKey(kind, input, context.settings),
-    };
-  });
+  const rows = entries.map((entry) => keyedRow(kind, context.settings, entry));
   const matches = await matchRows(context, kind, rows);
-  const foreign = await findForeignIds(
-    context,
-    kind,
-    rows.map(({ id }) => id),
-  );
+  const foreign = await findForeignIds(context, kind, rows);
   const taken = new Set<string>();
   return rows.map((row, index) => {
-    const current = matches[index]?.find(
-      ({ id, _matchedBy }) =>
-        id === row.id || !mayShareKey(kind, row) || (_matchedBy === null && !taken.has(id)),
-    );
+    const [current] = freeMatches(kind, row, matches[index] ?? [], taken);
     if (current) taken.add(current.id);
     // A row that gives a hidden record's id is refused, and must not lead other rows to that record.
     const id = current?.id ?? (foreign.has(row.id) ? undefined : row.id) ?? newId(kind);

@@ -1,51 +1,41 @@
+// An import's way of storing: it writes only what differs, and reads nothing back.
+
 import { isDeepStrictEqual } from 'node:util';
-import type { Queryable } from '../../database/client.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
+import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
-import type { DeferredLinks } from './deferred-links.js';
 import { HISTORY } from './entries.js';
-import { afterWrites } from './hooks.js';
 import { addMatchedRows } from './matched-rows.js';
-import { keepHiddenLinks, keepInReach } from './permissions.js';
-import type { RowErrors } from './row-errors.js';
-import type { Change } from './validation.js';
+import type { RowChange } from './write-rows.js';
 
-export interface Counts {
-  created: number;
-  updated: number;
-  unchanged: number;
-}
-
-/** Writes the changes, none of which has an error. Each is then counted, unless a row rule or `afterWrite` refuses it. */
-export async function store(
-  context: Context,
+/** Returns the changes that it wrote. Those whose links are `deferred` count, whatever else they change. */
+export async function storeRows(
+  { db, caller }: Context,
   kind: Kind,
-  changes: Change[],
-  counts: Counts,
-  rowErrors: RowErrors,
-  deferredLinks?: DeferredLinks,
-): Promise<void> {
-  const { db } = context;
-  await keepHiddenLinks(context, kind, changes);
-  const held = await deferredLinks?.defer(changes);
+  changes: RowChange[],
+  deferred?: Set<RowChange>,
+): Promise<RowChange[]> {
+  // For a caller who may not read, "unchanged" would confirm a guess.
+  const mayCompare = caller.can(kind.readScope);
   const rowsById = new Map<string, number>();
   const [inserts, updates]: [Values[], Values[]] = [[], []];
-  const written: Change[] = [];
+  const written: RowChange[] = [];
   for (const change of changes) {
-    const { entry, id, values, current } = change;
-    rowsById.set(id, entry.row);
+    const { id, values } = change;
+    const { row, current } = change.input;
+    rowsById.set(id, row.entry.row);
     if (current) {
-      // For a caller who may not read, "unchanged" would confirm a guess.
-      const differs = ([name, value]: [string, unknown]): boolean =>
-        !context.caller.can(kind.readScope) || !isDeepStrictEqual(value, current[name]);
-      const changed = Object.entries(values).filter(differs);
-      if (changed.length === 0 && !held?.has(change)) continue;
+      const changed = Object.entries(values).filter(
+        ([name, value]) => !mayCompare || !isDeepStrictEqual(value, current[name]),
+      );
+      if (changed.length === 0 && !deferred?.has(change)) continue;
       updates.push({ id, ...Object.fromEntries(changed) });
     } else {
-      if (entry.input.id) for (const name of HISTORY) if (entry.input[name]) values[name] = entry.input[name];
+      const { input } = row.entry;
+      if (input.id) for (const name of HISTORY) if (input[name]) values[name] = input[name];
       inserts.push(Object.assign(values, { id }));
     }
     written.push(change);
@@ -57,31 +47,34 @@ export async function store(
       insertStatement(kind, names, givenRows(kind, [...names, ...Object.keys(kind.parts)], rows)),
     );
   }
-  for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values()) {
+  for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values())
     await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
-  }
   await addMatchedRows(db, rowsById);
-  if (kind.fields.optedOut?.computed) await keepOptOuts(db, context, changes);
-  const whole = written
-    .filter((change) => !held?.has(change))
-    .map(({ id, entry, current }) => ({ id, row: entry.row, before: current }));
-  await afterWrites(context, kind, await keepInReach(context, kind, whole, rowErrors), rowErrors);
-  for (const { entry, current } of written)
-    if (!rowErrors.has(entry.row)) counts[current ? 'updated' : 'created'] += 1;
-  counts.unchanged += changes.length - written.length;
+  return written;
+}
+
+/** A relation that is given as the caller sees it stays as it is, so that their own export changes nothing. */
+export async function keepHiddenLinks(context: Context, kind: Kind, changes: RowChange[]): Promise<void> {
+  const updates = changes.filter(({ ownId }) => ownId);
+  const stored = updates.map(({ input }) => input.current as Values);
+  const seen = await withoutHiddenIds(context, kind, stored);
+  for (const name of Object.keys(kind.references)) {
+    for (const [index, { values }] of updates.entries())
+      if (isDeepStrictEqual(values[name], seen[index]?.[name])) values[name] = stored[index]?.[name];
+  }
 }
 
 /** A file can opt a number out, so that moving customers loses no opt-out. It never opts one in. */
-async function keepOptOuts(tx: Queryable, context: Context, changes: Change[]): Promise<void> {
-  const phones = changes.flatMap(({ entry, values, current }) => {
+export async function keepOptOuts(context: Context, kind: Kind, changes: RowChange[]): Promise<void> {
+  if (!kind.fields.optedOut?.computed) return;
+  const phones: string[] = [];
+  for (const { values, input } of changes) {
+    const { row, current } = input;
     const phone = 'phone' in values ? values.phone : current?.phone;
-    return entry.input.optedOut &&
-      typeof phone === 'string' &&
-      !(current?.optedOut && current.phone === phone)
-      ? phone
-      : [];
-  });
+    const isKnown = current?.optedOut && current.phone === phone;
+    if (row.entry.input.optedOut && typeof phone === 'string' && !isKnown) phones.push(phone);
+  }
   if (phones.length === 0) return;
   requireScope(context, 'messages:send');
-  await recordConsent(tx, phones, { optedOut: true, source: 'IMPORT' });
+  await recordConsent(context.db, phones, { optedOut: true, source: 'IMPORT' });
 }

@@ -1,0 +1,59 @@
+// The ordinary way of storing.
+
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row, Values } from '../../model/kind.js';
+import { columnsOf } from '../columns.js';
+import { type Batch, readForAnswer } from './batch.js';
+import { insertRows, updateRows } from './statements.js';
+import type { Change } from './validation.js';
+
+export interface Stored<Shape extends Row = Row> {
+  /** The records that were written, in the order that `afterWrite` gets them. */
+  written: Batch<Pick<Row, 'id'>>[];
+  answer?: Shape[];
+}
+
+export function rowOf({ id, values }: Change): Values {
+  return { ...values, id };
+}
+
+/** Inserts and updates with a fixed number of statements. It answers the records that `answerIds` lists. */
+export async function storeRecords<Shape extends Row>(
+  context: Context,
+  kind: Kind<Shape>,
+  changes: Change[],
+  locked: Batch<Shape>,
+  answerIds: string[] = changes.map(({ id }) => id),
+): Promise<Stored<Shape>> {
+  const { areWhole } = locked;
+  const updates = changes.filter(({ ownId, values }) => ownId && Object.keys(values).length > 0);
+  const additions = changes.filter(({ ownId }) => !ownId);
+  const updated = updates.length > 0 ? await update(context, kind, updates, areWhole) : [];
+  const created = additions.length > 0 ? await insertRows(context.db, kind, additions.map(rowOf)) : [];
+  const existing = areWhole ? [...locked.rows, ...updated] : await readForAnswer(context, kind, locked);
+  return {
+    written: [
+      { rows: updated, areWhole },
+      { rows: created, areWhole: true },
+    ],
+    answer: inOrder([...existing, ...created], answerIds),
+  };
+}
+
+/** Gives the records whole, or as their ids alone. */
+async function update<Shape extends Row>(
+  { db }: Context,
+  kind: Kind<Shape>,
+  changes: Change[],
+  areWhole: boolean,
+): Promise<Shape[]> {
+  const names = [...new Set(changes.flatMap(({ values }) => Object.keys(values)))];
+  const rows = await updateRows(db, kind, names, changes.map(rowOf), areWhole ? columnsOf(kind) : undefined);
+  const ids = changes.map(({ id }) => id);
+  return inOrder(rows, ids);
+}
+
+function inOrder<Shape extends Row>(rows: Shape[], ids: string[]): Shape[] {
+  const byId = new Map(rows.map((row) => [row.id, row]));
+  return ids.map((id) => byId.get(id) as Shape);
+}

@@ -1,0 +1,164 @@
+// Hands a batch of rows to the write sequence.
+
+import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import type { Context } from '../../graphql/context.js';
+import type { Kind, Row } from '../../model/kind.js';
+import { isRestricted } from '../../records/row-rules.js';
+import { hasDraftHooks } from '../../records/write/hooks.js';
+import { type KnownKeys, notFound } from '../../records/write/key-checks.js';
+import { lockIds } from '../../records/write/locks.js';
+import { keyText } from '../../records/write/natural-keys.js';
+import type { Write } from '../../records/write/sequence.js';
+import { newId } from '../../records/write/statements.js';
+import { applyRules, type Change, type Draft, type Input } from '../../records/write/validation.js';
+import type { Settings } from '../../settings.js';
+import { linksOf } from '../kinds.js';
+import { type Entry, INPUT, inputForNew, linkedIds } from './entries.js';
+import { findForeignIds } from './foreign-ids.js';
+import { freeMatches, type KeyedRow, keyedRow, type Match, matchRows, mayShareKey } from './matched-rows.js';
+import type { RowErrors } from './row-errors.js';
+
+/** What can be known of a row without the database. */
+export interface PreparedRow extends KeyedRow {
+  text?: string;
+  /** What it stores if it matches no record, and under which id. */
+  creation: Draft;
+  newId: string;
+}
+
+export interface RowInput extends Input {
+  row: PreparedRow;
+  current?: Match;
+  /** Set if it matches several records, or the same as an earlier row. */
+  matchError?: FieldError;
+}
+
+export type RowChange = Change<RowInput>;
+
+/** Whether rows can be prepared before their related records are looked up, while the database is busy. */
+export function needsNoLinks(kind: Kind): boolean {
+  const inKeys = kind.naturalKeys.flat();
+  return linksOf(kind).every(({ field }) => kind.fields[field]?.nullable && !inKeys.includes(field));
+}
+
+export function prepareRow(kind: Kind, settings: Settings, entry: Entry): PreparedRow {
+  const { input, id, key } = keyedRow(kind, settings, entry);
+  const creation = applyRules(kind, input, INPUT, settings);
+  return { entry, input, id, key, text: key && keyText(kind, key), creation, newId: id ?? newId(kind) };
+}
+
+/** Matches the rows to their records, and gives their write, but for its way of storing. */
+export async function writeOfRows(
+  context: Context,
+  kind: Kind,
+  rows: PreparedRow[],
+  rowErrors: RowErrors,
+): Promise<Omit<Write<Row, RowInput>, 'store'>> {
+  const matches = await matchRows(context, kind, rows);
+  const foreign = await findForeignIds(context, kind, rows);
+  /** The good rows of this batch that have taken each id and key. */
+  const taken = new Map<string | undefined, number>();
+
+  async function lock(): Promise<{ rows: Match[]; areWhole: true }> {
+    const records = matches.flat();
+    await lockIds(
+      context,
+      kind,
+      records.map(({ id }) => id),
+    );
+    return { rows: records, areWhole: true };
+  }
+
+  return {
+    kind,
+    given: rows.map(({ input }) => input),
+    // Only row rules need a record to stay as it was read.
+    lock: isRestricted(context, kind, 'write') ? lock : null,
+    *inputs() {
+      for (const [index, row] of rows.entries()) {
+        const { entry } = row;
+        const found = freeMatches(kind, row, matches[index] as Match[], taken);
+        const [current] = found;
+        yield {
+          row,
+          current,
+          // Of a new record, only hooks need more than `cleaned`.
+          values: current || !kind.hooks ? entry.input : inputForNew(entry),
+          cleaned: current ? undefined : withLinks(row),
+          path: INPUT,
+          id: row.id ?? entry.newId ?? row.newId,
+          isIncomplete: entry.errors.length > 0,
+          matchError: findMatchError(kind, row, found, taken),
+        };
+      }
+    },
+    review(change) {
+      const { row, current, matchError } = change.input;
+      addCellErrors(kind, change);
+      if (!current && foreign.has(row.id)) change.errors.push(notFound([kind]).at([...INPUT, 'id']));
+      if (matchError) change.errors.push(matchError);
+      if (change.errors.length > 0) return;
+      for (const name of [current?.id, row.id, row.text]) if (name) taken.set(name, row.entry.row);
+    },
+    onError({ row, matchError }, errors) {
+      // The record that may not be written is then not the row's own.
+      const isMismatch = matchError && errors[0]?.code === 'FORBIDDEN';
+      rowErrors.add(row.entry.row, isMismatch ? [matchError] : errors);
+    },
+    skip: { knownKeys: knownKeys(context, kind), memoryLimit: true },
+  };
+}
+
+/** The links may have been looked up since the row was prepared. */
+function withLinks({ entry, creation }: PreparedRow): Draft {
+  for (const { link } of entry.mentions) {
+    const ids = linkedIds(entry, link.field);
+    if (ids) creation.values[link.field] = ids;
+  }
+  return creation;
+}
+
+function findMatchError(
+  kind: Kind,
+  row: PreparedRow,
+  [current, second]: Match[],
+  taken: Map<string | undefined, number>,
+): FieldError | undefined {
+  const { id, key, text } = row;
+  const sameRecord = current?._matchedBy ?? taken.get(current?.id) ?? taken.get(id);
+  const earlier = sameRecord ?? (mayShareKey(kind, row) ? undefined : taken.get(text));
+  if (earlier === undefined && !second) return undefined;
+  const isById = sameRecord !== undefined && id !== undefined && id === (current?.id ?? id);
+  const issue =
+    earlier === undefined
+      ? invalid(`matches more than one ${kind.noun}. Give the row an id, or the rest of its key`)
+      : new ValidationIssue('DUPLICATE', `repeats that of row ${earlier}`, { row: earlier });
+  return issue.at([...INPUT, key && !isById ? key.field : 'id']);
+}
+
+/** A cell that could not be read must not be reported as missing too. */
+function addCellErrors(kind: Kind, change: RowChange): void {
+  const { errors } = change.input.row.entry;
+  if (errors.length === 0) return;
+  const unread = errors.map(({ field }) => kind.relations[field]?.field ?? field);
+  change.errors = [...errors, ...change.errors.filter(({ field }) => !unread.includes(field))];
+}
+
+/** Matching has looked up a row's key, and linking its related records, which may have yet to be stored. */
+function knownKeys(context: Context, kind: Kind): KnownKeys<RowChange> {
+  // A hook can give another row this row's key, and a hidden record can have it unmatched.
+  const isKeyFree = !hasDraftHooks(kind) && !isRestricted(context, kind);
+  const isRepeat = ({ errors }: RowChange): boolean => errors.some(({ code }) => code === 'DUPLICATE');
+  return {
+    isFree(change, name) {
+      const { id, key } = change.input.row;
+      const isKey =
+        !id && key && key.values[name] === change.values[name] && Object.keys(key.values).length === 1;
+      return (isKey && isKeyFree) || isRepeat(change);
+    },
+    exists(change, name, id) {
+      const linked = kind.references[name] && linkedIds(change.input.row.entry, name);
+      return (Array.isArray(linked) ? linked.includes(id) : linked === id) || isRepeat(change);
+    },
+  };
+}
