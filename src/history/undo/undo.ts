@@ -3,6 +3,7 @@ import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
+import { runChecks, type Steps } from '../../records/write/sequence.js';
 import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
 import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './conflicts.js';
@@ -20,46 +21,64 @@ const MANY = 1000;
 export function undo(context: Context, transactionId: string, stop?: AbortSignal): Promise<number> {
   return settlingRaces(context, (isRetry) =>
     inRestartableTransaction(context, async (inner) => {
-      const plans = await prepare(inner, serialOf(transactionId) ?? 0);
-      await write(inner, plans, isRetry);
+      const save = await runChecks(undoSteps(inner, serialOf(transactionId) ?? 0, isRetry));
+      const plans = await save();
+      for (const { kind, counts } of plans)
+        if ((counts.DELETED ?? 0) >= MANY) await settleAfterLoad(inner.db, kind);
       stop?.throwIfAborted();
       return plans.flatMap(({ counts }) => Object.values(counts)).reduce((sum, count) => sum + count);
     }),
   );
 }
 
-async function prepare(context: Context, serial: number): Promise<KindPlan[]> {
+/** The steps of a write, for changes that stay in the database. */
+function undoSteps(context: Context, serial: number, isRetry: boolean): Steps<KindPlan[]> {
   const { db } = context;
-  await requireKnown(context, serial);
-  await db.$executeRaw`SET LOCAL statement_timeout = 0`;
-  await holdOffErasures(db);
-  // Deleted records have no rows to lock. Serial numbers are far above the numbers of other locks.
-  await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;
-  const plans = await planUndo(context, serial);
-  if (plans.length === 0)
-    throw clientError('CONFLICT', 'This transaction changed no record, so there is nothing to undo.', {
-      reason: 'NOTHING',
-    });
-  for (const plan of plans) await requireScopes(context, plan);
-  for (const plan of plans) await lockChanged(context, plan);
-  for (const plan of plans) await requireWritableRows(context, plan);
-  await requireUnchanged(context, plans);
-  // Had pruning reached it meanwhile, the steps above might have read only a part of the log.
-  await requireKnown(context, serial);
-  for (const plan of plans) await requireValid(context, plan);
-  return plans;
-}
+  let plans: KindPlan[];
+  async function forEachKind(step: (context: Context, plan: KindPlan) => Promise<void>): Promise<void> {
+    for (const plan of plans) await step(context, plan);
+  }
 
-/** Unique values and relations are left to the database. Only once it has refused is the cause looked for. */
-async function write(context: Context, plans: KindPlan[], isRetry: boolean): Promise<void> {
-  if (isRetry) for (const plan of plans) await requireKeys(context, plan);
-  await restoreRecords(context.db, plans).catch((error: unknown) => {
-    if (!isRetry || !(isUniqueViolation(error) || isForeignKeyViolation(error))) throw error;
-    const explanation = 'a key that is not in the model forbids it, or another write has just come between';
-    throw cannotUndo(explanation, { reason: 'CONSTRAINT' });
-  });
-  for (const plan of plans) await requireWritableRows(context, plan);
-  for (const plan of plans) await requireRelated(context, plan);
-  for (const { kind, counts } of plans)
-    if ((counts.DELETED ?? 0) >= MANY) await settleAfterLoad(context.db, kind);
+  return {
+    async authorize() {
+      await requireKnown(context, serial);
+      await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+      await holdOffErasures(db);
+      // Deleted records have no rows to lock. Serial numbers are far above the numbers of other locks.
+      await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;
+      plans = await planUndo(context, serial);
+      if (plans.length === 0)
+        throw clientError('CONFLICT', 'This transaction changed no record, so there is nothing to undo.', {
+          reason: 'NOTHING',
+        });
+      await forEachKind(requireScopes);
+    },
+    async lock() {
+      await forEachKind(lockChanged);
+      await forEachKind(requireWritableRows);
+      await requireUnchanged(context, plans);
+      // Had pruning reached it meanwhile, the steps above might have read only a part of the log.
+      await requireKnown(context, serial);
+    },
+    // An undo runs no hooks, here or in `afterWrite`.
+    validate: () => forEachKind(requireValid),
+    async checkKeys() {
+      // Keys are left to the database. Only once it has refused is the cause looked for.
+      if (isRetry) await forEachKind(requireKeys);
+    },
+    async store() {
+      await restoreRecords(db, plans).catch((error: unknown) => {
+        if (!isRetry || !(isUniqueViolation(error) || isForeignKeyViolation(error))) throw error;
+        const explanation =
+          'a key that is not in the model forbids it, or another write has just come between';
+        throw cannotUndo(explanation, { reason: 'CONSTRAINT' });
+      });
+    },
+    async checkRowRules() {
+      await forEachKind(requireWritableRows);
+      await forEachKind(requireRelated);
+    },
+    afterWrite: null,
+    answer: () => plans,
+  };
 }
