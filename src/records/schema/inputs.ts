@@ -1,8 +1,7 @@
 import type { InputFieldMap } from '@pothos/core';
 import { describeInput, type Fields, isRequired } from '../../fields/field.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
-import type { Kind, Parts, Values } from '../../model/kind.js';
-import type { Input } from '../write/validation.js';
+import type { Kind, Parts } from '../../model/kind.js';
 import { derivedInput, type InputBuilder } from './filters.js';
 import { graphqlType } from './values.js';
 
@@ -16,16 +15,17 @@ export function inputFields(
   fields: Fields,
   isNew: boolean,
 ): InputFieldMap {
-  const writable = Object.entries(fields).filter(([, field]) => field.clean);
-  return Object.fromEntries(
-    writable.map(([name, field]) => {
-      const required = isNew && isRequired(field);
-      return [
-        name,
-        t.field({ type: graphqlType(builder, field.type), required, description: describeInput(field) }),
-      ];
-    }),
-  );
+  const inputs: InputFieldMap = {};
+  for (const [name, field] of Object.entries(fields)) {
+    if (!field.clean) continue;
+    const required = isNew && isRequired(field);
+    inputs[name] = t.field({
+      type: graphqlType(builder, field.type),
+      required,
+      description: describeInput(field),
+    });
+  }
+  return inputs;
 }
 
 const partInput = oncePerSchema((builder, parts: Parts) =>
@@ -41,11 +41,4 @@ export function recordFields(builder: Builder, t: InputBuilder, kind: Kind, isNe
     fields[name] = t.field({ type: [partInput(builder, parts)], description });
   }
   return fields;
-}
-
-export function batch({ inputs }: Values): Input[] {
-  return ((inputs ?? []) as (Values | undefined)[]).map((values = {}, index) => ({
-    values,
-    path: ['inputs', index],
-  }));
 }
