@@ -7,7 +7,7 @@ import { neededColumns } from '../columns.js';
 import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
 import { runWrite, type Write } from './sequence.js';
-import { insertRowsStatement, updateStatement } from './statements.js';
+import { insertedNames, insertStatement, updateStatement } from './statements.js';
 import { rowOf, type Stored } from './store.js';
 import { inOneStatement, isLostRace, settlingRaces } from './transaction.js';
 import type { Input } from './validation.js';
@@ -28,8 +28,11 @@ export function createInOneStatement<Shape extends Row>(
     if (changes.length === 0) return { written: [] };
     // There are no hooks, so only the answer needs the new records.
     const { columns } = neededColumns(kind, context.projection?.get(kind.name));
-    const rows = changes.map(rowOf);
-    return storeBy(context, (preamble) => insertRowsStatement(kind, rows, columns, preamble));
+    const insert = insertStatement(kind, insertedNames(kind), changes.map(rowOf));
+    return storeBy(
+      context,
+      (preamble) => sql`${insert} WHERE (SELECT ${preamble}) IS NOT NULL RETURNING ${columns}`,
+    );
   };
   return settlingRaces(context, (isRetry) =>
     runWrite(context, { ...write, store, skip: { keyChecks: !isRetry } }),

@@ -18,7 +18,11 @@ export function newId({ prefix }: Pick<Kind, 'prefix'>): string {
   return typeidUnboxed(prefix);
 }
 
-export function writableNames(table: Table): string[] {
+export function insertedNames(kind: Kind): string[] {
+  return ['id', ...writableNames(kind)];
+}
+
+function writableNames(table: Table): string[] {
   return writableFields(table).map(([name]) => name);
 }
 
@@ -31,7 +35,7 @@ function givenList(names: string[]): Sql {
 }
 
 /** Declares JSON properties as columns. A list of parts stays JSON. */
-export function typedColumns({ fields }: Table, names: string[]): Sql {
+function typedColumns({ fields }: Table, names: string[]): Sql {
   return raw(names.map((name) => `"${name}" ${fields[name]?.type.postgres ?? 'jsonb'}`).join(', '));
 }
 
@@ -50,11 +54,11 @@ export function insertParts(kind: Kind, listName: string, owners: Sql): Sql {
       ROWS FROM (jsonb_to_recordset(${givenList([listName])}) AS (${typedColumns(parts, names)})) WITH ORDINALITY part`;
 }
 
-/** Inserts the rows of `source`, a table named `given`, with their parts, in one statement. */
-export function insertStatement(kind: Kind, names: string[], source: Sql): Sql {
-  const withParts = Object.keys(kind.parts).map(
-    (list) => sql`${raw(`"${list}"`)} AS (${insertParts(kind, list, source)})`,
-  );
+/** Inserts the fields `names` of the rows, and their parts, in one statement. */
+export function insertStatement(kind: Kind, names: string[], rows: readonly Values[]): Sql {
+  const lists = Object.keys(kind.parts);
+  const source = givenRows(kind, [...names, ...lists], rows);
+  const withParts = lists.map((list) => sql`${raw(`"${list}"`)} AS (${insertParts(kind, list, source)})`);
   return sql`
     ${withParts.length > 0 ? sql`WITH ${commas(withParts)}` : NOTHING}
     INSERT INTO ${tableOf(kind)} AS t (${columnList(kind, names)}) SELECT ${givenList(names)} FROM ${source}`;
@@ -66,20 +70,9 @@ export function insertRows<Shape extends Row>(
   kind: Kind<Shape>,
   rows: readonly Values[],
 ): Promise<Shape[]> {
-  return tx.$queryRaw<Shape[]>(reusable(insertRowsStatement(kind, rows, columnsOf(kind))));
-}
-
-/** Outside a transaction, it needs a `preamble`. */
-export function insertRowsStatement(
-  kind: Kind,
-  rows: readonly Values[],
-  returning: Sql,
-  preamble?: Sql,
-): Sql {
-  const names = ['id', ...writableNames(kind)];
-  const source = givenRows(kind, [...names, ...Object.keys(kind.parts)], rows);
-  const condition = preamble ? sql`WHERE (SELECT ${preamble}) IS NOT NULL` : NOTHING;
-  return sql`${insertStatement(kind, names, source)} ${condition} RETURNING ${returning}`;
+  return tx.$queryRaw<Shape[]>(
+    reusable(sql`${insertStatement(kind, insertedNames(kind), rows)} RETURNING ${columnsOf(kind)}`),
+  );
 }
 
 /**

@@ -9,7 +9,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { columnOf, selectList, tableOf } from '../../records/columns.js';
 import { runWrite } from '../../records/write/sequence.js';
-import { givenRows, insertStatement, updateRows } from '../../records/write/statements.js';
+import { insertStatement, updateRows } from '../../records/write/statements.js';
 import { type Link, linksOf } from '../kinds.js';
 import { INPUT } from './entries.js';
 import { BATCH_ROWS } from './reading.js';
@@ -64,7 +64,7 @@ export class DeferredLinks {
       return row;
     });
     const names = [...Object.keys(this.#table.fields), '_before'];
-    await context.db.$executeRaw(insertStatement(this.#table, names, givenRows(this.#table, names, waiting)));
+    await context.db.$executeRaw(insertStatement(this.#table, names, waiting));
     return new Set(held);
   }
 

@@ -9,7 +9,7 @@ import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { columnName, tableOf } from '../../records/columns.js';
-import { givenRows, insertStatement, newId } from '../../records/write/statements.js';
+import { insertStatement, newId } from '../../records/write/statements.js';
 import { namingFields } from '../names.js';
 import type { Entry } from './entries.js';
 import { findForeignIds } from './foreign-ids.js';
@@ -48,7 +48,7 @@ export async function listOwnRows(
       });
       return { ...Object.fromEntries(values), ...row };
     });
-    await db.$executeRaw(insertStatement(table, names, givenRows(table, names, rows)));
+    await db.$executeRaw(insertStatement(table, names, rows));
   }
   const folded = columns.filter((_, index) => naming[index]?.[1].type.text).map((each) => `lower(${each})`);
   // A hash index takes text of any length.

@@ -6,7 +6,7 @@ import { groupBy } from '../../graphql/loaders.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../../records/hidden-ids.js';
-import { givenRows, insertStatement, updateRows, writableNames } from '../../records/write/statements.js';
+import { insertedNames, insertStatement, updateRows } from '../../records/write/statements.js';
 import { HISTORY } from './entries.js';
 import { addMatchedRows } from './matched-rows.js';
 import type { RowChange } from './write-rows.js';
@@ -42,10 +42,8 @@ export async function storeRows(
   }
 
   for (const [history, rows] of groupBy(inserts, (row) => HISTORY.filter((name) => name in row).join())) {
-    const names = ['id', ...writableNames(kind), ...history.split(',').filter(Boolean)];
-    await db.$executeRaw(
-      insertStatement(kind, names, givenRows(kind, [...names, ...Object.keys(kind.parts)], rows)),
-    );
+    const names = [...insertedNames(kind), ...history.split(',').filter(Boolean)];
+    await db.$executeRaw(insertStatement(kind, names, rows));
   }
   for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values())
     await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
