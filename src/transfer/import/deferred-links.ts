@@ -68,14 +68,14 @@ export class DeferredLinks {
     return new Set(held);
   }
 
-  /** Fills in the links, and runs the hooks that waited for them. Returns whether that refused no row. */
-  async finish(): Promise<boolean> {
+  /** Fills in the links, and runs the hooks that waited for them. */
+  async finish(): Promise<void> {
     const { context, kind, rowErrors } = this;
     const { db } = context;
     const names = this.#names;
     const invalidBefore = rowErrors.count;
     await this.#reportOrphans();
-    if (rowErrors.count > invalidBefore) return false;
+    if (rowErrors.count > invalidBefore) return;
     const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
     for await (const rows of inBatches<DeferredRow>(db, all, BATCH_ROWS)) {
       await runWrite(context, {
@@ -101,10 +101,9 @@ export class DeferredLinks {
         onError: ({ values }, errors) => rowErrors.add(values._row, errors),
       });
     }
-    return rowErrors.count === invalidBefore;
   }
 
-  /** Refuses the rows that point at a row which was not stored, directly or through others. */
+  /** Gives an error to the rows that point at a row which was not stored, directly or through others. */
   async #reportOrphans(): Promise<void> {
     const { db } = this.context;
     const table = tableOf(this.kind);

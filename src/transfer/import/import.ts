@@ -6,9 +6,9 @@ import { requireWrite } from '../../records/write/permissions.js';
 import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
-import { type Counts, Pass } from './pass.js';
+import { type Counts, type Pass, runPass } from './pass.js';
 import { FileFault } from './read/rows.js';
-import { BATCH_ROWS, openEntries } from './reading.js';
+import { BATCH_ROWS, openEntries, type ReadEntries } from './reading.js';
 import { type RowError, RowErrors } from './row-errors.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 
@@ -34,9 +34,13 @@ export interface ImportJob {
   progress?(fraction: number): void;
 }
 
-class Rollback extends Error {}
+class Rollback extends Error {
+  constructor(readonly pass: Pass) {
+    super();
+  }
+}
 
-/** Imports a file in one transaction. A fault in the file is reported, not thrown. */
+/** Imports a file in one transaction. An error in the file is reported, not thrown. */
 export function importFile(context: Context, job: ImportJob): Promise<Report> {
   requireWrite(context, job.kind);
   const settings = { ...context.settings, phoneRegion: job.options.region ?? context.settings.phoneRegion };
@@ -54,10 +58,8 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
   try {
     const read = await openEntries(context.model, job, columns, notice);
     let pass: Pass;
-    do {
-      pass = new Pass(job, read, rowErrors);
-      transactionId = await runPass(context, job, pass, rowErrors);
-    } while (skipInvalid && pass.needsRerun);
+    do [pass, transactionId] = await commitPass(context, job, read, rowErrors);
+    while (skipInvalid && pass.needsRerun);
     accepted = skipInvalid || rowErrors.count === 0;
     // A dry run counts its good rows even beside bad ones, to show what skipping those would do.
     if (accepted || dryRun) counts = pass.counts;
@@ -83,21 +85,21 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
   };
 }
 
-/** Commits a pass if its outcome is to be kept, and else rolls it back. Returns the id that the history has for it. */
-async function runPass(
+/** Commits a pass if its outcome is to be kept, and else rolls it back. It comes with the id that the history has for it. */
+function commitPass(
   context: Context,
   job: ImportJob,
-  pass: Pass,
+  read: ReadEntries,
   rowErrors: RowErrors,
-): Promise<string | null> {
+): Promise<[Pass, string | null]> {
   const { dryRun, skipInvalid } = job.options;
-  return inTransaction(context, async (inner) => {
-    await pass.run(inner);
-    if (dryRun || pass.needsRerun || (rowErrors.count > 0 && !skipInvalid)) throw new Rollback();
+  return inTransaction<[Pass, string | null]>(context, async (inner) => {
+    const pass = await runPass(inner, job, read, rowErrors);
+    if (dryRun || pass.needsRerun || (rowErrors.count > 0 && !skipInvalid)) throw new Rollback(pass);
     if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await settleAfterLoad(inner.db, job.kind);
     const [{ serial }] = await inner.db.$queryRaw<[{ serial: number | null }]>`
       SELECT nullif(current_setting('marquee.transaction', true), '')::float8 AS serial`;
     job.stop.throwIfAborted();
-    return serial === null ? null : transactionIdOf(serial);
-  }).catch((error: unknown) => (error instanceof Rollback ? null : Promise.reject(error)));
+    return [pass, serial === null ? null : transactionIdOf(serial)];
+  }).catch((error: unknown) => (error instanceof Rollback ? [error.pass, null] : Promise.reject(error)));
 }

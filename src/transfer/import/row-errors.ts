@@ -1,7 +1,7 @@
 import type { InputError } from '../../records/write/validation.js';
 
 export interface RowError {
-  /** Null for a fault of the whole file, as `field` is for one of a whole row. */
+  /** Null for an error of the whole file, as `field` is for one of a whole row. */
   row: number | null;
   field: string | null;
   code: InputError['code'];
@@ -10,7 +10,7 @@ export interface RowError {
 
 const ERRORS_LISTED = 100_000;
 
-/** The rows that an import has refused, over all its passes through the file. */
+/** The rows that have errors, over all its passes through the file. */
 export class RowErrors {
   readonly errors: RowError[] = [];
   count = 0;

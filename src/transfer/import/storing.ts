@@ -13,11 +13,12 @@ import type { RowChange } from './write-rows.js';
 
 /** Returns the changes that it wrote. Those whose links are `deferred` count, whatever else they change. */
 export async function storeRows(
-  { db, caller }: Context,
+  context: Context,
   kind: Kind,
   changes: RowChange[],
   deferred?: Set<RowChange>,
 ): Promise<RowChange[]> {
+  const { db, caller } = context;
   // For a caller who may not read, "unchanged" would confirm a guess.
   const mayCompare = caller.can(kind.readScope);
   const rowsById = new Map<string, number>();
@@ -48,6 +49,7 @@ export async function storeRows(
   for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values())
     await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
   await addMatchedRows(db, rowsById);
+  if (kind.fields.optedOut?.computed) await keepOptOuts(context, changes);
   return written;
 }
 
@@ -63,8 +65,7 @@ export async function keepHiddenLinks(context: Context, kind: Kind, changes: Row
 }
 
 /** A file can opt a number out, so that moving customers loses no opt-out. It never opts one in. */
-export async function keepOptOuts(context: Context, kind: Kind, changes: RowChange[]): Promise<void> {
-  if (!kind.fields.optedOut?.computed) return;
+async function keepOptOuts(context: Context, changes: RowChange[]): Promise<void> {
   const phones: string[] = [];
   for (const { values, input } of changes) {
     const { row, current } = input;
