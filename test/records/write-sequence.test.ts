@@ -191,6 +191,7 @@ test.each([
     const { id, sku } = await existing();
     const given = { stock: 'many', price: '-1', code: 'taken' };
     const write = (client) => () => send(client, road in CREATES ? fresh(given) : given, id, sku);
+    await expectRefused(road, write(reader), 'stock INVALID');
     // An upsert's record is not looked for, so its keys cannot be checked.
     const keyErrors = road.startsWith('upsert') ? [] : ['code DUPLICATE'];
     await expectRefused(road, write(writer), ...keyErrors, 'price TOO_SMALL', 'stock INVALID');

@@ -26,8 +26,10 @@ export function dryRun(context: Context, kind: Kind, inputs: Input[]): Promise<v
 }
 
 /** Without its key, an upsert's input may be a change, so only the values that it gives can be checked. */
-export async function checkValues({ settings }: Context, kind: Kind, inputs: Input[]): Promise<void> {
-  refuseIfAny(
-    inputs.flatMap(({ values, path }) => cleanFields(kind.fields, values, path, settings, false).errors),
+export async function checkValues(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
+  requireWrite(context, kind, writeOf(kind, inputs).given);
+  const drafts = inputs.map(({ values, path }) =>
+    cleanFields(kind.fields, values, path, context.settings, false),
   );
+  refuseIfAny(drafts.flatMap(({ errors }) => errors));
 }
