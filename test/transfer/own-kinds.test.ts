@@ -210,3 +210,12 @@ test('tags take a singular header, unless another field has that name', async ()
     { note: 'Signed', notes: [], genres: ['Fantasy', 'Comedy'] },
   ]);
 });
+
+test("an amount's sign sets a currency only for a caller who has that field's scope", async () => {
+  const Fee = { fields: { amount: is.money(), currency: is.text({ scope: 'fees:currency' }) } };
+  const api = await start({ Fee });
+  const writer = withFiles(await api.withScopes('catalog:write'));
+  expect((await writer.load('fees', 'amount\n€5')).errors[0].extensions.scope).toBe('fees:currency');
+  expect(await api.load('fees', 'amount\n€5')).toMatchObject({ created: 1 });
+  expect(await api.records('fees')).toMatchObject([{ currency: 'EUR' }]);
+});
