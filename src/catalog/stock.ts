@@ -37,15 +37,15 @@ export function adjustStock(
   context: Context,
   given: readonly StockChange[],
   key?: string | null,
-): Promise<Product[]> {
-  const products = context.model.kind<Product>(product.name);
+): Promise<Row[]> {
+  const products = context.model.kind(product.name);
   const changes = given.map(({ id, sku, by }) => ({
     id: id || undefined,
     sku: sku?.trim().normalize('NFC') || undefined,
     by,
   }));
   let isRepeat: boolean;
-  let found: (Product | undefined)[];
+  let found: (Row | undefined)[];
   return writeRecords(context, {
     kind: products,
     // The caller gives no stock, so one who may not read is not shown it.
@@ -60,7 +60,7 @@ export function adjustStock(
         fields: ['sku', 'stock'],
       });
     },
-    inputs(locked, errors) {
+    inputs(locked: Product[], errors) {
       found = changes.map(({ id, sku }) => locked.find((row) => (id ? row.id === id : row.sku === sku)));
       const placed = changes.map((change, index) => ({ ...change, path: ['changes', index] }));
       errors.push(...placed.flatMap((change, index) => checkTarget(products, change, found[index])));
@@ -99,7 +99,7 @@ async function wasMade(
 
 type PlacedChange = StockChange & { path: Path };
 
-function checkTarget(products: Kind, { id, sku, path }: PlacedChange, found?: Product): FieldError[] {
+function checkTarget(products: Kind, { id, sku, path }: PlacedChange, found?: Row): FieldError[] {
   if (id && sku) return [invalid('cannot be given together with an id').at([...path, 'sku'])];
   if (!id && !sku) return [REQUIRED.at([...path, 'id'], 'An id or a SKU')];
   if (found) return [];

@@ -6,7 +6,6 @@ import { type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { findRecord } from '../../records/read.js';
 import { mayReadField } from '../../records/read-permissions.js';
-import type { Target } from '../../records/write/locks.js';
 import { createRecords, deleteRecords, type Update, updateRecord } from '../../records/write/write.js';
 import { argumentsFor } from './arguments.js';
 /** Reads and writes one kind, with the caller's rights. Each method takes what the GraphQL field of that job takes. */
@@ -29,20 +28,17 @@ export function recordsOf(kind: Kind, read: Call, write: Call): Records {
     typeof id === 'object' && id ? (id as Values) : { id, ...more };
   const list = (context: Context, args: object): Promise<List> =>
     openList(context, kind, argumentsFor(context, plural, args as Values));
-  const change: Call = (work) =>
-    kind.isManaged
-      ? Promise.reject(
-          new Error(`${capitalized(plural)} cannot be written through records. Use sendMessage.`),
-        )
-      : write(work);
+  const change: Call = async (work) => {
+    if (kind.isManaged)
+      throw new Error(`${capitalized(plural)} cannot be written through records. Use sendMessage.`);
+    return write(work);
+  };
 
   return {
     get: (id) =>
       read(async (context) => {
-        const row =
-          id === null || id === undefined
-            ? undefined
-            : await findRecord(context, kind, argumentsFor(context, noun, byId(id)).id as string);
+        if (id === null || id === undefined) return null;
+        const row = await findRecord(context, kind, argumentsFor(context, noun, byId(id)).id as string);
         return row ? asCallerSees(context, kind, row) : null;
       }),
     list: (args = {}) =>
@@ -61,7 +57,7 @@ export function recordsOf(kind: Kind, read: Call, write: Call): Records {
       }),
     delete: (id, options) =>
       change(async (context) => {
-        const target = argumentsFor(context, `delete${name}`, byId(id, options)) as unknown as Target;
+        const target = argumentsFor(context, `delete${name}`, byId(id, options)) as unknown as Update;
         await deleteRecords(context, kind, [target.id], target.ifVersion);
         return target.id;
       }),

@@ -70,16 +70,9 @@ export function createTools(context: Context, { isLongLived = false } = {}): Too
       }),
     adjustStock: (given: object, options?: object) =>
       write(async (inner) => {
-        const args = argumentsFor(
-          inner,
-          'adjustStock',
-          Array.isArray(given) ? { changes: given, ...options } : { ...given },
-        );
-        const rows = await adjustStock(
-          inner,
-          args.changes as StockChange[],
-          args.idempotencyKey as string | undefined,
-        );
+        const named = Array.isArray(given) ? { changes: given, ...options } : { ...given };
+        const { changes, idempotencyKey } = argumentsFor(inner, 'adjustStock', named);
+        const rows = await adjustStock(inner, changes as StockChange[], idempotencyKey as string | undefined);
         return allAsCallerSees(inner, model.kind(product.name), rows);
       }),
     asAdmin: () => createTools({ ...context, caller: asAdmin(caller, scopesOf(model)) }),

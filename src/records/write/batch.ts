@@ -18,11 +18,11 @@ export interface Batch<Shape = Row> {
 }
 
 /** As `lockRecords`, for a condition that picks up to `most` records. */
-export async function lockBatch<Shape extends Row>(
+export async function lockBatch(
   context: Context,
-  kind: Kind<Shape>,
+  kind: Kind,
   { condition, most, fields = [] }: { condition: Sql; most: number; fields?: string[] },
-): Promise<Batch<Shape>> {
+): Promise<Batch> {
   if (most === 1 || most * mostBytesOf(kind.fields) <= BATCH_BYTES)
     return { rows: await lockRecords(context, kind, condition), areWhole: true };
   const names = ['id', 'version', ...fields];
@@ -34,11 +34,7 @@ export async function lockBatch<Shape extends Row>(
   return { rows, areWhole: false };
 }
 
-export function lockByIds<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  ids: readonly string[],
-): Promise<Batch<Shape>> {
+export function lockByIds(context: Context, kind: Kind, ids: readonly string[]): Promise<Batch> {
   return lockBatch(context, kind, { condition: withIds(kind, ids), most: ids.length });
 }
 
@@ -92,15 +88,11 @@ export async function openReader(
 }
 
 /** The batch's records with the fields that the operation asks for. */
-export async function readForAnswer<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  { rows, areWhole }: Batch<Shape>,
-): Promise<Shape[]> {
+export async function readForAnswer(context: Context, kind: Kind, { rows, areWhole }: Batch): Promise<Row[]> {
   if (areWhole || rows.length === 0) return rows;
   const { columns } = neededColumns(kind, context.projection?.get(kind.name));
   const ids = rows.map(({ id }) => id);
-  return context.db.$queryRaw<Shape[]>(
+  return context.db.$queryRaw<Row[]>(
     sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`,
   );
 }

@@ -103,7 +103,7 @@ function ownValues({ fields, parts }: Kind, record: Values = {}): Values {
   );
 }
 
-/** GraphQL has not seen what a hook gives, so its types are checked here. A wrong one is a fault in the hook. */
+/** GraphQL has not seen what a hook gives, so its types are checked here. A wrong one is a bug in the hook. */
 function readValues(kind: Kind, given: Values): Values {
   const read = ([name, value]: [string, unknown]): [string, unknown] => {
     const field = kind.fields[name];
@@ -111,11 +111,12 @@ function readValues(kind: Kind, given: Values): Values {
     if (!field?.clean)
       throw new Error(`${kind.name}'s beforeWrite gave ${name}, which is not a field that can be written.`);
     const { type } = field;
-    const entries = (type.entry && Array.isArray(value) ? value : [value]).map((each) => type.fromCode(each));
-    if (entries.includes(undefined) || (type.entry && !Array.isArray(value)))
-      throw new Error(
-        `${kind.name}'s beforeWrite gave ${name} a value that is not ${type.entry ? 'a list of ' : ''}${type.expected}.`,
-      );
+    const isList = type.entry && Array.isArray(value);
+    const entries = (isList ? value : [value]).map((each) => type.fromCode(each));
+    if (entries.includes(undefined) || (type.entry && !isList)) {
+      const expected = type.entry ? `a list of ${type.expected}` : type.expected;
+      throw new Error(`${kind.name}'s beforeWrite gave ${name} a value that is not ${expected}.`);
+    }
     return [name, type.entry ? entries : entries[0]];
   };
   return Object.fromEntries(Object.entries(given).map(read));

@@ -20,11 +20,8 @@ export function needsTransaction(context: Context, kind: Kind): boolean {
   );
 }
 
-export function createInOneStatement<Shape extends Row>(
-  context: Context,
-  write: Write<Shape>,
-): Promise<Shape[]> {
-  const store: Write<Shape>['store'] = async (_context, kind, changes) => {
+export function createInOneStatement(context: Context, write: Write): Promise<Row[]> {
+  const store: Write['store'] = async (_context, kind, changes) => {
     if (changes.length === 0) return { written: [] };
     // There are no hooks, so only the answer needs the new records.
     const { columns } = neededColumns(kind, context.projection?.get(kind.name));
@@ -40,12 +37,12 @@ export function createInOneStatement<Shape extends Row>(
 }
 
 /** Gives nothing, and has changed nothing, if the update needs a transaction. That is also where its errors are worded. */
-export async function updateInOneStatement<Shape extends Row>(
+export async function updateInOneStatement(
   context: Context,
-  kind: Kind<Shape>,
+  kind: Kind,
   { id, ifVersion }: Target,
   input: Input,
-): Promise<Shape[]> {
+): Promise<Row[]> {
   const replacesParts = Object.keys(kind.parts).some((name) => input.values[name] !== undefined);
   if (replacesParts || !isIdOf(kind, id) || needsTransaction(context, kind)) return [];
   const condition = (preamble: Sql): Sql =>
@@ -67,10 +64,7 @@ export async function updateInOneStatement<Shape extends Row>(
   }).catch((error: unknown) => (isLostRace(context, error) ? [] : Promise.reject(error)));
 }
 
-async function storeBy<Shape extends Row>(
-  context: Context,
-  statement: (preamble: Sql) => Sql,
-): Promise<Stored<Shape>> {
-  const rows = await inOneStatement<Shape>(context, statement);
+async function storeBy(context: Context, statement: (preamble: Sql) => Sql): Promise<Stored> {
+  const rows = await inOneStatement<Row>(context, statement);
   return { written: [{ rows, areWhole: false }], answer: rows };
 }

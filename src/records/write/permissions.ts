@@ -72,13 +72,13 @@ export function throwingIfMasked(parent: unknown): unknown {
 }
 
 /** As `asWriterSees`, for the records of a write. A new one shows its defaults too, but none shows what a hook set. */
-export function maskRecords<Shape extends Row>(
+export function maskRecords(
   context: Context,
-  kind: Kind<Shape>,
-  rows: Shape[],
+  kind: Kind,
+  rows: Row[],
   changes: Change[],
   given: readonly Values[],
-): Shape[] {
+): Row[] {
   if (rows.length === 0 || context.caller.can(kind.readScope)) return rows;
   const givenNames = new Set(given.flatMap(Object.keys));
   const shown = new Map<string, string[]>();

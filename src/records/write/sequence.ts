@@ -54,76 +54,66 @@ export async function runChecks<Answer>(steps: Steps<Answer>): Promise<() => Pro
 }
 
 /** All that differs between the writes of one kind's records. */
-export interface Write<Shape extends Row = Row, Item extends Input = Input> {
-  kind: Kind<Shape>;
+export interface Write<Item extends Input = Input> {
+  kind: Kind;
   /** What the caller gave, whose fields may need scopes. */
   given: readonly Values[];
   /** Locks the records that it changes. Null if there are none, or if they need no lock. */
-  lock: ((context: Context) => Promise<Batch<Shape>>) | null;
+  lock: ((context: Context) => Promise<Batch>) | null;
   /** Pairs the inputs with the locked records. It adds an error for one that has no record. */
-  inputs(locked: Shape[], errors: FieldError[]): Iterable<Item>;
+  inputs(locked: Row[], errors: FieldError[]): Iterable<Item>;
   /** May add errors to a change, before the next input is taken. */
   review?(change: Change<Item>): void;
-  store(
-    context: Context,
-    kind: Kind<Shape>,
-    changes: Change<Item>[],
-    locked: Batch<Shape>,
-  ): Promise<Stored<Shape>>;
+  store(context: Context, kind: Kind, changes: Change<Item>[], locked: Batch): Promise<Stored>;
   isDeletion?: boolean;
   /** With this, the errors of an input are reported and the others go on. Without it, all errors are thrown as one. */
   onError?(input: Item, errors: InputError[]): void;
   /** What it leaves out by design. */
   skip?: {
-    /** Its inputs are stored records' values that have passed validation and the row rules of related kinds. */
+    /** For the second half of a write: the values have passed validation, and the row rules of related kinds. */
     validation?: boolean;
-    /** The database's constraints stand in for them. They still run if there are errors to throw. */
+    /** The database's constraints stand in for these. They still run if there are other errors to throw. */
     keyChecks?: boolean;
     knownKeys?: KnownKeys<Change<Item>>;
+    /** For inputs that do not pile up: a single one, or a batch of an import. */
     memoryLimit?: boolean;
   };
 }
 
 /** Runs a write in a transaction of its own. */
-export async function writeRecords<Shape extends Row>(
-  context: Context,
-  write: Write<Shape>,
-): Promise<Shape[]> {
+export async function writeRecords(context: Context, write: Write): Promise<Row[]> {
   // A caller who lacks a scope is not worth a transaction.
   requireWrite(context, write.kind, write.given);
   return transact(context, (inner) => runWrite(inner, write));
 }
 
 /** Runs a write in the context's transaction, if it has one. */
-export async function runWrite<Shape extends Row, Item extends Input>(
-  context: Context,
-  write: Write<Shape, Item>,
-): Promise<Shape[]> {
+export async function runWrite<Item extends Input>(context: Context, write: Write<Item>): Promise<Row[]> {
   return (await checkWrite(context, write)).save();
 }
 
 /** As `runWrite`, but it stops before storing. `changes` are those that `save` will store. */
-export async function checkWrite<Shape extends Row, Item extends Input>(
+export async function checkWrite<Item extends Input>(
   context: Context,
-  write: Write<Shape, Item>,
-): Promise<{ changes: Change<Item>[]; save(): Promise<Shape[]> }> {
+  write: Write<Item>,
+): Promise<{ changes: Change<Item>[]; save(): Promise<Row[]> }> {
   const steps = recordSteps(context, write);
   const save = await runChecks(steps);
   return { changes: steps.changes(), save };
 }
 
-function recordSteps<Shape extends Row, Item extends Input>(
+function recordSteps<Item extends Input>(
   context: Context,
-  write: Write<Shape, Item>,
-): Steps<Shape[]> & { changes(): Change<Item>[] } {
+  write: Write<Item>,
+): Steps<Row[]> & { changes(): Change<Item>[] } {
   const { kind, isDeletion, onError, skip = {} } = write;
-  const hasAfterWrite = Boolean(kind.hooks?.afterWrite);
   const errors: FieldError[] = [];
-  let locked: Batch<Shape> = { rows: [], areWhole: true };
+  let locked: Batch = { rows: [], areWhole: true };
   let unwritable = new Set<string>();
   let changes: Change<Item>[] = [];
+  /** For `afterWrite`, the records as they were. */
   let earlier: RecordReader | undefined;
-  let stored: Stored<Shape>;
+  let stored: Stored;
 
   async function applyRowRules(records: Pick<Row, 'id'>[], when: 'now' | 'afterwards'): Promise<void> {
     const ids = records.map(({ id }) => id);
@@ -159,9 +149,10 @@ function recordSteps<Shape extends Row, Item extends Input>(
 
     async validate() {
       let inputs = write.inputs(locked.rows, errors);
+      // The readers of whole records go through the inputs too.
       if (!locked.areWhole) inputs = [...inputs];
       const hasHooks = hasDraftHooks(kind) && !isDeletion && !skip.validation;
-      if (hasAfterWrite) earlier = await openReader(context, kind, locked, inputs);
+      if (kind.hooks?.afterWrite) earlier = await openReader(context, kind, locked, inputs);
       const records = hasHooks && (await openReader(context, kind, locked, inputs));
       let bytes = 0;
       for (const input of inputs) {
@@ -189,8 +180,8 @@ function recordSteps<Shape extends Row, Item extends Input>(
       const toThrow = onError ? [] : [...errors, ...changes.flatMap((change) => change.errors)];
       if (!skip.keyChecks || toThrow.length > 0) {
         // Validated values may refer to hidden records, which the writer has to keep.
-        const reader = skip.validation ? { ...context, caller: OPERATOR } : context;
-        for (const [change, error] of await findKeyErrors(reader, kind, changes, skip.knownKeys)) {
+        const checker = skip.validation ? { ...context, caller: OPERATOR } : context;
+        for (const [change, error] of await findKeyErrors(checker, kind, changes, skip.knownKeys)) {
           if (onError) change.errors.push({ ...error, field: String(error.path[change.path.length]) });
           else toThrow.push(error);
         }
@@ -207,10 +198,8 @@ function recordSteps<Shape extends Row, Item extends Input>(
 
     async checkRowRules() {
       if (isDeletion) return;
-      await applyRowRules(
-        stored.written.flatMap(({ rows }) => rows),
-        'afterwards',
-      );
+      const written = stored.written.flatMap(({ rows }) => rows);
+      await applyRowRules(written, 'afterwards');
       if (unwritable.size === 0) return;
       for (const { id, input } of changes) if (unwritable.has(id)) reportForbidden(input, 'afterwards');
     },

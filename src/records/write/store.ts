@@ -7,10 +7,10 @@ import { type Batch, readForAnswer } from './batch.js';
 import { insertRows, updateRows } from './statements.js';
 import type { Change } from './validation.js';
 
-export interface Stored<Shape extends Row = Row> {
+export interface Stored {
   /** The records that were written, in the order that `afterWrite` gets them. */
   written: Batch<Pick<Row, 'id'>>[];
-  answer?: Shape[];
+  answer?: Row[];
 }
 
 export function rowOf({ id, values }: Change): Values {
@@ -18,13 +18,13 @@ export function rowOf({ id, values }: Change): Values {
 }
 
 /** Inserts and updates with a fixed number of statements. It answers the records that `answerIds` lists. */
-export async function storeRecords<Shape extends Row>(
+export async function storeRecords(
   context: Context,
-  kind: Kind<Shape>,
+  kind: Kind,
   changes: Change[],
-  locked: Batch<Shape>,
+  locked: Batch,
   answerIds: string[] = changes.map(({ id }) => id),
-): Promise<Stored<Shape>> {
+): Promise<Stored> {
   const { areWhole } = locked;
   const updates = changes.filter(({ ownId, values }) => ownId && Object.keys(values).length > 0);
   const additions = changes.filter(({ ownId }) => !ownId);
@@ -41,19 +41,14 @@ export async function storeRecords<Shape extends Row>(
 }
 
 /** Gives the records whole, or as their ids alone. */
-async function update<Shape extends Row>(
-  { db }: Context,
-  kind: Kind<Shape>,
-  changes: Change[],
-  areWhole: boolean,
-): Promise<Shape[]> {
+async function update({ db }: Context, kind: Kind, changes: Change[], areWhole: boolean): Promise<Row[]> {
   const names = [...new Set(changes.flatMap(({ values }) => Object.keys(values)))];
   const rows = await updateRows(db, kind, names, changes.map(rowOf), areWhole ? columnsOf(kind) : undefined);
   const ids = changes.map(({ id }) => id);
   return inOrder(rows, ids);
 }
 
-function inOrder<Shape extends Row>(rows: Shape[], ids: string[]): Shape[] {
+function inOrder(rows: Row[], ids: string[]): Row[] {
   const byId = new Map(rows.map((row) => [row.id, row]));
-  return ids.map((id) => byId.get(id) as Shape);
+  return ids.map((id) => byId.get(id) as Row);
 }

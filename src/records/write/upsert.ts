@@ -18,11 +18,7 @@ import { writeOf } from './write.js';
 const UPSERT_LOCK = 72_707_371;
 
 /** Changes the record that each input's natural key matches, or makes one. All are saved, or none. */
-export function upsertRecords<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  inputs: Input[],
-): Promise<Shape[]> {
+export function upsertRecords(context: Context, kind: Kind, inputs: Input[]): Promise<Row[]> {
   const keys = inputs.map(({ values }) => naturalKey(kind, values, context.settings));
   let matches: Row[][];
   let unchanged: Set<Input>;

@@ -19,10 +19,7 @@ export interface Update extends Target {
 }
 
 /** The write that creates a record of each input. Other writes start from it. */
-export function writeOf<Shape extends Row, Item extends Input>(
-  kind: Kind<Shape>,
-  inputs: Item[],
-): Write<Shape, Item> {
+export function writeOf<Item extends Input>(kind: Kind, inputs: Item[]): Write<Item> {
   return {
     kind,
     given: inputs.map(({ values }) => values),
@@ -32,22 +29,14 @@ export function writeOf<Shape extends Row, Item extends Input>(
   };
 }
 
-export function createRecords<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  inputs: Input[],
-): Promise<Shape[]> {
+export function createRecords(context: Context, kind: Kind, inputs: Input[]): Promise<Row[]> {
   const write = writeOf(kind, inputs);
   return needsTransaction(context, kind)
     ? writeRecords(context, write)
     : createInOneStatement(context, write);
 }
 
-export async function updateRecord<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  update: Update,
-): Promise<Shape> {
+export async function updateRecord(context: Context, kind: Kind, update: Update): Promise<Row> {
   const input = { values: update.input, path: ['input'] };
   const [updated] = await updateInOneStatement(context, kind, update, input);
   if (updated) return updated;
@@ -56,14 +45,10 @@ export async function updateRecord<Shape extends Row>(
     lock: (inner) => lockByIds(inner, kind, [update.id]),
     inputs: ([record]) => [{ ...input, current: requireTarget(kind, record, update) }],
   });
-  return record as Shape;
+  return record as Row;
 }
 
-export function updateRecords<Shape extends Row>(
-  context: Context,
-  kind: Kind<Shape>,
-  updates: readonly Update[],
-): Promise<Shape[]> {
+export function updateRecords(context: Context, kind: Kind, updates: readonly Update[]): Promise<Row[]> {
   const ids = updates.map(({ id }) => id);
   return writeRecords(context, {
     kind,

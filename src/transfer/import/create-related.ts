@@ -4,10 +4,9 @@ import { quoted } from '../../fields/parsing/cells.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
-import type { Row } from '../../model/kind.js';
 import { checkWrite } from '../../records/write/sequence.js';
 import { storeRecords } from '../../records/write/store.js';
-import type { InputError } from '../../records/write/validation.js';
+import type { Input, InputError } from '../../records/write/validation.js';
 import { writeOf } from '../../records/write/write.js';
 import { INPUT } from './entries.js';
 import type { MissingRecord } from './linking.js';
@@ -26,7 +25,7 @@ export async function checkMissing(context: Context, missing: MissingRecord[]): 
       values: { [kind.displayField as string]: record.name },
       path: INPUT,
     }));
-    const { save } = await checkWrite<Row, (typeof inputs)[number]>(context, {
+    const { save } = await checkWrite<Input & MissingRecord>(context, {
       ...writeOf(kind, inputs),
       store: (_context, _kind, changes, locked) =>
         storeRecords(

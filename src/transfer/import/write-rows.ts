@@ -2,7 +2,7 @@
 
 import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row } from '../../model/kind.js';
+import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { hasDraftHooks } from '../../records/write/hooks.js';
 import { type KnownKeys, notFound } from '../../records/write/key-checks.js';
@@ -53,7 +53,7 @@ export async function writeOfRows(
   kind: Kind,
   rows: PreparedRow[],
   rowErrors: RowErrors,
-): Promise<Omit<Write<Row, RowInput>, 'store'>> {
+): Promise<Omit<Write<RowInput>, 'store'>> {
   const matches = await matchRows(context, kind, rows);
   const foreign = await findForeignIds(context, kind, rows);
   /** The good rows of this batch that have taken each id and key. */
