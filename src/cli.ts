@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
-import { type Command, describeRefusal, isRefusal, UsageError } from './cli/command.js';
+import { type Command, describeClientError, isClientError, UsageError } from './cli/command.js';
 import { type CommandName, helpFor, isCommand } from './cli/help.js';
 import { lastLineOf, OperatorError } from './common/operator-error.js';
 import { isOutage } from './database/errors.js';
@@ -33,7 +33,7 @@ function explain(error: unknown): unknown {
   if (error instanceof UsageError)
     return `${error.message} See \`marquee ${isCommand(name) ? `${name} ` : ''}--help\`.`;
   if (error instanceof OperatorError) return error.message;
-  if (isRefusal(error)) return describeRefusal(error);
+  if (isClientError(error)) return describeClientError(error);
   return isOutage(error)
     ? `The database went away, or takes no writes (${lastLineOf(error)}). Check PostgreSQL, and try again.`
     : error;

@@ -3,7 +3,7 @@ import { type FieldError, invalid, REQUIRED, ValidationIssue } from '../fields/v
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { clientError } from '../graphql/errors.js';
-import { badInput, refuseIfAny } from '../records/field-errors.js';
+import { badInput, throwIfAny } from '../records/field-errors.js';
 import { createKey, isKeyName, listKeys, revokeKey } from './keys.js';
 import { scopesOf } from './scopes.js';
 
@@ -32,7 +32,7 @@ function checkNewKey({ model }: Context, { name, scopes, dailySegments }: NewKey
 async function create(context: Context, given: NewKey): Promise<string> {
   requireScope(context, 'admin');
   const name = given.name.trim();
-  refuseIfAny(checkNewKey(context, { ...given, name }));
+  throwIfAny(checkNewKey(context, { ...given, name }));
   const key = await createKey(context.db, name, [...new Set(given.scopes)], given.dailySegments ?? undefined);
   if (!key) throw badInput([NAME_TAKEN.at(['name'])]);
   return key;
@@ -78,7 +78,7 @@ export function addApiKeys(builder: Builder): void {
       resolve(_root, _args, context) {
         requireScope(context, 'admin');
         // No trigger watches the keys.
-        context.reads.forbidKeeping();
+        context.reads.markUncacheable();
         return listKeys(context.db);
       },
     }),

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { within } from '../common/deadline.js';
+import { withTimeout } from '../common/deadline.js';
 import type { Database } from '../database/client.js';
 import type { Settings } from '../settings.js';
 import { hashKey } from './keys.js';
@@ -46,9 +46,13 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
       });
       return caller;
     }
-    const key = await within(LOOKUP_MS, db.apiKey.findUnique({ where: { hash, revokedAt: null } }), () => {
-      throw Object.assign(new Error('The key lookup timed out.'), { code: 'ETIMEDOUT' });
-    });
+    const key = await withTimeout(
+      LOOKUP_MS,
+      db.apiKey.findUnique({ where: { hash, revokedAt: null } }),
+      () => {
+        throw Object.assign(new Error('The key lookup timed out.'), { code: 'ETIMEDOUT' });
+      },
+    );
     return key
       ? { ...callerWith(`key:${key.name}`, key.scopes), dailySegments: key.dailySegments ?? undefined }
       : undefined;

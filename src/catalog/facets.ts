@@ -5,7 +5,7 @@ import { oncePerSchema } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind, Row } from '../model/kind.js';
 import { columnOf } from '../records/columns.js';
-import { refuseIfAny } from '../records/field-errors.js';
+import { throwIfAny } from '../records/field-errors.js';
 import type { List } from '../records/list/list.js';
 import { summary } from '../records/list/statements.js';
 import { findRecord, unlessHidden } from '../records/read.js';
@@ -76,7 +76,7 @@ export const catalogFacetsType = oncePerSchema((builder) => {
       resolve({ lists }, args, context) {
         const errors: FieldError[] = [];
         const top = readTop(args.top, errors);
-        refuseIfAny(errors);
+        throwIfAny(errors);
         return largestCategories(context, lists, top);
       },
     }),

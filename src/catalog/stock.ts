@@ -13,7 +13,7 @@ import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import type { Kind, Row } from '../model/kind.js';
-import { refuseIfAny } from '../records/field-errors.js';
+import { throwIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { lockBatch } from '../records/write/batch.js';
 import { idempotencyKey, takeIdempotencyKey } from '../records/write/idempotency.js';
@@ -88,7 +88,7 @@ async function wasMade(
   given: unknown,
 ): Promise<boolean> {
   const { values, errors } = cleanFields({ idempotencyKey }, { idempotencyKey: given }, [], settings, true);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   let key = values.idempotencyKey;
   // Each signed-in user has keys of their own, so that two shoppers who pick the same one both take stock.
   if (key && caller.subject) key = JSON.stringify([caller.subject, key]);

@@ -55,11 +55,11 @@ export function pickKind(kinds: Kind[], given: string): Kind {
 }
 
 // Told by its name, since importing graphql here would load it before NODE_ENV is set.
-export function isRefusal(error: unknown): error is GraphQLError {
+export function isClientError(error: unknown): error is GraphQLError {
   return error instanceof Error && error.name === 'GraphQLError';
 }
 
-export function describeRefusal({ message, extensions }: GraphQLError): string {
+export function describeClientError({ message, extensions }: GraphQLError): string {
   return (
     (extensions.fieldErrors as FieldError[] | undefined)?.map((fault) => fault.message).join(' ') ?? message
   );
@@ -70,7 +70,7 @@ export function asUsage<Result>(check: () => Result): Result {
   try {
     return check();
   } catch (error) {
-    throw isRefusal(error) ? new UsageError(describeRefusal(error)) : error;
+    throw isClientError(error) ? new UsageError(describeClientError(error)) : error;
   }
 }
 

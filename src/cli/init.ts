@@ -10,7 +10,7 @@ import { aFieldName } from '../fields/options.js';
 import { text } from '../fields/text.js';
 import type { Kind } from '../model/kind.js';
 import { readHeader } from '../transfer/import/columns/headers.js';
-import { FileFault } from '../transfer/import/read/rows.js';
+import { FileError } from '../transfer/import/read/rows.js';
 import { draftKind } from '../transfer/infer/kind.js';
 import { printConfig } from '../transfer/infer/print.js';
 import { importableKinds } from '../transfer/kinds.js';
@@ -120,7 +120,7 @@ async function draftConfig(
     isValidName,
     notice: warnOnce(),
   }).catch((error: unknown) =>
-    Promise.reject(error instanceof FileFault ? new OperatorError(error.message) : error),
+    Promise.reject(error instanceof FileError ? new OperatorError(error.message) : error),
   );
   return { source: printConfig(name, draft), kind };
 }

@@ -5,9 +5,9 @@ import { type ChangeOptions, changeModel, type ModelChange } from '../database/m
 import { layoutOf } from '../database/model/stored-schema.js';
 import type { OpenDatabase } from '../database/open.js';
 import { registerListeners } from '../events/offsets.js';
-import { subscribersOf } from '../events/topics.js';
+import { resolveListeners } from '../events/topics.js';
 import type { Services } from '../graphql/context.js';
-import { CallerTurns } from '../graphql/database-reads.js';
+import { ConnectionLimiter } from '../graphql/database-reads.js';
 import { SharedLoaders } from '../graphql/loaders.js';
 import type { Settings } from '../settings.js';
 import { buildSchema } from './build-schema.js';
@@ -26,7 +26,7 @@ export async function migrateModel(
   if (config?.listeners && !options?.dryRun)
     await registerListeners(
       url,
-      subscribersOf(createModel(config, layoutOf(change.stored)), config.listeners),
+      resolveListeners(createModel(config, layoutOf(change.stored)), config.listeners),
     ).catch(ignoreReadOnly);
   return change;
 }
@@ -57,7 +57,7 @@ export async function openServices(
     db: database.db,
     feed: new ChangeFeed(database.url, database.log),
     sharedLoaders: new SharedLoaders(),
-    callerTurns: new CallerTurns(settings.databaseConnections),
+    connections: new ConnectionLimiter(settings.databaseConnections),
     schema() {
       schema ??= buildSchema(model, config);
       return schema;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { within } from '../common/deadline.js';
+import { withTimeout } from '../common/deadline.js';
 import type { Logger } from '../common/log.js';
 import { connectDirectly } from './direct-connection.js';
 import { type Notice, NoticeReader } from './notices.js';
@@ -21,7 +21,7 @@ export interface Change extends Pick<Notice, 'table' | 'action'> {
   columns?: readonly string[];
 }
 
-export interface Listener {
+export interface ChangeListener {
   /** Takes one or more changes to one table. */
   changed(changes: Change[]): void;
   /** From now until the feed is live again, changes go unseen. */
@@ -33,14 +33,14 @@ class OnStandby extends Error {}
 
 /** Hears of every committed write, whoever made it, from the triggers that migrations put on the tables. */
 export class ChangeFeed {
-  readonly listeners = new Set<Listener>();
+  readonly listeners = new Set<ChangeListener>();
   /** Whether the database has stopped answering without hanging up, as behind a broken network. */
   isStalled = false;
   /** Every change that was committed before this moment of `performance.now()` has been passed on. */
   currentAsOf = 0;
   /** When this process last wrote for a client, who must not be shown anything older. */
   lastOwnWriteAt = 0;
-  readonly #eagerListeners = new Set<Listener>();
+  readonly #eagerListeners = new Set<ChangeListener>();
   #eagerTimer?: NodeJS.Timeout;
   #reader?: NoticeReader;
   #reading?: Promise<void>;
@@ -71,13 +71,13 @@ export class ChangeFeed {
   }
 
   /** Adds a listener that has to hear of changes at once. */
-  follow(listener: Listener): void {
+  follow(listener: ChangeListener): void {
     this.listeners.add(listener);
     this.#eagerListeners.add(listener);
     this.#eagerTimer ??= setInterval(() => this.refresh(), EAGER_MS);
   }
 
-  unfollow(listener: Listener): void {
+  unfollow(listener: ChangeListener): void {
     this.listeners.delete(listener);
     this.#eagerListeners.delete(listener);
     if (this.#eagerListeners.size > 0) return;
@@ -118,7 +118,7 @@ export class ChangeFeed {
   /** Gives nothing, and gives the reader up, if its work fails or stalls. */
   async #await<Result>(reader: NoticeReader, work: Promise<Result>): Promise<Result | undefined> {
     try {
-      return await within(STALLED_MS, work, () => {
+      return await withTimeout(STALLED_MS, work, () => {
         this.isStalled = true;
         throw new Error('The database has stopped answering.');
       });

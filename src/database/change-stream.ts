@@ -1,4 +1,4 @@
-import type { Change, ChangeFeed, Listener } from './change-feed.js';
+import type { Change, ChangeFeed, ChangeListener } from './change-feed.js';
 
 const MOST_WAITING = 5000;
 /** Divided evenly among the streams, once there are very many. */
@@ -8,7 +8,7 @@ const MOST_WAITING_IN_ALL = 5_000_000;
 export class Gap extends Error {}
 
 /** One reader's queue of changes. `pick` gives the change to queue, or nothing, or a `Gap`. */
-export class ChangeStream implements AsyncIterableIterator<Change>, Listener {
+export class ChangeStream implements AsyncIterableIterator<Change>, ChangeListener {
   #waiting: Change[] = [];
   #end?: Gap | 'closed';
   #wake?: () => void;

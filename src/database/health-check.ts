@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type pg from 'pg';
-import { within } from '../common/deadline.js';
+import { withTimeout } from '../common/deadline.js';
 import { connectDirectly } from './direct-connection.js';
 
 const ANSWER_MS = 2000;
@@ -42,7 +42,7 @@ export class HealthCheck {
       this.#underWay.set(statement, answer);
       this.#last = answer;
     }
-    return within(ANSWER_MS, answer, () => undefined);
+    return withTimeout(ANSWER_MS, answer, () => undefined);
   }
 
   async #run(statement: string): Promise<pg.QueryResult | undefined> {
@@ -51,7 +51,7 @@ export class HealthCheck {
       const client = this.#client;
       // A refusal keeps the connection, since a server with a full disk may not open another.
       const answer = client.query(statement).catch(() => client.query('ROLLBACK').then(() => undefined));
-      return await within(ANSWER_MS, answer, () => {
+      return await withTimeout(ANSWER_MS, answer, () => {
         throw new Error('The database does not answer.');
       });
     } catch {

@@ -23,7 +23,7 @@ export interface OpenDatabase extends Omit<DatabaseServer, 'release'> {
   stop?: AbortSignal;
   /** Keeps the embedded server and the queues alive. */
   supervisor: Supervisor;
-  probe: HealthCheck;
+  healthCheck: HealthCheck;
   /** The migrations that opening it took. */
   migrated: string[];
   close(): Promise<void>;
@@ -54,13 +54,13 @@ export async function openDatabase(
       await db.$disconnect();
       throw error;
     });
-    const probe = new HealthCheck(settings.databaseUrl ?? url);
+    const healthCheck = new HealthCheck(settings.databaseUrl ?? url);
     const close = (): Promise<void> =>
-      probe
+      healthCheck
         .close()
         .then(() => db.$disconnect())
         .finally(release);
-    return { db, statements, log, stop, supervisor, probe, url, location, migrated, close };
+    return { db, statements, log, stop, supervisor, healthCheck, url, location, migrated, close };
   } catch (error) {
     await release();
     throw error;

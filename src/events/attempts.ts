@@ -5,7 +5,7 @@ import { lastLineOf } from '../common/operator-error.js';
 import { createOutageRetry } from '../database/retry-on-outage.js';
 import type { Services } from '../graphql/context.js';
 import { type EventOf, FailedAttempt } from './listener.js';
-import { eventIdOf, type Subscriber } from './topics.js';
+import { eventIdOf, type ResolvedListener } from './topics.js';
 
 const LONGEST_ERROR = 300;
 /** Spreads out the retries of events that failed together. */
@@ -15,7 +15,7 @@ type Attempt = (id: number, type: string, invoke: (event: EventOf) => Promise<un
 
 export function createAttempts(
   { db, log }: Services,
-  { name, retrySeconds }: Subscriber,
+  { name, retrySeconds }: ResolvedListener,
   stop: AbortSignal,
 ): Attempt {
   const withRetry = createOutageRetry(log, stop);

@@ -3,7 +3,7 @@ import type { Queryable } from '../database/client.js';
 import { catchUpLog, selectChanges } from '../history/log.js';
 import { TOPIC } from './dispatch.js';
 import { isOf, offsetsOf } from './offsets.js';
-import type { Subscriber } from './topics.js';
+import type { ResolvedListener } from './topics.js';
 
 export interface Backlog {
   /** The age of the oldest event that it has yet to take, leaving out those that have failed for good. */
@@ -12,7 +12,7 @@ export interface Backlog {
   failed: number;
 }
 
-export async function backlogOf(db: Queryable, subscriber: Subscriber): Promise<Backlog> {
+export async function backlogOf(db: Queryable, subscriber: ResolvedListener): Promise<Backlog> {
   const { head } = await catchUpLog(db);
   const [after = head] = await offsetsOf(db, subscriber);
   const isAhead = sql`EXISTS (

@@ -5,7 +5,7 @@ import type { Database, Queryable } from '../database/client.js';
 import { addJobs, EVENT_QUEUE } from '../database/queue.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
 import { isOf, offsetsOf } from './offsets.js';
-import { type Subscriber, taskOf } from './topics.js';
+import { type ResolvedListener, taskOf } from './topics.js';
 
 /** The most jobs that a listener has. All else waits in the log, so a large import does not swell the queue. */
 export const MOST_JOBS = 1000;
@@ -27,7 +27,7 @@ interface Queued {
 }
 
 /** Takes one step, and returns whether another may follow at once. */
-export async function dispatch(db: Database, subscriber: Subscriber): Promise<boolean> {
+export async function dispatch(db: Database, subscriber: ResolvedListener): Promise<boolean> {
   const { head } = await catchUpLog(db);
   if (!(await hasWork(db, subscriber, head))) return false;
   return db.$transaction(
@@ -59,11 +59,11 @@ export async function dispatch(db: Database, subscriber: Subscriber): Promise<bo
   );
 }
 
-function dueEvents(subscriber: Subscriber): Sql {
+function dueEvents(subscriber: ResolvedListener): Sql {
   return sql`marquee_event WHERE ${isOf(subscriber, sql`listener`)} AND state = 'WAITING' AND due_at <= now()`;
 }
 
-async function hasWork(db: Queryable, subscriber: Subscriber, head: LogPosition): Promise<boolean> {
+async function hasWork(db: Queryable, subscriber: ResolvedListener, head: LogPosition): Promise<boolean> {
   const rows = await db.$queryRaw<unknown[]>(sql`
     SELECT 1 WHERE (
       EXISTS (SELECT FROM ${dueEvents(subscriber)}) OR EXISTS (
@@ -75,7 +75,7 @@ async function hasWork(db: Queryable, subscriber: Subscriber, head: LogPosition)
   return rows.length > 0;
 }
 
-function queueRetries(tx: Queryable, subscriber: Subscriber, limit: number): Promise<Queued[]> {
+function queueRetries(tx: Queryable, subscriber: ResolvedListener, limit: number): Promise<Queued[]> {
   return tx.$queryRaw(sql`
     UPDATE marquee_event SET state = 'QUEUED' WHERE listener = ${subscriber.name}
       AND id = ANY(ARRAY(SELECT id FROM ${dueEvents(subscriber)} ORDER BY due_at LIMIT ${limit}))
@@ -85,7 +85,7 @@ function queueRetries(tx: Queryable, subscriber: Subscriber, limit: number): Pro
 /** The limit is on the changes that it looks at, so a step stays short however few of them the listener wants. */
 async function queueChanges(
   tx: Queryable,
-  { name, types }: Subscriber,
+  { name, types }: ResolvedListener,
   topics: string[],
   after: LogPosition,
   through: LogPosition,

@@ -11,7 +11,7 @@ import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import { jsonType } from '../graphql/json.js';
 import type { Row } from '../model/kind.js';
-import { refuseIfAny } from '../records/field-errors.js';
+import { throwIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';
@@ -58,11 +58,11 @@ function openFailedEvents(
 ): Connection<FailedEvent> {
   requireScope(context, 'admin');
   // Workers change these without telling the cache.
-  context.reads.forbidKeeping();
+  context.reads.markUncacheable();
   const errors: FieldError[] = [];
   const source = sql`FROM marquee_event e WHERE ${conditionFor(names, args, errors)}`;
   const { size, after } = readPaging(args, { decode: readCursor }, errors);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   const page = keysetPage<FailedEvent>((statement) => fetchRows(context, statement), size, {
     columns: sql`'evt_' || id AS id, 1 AS version, listener, type, data, attempts, error,
       ${raw(DATE_TIME.select('at'))} AS "createdAt", ${raw(DATE_TIME.select('due_at'))} AS "updatedAt"`,
@@ -77,7 +77,7 @@ async function retryEvents(context: Context, names: string[], filter: EventFilte
   requireScope(context, 'admin');
   const errors: FieldError[] = [];
   const condition = conditionFor(names, filter, errors);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   return transact(context, async ({ db }) => {
     // A receiver that was away for days may have missed a million.
     await liftTimeout(db);

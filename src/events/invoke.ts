@@ -1,14 +1,14 @@
 // Calls a listener's code, with its own tools and within its time.
 import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
-import { within } from '../common/deadline.js';
+import { withTimeout } from '../common/deadline.js';
 import { createTools } from '../config/extensions/tools.js';
 import { createDatabase } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';
 import { createContext, type Services } from '../graphql/context.js';
-import { CallerTurns } from '../graphql/database-reads.js';
+import { ConnectionLimiter } from '../graphql/database-reads.js';
 import { LIMITS } from '../graphql/limits.js';
 import { type EventOf, FailedAttempt } from './listener.js';
-import type { Subscriber } from './topics.js';
+import type { ResolvedListener } from './topics.js';
 
 /** How long a worker that is stopping waits for the attempts under way. */
 const STOP_GRACE_MS = 5000;
@@ -21,7 +21,7 @@ interface Invoker {
 export function createInvoker(
   { url, statements, log }: OpenDatabase,
   services: Services,
-  { name, run, concurrency, timeoutSeconds }: Subscriber,
+  { name, run, concurrency, timeoutSeconds }: ResolvedListener,
   stop: AbortSignal,
 ): Invoker {
   const { settings, model } = services;
@@ -40,8 +40,8 @@ export function createInvoker(
     log,
   );
   // It has no other callers to leave connections to.
-  const callerTurns = new CallerTurns(databaseConnections + LIMITS.sparedConnections);
-  const own = { ...services, db, callerTurns };
+  const connections = new ConnectionLimiter(databaseConnections + LIMITS.reservedConnections);
+  const own = { ...services, db, connections };
 
   const underWay = new Set<AbortController>();
   stop.addEventListener('abort', () => {
@@ -66,7 +66,7 @@ export function createInvoker(
       return await context.budget.whileHolding(runInTime);
     } catch (error) {
       // A read that was stopped for its size does not say why.
-      throw context.budget.refusal ?? error;
+      throw context.budget.stopReason ?? error;
     } finally {
       clearTimeout(timer);
       underWay.delete(call);
@@ -74,5 +74,5 @@ export function createInvoker(
   }
 
   // Code that hangs may never give its connection back.
-  return { invoke, close: () => within(1000, db.$disconnect(), () => {}) };
+  return { invoke, close: () => withTimeout(1000, db.$disconnect(), () => {}) };
 }

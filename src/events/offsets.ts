@@ -5,13 +5,13 @@ import { type Database, liftTimeout, type Queryable } from '../database/client.j
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
 import { type LogPosition, MAX_CHANGE_ID } from '../history/log.js';
-import { type Subscriber, taskOf } from './topics.js';
+import { type ResolvedListener, taskOf } from './topics.js';
 
 /** However short the history, a listener outlasts a holiday. */
 const LEAST_IDLE_DAYS = 7;
 
 /** Marks listeners as in use. A new one, or a new topic of one, starts at the end of the log. */
-export function registrationOf(subscribers: Subscriber[]): Sql {
+export function registrationOf(subscribers: ResolvedListener[]): Sql {
   const wanted = subscribers.flatMap(({ name, types }) =>
     [...types.keys()].map((topic) => ({ name, topic })),
   );
@@ -22,7 +22,7 @@ export function registrationOf(subscribers: Subscriber[]): Sql {
     ON CONFLICT (name, topic) DO UPDATE SET seen_at = now()`;
 }
 
-export async function registerListeners(url: string, subscribers: Subscriber[]): Promise<void> {
+export async function registerListeners(url: string, subscribers: ResolvedListener[]): Promise<void> {
   if (subscribers.length === 0) return;
   const { text, values } = registrationOf(subscribers);
   const client = await connectDirectly(url);
@@ -30,14 +30,14 @@ export async function registerListeners(url: string, subscribers: Subscriber[]):
 }
 
 /** Picks the rows of a listener's topics. `column` holds its name. */
-export function isOf({ name, types }: Subscriber, column: Sql): Sql {
+export function isOf({ name, types }: ResolvedListener, column: Sql): Sql {
   return sql`${column} = ${name} AND topic = ANY(${[...types.keys()]}::text[])`;
 }
 
 /** The offsets of a listener's topics, the furthest behind first. */
 export async function offsetsOf(
   db: Queryable,
-  subscriber: Subscriber,
+  subscriber: ResolvedListener,
   lock = NOTHING,
 ): Promise<TopicOffset[]> {
   const offsets = await db.$queryRaw<TopicOffset[]>(sql`

@@ -5,7 +5,7 @@ const HOUR = 3600;
 const RETRY_SECONDS = [1, 5, 30, 300, 1800, 2 * HOUR, 5 * HOUR, 10 * HOUR, 14 * HOUR, 20 * HOUR, 24 * HOUR];
 
 /** A listener as it runs. */
-export interface Subscriber extends Required<Omit<Listener, 'events'>> {
+export interface ResolvedListener extends Required<Omit<Listener, 'events'>> {
   name: string;
   /** By topic, the types of the events that it takes. */
   types: Map<string, string>;
@@ -24,7 +24,7 @@ export function patternsOf(type: string): string[] {
   return [type, type.replace(/\w+$/, '*'), '*'];
 }
 
-export function subscribersOf(model: Model, listeners: Listeners = {}): Subscriber[] {
+export function resolveListeners(model: Model, listeners: Listeners = {}): ResolvedListener[] {
   const all = [...eventTypesOf(model)];
   return Object.entries(listeners).map(([name, listener]) => ({
     name,

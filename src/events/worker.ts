@@ -8,7 +8,7 @@ import { dispatch } from './dispatch.js';
 import { createInvoker } from './invoke.js';
 import { FailedAttempt } from './listener.js';
 import { registrationOf } from './offsets.js';
-import { type Subscriber, taskOf } from './topics.js';
+import { type ResolvedListener, taskOf } from './topics.js';
 
 const CONNECTIONS = 2;
 const DISPATCH_MS = 200;
@@ -21,14 +21,14 @@ const SLACK_SECONDS = 10;
 export async function runListeners(
   database: OpenDatabase,
   services: Services,
-  subscribers: Subscriber[],
+  subscribers: ResolvedListener[],
   stop: AbortSignal,
 ): Promise<void> {
   if (subscribers.length === 0) return;
   const { db, log, url } = database;
   const sharedPool = createQueuePool(url, CONNECTIONS);
 
-  async function runListener(subscriber: Subscriber): Promise<void> {
+  async function runListener(subscriber: ResolvedListener): Promise<void> {
     const { name, types, concurrency, timeoutSeconds } = subscriber;
     const invoker = createInvoker(database, services, subscriber, stop);
     const attempt = createAttempts(services, subscriber, stop);

@@ -29,15 +29,15 @@ export class ValidationIssue {
   constructor(
     readonly code: FieldErrorCode,
     /** Follows the field's name: "is required". */
-    readonly complaint: string,
+    readonly reason: string,
     readonly params?: Record<string, unknown>,
   ) {}
 
   at(path: Path, label: string = labelOf(path)): FieldError {
-    const { code, complaint, params } = this;
+    const { code, reason, params } = this;
     const isWithinInput = INPUT_ARGUMENTS.includes(String(path[0])) && path.length > 1;
     const field = isWithinInput ? path.slice(1).join('.') : String(path[0]);
-    return { field, path, code, message: `${label} ${complaint}.`, ...(params && { params }) };
+    return { field, path, code, message: `${label} ${reason}.`, ...(params && { params }) };
   }
 
   /** As `at`, but a value with a structure may have an error in each of its parts. */
@@ -52,8 +52,8 @@ export const UNSTORABLE_TEXT = new ValidationIssue(
   'cannot contain a NUL or half of a surrogate pair',
 );
 
-export function invalid(complaint: string, params?: Record<string, unknown>): ValidationIssue {
-  return new ValidationIssue('INVALID', complaint, params);
+export function invalid(reason: string, params?: Record<string, unknown>): ValidationIssue {
+  return new ValidationIssue('INVALID', reason, params);
 }
 
 /** `releaseDate` reads as "Release date". */

@@ -64,7 +64,7 @@ export class Budget implements Watcher {
   /** When it started, if it is a query. Only those are stopped for taking long, or for a client that has left. */
   queryStartedAt?: number;
   /** Why the operation must not go on. */
-  refusal?: GraphQLError;
+  stopReason?: GraphQLError;
   /** The names in the answer of the mutations that have been carried out. */
   readonly carriedOut: string[] = [];
   #spent: Partial<Record<Resource, number>> = {};
@@ -83,11 +83,11 @@ export class Budget implements Watcher {
   enforce<Result>(isQuery: boolean, work: () => Promise<Result>): Promise<Result> {
     if (isQuery) this.queryStartedAt = performance.now();
     if (this.#isAbandoned) this.abandon();
-    if (this.refusal) return Promise.reject(this.refusal);
+    if (this.stopReason) return Promise.reject(this.stopReason);
     this.#running += 1;
     let withdraw: () => void;
     return new Promise<Result>((resolve, reject) => {
-      withdraw = this.onStop(() => reject(this.refusal));
+      withdraw = this.onStop(() => reject(this.stopReason));
       work().then(resolve, reject);
     }).finally(() => {
       withdraw();
@@ -129,7 +129,7 @@ export class Budget implements Watcher {
 
   /** Stops the operation if this takes it past a limit. */
   count(resource: Resource, amount: number): void {
-    if (this.#running === 0 || this.refusal) return;
+    if (this.#running === 0 || this.stopReason) return;
     const { subject, limit, unit, weight } = RESOURCES[resource];
     const spent = (this.#spent[resource] ?? 0) + amount;
     this.#spent[resource] = spent;
@@ -155,7 +155,7 @@ export class Budget implements Watcher {
   }
 
   throwIfStopped(): void {
-    if (this.refusal) throw this.refusal;
+    if (this.stopReason) throw this.stopReason;
   }
 
   received(bytes: number, statementBytes: number): boolean {
@@ -166,7 +166,7 @@ export class Budget implements Watcher {
     } catch (error) {
       this.stop(error as GraphQLError);
     }
-    return !this.refusal;
+    return !this.stopReason;
   }
 
   /** The client has left. */
@@ -177,14 +177,14 @@ export class Budget implements Watcher {
   }
 
   stop(reason: GraphQLError): void {
-    if (this.refusal) return;
-    this.refusal = reason;
+    if (this.stopReason) return;
+    this.stopReason = reason;
     this.#setMemory(0);
     for (const interrupt of this.#interrupts) interrupt();
   }
 
   onStop(interrupt: () => void): () => void {
-    if (this.refusal) interrupt();
+    if (this.stopReason) interrupt();
     else this.#interrupts.add(interrupt);
     return () => void this.#interrupts.delete(interrupt);
   }

@@ -7,7 +7,7 @@ import type { Database } from '../database/client.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { Budget } from './budget.js';
-import type { CallerTurns } from './database-reads.js';
+import type { ConnectionLimiter } from './database-reads.js';
 import { missingScope } from './errors.js';
 import { Loaders, type SharedLoaders } from './loaders.js';
 import { type Projection, ReadSet } from './read-set.js';
@@ -25,7 +25,7 @@ export interface Services {
   settings: Settings;
   /** Loaders that all requests share, so that requests which arrive together share a statement. */
   sharedLoaders: SharedLoaders;
-  callerTurns: CallerTurns;
+  connections: ConnectionLimiter;
 }
 
 /** What lives as long as one operation. */

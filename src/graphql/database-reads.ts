@@ -12,12 +12,12 @@ import { WriteQueue } from './write-queue.js';
 export const MAX_SHARED_KEYS = 100;
 
 /** Keeps each caller's reads and writes to a part of the pool. */
-export class CallerTurns {
+export class ConnectionLimiter {
   readonly #connections: Semaphore;
   readonly writes: WriteQueue;
 
   constructor(poolSize: number) {
-    this.#connections = new Semaphore(Infinity, { perKey: poolSize - LIMITS.sparedConnections });
+    this.#connections = new Semaphore(Infinity, { perKey: poolSize - LIMITS.reservedConnections });
     this.writes = new WriteQueue(poolSize);
   }
 
@@ -28,10 +28,10 @@ export class CallerTurns {
 
 /** Runs work that holds a connection, once the operation and its caller may have another. */
 export function withConnection<Result>(context: Context, work: () => PromiseLike<Result>): Promise<Result> {
-  const { budget, client, callerTurns, transaction } = context;
+  const { budget, client, connections, transaction } = context;
   if (transaction) return Promise.resolve(work());
   return budget.connections.run(() =>
-    callerTurns.run(client, () => {
+    connections.run(client, () => {
       requireTimeLeft(context);
       return work();
     }),

@@ -17,7 +17,7 @@ export const LIMITS = {
   operationSearchTerms: 20_000,
   operationConnections: 3,
   /** The connections of the pool that one caller leaves to the others. */
-  sparedConnections: 2,
+  reservedConnections: 2,
   argumentValues: 1_000_000,
   answerValues: 1_000_000,
   answerObjects: 200_000,

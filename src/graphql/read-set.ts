@@ -32,7 +32,7 @@ export class ReadSet {
   }
 
   /** The answer depends on what no table tells, such as the time of day. */
-  forbidKeeping(): void {
+  markUncacheable(): void {
     this.#reads?.onForbidden();
     this.#reads = undefined;
   }

@@ -43,8 +43,8 @@ export class WriteQueue {
     }
   }
 
-  #withConnection<Result>({ client, callerTurns }: Context, work: () => Promise<Result>): Promise<Result> {
-    return callerTurns.run(client, () => this.#connections.run(work));
+  #withConnection<Result>({ client, connections }: Context, work: () => Promise<Result>): Promise<Result> {
+    return connections.run(client, () => this.#connections.run(work));
   }
 
   #attemptFirst<Result>(attempt: Attempt<Result>): Promise<Result> {

@@ -3,7 +3,7 @@ import { type FieldError, invalid, type ValidationIssue } from '../fields/valida
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/database-reads.js';
 import { isIdOf, type Kind } from '../model/kind.js';
-import { refuseIfAny } from '../records/field-errors.js';
+import { throwIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { ENTRY_COLUMNS, type Entry, type StoredEntry, toEntry } from './entries.js';
@@ -41,7 +41,7 @@ const TOO_OLD = invalid(
 export async function openHistory(context: Context, args: HistoryArguments): Promise<HistoryPage> {
   requireScope(context, 'history:read');
   // Old entries are pruned with no word to the cache.
-  context.reads.forbidKeeping();
+  context.reads.markUncacheable();
   const state = await withConnection(context, () => catchUpLog(context.db));
   const errors: FieldError[] = [];
   const condition = conditionFor(context, args, errors);
@@ -52,7 +52,7 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   );
   const [from, to] = [after?.[0], before?.[0]] as (LogPosition | undefined)[];
   if (from && isBefore(from, state.pruned)) errors.push(TOO_OLD.at(['after'], 'The cursor'));
-  refuseIfAny(errors);
+  throwIfAny(errors);
   const range = {
     after: from ?? state.pruned,
     through: to ? justBefore(to) : state.head,

@@ -5,7 +5,7 @@ import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
 import { badInput } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
-import { heldIn } from '../records/write/permissions.js';
+import { readUnmasked } from '../records/write/permissions.js';
 import { findImage, type Image, urlOf } from './image.js';
 import { WIDTHS } from './render.js';
 
@@ -45,7 +45,7 @@ export function addImages(builder: Builder): void {
           extensions: { reads: [key] },
           resolve(row, _args, context) {
             requireScope(context, scope);
-            const id = heldIn(row, key);
+            const id = readUnmasked(row, key);
             return id ? findImage(context, id as string) : null;
           },
         }),

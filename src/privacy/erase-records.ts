@@ -38,8 +38,8 @@ async function clearColumn(context: Context, personal: PersonalColumn, person: P
   const emptied = remaining.find(({ others }) => others.length === 0);
   if (emptied && personal.isRequired) {
     const mayRead = context.caller.can(served?.kind.readScope ?? 'admin');
-    const complaint = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${personal.label}, which cannot be empty.`;
-    throw clientError('CONFLICT', `${complaint} Change or delete such records first. Nothing was erased.`);
+    const reason = `${mayRead ? `The record ${emptied.id}` : 'A record'} has this person in ${personal.label}, which cannot be empty.`;
+    throw clientError('CONFLICT', `${reason} Change or delete such records first. Nothing was erased.`);
   }
   if (served) {
     const initial = served.kind.fields[served.name]?.default ?? null;

@@ -12,6 +12,6 @@ export function badInput(fieldErrors: readonly FieldError[]): GraphQLError {
   return clientError('BAD_USER_INPUT', `${count} invalid: ${names}.`, { fieldErrors });
 }
 
-export function refuseIfAny(fieldErrors: readonly FieldError[]): void {
+export function throwIfAny(fieldErrors: readonly FieldError[]): void {
   if (fieldErrors.length > 0) throw badInput(fieldErrors);
 }

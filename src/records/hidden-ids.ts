@@ -1,4 +1,4 @@
-// For whole records that leave by another road than GraphQL's fields, which use `unlessHidden`.
+// For whole records that leave by another way than GraphQL's fields, which use `unlessHidden`.
 
 import { sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
@@ -68,14 +68,14 @@ async function findHiddenOrGone(context: Context, lists: string[]): Promise<Set<
     waiting = waiting.concat(JSON.parse(list));
     if (waiting.length < IDS_AT_ONCE && index < lists.length - 1) continue;
     for (const ids of groupBy([...new Set(waiting)], (id) => prefixOf(id) ?? '').values())
-      for (const id of await findOutOfSight(context, ids)) hidden.add(id);
+      for (const id of await findUnreadable(context, ids)) hidden.add(id);
     waiting = [];
   }
   return hidden;
 }
 
 /** The ids are all of one kind. */
-async function findOutOfSight(context: Context, ids: string[]): Promise<string[]> {
+async function findUnreadable(context: Context, ids: string[]): Promise<string[]> {
   const kind = context.model.kindOfId(ids[0] as string);
   if (!kind || !isRestricted(context, kind)) return [];
   const [found] = await withConnection(context, () =>

@@ -7,7 +7,7 @@ import { groupBy } from '../graphql/loaders.js';
 import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
-import { isRestricted, outcomeFor } from './row-rules.js';
+import { isRestricted, ruleResultFor } from './row-rules.js';
 
 type Found<Value> = Value | Promise<Value>;
 type Part = Values & { ownerId: string };
@@ -35,7 +35,7 @@ function loadRecord<Shape extends Row>(
 ): Promise<Shape | undefined> {
   const { name } = neededColumns(kind, context.projection?.get(kind.name));
   // One operation can read under two rules, since its hooks may act as an admin.
-  const batch = kind.rows ? `${name} ${outcomeFor(context, kind, 'read')}` : name;
+  const batch = kind.rows ? `${name} ${ruleResultFor(context, kind, 'read')}` : name;
   return context.loaders.load(batch, id, (ids) => lookUpAll(context, ids, recordLookup(context, kind)));
 }
 

@@ -10,7 +10,7 @@ import type { Where } from './list/where.js';
 import { orderLog } from './past-rows.js';
 import { unlessHidden } from './read.js';
 import { requireRead } from './read-permissions.js';
-import { filterOf, type Outcome, outcomeFor, ruleFor } from './row-rules.js';
+import { filterOf, type RuleResult, ruleFor, ruleResultFor } from './row-rules.js';
 import { allBranches, decidingColumns, dependenciesOf, holdsLink } from './rule-dependencies.js';
 import { IS_ERASURE, Visibility } from './visibility.js';
 
@@ -23,7 +23,7 @@ export interface RecordChange extends Change {
 
 export class RecordChanges extends ChangeStream {
   /** The kinds that have a rule, and what it came to when it last ran for this subscriber. */
-  readonly rules = new Map<Kind, { outcome: Outcome; filter: Where | boolean }>();
+  readonly rules = new Map<Kind, { outcome: RuleResult; filter: Where | boolean }>();
   readonly #lastKeys = new Map<Kind, string>();
 
   constructor(
@@ -33,10 +33,11 @@ export class RecordChanges extends ChangeStream {
     for (const kind of kinds) requireRead(context, kind);
     const tables = kinds.map(({ tableName }) => tableName);
     super(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
-    for (const kind of kinds) if (kind.rows?.read) this.setOutcome(kind, outcomeFor(context, kind, 'read'));
+    for (const kind of kinds)
+      if (kind.rows?.read) this.setOutcome(kind, ruleResultFor(context, kind, 'read'));
   }
 
-  setOutcome(kind: Kind, outcome: Outcome): void {
+  setOutcome(kind: Kind, outcome: RuleResult): void {
     this.rules.set(kind, { outcome, filter: filterOf(this.context, kind, outcome) });
   }
 

@@ -13,19 +13,19 @@ import type { Where } from './list/where.js';
 
 export type Access = 'read' | 'write';
 /** What a rule comes to, as JSON: `true` for all rows, `false` for none, or the `where` that picks some. */
-export type Outcome = string;
+export type RuleResult = string;
 
 const ALL_ROWS = 'true';
 const NO_ROWS = 'false';
 
-const outcomes = new WeakMap<Caller, Map<RowRule, Outcome>>();
+const outcomes = new WeakMap<Caller, Map<RowRule, RuleResult>>();
 const filters = new WeakMap<Kind, LRUCache<string, Where | false>>();
 
-export function outcomeFor(
+export function ruleResultFor(
   { caller, log }: Pick<Context, 'caller' | 'log'>,
   kind: Kind,
   access: Access,
-): Outcome {
+): RuleResult {
   const rule = kind.rows?.[access];
   if (!rule || caller.can('admin')) return ALL_ROWS;
   return ask(caller, `rule ${kind.name} ${access}`, ruleQuestion(kind, rule, log));
@@ -35,14 +35,14 @@ export function outcomeFor(
 function ruleQuestion(kind: Kind, rule: RowRule, log: Logger): Question {
   return (caller) => {
     if (caller.can('admin')) return ALL_ROWS;
-    const known = outcomes.get(caller) ?? new Map<RowRule, Outcome>();
+    const known = outcomes.get(caller) ?? new Map<RowRule, RuleResult>();
     outcomes.set(caller, known);
     if (!known.has(rule)) known.set(rule, runRule(kind, rule, caller, log));
-    return known.get(rule) as Outcome;
+    return known.get(rule) as RuleResult;
   };
 }
 
-function runRule(kind: Kind, rule: RowRule, caller: Caller, log: Logger): Outcome {
+function runRule(kind: Kind, rule: RowRule, caller: Caller, log: Logger): RuleResult {
   try {
     return asOutcome(rule(caller as never));
   } catch (err) {
@@ -51,7 +51,7 @@ function runRule(kind: Kind, rule: RowRule, caller: Caller, log: Logger): Outcom
   }
 }
 
-function asOutcome(result: unknown): Outcome {
+function asOutcome(result: unknown): RuleResult {
   if (result instanceof Promise) {
     result.catch(() => {});
     throw new Error('A rule cannot be async.');
@@ -77,10 +77,10 @@ function isFullyDefined(value: unknown): boolean {
 
 /** The rows that one of a kind's rules allows: all, none, or those of a filter. */
 export function ruleFor(context: Context, kind: Kind, access: Access): boolean | Where {
-  return filterOf(context, kind, outcomeFor(context, kind, access));
+  return filterOf(context, kind, ruleResultFor(context, kind, access));
 }
 
-export function filterOf(context: Context, kind: Kind, outcome: Outcome): boolean | Where {
+export function filterOf(context: Context, kind: Kind, outcome: RuleResult): boolean | Where {
   if (outcome === ALL_ROWS || outcome === NO_ROWS) return outcome === ALL_ROWS;
   const known =
     filters.get(kind) ??

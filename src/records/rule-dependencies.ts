@@ -1,4 +1,4 @@
-// What a row rule's filter looks at, and so which changes can move a record into or out of sight.
+// What a row rule's filter looks at, and so which changes can hide or reveal a record.
 
 import { snakeCase } from '../common/words.js';
 import { isKind, type Kind, type Relation, type Table } from '../model/kind.js';

@@ -72,7 +72,7 @@ export class Visibility {
     return this.#past.matched(this.kind, this.rule, id, BEFORE);
   }
 
-  /** Holds if the change, which is to a record of this kind, took that record out of sight. */
+  /** Holds if the change, which is to a record of this kind, hid that record. */
   hidesOwnRecord(): Sql {
     const id = sql`c.record_id`;
     return sql`CASE WHEN ${this.#concernsOwnRecord()} THEN ${this.#wasVisibleBefore(id)} AND NOT ${this.#wasVisibleAfter(id)} ELSE FALSE END`;
@@ -88,7 +88,7 @@ export class Visibility {
   }
 
   /**
-   * Selects the `id` and `is_visible` of each record that the change moved into or out of sight by way of a relation,
+   * Selects the `id` and `is_visible` of each record that the change hid or revealed by way of a relation,
    * and that is still on that side. They are sorted before the costly tests, so that a limit cuts those short.
    */
   affectedRecords(isWanted: (id: Sql) => Sql = () => sql`TRUE`, direction = sql`ASC`): Sql {

@@ -5,7 +5,7 @@ import type { Services } from '../graphql/context.js';
 import type { Kind, Row, Values } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { tableOf } from '../records/columns.js';
-import { refuseIfAny } from '../records/field-errors.js';
+import { throwIfAny } from '../records/field-errors.js';
 import { settleAfterLoad } from '../records/search/search.js';
 import { insertRows, newId } from '../records/write/statements.js';
 import { applyRules } from '../records/write/validation.js';
@@ -20,7 +20,7 @@ export async function loadSample({ db, settings, model }: Services): Promise<voi
 
     const insert = (kind: Kind, inputs: Values[]): Promise<Row[]> => {
       const drafts = inputs.map((input, index) => applyRules(kind, input, [kind.plural, index], settings));
-      refuseIfAny(drafts.flatMap((draft) => draft.errors));
+      throwIfAny(drafts.flatMap((draft) => draft.errors));
       return insertRows(
         tx,
         kind,

@@ -1,14 +1,14 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { within } from '../common/deadline.js';
+import { withTimeout } from '../common/deadline.js';
 import type { Database } from '../database/client.js';
 import { type Backlog, backlogOf } from '../events/backlog.js';
-import type { Subscriber } from '../events/topics.js';
+import type { ResolvedListener } from '../events/topics.js';
 
 const BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 
 /** The other figures matter most when the database is down, so that must not fail the scrape. */
 export function orNone<Found>(query: Promise<Found[]>): Promise<Found[]> {
-  return within(3000, query, () => []).catch(() => []);
+  return withTimeout(3000, query, () => []).catch(() => []);
 }
 
 export class Metrics {
@@ -64,7 +64,7 @@ const OF_LISTENERS: [keyof Backlog, name: string, help: string][] = [
   ['failed', 'listener_failed_events', 'Events that have failed for good.'],
 ];
 
-export function addListenerMetrics(metrics: Metrics, db: Database, subscribers: Subscriber[]): void {
+export function addListenerMetrics(metrics: Metrics, db: Database, subscribers: ResolvedListener[]): void {
   // The gauges of one scrape share one reading.
   let reading: Promise<Backlog[]> | undefined;
   async function read(figure: keyof Backlog): Promise<[string, number][]> {

@@ -2,14 +2,14 @@ import { createAuthenticator } from '../access/authenticate.js';
 import { scopesOf } from '../access/scopes.js';
 import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
-import { subscribersOf } from '../events/topics.js';
+import { resolveListeners } from '../events/topics.js';
 import type { Services } from '../graphql/context.js';
+import { addMessageMetrics } from '../messaging/metrics.js';
 import { ResponseCache } from './cache/cache.js';
 import { type Admit, createAdmission } from './http/admission.js';
-import { addMessageMetrics } from './message-metrics.js';
 import { addListenerMetrics, Metrics } from './metrics.js';
 import { createCapacity, type WithCapacity } from './operations/capacity.js';
-import { withHeldFailures } from './operations/deferred-errors.js';
+import { withDeferredErrors } from './operations/deferred-errors.js';
 import { metered } from './operations/meter.js';
 import { Operations } from './operations/prepare.js';
 import { Pipeline } from './pipeline/pipeline.js';
@@ -29,14 +29,14 @@ export interface ServerServices {
 }
 
 export function createServerServices(
-  { statements, probe }: OpenDatabase,
+  { statements, healthCheck }: OpenDatabase,
   services: Services,
   config?: Config,
 ): ServerServices {
   const { db, feed, settings, model } = services;
   const authenticate = createAuthenticator(db, settings, scopesOf(model));
   const cache = new ResponseCache(feed, settings);
-  const operations = new Operations(metered(withHeldFailures(services.schema())));
+  const operations = new Operations(metered(withDeferredErrors(services.schema())));
   const events = new Events(services);
 
   const metrics = new Metrics();
@@ -45,12 +45,12 @@ export function createServerServices(
   metrics.gauge('cache_bytes', 'The size of the response cache.', () => cache.bytes);
   metrics.gauge('change_feed_up', 'Whether the change feed is connected.', () => Number(feed.isLive));
   metrics.gauge('database_writable', 'Whether the database takes a write.', () =>
-    probe.takesWrites().then(Number),
+    healthCheck.takesWrites().then(Number),
   );
   metrics.gauge('subscriptions', 'Open subscriptions.', () => events.topics.subscriptions);
   metrics.gauge('memory_bytes', "The process's resident memory.", () => process.memoryUsage.rss());
   addMessageMetrics(metrics, db);
-  addListenerMetrics(metrics, db, subscribersOf(model, config?.listeners));
+  addListenerMetrics(metrics, db, resolveListeners(model, config?.listeners));
 
   return {
     services,

@@ -5,7 +5,7 @@ import type { Config } from '../config/config.js';
 import type { OpenDatabase } from '../database/open.js';
 import { runPeriodically } from '../database/periodic-tasks.js';
 import { forgetIdleListeners } from '../events/offsets.js';
-import { subscribersOf } from '../events/topics.js';
+import { resolveListeners } from '../events/topics.js';
 import { runListeners } from '../events/worker.js';
 import type { Services } from '../graphql/context.js';
 import { pruneHistory } from '../history/prune.js';
@@ -29,7 +29,7 @@ export function startWorker(database: OpenDatabase, services: Services, config?:
   setMaxListeners(0, stop);
   const running = [
     deliverMessages(database, services, config?.providers, stop),
-    runListeners(database, services, subscribersOf(model, config?.listeners), stop),
+    runListeners(database, services, resolveListeners(model, config?.listeners), stop),
     runPeriodically(log, stop, 'prune the history', MINUTE_MS, async () => {
       await forgetIdleListeners(db, settings.historyDays);
       return pruneHistory(db, settings.historyDays);

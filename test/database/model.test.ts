@@ -105,7 +105,7 @@ test('a stricter model names the rows in its way, and changes nothing', async ()
      ('book_1', 'x', '007', 'A', 'long', 'nobody'), ('book_2', 'X', '7', 'B', NULL, NULL)`,
   );
   const shape = await shapeOf(url);
-  for (const [strict, complaint] of [
+  for (const [strict, reason] of [
     [{ code: text({ unique: 'ignoring case' }) }, 'Book.code must be unique. In the way: book_1, book_2.'],
     [{ pages: number() }, 'Book.pages must be a number. In the way: book_1.'],
     [{ format: choice(['A']) }, 'Book.format must be one of A. In the way: book_2.'],
@@ -118,7 +118,7 @@ test('a stricter model names the rows in its way, and changes nothing', async ()
     [{ shelf: text({ default: 'a', unique: true }) }, 'Book.shelf must be unique'],
     [{ note: text({ renamedFrom: 'code' }) }, 'Book.note has data of its own'],
   ])
-    await expect(giveModel(url, books({ ...loose, added: text(), ...strict }))).rejects.toThrow(complaint);
+    await expect(giveModel(url, books({ ...loose, added: text(), ...strict }))).rejects.toThrow(reason);
   await expect(giveModel(url, { Film: { renamedFrom: 'Movie' } })).rejects.toThrow(
     'built-in kinds keep their names',
   );

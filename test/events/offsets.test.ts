@@ -7,7 +7,7 @@ import { backUp } from '../../src/database/backup/backup.js';
 import { restore } from '../../src/database/backup/restore.js';
 import { openDatabase } from '../../src/database/open.js';
 import { dispatch } from '../../src/events/dispatch.js';
-import { subscribersOf } from '../../src/events/topics.js';
+import { resolveListeners } from '../../src/events/topics.js';
 import { createGateway, text } from '../../src/index.js';
 import { checkSettings } from '../../src/settings.js';
 import { movie } from '../support/client.js';
@@ -117,7 +117,7 @@ test('failed, queued and unread events all survive a backup and a restore', asyn
   const failed = await failedEvents(first);
   const rows = await addMovies(first, 2);
   const { db, close } = await openDatabase(checkSettings({ databaseUrl: first.databaseUrl }), console);
-  await dispatch(db, subscribersOf(createModel(), { copy: broken })[0]).finally(close);
+  await dispatch(db, resolveListeners(createModel(), { copy: broken })[0]).finally(close);
   expect(await first.sql('SELECT FROM marquee_event_queue.jobs')).toHaveLength(2);
   rows.push(...(await addMovies(first, 1)));
 

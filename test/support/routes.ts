@@ -7,7 +7,7 @@ import { createLogger } from '../../src/common/log.js';
 import { openServices } from '../../src/config/services.js';
 import { openDatabase } from '../../src/database/open.js';
 import { createContext } from '../../src/graphql/context.js';
-import { executeHoldingFailures, withHeldFailures } from '../../src/server/operations/deferred-errors.js';
+import { executeDeferringErrors, withDeferredErrors } from '../../src/server/operations/deferred-errors.js';
 import { withOrderedErrors } from '../../src/server/operations/error-order.js';
 import { RUNS_BEFORE_COMPILING } from '../../src/server/operations/execute.js';
 import { metered } from '../../src/server/operations/meter.js';
@@ -23,7 +23,7 @@ export async function directRoutes(databaseUrl, config) {
   const database = await openDatabase(settings, log);
   onTestFinished(() => database.close());
   const services = await openServices(database, settings, config);
-  const operations = new Operations(metered(withHeldFailures(services.schema())));
+  const operations = new Operations(metered(withDeferredErrors(services.schema())));
 
   async function run(caller, { query, variables = {} }, executor) {
     const document = operations.parse(query);
@@ -39,7 +39,7 @@ export async function directRoutes(databaseUrl, config) {
     args.contextValue.projection = undefined;
     return executor(args, operation);
   };
-  const inOrder = async (args, operation) => withOrderedErrors(await executeHoldingFailures(args), operation);
+  const inOrder = async (args, operation) => withOrderedErrors(await executeDeferringErrors(args), operation);
 
   return {
     /** graphql-js alone. Its errors depend on the statement that ends first. */

@@ -52,7 +52,7 @@ const aProvider = z.object(
   'must be an object with a send function.',
 );
 
-/** Throws the first `Mistake` in a config. It needs no database. */
+/** Throws the first `ConfigError` in a config. It needs no database. */
 export function checkConfig(config: Config): void {
   checkShape(options(OPTIONS).partial(), config, '');
   checkKinds(config.kinds ?? {});

@@ -38,5 +38,5 @@ function conflictIn(declaration: Declaration, place: FieldPlace): string | undef
     return `is too long for an index. Lower max to ${LONGEST_INDEXED}, or take out ${unique ? 'unique' : 'index'}.`;
   if (allowsNoValue)
     return `allows no value. Raise max, which is ${max}, or lower ${above === undefined ? 'min' : 'above'}.`;
-  return initial instanceof ValidationIssue ? `has a default that ${initial.complaint}.` : undefined;
+  return initial instanceof ValidationIssue ? `has a default that ${initial.reason}.` : undefined;
 }

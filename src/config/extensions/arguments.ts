@@ -2,7 +2,7 @@ import type { GraphQLField } from 'graphql';
 import { coerceValues } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import { refuseIfAny } from '../../records/field-errors.js';
+import { throwIfAny } from '../../records/field-errors.js';
 
 /** Checks the arguments of a call from the user's code as GraphQL would check those of the field of that name. */
 export function argumentsFor(context: Context, fieldName: string, given: Values): Values {
@@ -10,6 +10,6 @@ export function argumentsFor(context: Context, fieldName: string, given: Values)
   const field = (schema.getQueryType()?.getFields()[fieldName] ??
     schema.getMutationType()?.getFields()[fieldName]) as GraphQLField<unknown, Context>;
   const { args, errors } = coerceValues(field.args, given);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   return args;
 }

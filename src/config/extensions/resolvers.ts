@@ -59,7 +59,7 @@ function adopt(field: Field, isMutation: boolean): void {
   if (subscribe) field.subscribe = withTools(subscribe, { isLongLived: true });
   const run = withTools(resolve);
   field.resolve = (source, args, context, info) => {
-    if (!extensions.cacheable) context.reads.forbidKeeping();
+    if (!extensions.cacheable) context.reads.markUncacheable();
     if (!isMutation) return run(source, args, context, info);
     return transact(context, async (inner) => run(source, args, inner, info));
   };
@@ -87,11 +87,11 @@ function ownContext(context: Context, options?: { isLongLived: boolean }): Conte
 function uncachedWhenRead(context: Context): Context {
   return new Proxy(context, {
     get(_context, name) {
-      context.reads.forbidKeeping();
+      context.reads.markUncacheable();
       return Reflect.get(context, name);
     },
     has(_context, name) {
-      context.reads.forbidKeeping();
+      context.reads.markUncacheable();
       return Reflect.has(context, name);
     },
   });

@@ -45,13 +45,13 @@ export function createTools(context: Context, { isLongLived = false } = {}): Too
       return await (transaction ? transaction.calls.run(() => work(whole())) : work(whole()));
     } catch (error) {
       // A resolver may catch it and answer something else, which no change of a record would then drop.
-      reads.forbidKeeping();
+      reads.markUncacheable();
       throw error;
     }
   }
 
   function write<Result>(work: (context: Context) => Promise<Result>): Promise<Result> {
-    reads.forbidKeeping();
+    reads.markUncacheable();
     return transaction ? read(work) : work(whole()).finally(() => feed.noteOwnWrite());
   }
 
@@ -78,7 +78,7 @@ export function createTools(context: Context, { isLongLived = false } = {}): Too
     asAdmin: () => createTools({ ...context, caller: asAdmin(caller, scopesOf(model)) }),
     get db() {
       // The cache cannot tell what is read this way.
-      reads.forbidKeeping();
+      reads.markUncacheable();
       return context.db;
     },
   };

@@ -25,7 +25,7 @@ export async function buildTables(client: pg.Client, { kinds }: SavedModel): Pro
 }
 
 export async function addConstraints(client: pg.Client, model: SavedModel, schema: string): Promise<void> {
-  const fittings = constraintsOf(model.kinds, schema);
-  for (const { make } of fittings) await client.query(make);
-  await writeStoredSchema(client, { ...model, fittings });
+  const constraints = constraintsOf(model.kinds, schema);
+  for (const { make } of constraints) await client.query(make);
+  await writeStoredSchema(client, { ...model, fittings: constraints });
 }

@@ -138,7 +138,7 @@ class Rows {
       const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
       for (const { id, texts } of rows) {
         const spelled = texts.map((text) => asClientsSee(type, text));
-        const reason = issueWith(spelled, rules)?.complaint;
+        const reason = issueWith(spelled, rules)?.reason;
         if (!reason) continue;
         const violation = violations.get(reason) ?? { reason, ids: [], count: 0 };
         if (++violation.count <= ROWS_NAMED) violation.ids.push(id);

@@ -54,7 +54,7 @@ export class LongNumber {
 
 /** A cell that has no usable value, such as `#REF!`. */
 export class BrokenCell {
-  constructor(readonly complaint: string) {}
+  constructor(readonly reason: string) {}
 }
 
 /** Spreadsheets keep this many digits of a number. */

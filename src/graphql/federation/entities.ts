@@ -1,7 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import type { Row, Values } from '../../model/kind.js';
-import { refuseIfAny } from '../../records/field-errors.js';
+import { throwIfAny } from '../../records/field-errors.js';
 import { findRecord } from '../../records/read.js';
 import { errorWeight } from '../budget.js';
 import type { Context } from '../context.js';
@@ -25,7 +25,7 @@ export async function findEntities(
   representations: readonly unknown[],
   { operation }: GraphQLResolveInfo,
 ): Promise<(Row | Error | undefined)[]> {
-  refuseIfAny(representations.flatMap((each, index) => check(context, each, index)));
+  throwIfAny(representations.flatMap((each, index) => check(context, each, index)));
   const found = (representations as { __typename: string; id: string }[]).map(({ __typename, id }) => {
     try {
       return findRecord(context, context.model.kind(__typename), id);

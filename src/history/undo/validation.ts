@@ -44,7 +44,7 @@ interface Logged {
 }
 
 function messageFor({ texts, isNumber }: Logged, field: Field): string | undefined {
-  if (texts.length === 0) return isRequired(field) ? REQUIRED.complaint : undefined;
+  if (texts.length === 0) return isRequired(field) ? REQUIRED.reason : undefined;
   // JSON spells out the digits of a float such as 1e300, and the rule would take that for a loss of precision.
-  return issueWith(isNumber ? texts.map((text) => asClientsSee(field.type, text)) : texts, field)?.complaint;
+  return issueWith(isNumber ? texts.map((text) => asClientsSee(field.type, text)) : texts, field)?.reason;
 }

@@ -6,7 +6,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Row, Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';
-import { refuseIfAny } from '../../records/field-errors.js';
+import { throwIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { findAnyRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';
@@ -70,7 +70,7 @@ export function draftBroadcast(context: Context, input: Values): BroadcastDraft 
 }
 
 export async function validateDraft(context: Context, draft: BroadcastDraft): Promise<void> {
-  refuseIfAny([...draft.errors, ...(await checkKeys(context, broadcastsOf(context), [draft]))]);
+  throwIfAny([...draft.errors, ...(await checkKeys(context, broadcastsOf(context), [draft]))]);
 }
 
 export async function planBroadcast(

@@ -36,7 +36,7 @@ interface StatusCount {
 
 async function countByStatus(context: Context, id: string): Promise<StatusCount[]> {
   requireRead(context, messagesOf(context));
-  context.reads.forbidKeeping();
+  context.reads.markUncacheable();
   const counts = await context.loaders.load('broadcast counts', id, async (ids) => {
     // Recipients whose messages are yet to be made count under the status that those will get.
     const rows = await fetchRows<StatusCount & { id: string }>(

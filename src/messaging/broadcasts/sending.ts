@@ -14,8 +14,8 @@ import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';
 import { lockRecord } from '../../records/write/locks.js';
 import {
-  asWriterSees,
   findUnwritable,
+  maskRecord,
   requireWritable,
   requireWrite,
 } from '../../records/write/permissions.js';
@@ -84,10 +84,8 @@ export async function sendBroadcast(
       });
     });
     if (recipients > maxRecipients) {
-      const complaint = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
-      throw badInput([
-        new ValidationIssue('TOO_SMALL', complaint, { min: recipients }).at(['maxRecipients']),
-      ]);
+      const reason = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
+      throw badInput([new ValidationIssue('TOO_SMALL', reason, { min: recipients }).at(['maxRecipients'])]);
     }
     const { template, aboutId, sendAt } = draft.values as Content;
     const counts = JSON.stringify(skipped, ['reason', 'count']);
@@ -102,7 +100,7 @@ export async function sendBroadcast(
     return stored;
   });
   const known = ['createdAt', 'recipients', 'segments', 'skipped', ...Object.keys(input)];
-  return asWriterSees(context, broadcasts, broadcast, known);
+  return maskRecord(context, broadcasts, broadcast, known);
 }
 
 export async function cancelBroadcast(context: Context, id: string): Promise<Broadcast> {
@@ -128,7 +126,7 @@ export async function cancelBroadcast(context: Context, id: string): Promise<Bro
     await requireWritable(inner, broadcasts, [id]);
     return lockRecord(inner, broadcasts, { id });
   };
-  return asWriterSees(context, broadcasts, await transact(context, cancel), ['canceledAt']);
+  return maskRecord(context, broadcasts, await transact(context, cancel), ['canceledAt']);
 }
 
 /**

@@ -5,7 +5,7 @@ import { backoffSeconds, putBack } from './retry.js';
 import { applyStatusUpdates, storable } from './status-updates.js';
 
 /** Acts on a provider's report, whether that came by callback or from a status poll. */
-export async function heedReport(db: Database, provider: string, report: Report): Promise<void> {
+export async function applyReport(db: Database, provider: string, report: Report): Promise<void> {
   const isRetriable = report.status === 'FAILED' && report.fault;
   if (isRetriable && (await db.$transaction((tx) => retryAfterFault(tx, provider, report)))) return;
   const handover = report.id ? report : await findMessage(db, provider, report);

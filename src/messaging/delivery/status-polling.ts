@@ -7,7 +7,7 @@ import { hasOptedOut } from '../consent/record.js';
 import { RESTORED } from '../messages/message.js';
 import type { Handover, Provider, Question } from '../providers/provider.js';
 import { quietPeriodFor } from '../quiet-hours.js';
-import { heedReport } from './delivery-reports.js';
+import { applyReport } from './delivery-reports.js';
 import { claimPollingSlot } from './provider-state.js';
 import { putBack } from './retry.js';
 import { applyStatusUpdates, statusUpdateFor } from './status-updates.js';
@@ -73,7 +73,7 @@ export async function pollStatuses(services: Services, provider: Provider): Prom
     const answer = await provider.ask?.(question);
     if (answer?.status === 'ABSENT') await repeat(services, provider, question);
     else if (answer)
-      await heedReport(db, provider.name, { ...answer, id: question.id, attempt: question.attempt });
+      await applyReport(db, provider.name, { ...answer, id: question.id, attempt: question.attempt });
   }
   const results = await Promise.allSettled((await claimPolls(db, provider.name)).map(settle));
   for (const result of results) if (result.status === 'rejected') throw result.reason;

@@ -11,7 +11,7 @@ import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { badInput, throwIfAny } from '../../records/field-errors.js';
 import type { Connection } from '../../records/list/list.js';
 import { type PageArguments, readPaging } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';
@@ -122,7 +122,7 @@ export function openInbox(
   const source = conversationsFor(context, args.unread);
   const errors: FieldError[] = [];
   const { size, after } = readPaging(args, { decode: readCursor }, errors);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   const page = keysetPage<Conversation>((statement) => fetchRows(context, statement), size, {
     columns: COLUMNS,
     source,

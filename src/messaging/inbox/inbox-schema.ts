@@ -11,7 +11,7 @@ import { connectionType, defineConnection } from '../../records/schema/connectio
 import { recordType } from '../../records/schema/objects.js';
 import { AFTER, type ArgumentBuilder, FIRST, listArguments } from '../../records/schema/queries.js';
 import { lockRecord } from '../../records/write/locks.js';
-import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
+import { maskRecord, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { inRestartableTransaction } from '../../records/write/transaction.js';
 import { requireNumber } from '../consent/numbers.js';
 import { customersOf } from '../customer.js';
@@ -125,7 +125,7 @@ async function simulateReply(context: Context, typed: string, text: string): Pro
     await requireWritable(inner, messages, [id]);
     return lockRecord(inner, messages, { id });
   });
-  return asWriterSees(context, messages, stored, ['createdAt', 'direction', 'status', 'body', 'mayBeOptOut']);
+  return maskRecord(context, messages, stored, ['createdAt', 'direction', 'status', 'body', 'mayBeOptOut']);
 }
 
 function addSimulatedReplies(builder: Builder): void {

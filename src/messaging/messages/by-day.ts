@@ -6,7 +6,7 @@ import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
-import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { badInput, throwIfAny } from '../../records/field-errors.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { storedFields } from '../../records/schema/objects.js';
@@ -34,8 +34,8 @@ function check(days: number, timeZone: string): FieldError[] {
 function countByDay(context: Context, days: number, timeZone: string): Promise<DayCount[]> {
   const messages = messagesOf(context);
   requireRead(context, messages);
-  context.reads.forbidKeeping();
-  refuseIfAny(check(days, timeZone));
+  context.reads.markUncacheable();
+  throwIfAny(check(days, timeZone));
   const firstDay = sql`(now() AT TIME ZONE ${timeZone})::date - ${days - 1}::int`;
   return fetchRows<DayCount>(
     context,

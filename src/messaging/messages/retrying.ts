@@ -5,7 +5,7 @@ import { tooSmall } from '../../fields/bounds.js';
 import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
-import { badInput, refuseIfAny } from '../../records/field-errors.js';
+import { badInput, throwIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { requireWritable, requireWrite } from '../../records/write/permissions.js';
@@ -72,14 +72,14 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
   const chosen = sql`
     FROM message t WHERE (t.status = ANY(${RETRIABLE}::text[])) IS TRUE AND ${compileWhere(context, messages, where, ['where'], errors)}
       AND ${allowedRows(context, messages, 'write')} AND ${IS_WANTED}`;
-  refuseIfAny(errors);
+  throwIfAny(errors);
 
   return transact(context, async (inner) => {
     const tx = inner.db;
     const { ids, count } = await findAllowed(inner, chosen, maxMessages);
     if (count > maxMessages) {
-      const complaint = `is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`;
-      throw badInput([new ValidationIssue('TOO_SMALL', complaint, { min: count }).at(['maxMessages'])]);
+      const reason = `is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`;
+      throw badInput([new ValidationIssue('TOO_SMALL', reason, { min: count }).at(['maxMessages'])]);
     }
     const total = { count: 0, segments: 0 };
     for (let start = 0; start < count; start += BATCH_SIZE) {

@@ -7,11 +7,11 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { refuseIfAny } from '../../records/field-errors.js';
+import { throwIfAny } from '../../records/field-errors.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { lockRecord, type Target } from '../../records/write/locks.js';
-import { asWriterSees, requireWritable, requireWrite } from '../../records/write/permissions.js';
+import { maskRecord, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, transact } from '../../records/write/transaction.js';
 import { cleanFields, type Draft } from '../../records/write/validation.js';
@@ -59,7 +59,7 @@ function draftOf(context: Context, fields: Fields, input: Values, isNew: boolean
 
 async function checkDraft(context: Context, draft: Draft, current?: Recipient): Promise<Recipient> {
   const recipient = current ?? (await findRecipient(context, draft));
-  refuseIfAny([...draft.errors, ...(await checkKeys(context, messagesOf(context), [draft]))]);
+  throwIfAny([...draft.errors, ...(await checkKeys(context, messagesOf(context), [draft]))]);
   return recipient as Recipient;
 }
 
@@ -85,7 +85,7 @@ export async function sendMessage(context: Context, input: Values): Promise<Mess
     return stored;
   });
   const known = ['createdAt', 'direction', 'status', 'encoding', 'segments', 'to', ...Object.keys(input)];
-  return asWriterSees(context, messages, result, known);
+  return maskRecord(context, messages, result, known);
 }
 
 /**
@@ -110,7 +110,7 @@ export async function changeMessage(
     await requireWritable(inner, messages, [id]);
     return changed;
   });
-  return asWriterSees(context, messages, result, ['status']);
+  return maskRecord(context, messages, result, ['status']);
 }
 
 export async function assign(context: Context, id: string, assignments: Sql): Promise<Message> {

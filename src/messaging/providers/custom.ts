@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { within } from '../../common/deadline.js';
+import { withTimeout } from '../../common/deadline.js';
 import { codeOf } from '../../common/operator-error.js';
 import type { Answer, Handover, Outcome, OwnProvider, Provider, Question } from './provider.js';
 
@@ -64,8 +64,8 @@ export function adoptProvider(name: string, own: OwnProvider, timeoutSeconds: nu
     rate,
     notice,
     webhooks,
-    ask: own.ask && ((question) => within(timeoutSeconds * 1000, ask(question), () => undefined)),
+    ask: own.ask && ((question) => withTimeout(timeoutSeconds * 1000, ask(question), () => undefined)),
     send: (handover) =>
-      within(timeoutSeconds * 1000, send(handover), () => unknown('did not answer in time')),
+      withTimeout(timeoutSeconds * 1000, send(handover), () => unknown('did not answer in time')),
   };
 }

@@ -4,7 +4,7 @@ import { type FieldError, ValidationIssue } from '../../fields/validation-issue.
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
 import type { Kind } from '../../model/kind.js';
-import { refuseIfAny } from '../field-errors.js';
+import { throwIfAny } from '../field-errors.js';
 import { BY_RANK, readSearch, SEARCH_LENGTH } from '../search/search.js';
 import { countTerms, type Search } from '../search/terms.js';
 import { Cursors, forgaveTypos } from './cursor.js';
@@ -45,7 +45,7 @@ export async function planList(
       : sortKeys(context, kind, args.orderBy ?? []);
   const cursors = new Cursors(label, keys);
   const paging = readPaging(args, cursors, errors);
-  refuseIfAny(errors);
+  throwIfAny(errors);
   if (typeof text !== 'string') return { selections, keys, cursors, paging };
 
   const search = await withConnection(context, () => readSearch(context.db, context.model, text));

@@ -4,7 +4,7 @@ import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/bui
 import type { Context } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { refuseIfAny } from '../field-errors.js';
+import { throwIfAny } from '../field-errors.js';
 import { countValues, facetFields, type ValueCount } from '../list/facets.js';
 import type { List } from '../list/list.js';
 import { readCount } from '../list/paging.js';
@@ -39,11 +39,11 @@ function checkField({ caller }: Context, kinds: Kind[], name: string): FieldErro
   const known = [
     ...new Set(fields.flatMap(([each, { scope }]) => (scope && !caller.can(scope) ? [] : each))),
   ];
-  const complaint =
+  const reason =
     known.length > 0
       ? `must be one of ${known.join(', ')}`
       : 'must be one that the config marks with `facet: true`, and this list has none';
-  return [invalid(complaint, { known }).at(['field'])];
+  return [invalid(reason, { known }).at(['field'])];
 }
 
 const valueFacetType = oncePerSchema((builder) =>
@@ -74,7 +74,7 @@ export function defineFacets(builder: Builder, name: string, description: string
         resolve({ kinds, lists }, args, context) {
           const errors = checkField(context, kinds, args.field);
           const top = readTop(args.top, errors);
-          refuseIfAny(errors);
+          throwIfAny(errors);
           return countValues(context, lists, args.field, top);
         },
       }),

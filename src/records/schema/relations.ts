@@ -4,7 +4,7 @@ import { isKind, type Kind } from '../../model/kind.js';
 import { openList } from '../list/list.js';
 import type { ListArguments } from '../list/plan.js';
 import { findRecord } from '../read.js';
-import { heldIn } from '../write/permissions.js';
+import { readUnmasked } from '../write/permissions.js';
 import { connectionType } from './connections.js';
 import { recordType } from './objects.js';
 import { prefetchedFor } from './prefetch.js';
@@ -27,7 +27,7 @@ export function addRelations(builder: Builder, kind: Kind): void {
             args: listArguments(builder, t.arg as unknown as ArgumentBuilder, target),
             resolve(row, args, context) {
               requireScope(context, scope);
-              heldIn(row, field);
+              readUnmasked(row, field);
               return openList(context, target, args as ListArguments, { id: row.id, kind, relation });
             },
           })
@@ -41,7 +41,7 @@ export function addRelations(builder: Builder, kind: Kind): void {
               return findRecord(
                 context,
                 target,
-                heldIn(row, field) as string | null,
+                readUnmasked(row, field) as string | null,
                 prefetchedFor(row, name),
               );
             },

@@ -2,7 +2,7 @@
 
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { refuseIfAny } from '../field-errors.js';
+import { throwIfAny } from '../field-errors.js';
 import { lockByIds } from './batch.js';
 import { requireWrite } from './permissions.js';
 import { checkWrite } from './sequence.js';
@@ -31,5 +31,5 @@ export async function checkValues(context: Context, kind: Kind, inputs: Input[])
   const drafts = inputs.map(({ values, path }) =>
     cleanFields(kind.fields, values, path, context.settings, false),
   );
-  refuseIfAny(drafts.flatMap(({ errors }) => errors));
+  throwIfAny(drafts.flatMap(({ errors }) => errors));
 }

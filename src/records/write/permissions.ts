@@ -45,7 +45,7 @@ const maskedRows = new WeakSet<object>();
  * A caller who may write but not read gets back only what they gave. Each other value becomes the
  * error itself, which GraphQL reports if that field is asked for.
  */
-export function asWriterSees<Shape extends Row>(
+export function maskRecord<Shape extends Row>(
   { caller }: Context,
   kind: Kind<Shape>,
   row: Shape,
@@ -61,14 +61,14 @@ export function asWriterSees<Shape extends Row>(
 }
 
 /** Reads a value, and throws if `asWriterSees` has put an error in its place. */
-export function heldIn(row: Values, field: string): unknown {
+export function readUnmasked(row: Values, field: string): unknown {
   if (row[field] instanceof Error) throw row[field];
   return row[field];
 }
 
 /** The config's code would take such an error for a value. So for it, reading one from `asWriterSees` throws it. */
 export function throwingIfMasked(parent: unknown): unknown {
-  return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: heldIn }) : parent;
+  return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: readUnmasked }) : parent;
 }
 
 /** As `asWriterSees`, for the records of a write. A new one shows its defaults too, but none shows what a hook set. */
@@ -86,7 +86,7 @@ export function maskRecords(
     const names = Object.keys(values).filter((name) => !setByHook?.includes(name));
     shown.set(id, ownId ? names.filter((name) => givenNames.has(name)) : ['createdAt', ...names]);
   }
-  return rows.map((row) => asWriterSees(context, kind, row, shown.get(row.id) ?? []));
+  return rows.map((row) => maskRecord(context, kind, row, shown.get(row.id) ?? []));
 }
 
 /** A list of ids replaces the old one, but for the entries that its writer cannot see. This adds those back to the drafts. */

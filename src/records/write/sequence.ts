@@ -5,7 +5,7 @@ import type { FieldError } from '../../fields/validation-issue.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { refuseIfAny } from '../field-errors.js';
+import { throwIfAny } from '../field-errors.js';
 import { type Batch, openReader, openWhole, type RecordReader } from './batch.js';
 import { errorsThrownBy, hasDraftHooks, runAfterWrite, runDraftHooks } from './hooks.js';
 import { findKeyErrors, type KnownKeys } from './key-checks.js';
@@ -186,7 +186,7 @@ function recordSteps<Item extends Input>(
           else toThrow.push(error);
         }
       }
-      refuseIfAny(toThrow);
+      throwIfAny(toThrow);
       for (const change of changes) if (change.errors.length > 0) onError?.(change.input, change.errors);
       changes = changes.filter((change) => change.errors.length === 0);
     },

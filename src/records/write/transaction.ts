@@ -27,27 +27,27 @@ type Work<Result> = (context: Context) => Promise<Result>;
  */
 export function inTransaction<Result>(context: Context, work: Work<Result>): Promise<Result> {
   if (context.transaction) return inSavepoint(context, work);
-  return context.callerTurns.run(context.client, () => inNewTransaction(context, work));
+  return context.connections.run(context.client, () => inNewTransaction(context, work));
 }
 
 /** As `inTransaction`, but it may let go of its connection while another holds a lock, and then starts again. */
 export function inRestartableTransaction<Result>(context: Context, work: Work<Result>): Promise<Result> {
   if (context.transaction) return inSavepoint(context, work);
-  return context.callerTurns.writes.run(context, (lockTimeoutMs) =>
+  return context.connections.writes.run(context, (lockTimeoutMs) =>
     inNewTransaction(context, work, { lockTimeoutMs }),
   );
 }
 
 /** Runs reads in a transaction that sees the database as of one moment. */
 export function inSnapshot<Result>(context: Context, work: Work<Result>): Promise<Result> {
-  return context.callerTurns.run(context.client, () =>
+  return context.connections.run(context.client, () =>
     inNewTransaction(context, work, { isolationLevel: 'RepeatableRead' }),
   );
 }
 
 /** Runs a write that is one statement and has no transaction. The statement must evaluate `preamble` before it writes. */
 export function inOneStatement<Found>(context: Context, statement: (preamble: Sql) => Sql): Promise<Found[]> {
-  return context.callerTurns.writes.run(context, (lockTimeoutMs) =>
+  return context.connections.writes.run(context, (lockTimeoutMs) =>
     queryWithLockTimeout<Found>(context.db, reusable(statement(preamble(context, lockTimeoutMs)))),
   );
 }

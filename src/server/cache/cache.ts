@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
 import type { Caller } from '../../access/scopes.js';
-import { within } from '../../common/deadline.js';
-import type { Change, ChangeFeed, Listener } from '../../database/change-feed.js';
+import { withTimeout } from '../../common/deadline.js';
+import type { Change, ChangeFeed, ChangeListener } from '../../database/change-feed.js';
 import type { Context } from '../../graphql/context.js';
 import type { Dependency } from '../../graphql/read-set.js';
 import type { Settings } from '../../settings.js';
@@ -36,7 +36,7 @@ interface Entry {
  * those when it is asked for. The first check goes back to when its computation *started*, so a read that raced
  * with a write is never served.
  */
-export class ResponseCache implements Listener {
+export class ResponseCache implements ChangeListener {
   hits = 0;
   /** By request, what its replies depend on of their callers. By the keys that this gives, the replies. */
   readonly #entries: LRUCache<string, CallerDependencies | Entry>;
@@ -99,7 +99,9 @@ export class ResponseCache implements Listener {
   #catchUp(): boolean | Promise<boolean> {
     const { feed } = this;
     const needed = Math.max(feed.lastOwnWriteAt, performance.now() - MAX_AGE_MS / 2);
-    return feed.currentAsOf >= needed ? feed.isLive : within(CATCH_UP_MS, feed.catchUp(needed), () => false);
+    return feed.currentAsOf >= needed
+      ? feed.isLive
+      : withTimeout(CATCH_UP_MS, feed.catchUp(needed), () => false);
   }
 
   async #compute(request: string, key: string, context: Context, compute: Compute): Promise<Reply> {
@@ -130,7 +132,7 @@ export class ResponseCache implements Listener {
     } finally {
       context.caller = caller;
       // A subscription goes on with this context.
-      context.reads.forbidKeeping();
+      context.reads.markUncacheable();
       releaseWaiters();
     }
   }

@@ -57,8 +57,8 @@ class DeferredErrors {
 
 const deferredByContext = new WeakMap<object, DeferredErrors>();
 
-/** Lets a schema's resolvers take part in `executeHoldingFailures`. In any other run they are as they were. */
-export function withHeldFailures(schema: GraphQLSchema): GraphQLSchema {
+/** Lets a schema's resolvers take part in `executeDeferringErrors`. In any other run they are as they were. */
+export function withDeferredErrors(schema: GraphQLSchema): GraphQLSchema {
   for (const type of Object.values(schema.getTypeMap())) {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
@@ -126,7 +126,7 @@ function failsAs(type: GraphQLOutputType, value: unknown): boolean {
   }
 }
 
-export async function executeHoldingFailures(args: ExecutionArgs): Promise<ExecutionResult> {
+export async function executeDeferringErrors(args: ExecutionArgs): Promise<ExecutionResult> {
   const context = args.contextValue as Context;
   deferredByContext.set(context, new DeferredErrors(context.budget.scheduler));
   return execute(args);

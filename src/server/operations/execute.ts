@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { isOutage, isStatementTimeout } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { type Compiled, compile } from './compile.js';
-import { executeHoldingFailures } from './deferred-errors.js';
+import { executeDeferringErrors } from './deferred-errors.js';
 import { withOrderedErrors } from './error-order.js';
 import type { Operation, Variant } from './operation.js';
 import { withCode } from './prepare.js';
@@ -56,7 +56,7 @@ export async function executeWrapped(args: ExecutionArgs, operation: Operation):
 
 function interpret(args: ExecutionArgs): Promise<ExecutionResult> {
   runCounts.interpreted += 1;
-  return executeHoldingFailures(args);
+  return executeDeferringErrors(args);
 }
 
 /** A variable with a default may stand where null may not. GraphQL finds a null there only as it executes. */

@@ -46,7 +46,7 @@ function meter(
   };
   return (source, args, context, info) => {
     const { budget } = context;
-    if (budget.refusal) return never();
+    if (budget.stopReason) return never();
     try {
       const result = resolve(source, args, context, info) as PromiseLike<unknown> | undefined;
       if (typeof result?.then !== 'function') return settle(result, budget, info);
@@ -74,7 +74,7 @@ function never(): Promise<never> {
 
 function countText(value: unknown, budget: Budget): unknown {
   budget.count('bytes', lengthOf(value));
-  return budget.refusal ? never() : value;
+  return budget.stopReason ? never() : value;
 }
 
 function countObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo): unknown {
@@ -87,11 +87,11 @@ function countObjects(value: unknown, budget: Budget, info: GraphQLResolveInfo):
   budget.count('values', values * items.length);
   budget.count('objects', (objects + Number(items === value)) * items.length);
   budget.count('bytes', bytes);
-  if (budget.refusal) return never();
+  if (budget.stopReason) return never();
   if (budget.scheduler.tryReserve(values * items.length)) return value;
 
   const whenScheduled = (item: unknown): unknown =>
-    budget.scheduler.reserve(values)?.then(() => (budget.refusal ? never() : item)) ?? item;
+    budget.scheduler.reserve(values)?.then(() => (budget.stopReason ? never() : item)) ?? item;
   return items === value ? items.map(whenScheduled) : whenScheduled(value);
 }
 
@@ -105,6 +105,6 @@ function countError(
     (error instanceof GraphQLError && (error.extensions.fieldErrors as [])) || [];
   budget.count('errors', errorWeight(1 + documentLength * fieldNodes.length));
   budget.count('bytes', lengthOf(responsePathAsArray(path)) + (1 + fieldErrors) * FIELD_ERROR_BYTES);
-  if (budget.refusal) return never();
+  if (budget.stopReason) return never();
   throw error;
 }

@@ -7,7 +7,7 @@ import type { ServerServices } from '../services.js';
 
 export function healthRoutes(
   { admit, metrics: { registry } }: ServerServices,
-  { supervisor, probe }: OpenDatabase,
+  { supervisor, healthCheck }: OpenDatabase,
 ): Routes {
   return {
     '/healthz': {
@@ -19,7 +19,7 @@ export function healthRoutes(
     },
     '/readyz': {
       async GET({ response }) {
-        const state = await probe.state();
+        const state = await healthCheck.state();
         if (state === 'down') throw databaseUnavailable();
         if (state === 'standby')
           throw clientError('UNAVAILABLE', 'The database is a standby, and takes no writes.');

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
 import type { Services } from '../../graphql/context.js';
 import { clientError } from '../../graphql/errors.js';
-import { heedReport } from '../../messaging/delivery/delivery-reports.js';
+import { applyReport } from '../../messaging/delivery/delivery-reports.js';
 import { receive } from '../../messaging/delivery/inbound.js';
 import { configuredProviders } from '../../messaging/providers/index.js';
 import type { Callback, OwnProviders, Webhooks } from '../../messaging/providers/provider.js';
@@ -33,7 +33,7 @@ export function webhookRoutes({ db, feed, settings }: Services, providers?: OwnP
     if (!webhooks) continue;
     routes[`/webhooks/${name}/status`] = webhook(webhooks, async (callback) => {
       const report = await webhooks.readReport(callback);
-      if (report) await heedReport(db, name, report);
+      if (report) await applyReport(db, name, report);
     });
     routes[`/webhooks/${name}/inbound`] = webhook(webhooks, async (callback) => {
       const inbound = await webhooks.readInbound(callback);

@@ -115,7 +115,7 @@ async function openSource({
     if (!isAsyncIterable(opened)) return opened;
     source = opened[Symbol.asyncIterator]();
     // Its client may have left while it was being opened.
-    if (context.budget.refusal) closeQuietly(source);
+    if (context.budget.stopReason) closeQuietly(source);
     return { data: {} };
   });
   if (errors || !source) return { errors };

@@ -10,7 +10,7 @@ import { tableOf } from '../../records/columns.js';
 import { compileRule } from '../../records/list/where.js';
 import { comesAfter, orderLog, Past } from '../../records/past-rows.js';
 import type { RecordChange, RecordChanges } from '../../records/record-changes.js';
-import { filterOf, type Outcome, outcomeFor } from '../../records/row-rules.js';
+import { filterOf, type RuleResult, ruleResultFor } from '../../records/row-rules.js';
 
 const INTERVAL_MS = 1000;
 /** After each comparison it pauses this many times as long, since one reads the kind's whole table. */
@@ -20,8 +20,8 @@ const MAX_NAMED = 1000;
 interface RuleChange {
   stream: RecordChanges;
   kind: Kind;
-  before: Outcome;
-  after: Outcome;
+  before: RuleResult;
+  after: RuleResult;
 }
 
 /** Runs subscribers' rules again and again, and tells them of the records for which one has come out otherwise. */
@@ -78,7 +78,7 @@ export class RuleWatcher {
     for (const stream of this.#streams) {
       const caller = { ...stream.context.caller };
       for (const [kind, { outcome: before }] of stream.rules) {
-        const after = outcomeFor({ caller, log: this.#silent }, kind, 'read');
+        const after = ruleResultFor({ caller, log: this.#silent }, kind, 'read');
         if (after === before) continue;
         found.push({ stream, kind, before, after });
         stream.setOutcome(kind, after);
@@ -127,9 +127,9 @@ async function findMoved(
 ): Promise<{ id: string; wasVisible: boolean }[]> {
   await orderLog(context);
   const past = new Past(context, sql`${since}::bigint`);
-  const holdsNow = (outcome: Outcome): Sql =>
+  const holdsNow = (outcome: RuleResult): Sql =>
     sql`(${compileRule(context, kind, filterOf(context, kind, outcome), 't')} IS TRUE)`;
-  const heldBefore = (outcome: Outcome): Sql =>
+  const heldBefore = (outcome: RuleResult): Sql =>
     past.matched(kind, filterOf(context, kind, outcome), sql`c.record_id`, sql`x.position - 1`);
   return context.db.$queryRaw(sql`
     SELECT t.id, ${holdsNow(before)} AS "wasVisible" FROM ${tableOf(kind)} t WHERE ${holdsNow(before)} <> ${holdsNow(after)}

@@ -22,13 +22,13 @@ export interface Entry {
   fallbacks: Values;
   /** The faults of cells that could not be read. Those are left out of `input`. */
   errors: FieldError[];
-  mentions: Mention[];
+  references: Reference[];
   /** The id that other rows of the file expect its new record to have. */
   newId?: string;
 }
 
 /** A cell that names related records, whose ids have yet to be looked up. */
-export interface Mention extends Names {
+export interface Reference extends Names {
   entry: Entry;
   /** Where the ids go: the entry's input or its fallbacks. */
   into: Values;
@@ -76,16 +76,16 @@ export function leaveOutForeignIds({ kinds }: Model, sample: SourceRow[], column
 }
 
 export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: CellReader): Entry {
-  const entry: Entry = { row: row.number, input: {}, fallbacks: {}, errors: [], mentions: [] };
+  const entry: Entry = { row: row.number, input: {}, fallbacks: {}, errors: [], references: [] };
 
-  function mention(into: Values, column: string, link: Link, cell: unknown): void {
+  function addReference(into: Values, column: string, link: Link, cell: unknown): void {
     const given = readNames(link, cell);
     if (given instanceof ValidationIssue) entry.errors.push(given.at([...INPUT, column]));
     else if (given.names.length === 0) into[link.field] = null;
     else {
       const takesIdsOnly = column !== link.name;
       // Where a row has both a name and an id, the name comes last, and counts.
-      entry.mentions[takesIdsOnly ? 'unshift' : 'push']({
+      entry.references[takesIdsOnly ? 'unshift' : 'push']({
         ...given,
         entry,
         into,
@@ -104,7 +104,7 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     isJson?: boolean,
   ): void {
     if (link) {
-      mention(into, name, link, cell);
+      addReference(into, name, link, cell);
       return;
     }
     const value = field

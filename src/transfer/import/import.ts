@@ -7,7 +7,7 @@ import { inTransaction, settlingRaces } from '../../records/write/transaction.js
 import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
 import { type Counts, type Pass, runPass } from './pass.js';
-import { FileFault } from './read/rows.js';
+import { FileError } from './read/rows.js';
 import { BATCH_ROWS, openEntries, type ReadEntries } from './reading.js';
 import { type RowError, RowErrors } from './row-errors.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
@@ -64,7 +64,7 @@ async function runImport(context: Context, job: ImportJob): Promise<Report> {
     // A dry run counts its good rows even beside bad ones, to show what skipping those would do.
     if (accepted || dryRun) counts = pass.counts;
   } catch (error) {
-    if (!(error instanceof FileFault)) throw error;
+    if (!(error instanceof FileError)) throw error;
     rowErrors.errors.push({ row: error.row, field: null, code: 'INVALID', message: error.message });
   }
   if (rowErrors.isCutShort) notices.add('Only the first 100,000 errors are listed.');

@@ -8,7 +8,7 @@ import { isIdOf, type Kind } from '../../model/kind.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { newId } from '../../records/write/statements.js';
 import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';
-import { type Entry, INPUT, type Mention } from './entries.js';
+import { type Entry, INPUT, type Reference } from './entries.js';
 
 /** A related record that has yet to be made. */
 export interface MissingRecord {
@@ -16,7 +16,7 @@ export interface MissingRecord {
   kind: Kind;
   /** The value of its display name. */
   name: unknown;
-  namedBy: Mention[];
+  namedBy: Reference[];
 }
 
 /** Puts ids into the entries. `ownRows` is the table of the file's rows, for a relation to the file's own kind. */
@@ -27,16 +27,16 @@ export async function linkEntries(
   ownRows?: Sql,
 ): Promise<MissingRecord[]> {
   const missing = new Map<string, MissingRecord>();
-  const all = entries.flatMap((entry) => entry.mentions);
+  const all = entries.flatMap((entry) => entry.references);
   for (const cells of groupBy(all, ({ link }) => link.target.name).values()) {
-    const { target } = (cells[0] as Mention).link;
+    const { target } = (cells[0] as Reference).link;
     const names = new Set(cells.flatMap(({ names, whole }) => (whole ? [whole, ...names] : names)));
     // Whoever may import a kind can already match its records by name.
     if (!context.caller.can(target.writeScope) && cells.some((each) => givesNames(each, target)))
       requireScope(context, target.readScope);
     const found = await findNamed(context, target, names, target === kind ? ownRows : undefined);
 
-    const idFor = (name: string, cell: Mention): string | ValidationIssue => {
+    const idFor = (name: string, cell: Reference): string | ValidationIssue => {
       if (cell.takesIdsOnly && !isIdOf(target, name)) return notFound([target]);
       const [id, second] = found.get(name) ?? [];
       if (second) return invalid(`${quoted(name)} matches more than one ${target.noun}. Give its id`);
@@ -58,11 +58,11 @@ export async function linkEntries(
   return [...missing.values()];
 }
 
-function givesNames({ takesIdsOnly, names }: Mention, target: Kind): boolean {
+function givesNames({ takesIdsOnly, names }: Reference, target: Kind): boolean {
   return !takesIdsOnly && names.some((name) => !isIdOf(target, name));
 }
 
-function setIds({ settings }: Context, kind: Kind, cell: Mention, ids: (string | ValidationIssue)[]): void {
+function setIds({ settings }: Context, kind: Kind, cell: Reference, ids: (string | ValidationIssue)[]): void {
   const { entry, into, link, column } = cell;
   const issue = ids.find((id) => id instanceof ValidationIssue);
   const value = issue ?? kind.fields[link.field]?.clean?.(link.many ? ids : (ids[0] as string), settings);

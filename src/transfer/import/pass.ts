@@ -67,7 +67,7 @@ export async function runPass(
       await storing;
       if (
         !deferredLinks &&
-        entries.some(({ mentions }) => mentions.some(({ link }) => link.target === kind))
+        entries.some(({ references }) => references.some(({ link }) => link.target === kind))
       ) {
         await listOwnRows(context, kind, read(), (entries[0] as Entry).row);
         deferredLinks = new DeferredLinks(context, kind, rowErrors);
@@ -116,7 +116,7 @@ function mayFailAfterWriting(context: Context, kind: Kind): boolean {
 function linkedBy(changes: RowChange[]): Set<unknown> {
   return new Set(
     changes.flatMap(({ input, values }) =>
-      input.row.entry.mentions.flatMap(({ link }) => values[link.field]),
+      input.row.entry.references.flatMap(({ link }) => values[link.field]),
     ),
   );
 }

@@ -5,7 +5,7 @@ import type { Columns } from './columns/columns.js';
 import { variantReader } from './columns/variants.js';
 import { type Entry, leaveOutForeignIds, readEntry } from './entries.js';
 import type { ImportJob } from './import.js';
-import { FileFault, type Source, type SourceRow } from './read/rows.js';
+import { FileError, type Source, type SourceRow } from './read/rows.js';
 import { inspectFile } from './read/source.js';
 
 export const BATCH_ROWS = 2000;
@@ -71,7 +71,7 @@ export async function studyColumns(model: Model, source: Source, columns: Column
     if (sample.length >= SAMPLE_ROWS && !columns.missingColumn) break;
   }
   if (sample.length > 0 && columns.missingColumn) {
-    throw new FileFault(
+    throw new FileError(
       `--map names the column ${JSON.stringify(columns.missingColumn)}, which the file does not have.`,
     );
   }

@@ -64,7 +64,7 @@ async function identify(
 ): Promise<(Values & { input: Values })[]> {
   const inKeys = kind.naturalKeys.flat();
   for (const entry of entries)
-    entry.mentions = entry.mentions.filter(({ link }) => inKeys.includes(link.field));
+    entry.references = entry.references.filter(({ link }) => inKeys.includes(link.field));
   await linkEntries(context, kind, entries);
   const rows = entries.map((entry) => keyedRow(kind, context.settings, entry));
   const matches = await matchRows(context, kind, rows);

@@ -111,7 +111,7 @@ export async function writeOfRows(
 
 /** The links may have been looked up since the row was prepared. */
 function withLinks({ entry, creation }: PreparedRow): Draft {
-  for (const { link } of entry.mentions) {
+  for (const { link } of entry.references) {
     const ids = linkedIds(entry, link.field);
     if (ids) creation.values[link.field] = ids;
   }

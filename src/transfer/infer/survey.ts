@@ -7,7 +7,7 @@ import type { Settings } from '../../settings.js';
 import { CellReader } from '../import/cells/cells.js';
 import { gatherEvidence } from '../import/cells/conventions.js';
 import type { Binding } from '../import/columns/targets.js';
-import { FileFault, type Source } from '../import/read/rows.js';
+import { FileError, type Source } from '../import/read/rows.js';
 import type { ImportOptions } from '../options.js';
 import { Profile } from './profile.js';
 
@@ -39,7 +39,7 @@ export async function surveyFile(
   let count = 0;
   for await (const rows of source.rows) {
     for (const { columns, cells: values, fault, number: place } of rows) {
-      if (fault) throw new FileFault(`Row ${place}: ${fault}`, place);
+      if (fault) throw new FileError(`Row ${place}: ${fault}`, place);
       count += 1;
       columns.forEach((header, index) => {
         if (!profiles.has(header)) profiles.set(header, new Profile(header, cells, settings));
@@ -47,6 +47,6 @@ export async function surveyFile(
       });
     }
   }
-  if (count === 0) throw new FileFault('The file has no rows to go by.');
+  if (count === 0) throw new FileError('The file has no rows to go by.');
   return { rows: count, columns: [...profiles.values()] };
 }

@@ -22,7 +22,7 @@ export class CellReader {
 
   /** Gives a value, null for an empty cell, or a `ValidationIssue`. */
   read(cell: unknown, name: string, field: Field, isJson = false): unknown {
-    if (cell instanceof BrokenCell) return invalid(cell.complaint);
+    if (cell instanceof BrokenCell) return invalid(cell.reason);
     const { options, hasSemicolons, notice, evidence } = this;
     const shown: CellContext['shown'] = (conventions) => {
       if (!evidence) throw new NeedsEvidence();

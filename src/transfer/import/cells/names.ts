@@ -11,7 +11,7 @@ export interface Names {
 
 export function readNames({ many, target }: Link, cell: unknown): Names | ValidationIssue {
   if (isBlank(cell)) return { names: [] };
-  if (cell instanceof BrokenCell) return invalid(cell.complaint);
+  if (cell instanceof BrokenCell) return invalid(cell.reason);
   const nameOf = (given: unknown): string | undefined => {
     // A GraphQL answer has a related record as an object.
     const record = given as Record<string, unknown> | null;

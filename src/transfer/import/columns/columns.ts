@@ -6,7 +6,7 @@ import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
 import { badInput } from '../../../records/field-errors.js';
 import type { ImportOptions } from '../../options.js';
-import { FileFault, type SourceRow } from '../read/rows.js';
+import { FileError, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';
 import { type Free, guessBindings, meansAny } from './guesses.js';
 import { plainName } from './headers.js';
@@ -55,8 +55,8 @@ export class Columns {
       const target = this.#find(name);
       requireScope({ caller }, target?.field?.scope);
       if (target) return target;
-      const complaint = `names ${JSON.stringify(name)}, which is not a field. A ${kind.noun} has ${targets.map((each) => each.name).join(', ')}`;
-      throw badInput([invalid(complaint).at([option])]);
+      const reason = `names ${JSON.stringify(name)}, which is not a field. A ${kind.noun} has ${targets.map((each) => each.name).join(', ')}`;
+      throw badInput([invalid(reason).at([option])]);
     };
     this.#mapped = new Map(
       options.map.map(([column, name]) => [plainName(column), name ? named('map', name) : undefined]),
@@ -146,7 +146,7 @@ export class Columns {
       requireScope({ caller: this.caller }, target.field?.scope);
       const twin = bindings.find((binding) => binding.name === target.name);
       if (twin)
-        throw new FileFault(
+        throw new FileError(
           `The columns ${JSON.stringify(columns[twin.index])} and ${JSON.stringify(column)} both give ${target.name}. Rename or remove one.`,
         );
       bindings.push({ ...target, index });

@@ -2,7 +2,7 @@ import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
 import { isBlank, ScientificCell } from '../../../fields/parsing/cells.js';
 import { isGuarded } from '../../formulas.js';
-import { FileFault, type Reading, type Source, type SourceRow } from './rows.js';
+import { FileError, type Reading, type Source, type SourceRow } from './rows.js';
 import { HEADER_SEARCH, knownColumns, type Line, underHeader } from './table.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -81,7 +81,7 @@ async function* readLines(text: AsyncIterable<string>, dialect: Options): AsyncG
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const row = parser.info.records + 1;
-    throw new FileFault(
+    throw new FileError(
       `Row ${row} opens a quote that is never closed, or is over 1 MB long. Close the quote, or remove it.`,
       row,
     );

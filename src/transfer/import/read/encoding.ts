@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import iconv from 'iconv-lite';
-import { FileFault, type Reading } from './rows.js';
+import { FileError, type Reading } from './rows.js';
 
 const MARKS = {
   'utf-8': 'efbbbf',
@@ -45,8 +45,8 @@ export async function detectEncoding({ path, encoding, notice }: Reading, head: 
     if (!isValid) isWestern &&= !NOT_WESTERN.test(text);
   }
   if (isValid && isUtf8(rest)) return 'utf-8';
-  if (named || hasUtf8) throw new FileFault(`The file mixes UTF-8 with another encoding. ${NAME_IT}`);
-  if (!isWestern) throw new FileFault(`The file is neither UTF-8 nor Windows-1252. ${NAME_IT}`);
+  if (named || hasUtf8) throw new FileError(`The file mixes UTF-8 with another encoding. ${NAME_IT}`);
+  if (!isWestern) throw new FileError(`The file is neither UTF-8 nor Windows-1252. ${NAME_IT}`);
   notice('The file is not UTF-8, and was read as Windows-1252. If letters look wrong, use --encoding.');
   return 'windows-1252';
 }

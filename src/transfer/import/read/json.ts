@@ -1,7 +1,7 @@
 import { Tokenizer, TokenParser } from '@streamparser/json';
 import { messageOf } from '../../../common/operator-error.js';
 import { LongNumber } from '../../../fields/parsing/cells.js';
-import { FileFault, type SourceRow } from './rows.js';
+import { FileError, type SourceRow } from './rows.js';
 
 /** A number with this many characters may not survive as a float, so its digits are kept. */
 const LONG_NUMBER = 16;
@@ -53,13 +53,13 @@ export async function* readJson(text: AsyncIterable<string>, path: string): Asyn
       step();
     } catch (error) {
       const cause = messageOf(error).replace(/ in state \w+|\. State: \w+/, '');
-      throw new FileFault(`The JSON is broken or cut short at item ${count + 1}: ${cause}`, count + 1);
+      throw new FileError(`The JSON is broken or cut short at item ${count + 1}: ${cause}`, count + 1);
     }
   };
   for await (const piece of text) {
     sinceLastItem += piece.length;
     if (sinceLastItem > LONGEST_ITEM)
-      throw new FileFault(`Item ${count + 1} is over 2 MB long. Give a list of records.`, count + 1);
+      throw new FileError(`Item ${count + 1} is over 2 MB long. Give a list of records.`, count + 1);
     guarded(() => tokenizer.write(piece));
     yield rows.splice(0);
   }
@@ -86,7 +86,7 @@ export async function* readJsonLines(text: AsyncIterable<string>): AsyncGenerato
     const lines = (rest + piece).split(/\r\n|\n|\r(?!$)/);
     rest = lines.pop() as string;
     if (rest.length > LONGEST_ITEM)
-      throw new FileFault(`Line ${number + lines.length + 1} is over 2 MB long.`, number + lines.length + 1);
+      throw new FileError(`Line ${number + lines.length + 1} is over 2 MB long.`, number + lines.length + 1);
     yield lines.flatMap(read);
   }
   yield read(rest);

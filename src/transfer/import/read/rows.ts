@@ -32,7 +32,7 @@ export interface Source {
 }
 
 /** A fault that stops the reading of a whole file. */
-export class FileFault extends Error {
+export class FileError extends Error {
   constructor(
     message: string,
     readonly row: number | null = null,

@@ -3,7 +3,7 @@ import { readDelimited } from './delimited.js';
 import { detectEncoding, readHead, readText } from './encoding.js';
 import { readJson, readJsonLines } from './json.js';
 import { findWrappedList } from './json-envelope.js';
-import { FileFault, type Reading, type Source } from './rows.js';
+import { FileError, type Reading, type Source } from './rows.js';
 import { readCards } from './vcard.js';
 import { readXlsx } from './xlsx.js';
 
@@ -19,7 +19,7 @@ export async function inspectFile(reading: Reading): Promise<(overrides?: Partia
   const magic = bytes.toString('hex', 0, 4);
   if (magic === '504b0304') return (overrides) => readXlsx({ ...reading, ...overrides });
   const other = Object.entries(OTHER_FORMATS).find(([start]) => magic.startsWith(start));
-  if (other) throw new FileFault(`The file is ${other[1]}. Save it as plain xlsx or CSV.`);
+  if (other) throw new FileError(`The file is ${other[1]}. Save it as plain xlsx or CSV.`);
 
   const encoding = await detectEncoding(reading, bytes);
   const head = iconv.decode(bytes, encoding as iconv.Encoding).trimStart();

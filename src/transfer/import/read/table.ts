@@ -2,7 +2,7 @@
 
 import { isBlank } from '../../../fields/parsing/cells.js';
 import { trimmed } from './non-data-lines.js';
-import { FileFault, type Reading, type SourceRow } from './rows.js';
+import { FileError, type Reading, type SourceRow } from './rows.js';
 
 export interface Line {
   number: number;
@@ -31,7 +31,7 @@ function isHeader(line: Line, lines: Line[], reading: Reading): boolean {
 /** The first line that names the most fields. */
 function findHeader(lines: Line[], reading: Reading): Line {
   const filled = lines.filter(({ cells }) => !cells.every(isBlank)).slice(0, HEADER_SEARCH);
-  if (filled.length === 0) throw new FileFault('The file is empty.');
+  if (filled.length === 0) throw new FileError('The file is empty.');
   const counts = filled.map(({ cells }) => knownColumns(cells, reading));
   const header = filled[counts.indexOf(Math.max(...counts))] as Line;
   if (!isHeader(header, filled, reading)) {
@@ -42,7 +42,7 @@ function findHeader(lines: Line[], reading: Reading): Line {
         .join(', ')
         .slice(0, 200),
     );
-    throw new FileFault(
+    throw new FileError(
       `No column is named after a field: row ${first.number} has ${found}. Add a header, or use --map COLUMN=FIELD.`,
       first.number,
     );

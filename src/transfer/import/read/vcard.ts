@@ -1,7 +1,7 @@
 // Reads vCard 2.1, 3 and 4 as a table with one row for each card.
 
 import iconv from 'iconv-lite';
-import { FileFault, type SourceRow } from './rows.js';
+import { FileError, type SourceRow } from './rows.js';
 
 const COLUMNS = [
   'First name',
@@ -46,8 +46,8 @@ export async function* readCards(text: AsyncIterable<string>): AsyncGenerator<So
   if (card) throw cutShort(number + 1);
 }
 
-const cutShort = (number: number): FileFault =>
-  new FileFault(`Card ${number} is cut short: it has no END:VCARD.`, number);
+const cutShort = (number: number): FileError =>
+  new FileError(`Card ${number} is cut short: it has no END:VCARD.`, number);
 
 /** A long line goes on after a line end and a space, or in quoted-printable text, after an equals sign. */
 async function* unfolded(text: AsyncIterable<string>): AsyncGenerator<string[]> {
@@ -68,7 +68,7 @@ async function* unfolded(text: AsyncIterable<string>): AsyncGenerator<string[]> 
     const parts = (rest + piece).split(/\r\n|\n|\r(?!$)/);
     rest = parts.pop() as string;
     if (line.length + rest.length > LONGEST_LINE)
-      throw new FileFault('A card has a line that is over 16 MB long.');
+      throw new FileError('A card has a line that is over 16 MB long.');
     yield join(parts);
   }
   yield [...join([rest]), line];

@@ -3,7 +3,7 @@ import { posix } from 'node:path';
 import { SaxesParser } from 'saxes';
 import yauzl from 'yauzl';
 import { messageOf } from '../../../common/operator-error.js';
-import { FileFault } from './rows.js';
+import { FileError } from './rows.js';
 
 /** Shared strings are held in memory, and a small zip can unpack to anything. */
 const LARGEST_HELD_PART = 256 * 2 ** 20;
@@ -37,7 +37,7 @@ export class Workbook {
       const workbook = new Workbook(zip, new Map());
       for await (const entry of zip.eachEntry()) workbook.entries.set(entry.fileName, entry);
       if (!workbook.entries.has('xl/workbook.xml'))
-        throw new FileFault(
+        throw new FileError(
           'The file is a zip, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.',
         );
       await workbook.#readIndex();
@@ -57,7 +57,7 @@ export class Workbook {
     const entry = this.entries.get(part);
     if (!entry) return;
     if (entry.uncompressedSize > largest)
-      throw new FileFault('The workbook is too large to read. Save it as CSV.');
+      throw new FileError('The workbook is too large to read. Save it as CSV.');
     const parser = new SaxesParser();
     const local = (name: string): string => name.slice(name.indexOf(':') + 1);
     let text = '';
@@ -141,7 +141,7 @@ export class TextRuns {
 }
 
 function damaged(error: unknown): never {
-  throw error instanceof FileFault
+  throw error instanceof FileError
     ? error
-    : new FileFault(`The workbook is damaged or cut short (${messageOf(error)}). Save it again.`);
+    : new FileError(`The workbook is damaged or cut short (${messageOf(error)}). Save it again.`);
 }

@@ -1,6 +1,6 @@
 import { BrokenCell, isBlank, NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReader } from './number-formats.js';
-import { FileFault, type Reading, type Source } from './rows.js';
+import { FileError, type Reading, type Source } from './rows.js';
 import { columnLetters, type Line, underHeader } from './table.js';
 import { TextRuns, type Visitor, Workbook } from './workbook.js';
 
@@ -22,7 +22,7 @@ async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
     const sheet = workbook.sheets.find(({ name, isHidden }) =>
       reading.sheet ? name === reading.sheet : !isHidden,
     );
-    if (!sheet) throw new FileFault(`The workbook has no such sheet. --sheet takes ${names}.`);
+    if (!sheet) throw new FileError(`The workbook has no such sheet. --sheet takes ${names}.`);
     if (!reading.sheet && workbook.sheets.length > 1)
       reading.notice(`Only the sheet ${JSON.stringify(sheet.name)} was read. --sheet takes ${names}.`);
     const lines: Line[] = [];
