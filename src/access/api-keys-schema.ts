@@ -1,9 +1,15 @@
+import { clientError } from '../common/client-error.js';
 import type { ApiKey } from '../database/generated/client.js';
-import { type FieldError, invalid, REQUIRED, ValidationIssue } from '../fields/validation-issue.js';
+import {
+  badInput,
+  type FieldError,
+  invalid,
+  REQUIRED,
+  throwIfAny,
+  ValidationIssue,
+} from '../fields/errors.js';
 import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { clientError } from '../graphql/errors.js';
-import { badInput, throwIfAny } from '../records/field-errors.js';
 import { createKey, isKeyName, listKeys, revokeKey } from './keys.js';
 import { scopesOf } from './scopes.js';
 

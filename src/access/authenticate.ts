@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { withTimeout } from '../common/deadline.js';
-import type { Database } from '../database/client.js';
+import type { Database } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { hashKey } from './keys.js';
 import { type Caller, grantedBy, type Scope } from './scopes.js';

@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { type Database, once, type Queryable } from '../database/client.js';
+import type { Database, Queryable } from '../common/sql.js';
+import { once } from '../database/client.js';
 import { isUniqueViolation } from '../database/errors.js';
 import type { ApiKey } from '../database/generated/client.js';
 import type { Scope } from './scopes.js';

@@ -1,4 +1,4 @@
-import { text } from '../fields/text.js';
+import { text } from '../fields/index.js';
 import type { BuiltInKind } from '../model/config.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 export const category = {

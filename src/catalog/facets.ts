@@ -1,11 +1,11 @@
 import { raw, type Sql, sql } from '../common/sql.js';
+import type { FieldError } from '../fields/errors.js';
+import { throwIfAny } from '../fields/errors.js';
 import type { Field } from '../fields/field.js';
-import type { FieldError } from '../fields/validation-issue.js';
 import { oncePerSchema } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import type { Kind, Row } from '../model/kind.js';
 import { columnOf } from '../records/columns.js';
-import { throwIfAny } from '../records/field-errors.js';
 import type { List } from '../records/list/list.js';
 import { summary } from '../records/list/statements.js';
 import { findRecord, unlessHidden } from '../records/read.js';

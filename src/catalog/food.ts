@@ -1,5 +1,4 @@
-import { number } from '../fields/number.js';
-import { text } from '../fields/text.js';
+import { number, text } from '../fields/index.js';
 import type { Builder } from '../graphql/builder.js';
 import type { BuiltInKind } from '../model/config.js';
 import { partType } from '../records/schema/objects.js';

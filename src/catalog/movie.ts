@@ -1,6 +1,4 @@
-import { date } from '../fields/date.js';
-import { number } from '../fields/number.js';
-import { text } from '../fields/text.js';
+import { date, number, text } from '../fields/index.js';
 import type { BuiltInKind } from '../model/config.js';
 export const movie = {
   name: 'Movie',

@@ -1,7 +1,5 @@
-import { money } from '../fields/money.js';
-import { number } from '../fields/number.js';
-import { text } from '../fields/text.js';
-import { invalid, type ValidationIssue } from '../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../fields/errors.js';
+import { money, number, text } from '../fields/index.js';
 import type { BuiltInKind } from '../model/config.js';
 
 const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));

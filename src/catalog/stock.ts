@@ -1,19 +1,19 @@
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import type { ValuesOf } from '../fields/declare.js';
-import { isStorableText } from '../fields/parsing/formats.js';
 import {
   type FieldError,
   invalid,
   type Path,
   REQUIRED,
+  throwIfAny,
   ValidationIssue,
-} from '../fields/validation-issue.js';
+} from '../fields/errors.js';
+import { isStorableText } from '../fields/parsing/formats.js';
 import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import type { Kind, Row } from '../model/kind.js';
-import { throwIfAny } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { lockBatch } from '../records/write/batch.js';
 import { idempotencyKey, takeIdempotencyKey } from '../records/write/idempotency.js';

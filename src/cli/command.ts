@@ -4,7 +4,7 @@ import type { GraphQLError } from 'graphql';
 import { createLogger } from '../common/log.js';
 import { messageOf } from '../common/operator-error.js';
 import { type OpenDatabase, openDatabase } from '../database/open.js';
-import type { FieldError } from '../fields/validation-issue.js';
+import type { FieldError } from '../fields/errors.js';
 import type { Kind } from '../model/kind.js';
 import type { Settings } from '../settings.js';
 

@@ -1,6 +1,9 @@
-import { Prisma } from '../database/generated/client.js';
+import { Prisma, type PrismaClient } from '../database/generated/client.js';
 
 export type Sql = Prisma.Sql;
+export type Database = PrismaClient;
+/** The client itself, or a transaction on it. */
+export type Queryable = Prisma.TransactionClient;
 
 /** Builds a statement. Interpolated values become parameters, and nested `Sql` is spliced in. */
 export const sql = Prisma.sql;
@@ -32,4 +35,9 @@ export function unionAll(queries: readonly Sql[]): Sql {
 
 export function plus(numbers: readonly Sql[]): Sql {
   return Prisma.join([sql`0`, ...numbers], ' + ', '(', ')');
+}
+
+/** Lets the rest of a transaction's statements take as long as they need. */
+export async function liftTimeout(tx: Queryable): Promise<void> {
+  await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
 }

@@ -5,7 +5,7 @@ import { addEvents } from '../events/events-schema.js';
 import { type Builder, createBuilder } from '../graphql/builder.js';
 import { addFederation } from '../graphql/federation/federation-schema.js';
 import { subgraphSdl } from '../graphql/federation/sdl.js';
-import { addScalars } from '../graphql/scalars.js';
+import { addScalars } from '../graphql/value-types.js';
 import { addViewer } from '../graphql/viewer.js';
 import { addHistory } from '../history/history-schema.js';
 import { addImages } from '../images/images-schema.js';

@@ -1,20 +1,17 @@
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
 import { lastLineOf, OperatorError } from '../common/operator-error.js';
-import { raw } from '../common/sql.js';
+import type { Database, Queryable } from '../common/sql.js';
+import { liftTimeout, raw } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
 import { clearDebugHistory, forgetLargeParameters } from './debug-history.js';
 import { isStaleStatement } from './errors.js';
-import { type Prisma, PrismaClient } from './generated/client.js';
+import { PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
 import type { Statements } from './prepared-statements.js';
 import { enterSchema, OCCUPIED_SCHEMAS } from './search-path.js';
-
-export type Database = PrismaClient;
-/** The client itself, or a transaction on it. */
-export type Queryable = Prisma.TransactionClient;
 
 const DAY_MS = 86_400_000;
 
@@ -88,9 +85,4 @@ export function once<T>(
     const { count } = await tx.setupStep.createMany({ data: { name }, skipDuplicates: true });
     return count === 1 ? work(tx) : undefined;
   });
-}
-
-/** Lets the rest of a transaction's statements take as long as they need. */
-export async function liftTimeout(tx: Queryable): Promise<void> {
-  await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
 }

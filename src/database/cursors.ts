@@ -1,5 +1,5 @@
+import type { Queryable } from '../common/sql.js';
 import { raw, type Sql, sql } from '../common/sql.js';
-import type { Queryable } from './client.js';
 
 /** Reads a query's rows in batches, all from one snapshot. It needs a transaction. */
 export async function* inBatches<Found>(tx: Queryable, query: Sql, size: number): AsyncGenerator<Found[]> {

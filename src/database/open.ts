@@ -1,7 +1,8 @@
 import type { Logger } from '../common/log.js';
+import type { Database } from '../common/sql.js';
 import { Supervisor } from '../common/supervisor.js';
 import type { Settings } from '../settings.js';
-import { checkSession, createDatabase, type Database } from './client.js';
+import { checkSession, createDatabase } from './client.js';
 import { useEmbeddedServer } from './embedded/server.js';
 import { HealthCheck } from './health-check.js';
 import { migrate } from './migrate.js';

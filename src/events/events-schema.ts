@@ -1,17 +1,15 @@
 // The events that have failed for good, as an admin lists and retries them.
 
 import type { ObjectRef } from '@pothos/core';
-import { allOf, raw, type Sql, sql } from '../common/sql.js';
-import { liftTimeout } from '../database/client.js';
+import { allOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
 import { keysetPage } from '../database/keyset-page.js';
 import { DATE_TIME } from '../fields/date-time.js';
-import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
+import { type FieldError, invalid, throwIfAny, type ValidationIssue } from '../fields/errors.js';
 import type { Builder, SchemaTypes } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
-import { jsonType } from '../graphql/json.js';
+import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
-import { throwIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';

@@ -1,6 +1,6 @@
-import { type Declared, declarer } from './declare.js';
+import type { ValueOptions } from './declare.js';
+import { type Declared, declarer, VALUE_OPTIONS } from './declare.js';
 import { EQUALITY } from './operators.js';
-import { VALUE_OPTIONS, type ValueOptions } from './options.js';
 import { meansNoValue, unreadable } from './parsing/cells.js';
 import { primitive } from './primitive.js';
 import { BUILT_IN_SCALARS } from './scalars.js';

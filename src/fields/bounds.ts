@@ -1,5 +1,5 @@
 import { grouped } from '../common/words.js';
-import { ValidationIssue } from './validation-issue.js';
+import { ValidationIssue } from './errors.js';
 
 type Bound = number | string;
 

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { capitalized, inWords } from '../common/words.js';
-import type { Declared, Exactly, NoOptions } from './declare.js';
+import type { Declared, Exactly, NoOptions, SearchOptions } from './declare.js';
+import { aText, SEARCH_OPTIONS } from './declare.js';
+import { invalid } from './errors.js';
 import type { FieldType, ValueType } from './field-type.js';
 import { EQUALITY } from './operators.js';
-import { aText, SEARCH_OPTIONS, type SearchOptions } from './options.js';
 import { meansNoValue, unreadable } from './parsing/cells.js';
 import { ifText, primitive } from './primitive.js';
 import { TEXT } from './text.js';
-import { invalid } from './validation-issue.js';
 
 /** "Hard cover" is `HARDCOVER` or `HARD_COVER`. Only marks between words are passed over, so "A-" is not `A`. */
 const plain = (name: string): string => name.toLowerCase().replace(/(?<=\w)[\s_-]+(?=\w)/g, '');

@@ -1,7 +1,8 @@
 // Any type becomes any other by way of a list of texts, which is empty for null.
+
+import { invalid, ValidationIssue } from './errors.js';
 import type { Field } from './field.js';
 import type { ValueType } from './field-type.js';
-import { invalid, ValidationIssue } from './validation-issue.js';
 
 /** The SQL for a column's value as such a list. */
 export function textsOf(type: ValueType, column: string): string {

@@ -1,17 +1,17 @@
 import { z } from 'zod';
 import { sql } from '../common/sql.js';
 import { describeRange } from './bounds.js';
-import { type Declared, declarer } from './declare.js';
+import type { KeyOptions } from './declare.js';
+import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { ValidationIssue } from './errors.js';
 import type { FieldType, Literal, ValueType } from './field-type.js';
 import { EQUALITY, ORDERING } from './operators.js';
-import { KEY_OPTIONS, type KeyOptions } from './options.js';
 import { meansNoValue } from './parsing/cells.js';
 import { A_DATE, dateOrdersOf, readDay } from './parsing/date-cells.js';
 import { readDate, readDateTime } from './parsing/formats.js';
 import { splitMoment } from './parsing/times.js';
 import { ifText, primitive } from './primitive.js';
 import { parsedBy } from './scalars.js';
-import { ValidationIssue } from './validation-issue.js';
 
 export interface TimeOptions extends KeyOptions<string> {
   min?: string;

@@ -1,5 +1,5 @@
-import { type Declared, declarer } from './declare.js';
-import { SEARCH_OPTIONS, type SearchOptions } from './options.js';
+import type { SearchOptions } from './declare.js';
+import { type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
 import { addressRules } from './text.js';
 
 const EMAIL = /^[^\s@,;<>]+@[^\s@,;<>.]+(\.[^\s@,;<>.]+)+$/;

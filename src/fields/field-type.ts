@@ -1,9 +1,9 @@
 // All that Marquee asks of a type of field. Every member is required, and null says that one does not apply.
 import type { z } from 'zod';
 import type { Sql } from '../common/sql.js';
+import type { CommonOptions } from './declare.js';
 import type { Field } from './field.js';
 import type { Operator } from './operators.js';
-import type { CommonOptions } from './options.js';
 import type { CellContext } from './parsing/cells.js';
 import type { Scalar } from './scalars.js';
 

@@ -1,8 +1,8 @@
 // A field is stated once. Its rule checks mutations and imports, and words its own description.
 
 import type { Settings } from '../settings.js';
+import type { ValidationIssue } from './errors.js';
 import type { Declaration, ValueType } from './field-type.js';
-import type { ValidationIssue } from './validation-issue.js';
 
 export interface Field<Value = unknown> {
   type: ValueType;

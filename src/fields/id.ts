@@ -1,9 +1,9 @@
+import { UNSTORABLE_TEXT, type ValidationIssue } from './errors.js';
 import type { ValueType } from './field-type.js';
 import { EQUALITY, ORDERING } from './operators.js';
 import { isStorableText } from './parsing/formats.js';
 import { BUILT_IN_SCALARS } from './scalars.js';
 import { TEXT } from './text.js';
-import { UNSTORABLE_TEXT, type ValidationIssue } from './validation-issue.js';
 
 export const ID: ValueType = {
   ...TEXT,

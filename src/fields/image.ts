@@ -1,7 +1,7 @@
-import { type Declared, declarer } from './declare.js';
+import type { CommonOptions } from './declare.js';
+import { COMMON_OPTIONS, type Declared, declarer } from './declare.js';
 import type { ValueType } from './field-type.js';
 import { cleanId, ID } from './id.js';
-import { COMMON_OPTIONS, type CommonOptions } from './options.js';
 
 const IMAGE_ID: ValueType = { ...ID, refersTo: 'image' };
 

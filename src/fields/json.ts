@@ -3,14 +3,14 @@ import { z } from 'zod';
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import { tooLong } from './bounds.js';
-import type { Declared, Exactly, NoOptions } from './declare.js';
+import type { CommonOptions, Declared, Exactly, NoOptions } from './declare.js';
+import { aCount, COMMON_OPTIONS } from './declare.js';
+import { type FieldError, invalid, labelOf, type Path, ValidationIssue } from './errors.js';
 import type { FieldType, ValueType } from './field-type.js';
 import { EQUALITY } from './operators.js';
-import { aCount, COMMON_OPTIONS, type CommonOptions } from './options.js';
 import { isBlank, LongNumber, textOf, unreadable } from './parsing/cells.js';
 import { isStorableText } from './parsing/formats.js';
 import { ANY_JSON } from './scalars.js';
-import { type FieldError, invalid, labelOf, type Path, ValidationIssue } from './validation-issue.js';
 
 export type Json = string | number | boolean | null | readonly Json[] | { [key: string]: Json | undefined };
 

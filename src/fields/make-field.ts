@@ -1,8 +1,8 @@
 import { inWords } from '../common/words.js';
+import { invalid } from './errors.js';
 import type { Field } from './field.js';
 import type { Declaration, FieldPlace, FieldType, Rules } from './field-type.js';
 import * as declarers from './index.js';
-import { invalid } from './validation-issue.js';
 
 type AnyFieldType = FieldType<never, Record<string, unknown>>;
 

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { describeRange, tooBig, tooSmall } from './bounds.js';
-import { type Declared, declarer } from './declare.js';
+import type { KeyOptions } from './declare.js';
+import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { invalid } from './errors.js';
 import { withoutTypeLetter } from './number.js';
 import { EQUALITY, ORDERING } from './operators.js';
-import { KEY_OPTIONS, type KeyOptions } from './options.js';
 import { compareDecimals, readDecimal, readPlainDecimal } from './parsing/formats.js';
 import { NUMBER_CELLS } from './parsing/number-cells.js';
 import { ifText, primitive } from './primitive.js';
 import { parsedBy } from './scalars.js';
-import { invalid } from './validation-issue.js';
 
 export interface MoneyOptions extends KeyOptions<string | number> {
   min?: number | string;

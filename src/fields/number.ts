@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { grouped } from '../common/words.js';
 import { describeRange, tooBig, tooSmall } from './bounds.js';
-import { type Declared, declarer } from './declare.js';
+import type { KeyOptions } from './declare.js';
+import { aFlag, type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { ValidationIssue } from './errors.js';
 import type { ValueType } from './field-type.js';
 import { EQUALITY, ORDERING } from './operators.js';
-import { aFlag, KEY_OPTIONS, type KeyOptions } from './options.js';
 import { readDecimal, readPlainDecimal } from './parsing/formats.js';
 import { NUMBER_CELLS } from './parsing/number-cells.js';
 import { primitive } from './primitive.js';
 import { BUILT_IN_SCALARS, type Scalar } from './scalars.js';
-import { ValidationIssue } from './validation-issue.js';
 
 export interface NumberOptions extends KeyOptions<number> {
   whole?: boolean;

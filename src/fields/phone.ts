@@ -1,10 +1,10 @@
-import { type Declared, declarer } from './declare.js';
+import type { SearchOptions } from './declare.js';
+import { type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { invalid } from './errors.js';
 import type { ValueType } from './field-type.js';
-import { SEARCH_OPTIONS, type SearchOptions } from './options.js';
 import { meansNoValue, quoted } from './parsing/cells.js';
 import { readPhone } from './parsing/phones.js';
 import { TEXT } from './text.js';
-import { invalid } from './validation-issue.js';
 
 const PHONE: ValueType = {
   ...TEXT,

@@ -1,9 +1,9 @@
 // What is the same for all values that are a string, a number or a boolean.
 import { sql } from '../common/sql.js';
+import { invalid } from './errors.js';
 import type { ValueType } from './field-type.js';
 import { type CellContext, isBlank, textOf } from './parsing/cells.js';
 import type { Scalar } from './scalars.js';
-import { invalid } from './validation-issue.js';
 
 type Essential = keyof Scalar | 'postgres' | 'read' | 'operators' | 'readLiteral' | 'spareValue';
 

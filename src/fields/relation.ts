@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import { grouped } from '../common/words.js';
 import { tooMany } from './bounds.js';
-import type { Declared, Exactly, NoOptions } from './declare.js';
+import type { CommonOptions, Declared, Exactly, NoOptions } from './declare.js';
+import { aFieldName, aFlag, aText, COMMON_OPTIONS } from './declare.js';
+import { UNSTORABLE_TEXT } from './errors.js';
 import type { FieldType } from './field-type.js';
 import { cleanId, ID } from './id.js';
 import { listOf } from './list.js';
-import { aFieldName, aFlag, aText, COMMON_OPTIONS, type CommonOptions } from './options.js';
 import { isStorableText } from './parsing/formats.js';
-import { UNSTORABLE_TEXT } from './validation-issue.js';
 
 export interface RelationOptions extends CommonOptions {
   unique?: boolean;

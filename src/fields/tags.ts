@@ -1,11 +1,11 @@
 import { sql } from '../common/sql.js';
 import { tooMany } from './bounds.js';
-import { type Declared, declarer } from './declare.js';
+import type { SearchOptions } from './declare.js';
+import { aCount, aFlag, type Declared, declarer, someTexts, VALUE_OPTIONS } from './declare.js';
+import { invalid, ValidationIssue } from './errors.js';
 import { listOf } from './list.js';
-import { aCount, aFlag, type SearchOptions, someTexts, VALUE_OPTIONS } from './options.js';
 import { isBlank, readList, textOf } from './parsing/cells.js';
 import { cleanText, TEXT } from './text.js';
-import { invalid, ValidationIssue } from './validation-issue.js';
 
 export interface TagsOptions extends Omit<SearchOptions<readonly string[]>, 'unique'> {
   /** How many tags it may have. */

@@ -1,15 +1,15 @@
 import { z } from 'zod';
 import { capitalized, grouped } from '../common/words.js';
 import { tooLong, tooSmall } from './bounds.js';
-import { type Declared, declarer } from './declare.js';
+import type { SearchOptions } from './declare.js';
+import { aCount, aFlag, type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { invalid, UNSTORABLE_TEXT, type ValidationIssue } from './errors.js';
 import type { Rules, ValueType } from './field-type.js';
 import { EQUALITY, ORDERING, TEXT_MATCHING } from './operators.js';
-import { aCount, aFlag, SEARCH_OPTIONS, type SearchOptions } from './options.js';
 import { isShortened } from './parsing/cells.js';
 import { isStorableText } from './parsing/formats.js';
 import { ifText, primitive } from './primitive.js';
 import { BUILT_IN_SCALARS } from './scalars.js';
-import { invalid, UNSTORABLE_TEXT, type ValidationIssue } from './validation-issue.js';
 
 export interface TextOptions extends Omit<SearchOptions, 'unique'> {
   unique?: boolean | 'ignoring case';

@@ -1,8 +1,8 @@
 import { getHeapStatistics } from 'node:v8';
 import type { GraphQLError } from 'graphql';
+import { clientError, limitExceeded, tooManyBytes } from '../common/client-error.js';
 import { Semaphore } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
-import { clientError, limitExceeded, tooManyBytes } from './errors.js';
 import { LIMITS } from './limits.js';
 import { Scheduler } from './scheduler.js';
 

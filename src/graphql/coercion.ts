@@ -14,8 +14,8 @@ import {
   type ValueNode,
   valueFromASTUntyped,
 } from 'graphql';
+import { type FieldError, invalid, type Path, REQUIRED } from '../fields/errors.js';
 import { BUILT_IN_SCALARS } from '../fields/scalars.js';
-import { type FieldError, invalid, type Path, REQUIRED } from '../fields/validation-issue.js';
 import type { Values } from '../model/kind.js';
 
 /** A scalar written in the document, which coerces by other rules than one in JSON. */

@@ -1,14 +1,14 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
+import { missingScope } from '../common/client-error.js';
 import type { Logger } from '../common/log.js';
 import type { Semaphore } from '../common/semaphore.js';
+import type { Database } from '../common/sql.js';
 import type { Change, ChangeFeed } from '../database/change-feed.js';
-import type { Database } from '../database/client.js';
 import type { Model } from '../model/model.js';
 import type { Settings } from '../settings.js';
 import { Budget } from './budget.js';
 import type { ConnectionLimiter } from './database-reads.js';
-import { missingScope } from './errors.js';
 import { Loaders, type SharedLoaders } from './loaders.js';
 import { type Projection, ReadSet } from './read-set.js';
 

@@ -1,10 +1,10 @@
 // How an operation reads from the database without keeping others from it.
 
+import { clientError } from '../common/client-error.js';
 import { Semaphore } from '../common/semaphore.js';
 import type { Sql } from '../common/sql.js';
 import { queryWatched } from '../database/pool.js';
 import type { Context } from './context.js';
-import { clientError } from './errors.js';
 import { LIMITS } from './limits.js';
 import { WriteQueue } from './write-queue.js';
 

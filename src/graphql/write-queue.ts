@@ -2,10 +2,10 @@
 // for as long as it takes. The others wait briefly, and then roll back and queue with no connection.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { GraphQLError } from 'graphql';
+import { clientError } from '../common/client-error.js';
 import { Semaphore } from '../common/semaphore.js';
 import { LockTimeout } from '../database/pool.js';
 import type { Context } from './context.js';
-import { clientError } from './errors.js';
 
 /** Long enough that writes to a busy row seldom have to start again. */
 const LOCK_TIMEOUT_MS = 500;

@@ -1,8 +1,8 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Builder, SchemaTypes } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
-import { jsonType } from '../graphql/json.js';
 import { LIMITS } from '../graphql/limits.js';
+import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
 import { changeActionType } from '../records/schema/changes.js';
 import { defineConnection } from '../records/schema/connections.js';

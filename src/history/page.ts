@@ -1,9 +1,8 @@
 import { allOf, type Sql, sql } from '../common/sql.js';
-import { type FieldError, invalid, type ValidationIssue } from '../fields/validation-issue.js';
+import { type FieldError, invalid, throwIfAny, type ValidationIssue } from '../fields/errors.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/database-reads.js';
 import { isIdOf, type Kind } from '../model/kind.js';
-import { throwIfAny } from '../records/field-errors.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { ENTRY_COLUMNS, type Entry, type StoredEntry, toEntry } from './entries.js';

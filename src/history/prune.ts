@@ -1,5 +1,5 @@
+import type { Database } from '../common/sql.js';
 import { sql } from '../common/sql.js';
-import type { Database } from '../database/client.js';
 import { catchUpLog, MAX_CHANGE_ID } from './log.js';
 
 const BATCH = 1000;

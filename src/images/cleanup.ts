@@ -1,7 +1,7 @@
 // Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
 
-import { anyOf, raw, type Sql, sql } from '../common/sql.js';
-import { type Database, liftTimeout, type Queryable } from '../database/client.js';
+import type { Database, Queryable } from '../common/sql.js';
+import { anyOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
 
 const BATCH = 100;
 

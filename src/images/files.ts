@@ -1,5 +1,5 @@
 import { Semaphore } from '../common/semaphore.js';
-import type { Database } from '../database/client.js';
+import type { Database } from '../common/sql.js';
 import { type Ending, MEDIA_TYPES } from './formats.js';
 
 /** A page asks for dozens of images at once, and queries need the rest of the pool. */

@@ -1,6 +1,6 @@
 // Tells a file's format by its first bytes, so that no decoder ever sees one that is not taken.
 import type { GraphQLError } from 'graphql';
-import { clientError } from '../graphql/errors.js';
+import { clientError } from '../common/client-error.js';
 
 export type Format = 'JPEG' | 'PNG' | 'WebP' | 'GIF' | 'AVIF';
 

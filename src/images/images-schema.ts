@@ -1,9 +1,9 @@
 import { inWords } from '../common/words.js';
 import { tooSmall } from '../fields/bounds.js';
+import { badInput } from '../fields/errors.js';
 import { type Builder, oncePerSchema } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
-import { badInput } from '../records/field-errors.js';
 import { recordType } from '../records/schema/objects.js';
 import { readUnmasked } from '../records/write/permissions.js';
 import { findImage, type Image, urlOf } from './image.js';

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import type Sharp from 'sharp';
-import { limitExceeded } from '../graphql/errors.js';
+import { limitExceeded } from '../common/client-error.js';
 import { LIMITS } from '../graphql/limits.js';
 import { damaged, type Format, formatOf, HEAD_BYTES } from './formats.js';
 

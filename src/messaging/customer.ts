@@ -1,11 +1,8 @@
 import { raw } from '../common/sql.js';
 import { BOOLEAN } from '../fields/boolean.js';
-import { date } from '../fields/date.js';
+import { REQUIRED } from '../fields/errors.js';
 import { readOnly } from '../fields/field.js';
-import { phone } from '../fields/phone.js';
-import { tags } from '../fields/tags.js';
-import { text } from '../fields/text.js';
-import { REQUIRED } from '../fields/validation-issue.js';
+import { date, phone, tags, text } from '../fields/index.js';
 import type { BuiltInKind } from '../model/config.js';
 import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';

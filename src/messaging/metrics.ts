@@ -1,4 +1,4 @@
-import type { Database } from '../database/client.js';
+import type { Database } from '../common/sql.js';
 import { type Metrics, orNone } from '../server/metrics.js';
 import { ALL_STATUSES } from './messages/message.js';
 

@@ -1,7 +1,7 @@
+import { clientError } from '../common/client-error.js';
+import type { Queryable } from '../common/sql.js';
 import { grouped } from '../common/words.js';
-import type { Queryable } from '../database/client.js';
 import type { Context } from '../graphql/context.js';
-import { clientError } from '../graphql/errors.js';
 
 /**
  * Counts segments against the caller's day, in the transaction that queues them. The row's lock makes

@@ -1,6 +1,5 @@
 import type pg from 'pg';
-import type { Sql } from '../common/sql.js';
-import type { Queryable } from '../database/client.js';
+import type { Queryable, Sql } from '../common/sql.js';
 import { queueFanOut } from './broadcasts/fan-out.js';
 import { RESTORED } from './messages/message.js';
 import { queueMessages } from './messages/outbox.js';

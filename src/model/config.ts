@@ -1,8 +1,8 @@
 // The part of a config that says what the records are.
 
+import type { FieldErrorCode } from '../fields/errors.js';
 import type { Field } from '../fields/field.js';
 import type { Declaration } from '../fields/field-type.js';
-import type { FieldErrorCode } from '../fields/validation-issue.js';
 import type { Kind, Values } from './kind.js';
 
 export type Action = 'create' | 'update' | 'delete';

@@ -1,5 +1,5 @@
+import type { FieldError, Path } from '../fields/errors.js';
 import type { Field, Fields } from '../fields/field.js';
-import type { FieldError, Path } from '../fields/validation-issue.js';
 import type { KindConfig } from './config.js';
 
 export type Values = Record<string, unknown>;

@@ -1,6 +1,6 @@
 // Takes a person out of the messages, the consents, and the broadcasts that have yet to make theirs.
 
-import type { Queryable } from '../database/client.js';
+import type { Queryable } from '../common/sql.js';
 import type { RenderedMessage } from '../messaging/broadcasts/audience.js';
 import type { Person } from './person.js';
 

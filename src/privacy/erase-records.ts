@@ -1,10 +1,10 @@
 // Takes a person out of the records and their history.
 
+import { clientError } from '../common/client-error.js';
+import type { Queryable } from '../common/sql.js';
 import { raw, type Sql, sql } from '../common/sql.js';
-import type { Queryable } from '../database/client.js';
 import { quoted } from '../database/model/names.js';
 import type { Context } from '../graphql/context.js';
-import { clientError } from '../graphql/errors.js';
 import { customersOf } from '../messaging/customer.js';
 import type { Kind } from '../model/kind.js';
 import { isRestricted } from '../records/row-rules.js';

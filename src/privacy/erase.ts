@@ -1,12 +1,11 @@
-import { liftTimeout } from '../database/client.js';
-import { invalid, REQUIRED } from '../fields/validation-issue.js';
+import { liftTimeout } from '../common/sql.js';
+import { badInput, invalid, REQUIRED } from '../fields/errors.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { removeUnusedImages } from '../images/cleanup.js';
 import { requireNumber } from '../messaging/consent/numbers.js';
 import { customersOf } from '../messaging/customer.js';
 import { messagesOf } from '../messaging/messages/message.js';
 import { isIdOf } from '../model/kind.js';
-import { badInput } from '../records/field-errors.js';
 import { lockForErasure } from '../records/write/erasure-lock.js';
 import { noSuchRecord } from '../records/write/locks.js';
 import { transact } from '../records/write/transaction.js';

@@ -1,5 +1,5 @@
+import type { Queryable } from '../common/sql.js';
 import { sql } from '../common/sql.js';
-import type { Queryable } from '../database/client.js';
 
 const BATCH = 1000;
 

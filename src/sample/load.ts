@@ -1,11 +1,12 @@
+import type { Queryable } from '../common/sql.js';
 import { sql } from '../common/sql.js';
-import { once, type Queryable } from '../database/client.js';
+import { once } from '../database/client.js';
+import { throwIfAny } from '../fields/errors.js';
 import { isRequired } from '../fields/field.js';
 import type { Services } from '../graphql/context.js';
 import type { Kind, Row, Values } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { tableOf } from '../records/columns.js';
-import { throwIfAny } from '../records/field-errors.js';
 import { settleAfterLoad } from '../records/search/search.js';
 import { insertRows, newId } from '../records/write/statements.js';
 import { applyRules } from '../records/write/validation.js';

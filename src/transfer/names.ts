@@ -1,8 +1,8 @@
 // How a file names a related record. An export asks here too, so that it writes only names that read back.
 
 import { raw, type Sql, sql } from '../common/sql.js';
+import { invalid, ValidationIssue } from '../fields/errors.js';
 import type { Field } from '../fields/field.js';
-import { invalid, ValidationIssue } from '../fields/validation-issue.js';
 import type { Context } from '../graphql/context.js';
 import { isIdOf, type Kind } from '../model/kind.js';
 import { columnOf, listParameter, tableOf } from '../records/columns.js';

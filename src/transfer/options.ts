@@ -1,7 +1,6 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
-import { invalid } from '../fields/validation-issue.js';
-import { badInput } from '../records/field-errors.js';
+import { badInput, invalid } from '../fields/errors.js';
 import { country } from '../settings.js';
 
 const pairs = (form: string, split: RegExp) =>

@@ -1,8 +1,6 @@
 // Configs that go back after a rename, and rules for numbers that PostgreSQL spells in its own way.
 import { expect, test } from 'vitest';
-import { money } from '../../src/fields/money.js';
-import { number } from '../../src/fields/number.js';
-import { text } from '../../src/fields/text.js';
+import { money, number, text } from '../../src/fields/index.js';
 import { runSql } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 import { giveModel, shapeOf } from '../support/models.js';

@@ -1,10 +1,5 @@
 import { expect, test } from 'vitest';
-import { boolean } from '../../src/fields/boolean.js';
-import { choice } from '../../src/fields/choice.js';
-import { number } from '../../src/fields/number.js';
-import { relation } from '../../src/fields/relation.js';
-import { tags } from '../../src/fields/tags.js';
-import { text } from '../../src/fields/text.js';
+import { boolean, choice, number, relation, tags, text } from '../../src/fields/index.js';
 import { creation, movie, product, times } from '../support/client.js';
 import { runSql } from '../support/databases.js';
 import { newDatabase, startApi } from '../support/gateway.js';

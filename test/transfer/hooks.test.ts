@@ -1,8 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { expect, test } from 'vitest';
-import { number } from '../../src/fields/number.js';
-import { relation } from '../../src/fields/relation.js';
-import { text } from '../../src/fields/text.js';
+import { number, relation, text } from '../../src/fields/index.js';
 import { startFiles } from '../support/files.js';
 import { PHONE } from '../support/messaging.js';
 

@@ -1,7 +1,7 @@
 import { assertValidSchema } from 'graphql';
 import { z } from 'zod';
 import { messageOf } from '../../common/operator-error.js';
-import { aFlag, aText } from '../../fields/options.js';
+import { aFlag, aText } from '../../fields/declare.js';
 import { BUILT_IN_PROVIDERS } from '../../messaging/providers/index.js';
 import type { Model } from '../../model/model.js';
 import { buildSchema } from '../build-schema.js';

@@ -1,10 +1,10 @@
 // What can be wrong with one field, taken by itself.
 
+import { aFieldName } from '../../fields/declare.js';
+import { ValidationIssue } from '../../fields/errors.js';
 import type { Declaration, FieldPlace } from '../../fields/field-type.js';
 import { FIELD_TYPES, makeField, rulesOf } from '../../fields/make-field.js';
-import { aFieldName } from '../../fields/options.js';
 import { LONGEST_INDEXED } from '../../fields/text.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import { ConfigError, checkShape, options } from './config-error.js';
 
 /** `at` is the field's place in the config. */

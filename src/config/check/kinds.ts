@@ -1,9 +1,9 @@
 // What can be wrong with one kind, before a model is made of it.
 
 import { z } from 'zod';
+import { aName, aScope, aText, isShort } from '../../fields/declare.js';
 import type { Declaration } from '../../fields/field-type.js';
 import { rulesOf, storedName } from '../../fields/make-field.js';
-import { aName, aScope, aText, isShort } from '../../fields/options.js';
 import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/config.js';
 import { isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Listeners } from '../../events/listener.js';
 import { eventTypesOf, patternsOf } from '../../events/topics.js';
-import { aText } from '../../fields/options.js';
+import { aText } from '../../fields/declare.js';
 import type { Model } from '../../model/model.js';
 import { aFunction, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
 

@@ -1,8 +1,8 @@
 import type { GraphQLField } from 'graphql';
+import { throwIfAny } from '../../fields/errors.js';
 import { coerceValues } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import { throwIfAny } from '../../records/field-errors.js';
 
 /** Checks the arguments of a call from the user's code as GraphQL would check those of the field of that name. */
 export function argumentsFor(context: Context, fieldName: string, given: Values): Values {

@@ -8,8 +8,8 @@ import {
   isIntrospectionType,
   isObjectType,
 } from 'graphql';
+import { meantForClient } from '../../common/client-error.js';
 import type { Context } from '../../graphql/context.js';
-import { meantForClient } from '../../graphql/errors.js';
 import { throwingIfMasked } from '../../records/write/permissions.js';
 import { transact } from '../../records/write/transaction.js';
 import { createTools } from './tools.js';

@@ -1,7 +1,7 @@
 import { asAdmin, type Caller, scopesOf } from '../../access/scopes.js';
 import { product } from '../../catalog/product.js';
 import { adjustStock, type StockChange } from '../../catalog/stock.js';
-import type { Database } from '../../database/client.js';
+import type { Database } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { type Message, messagesOf } from '../../messaging/messages/message.js';
 import { sendMessage } from '../../messaging/messages/sending.js';

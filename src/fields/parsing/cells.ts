@@ -1,6 +1,7 @@
 // What a file's cell can hold, whichever format it came from.
+
+import { invalid, type ValidationIssue } from '../errors.js';
 import type { Field } from '../field.js';
-import { invalid, type ValidationIssue } from '../validation-issue.js';
 import type { DateOrder } from './dates.js';
 import type { DecimalMark } from './numbers.js';
 

@@ -1,4 +1,4 @@
-import { invalid, type ValidationIssue } from '../validation-issue.js';
+import { invalid, type ValidationIssue } from '../errors.js';
 import { type CellContext, quoted, unreadable } from './cells.js';
 import { type DateOrder, dateReadings } from './dates.js';
 import { splitMoment } from './times.js';

@@ -1,5 +1,5 @@
 // Reads a cell as a number of its field's type, however people and spreadsheets write it.
-import { invalid, ValidationIssue } from '../validation-issue.js';
+import { invalid, ValidationIssue } from '../errors.js';
 import { type CellContext, meansNoValue, NumberCell, quoted, rounded, unreadable } from './cells.js';
 import { type DecimalMark, numberReadings } from './numbers.js';
 

@@ -1,5 +1,5 @@
 import { type CountryCode, parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import { invalid, type ValidationIssue } from '../validation-issue.js';
+import { invalid, type ValidationIssue } from '../errors.js';
 
 const NOT_A_NUMBER = invalid('is not a valid phone number');
 const NO_COUNTRY = invalid('must be a phone number with its country code, such as +1 415 555 0123');

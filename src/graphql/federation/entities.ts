@@ -1,7 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { type FieldError, invalid } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, throwIfAny } from '../../fields/errors.js';
 import type { Row, Values } from '../../model/kind.js';
-import { throwIfAny } from '../../records/field-errors.js';
 import { findRecord } from '../../records/read.js';
 import { errorWeight } from '../budget.js';
 import type { Context } from '../context.js';

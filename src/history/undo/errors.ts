@@ -1,8 +1,8 @@
 import type { GraphQLError } from 'graphql';
+import { clientError } from '../../common/client-error.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
 import { isReadable } from '../permissions.js';
 import { changesOf } from './plan.js';

@@ -1,8 +1,8 @@
 // An undo needs the rights of the writes that it makes.
 
+import { clientError } from '../../common/client-error.js';
 import { raw, type Sql, sql } from '../../common/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { allowedRows, isNotHidden } from '../../records/list/where.js';

@@ -1,7 +1,7 @@
 // The writes of an undo.
 
+import type { Queryable } from '../../common/sql.js';
 import { commas, raw, type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { insertParts } from '../../records/write/statements.js';

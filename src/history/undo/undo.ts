@@ -1,6 +1,6 @@
+import { clientError } from '../../common/client-error.js';
 import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { runChecks, type Steps } from '../../records/write/sequence.js';

@@ -1,7 +1,7 @@
 // PostgreSQL checks a unique index row by row, so records cannot trade unique values in one step.
 
+import type { Queryable } from '../../common/sql.js';
 import { raw, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';

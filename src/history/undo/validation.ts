@@ -3,8 +3,8 @@
 import { sql } from '../../common/sql.js';
 import { openSizedBatches } from '../../database/cursors.js';
 import { asClientsSee, issueWith } from '../../fields/conversion.js';
+import { REQUIRED } from '../../fields/errors.js';
 import { type Field, isRequired } from '../../fields/field.js';
-import { REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { type Cause, requireNoConflicts } from './errors.js';
 import { changesOf, type KindPlan } from './plan.js';

@@ -1,12 +1,12 @@
+import type { Queryable } from '../../common/sql.js';
 import { allOf, type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { inBatches } from '../../database/cursors.js';
+import { throwIfAny } from '../../fields/errors.js';
 import type { Fields } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Row, Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';
-import { throwIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { findAnyRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';

@@ -1,8 +1,8 @@
 // A broadcast is stored as batches of rendered texts. Workers turn those into messages.
 
 import { OPERATOR } from '../../access/scopes.js';
+import type { Queryable } from '../../common/sql.js';
 import { NOTHING, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';

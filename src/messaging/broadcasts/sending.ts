@@ -1,14 +1,12 @@
-import { sql } from '../../common/sql.js';
+import { clientError } from '../../common/client-error.js';
+import { liftTimeout, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
-import { liftTimeout } from '../../database/client.js';
 import { tooSmall } from '../../fields/bounds.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
+import { badInput, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { badInput } from '../../records/field-errors.js';
 import { isRestricted } from '../../records/row-rules.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
 import { claimKey } from '../../records/write/idempotency.js';

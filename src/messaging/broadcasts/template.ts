@@ -1,6 +1,6 @@
+import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/errors.js';
 import type { Field, Fields } from '../../fields/field.js';
 import { TEXT } from '../../fields/text.js';
-import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
 import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { customersOf } from '../customer.js';

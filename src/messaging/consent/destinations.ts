@@ -1,7 +1,7 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import type { Queryable } from '../../common/sql.js';
 import { sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
-import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import { invalid, ValidationIssue } from '../../fields/errors.js';
 import type { Settings } from '../../settings.js';
 import { hasOptedOut } from './record.js';
 

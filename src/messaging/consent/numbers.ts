@@ -1,8 +1,7 @@
 // One phone can go by several numbers. In SQL, `marquee_phone_key` is the same for all of them.
 import type { CountryCode } from 'libphonenumber-js/max';
+import { badInput, ValidationIssue } from '../../fields/errors.js';
 import { readPhone } from '../../fields/parsing/phones.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
-import { badInput } from '../../records/field-errors.js';
 import type { Settings } from '../../settings.js';
 import type { Inbound } from '../providers/provider.js';
 

@@ -1,4 +1,4 @@
-import type { Database, Queryable } from '../../database/client.js';
+import type { Database, Queryable } from '../../common/sql.js';
 import type { Question, Report } from '../providers/provider.js';
 import { pauseAfterFault } from './provider-state.js';
 import { backoffSeconds, putBack } from './retry.js';

@@ -1,5 +1,5 @@
+import type { Database, Queryable } from '../../common/sql.js';
 import { sql } from '../../common/sql.js';
-import type { Database, Queryable } from '../../database/client.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
 import { readPhone } from '../../fields/parsing/phones.js';
 import { newId } from '../../records/write/statements.js';

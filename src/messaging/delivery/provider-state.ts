@@ -1,6 +1,6 @@
 // What all processes share about a provider: its rate, its pauses and the time of its last status poll.
 
-import type { Queryable } from '../../database/client.js';
+import type { Queryable } from '../../common/sql.js';
 import { FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS, type Pause } from './circuit-breaker.js';
 
 /** How long a provider that takes messages, and only then reports its faults, gets probes after a pause. */

@@ -1,8 +1,8 @@
 // Of the texts to one number, only the first may be handed over. The job of a blocked one is deferred: it is woken
 // as soon as the one before is settled, and also runs by itself, in case that one ended in another way.
 
+import type { Queryable } from '../../common/sql.js';
 import { raw, type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { addJobs, LANES, type Lane } from '../../database/queue.js';
 import type { Services } from '../../graphql/context.js';
 import type { Settings } from '../../settings.js';

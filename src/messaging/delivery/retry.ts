@@ -1,4 +1,4 @@
-import type { Queryable } from '../../database/client.js';
+import type { Queryable } from '../../common/sql.js';
 import type { Status } from '../messages/message.js';
 import { queueMessages, type SendJob } from '../messages/outbox.js';
 import { storable } from './status-updates.js';

@@ -1,4 +1,4 @@
-import type { Database } from '../../database/client.js';
+import type { Database } from '../../common/sql.js';
 import { freeAbandonedJobs, LANES } from '../../database/queue.js';
 
 /**

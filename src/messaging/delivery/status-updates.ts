@@ -1,5 +1,5 @@
+import type { Queryable } from '../../common/sql.js';
 import { sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import type { Handover, Outcome, Report } from '../providers/provider.js';
 
 /** A report, or what a worker itself learned of a hand-over. */

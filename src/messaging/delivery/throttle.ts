@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Database } from '../../database/client.js';
+import type { Database } from '../../common/sql.js';
 import type { Lane } from '../../database/queue.js';
 import type { Handover, Outcome, Provider } from '../providers/provider.js';
 import { CircuitBreaker } from './circuit-breaker.js';

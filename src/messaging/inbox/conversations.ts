@@ -1,17 +1,18 @@
 import { type Sql, sql } from '../../common/sql.js';
 import { keysetPage } from '../../database/keyset-page.js';
-import { isStorableText } from '../../fields/parsing/formats.js';
 import {
+  badInput,
   type FieldError,
   invalid,
+  throwIfAny,
   UNSTORABLE_TEXT,
   type ValidationIssue,
-} from '../../fields/validation-issue.js';
+} from '../../fields/errors.js';
+import { isStorableText } from '../../fields/parsing/formats.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { badInput, throwIfAny } from '../../records/field-errors.js';
 import type { Connection } from '../../records/list/list.js';
 import { type PageArguments, readPaging } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';

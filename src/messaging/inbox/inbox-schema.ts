@@ -1,10 +1,9 @@
 import type { ObjectRef } from '@pothos/core';
-import { REQUIRED, ValidationIssue } from '../../fields/validation-issue.js';
+import { clientError } from '../../common/client-error.js';
+import { badInput, REQUIRED, ValidationIssue } from '../../fields/errors.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Row } from '../../model/kind.js';
-import { badInput } from '../../records/field-errors.js';
 import { type Connection, type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { connectionType, defineConnection } from '../../records/schema/connections.js';

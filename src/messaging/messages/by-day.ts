@@ -1,12 +1,11 @@
 import { sql } from '../../common/sql.js';
 import { isInvalidParameter } from '../../database/errors.js';
 import { tooBig, tooSmall } from '../../fields/bounds.js';
+import { badInput, type FieldError, invalid, throwIfAny } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
-import { type FieldError, invalid } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
-import { badInput, throwIfAny } from '../../records/field-errors.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { storedFields } from '../../records/schema/objects.js';

@@ -1,11 +1,10 @@
 import { ChangeStream, Gap } from '../../database/change-stream.js';
+import { badInput, ValidationIssue } from '../../fields/errors.js';
 import { readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
 import { checkText } from '../../fields/text.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Values } from '../../model/kind.js';
-import { badInput } from '../../records/field-errors.js';
 import type { Where } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';

@@ -1,7 +1,7 @@
 // How an outbound message is stored and queued, whoever asks for it.
 
+import type { Queryable } from '../../common/sql.js';
 import { type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { enqueue } from '../../database/queue.js';
 import type { Settings } from '../../settings.js';
 import { sizeOf } from '../segments.js';

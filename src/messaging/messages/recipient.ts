@@ -1,5 +1,5 @@
 import { sql } from '../../common/sql.js';
-import { invalid, REQUIRED, type ValidationIssue } from '../../fields/validation-issue.js';
+import { invalid, REQUIRED, type ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { allowedRows } from '../../records/list/where.js';
 import type { Draft } from '../../records/write/validation.js';

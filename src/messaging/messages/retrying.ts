@@ -1,11 +1,10 @@
+import { clientError } from '../../common/client-error.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { inBatches } from '../../database/cursors.js';
 import { tooSmall } from '../../fields/bounds.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
+import { badInput, throwIfAny, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
-import { badInput, throwIfAny } from '../../records/field-errors.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { requireWritable, requireWrite } from '../../records/write/permissions.js';

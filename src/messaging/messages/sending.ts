@@ -1,13 +1,13 @@
+import { clientError } from '../../common/client-error.js';
 import { NOTHING, type Sql, sql } from '../../common/sql.js';
+import { throwIfAny } from '../../fields/errors.js';
 import type { Fields } from '../../fields/field.js';
 import { cleanId, ID } from '../../fields/id.js';
+import { phone } from '../../fields/index.js';
 import { makeField } from '../../fields/make-field.js';
-import { phone } from '../../fields/phone.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { throwIfAny } from '../../records/field-errors.js';
 import { claimKey, idempotencyKey } from '../../records/write/idempotency.js';
 import { checkKeys } from '../../records/write/key-checks.js';
 import { lockRecord, type Target } from '../../records/write/locks.js';

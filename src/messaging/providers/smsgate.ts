@@ -2,7 +2,7 @@
 
 import { createHmac } from 'node:crypto';
 import { z } from 'zod';
-import { clientError } from '../../graphql/errors.js';
+import { clientError } from '../../common/client-error.js';
 import type { Settings } from '../../settings.js';
 import { basicAuth, callProvider, fetchReply, isSameSecret, parseJson, type Reply } from './http.js';
 import type { Answer, Callback, Inbound, Outcome, Provider, Question, Report, Webhooks } from './provider.js';

@@ -1,4 +1,4 @@
-import { invalid, type ValidationIssue } from '../../fields/validation-issue.js';
+import { invalid, type ValidationIssue } from '../../fields/errors.js';
 import type { Values } from '../../model/kind.js';
 import type { SortKey } from './order.js';
 

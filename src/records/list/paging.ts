@@ -1,4 +1,4 @@
-import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, ValidationIssue } from '../../fields/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Cursors } from './cursor.js';
 import type { Direction } from './order.js';

@@ -1,10 +1,9 @@
 import { sql } from '../../common/sql.js';
+import { type FieldError, throwIfAny, ValidationIssue } from '../../fields/errors.js';
 import { cleanText } from '../../fields/text.js';
-import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
 import type { Kind } from '../../model/kind.js';
-import { throwIfAny } from '../field-errors.js';
 import { BY_RANK, readSearch, SEARCH_LENGTH } from '../search/search.js';
 import { countTerms, type Search } from '../search/terms.js';
 import { Cursors, forgaveTypos } from './cursor.js';

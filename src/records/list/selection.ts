@@ -1,6 +1,6 @@
 import { allOf, NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import { reusable } from '../../database/prepared-statements.js';
-import { type FieldError, invalid } from '../../fields/validation-issue.js';
+import { type FieldError, invalid } from '../../fields/errors.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import { groupBy } from '../../graphql/loaders.js';

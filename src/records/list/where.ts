@@ -1,12 +1,12 @@
 import { OPERATOR } from '../../access/scopes.js';
+import { limitExceeded } from '../../common/client-error.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../common/sql.js';
+import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { ValueType } from '../../fields/field-type.js';
 import type { ColumnTest, Operator } from '../../fields/operators.js';
-import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/validation-issue.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Relation, Table } from '../../model/kind.js';
 import { isKind, type Kind } from '../../model/kind.js';

@@ -1,10 +1,9 @@
 import type { ObjectRef } from '@pothos/core';
-import { type FieldError, invalid } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, throwIfAny } from '../../fields/errors.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
-import { throwIfAny } from '../field-errors.js';
 import { countValues, facetFields, type ValueCount } from '../list/facets.js';
 import type { List } from '../list/list.js';
 import { readCount } from '../list/paging.js';

@@ -1,9 +1,9 @@
 import type { InputFieldMap } from '@pothos/core';
 import { describeInput, type Fields, isRequired } from '../../fields/field.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
+import { graphqlType } from '../../graphql/value-types.js';
 import type { Kind, Parts } from '../../model/kind.js';
 import { derivedInput, type InputBuilder } from './filters.js';
-import { graphqlType } from './values.js';
 
 export const IF_VERSION =
   'Go ahead only if the record is still at this version; otherwise answer `CONFLICT`.';

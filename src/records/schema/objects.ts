@@ -2,11 +2,11 @@ import type { FieldMap, ObjectRef } from '@pothos/core';
 import type { Fields } from '../../fields/field.js';
 import { type Builder, type FieldBuilder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
+import { graphqlType } from '../../graphql/value-types.js';
 import { type Kind, type Parts, type Row, type Table, type Values, valueFields } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { findParts, unlessHidden } from '../read.js';
 import { prefetchedFor } from './prefetch.js';
-import { graphqlType } from './values.js';
 
 const tableType = oncePerSchema((builder, { name }: Table) => builder.objectRef<unknown>(name));
 

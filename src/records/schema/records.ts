@@ -1,4 +1,4 @@
-import { FIELD_ERROR_CODES } from '../../fields/validation-issue.js';
+import { FIELD_ERROR_CODES } from '../../fields/errors.js';
 import type { Builder } from '../../graphql/builder.js';
 import { facetFields } from '../list/facets.js';
 import { findAnyRecord } from '../read.js';

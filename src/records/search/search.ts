@@ -1,7 +1,7 @@
 // Searches the column `search_text`, which the migrations' `marquee_search_text` fills and describes.
 
+import type { Queryable } from '../../common/sql.js';
 import { allOf, type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';

@@ -1,8 +1,8 @@
 // For an operation that GraphQL has refused already: these find its further field errors, and keep nothing.
 
+import { throwIfAny } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
-import { throwIfAny } from '../field-errors.js';
 import { lockByIds } from './batch.js';
 import { requireWrite } from './permissions.js';
 import { checkWrite } from './sequence.js';

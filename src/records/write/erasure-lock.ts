@@ -1,6 +1,6 @@
 // A broadcast or an undo carries a person's data from one table to another, and on the way an erasure could not find it.
 
-import type { Queryable } from '../../database/client.js';
+import type { Queryable } from '../../common/sql.js';
 
 const ERASURE_LOCK = 72_707_380;
 

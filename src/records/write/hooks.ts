@@ -2,9 +2,9 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { GraphQLError } from 'graphql';
-import { type FieldError, type Path, ValidationIssue } from '../../fields/validation-issue.js';
+import { meantForClient } from '../../common/client-error.js';
+import { type FieldError, type Path, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { meantForClient } from '../../graphql/errors.js';
 import type { Action } from '../../model/config.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { waitForCalls } from './transaction.js';

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
+import { clientError } from '../../common/client-error.js';
+import type { Queryable } from '../../common/sql.js';
 import { sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
 import type { Field } from '../../fields/field.js';
 import { checkText, TEXT } from '../../fields/text.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Kind, Row } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';

@@ -1,7 +1,7 @@
+import type { Queryable } from '../../common/sql.js';
 import { raw, type Sql, sql } from '../../common/sql.js';
-import type { Queryable } from '../../database/client.js';
+import { type FieldError, ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
-import { type FieldError, ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import { isIdOf, type Kind, writableFields } from '../../model/kind.js';

@@ -1,7 +1,7 @@
 import type { GraphQLError } from 'graphql';
+import { clientError } from '../../common/client-error.js';
 import { type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { isIdOf, type Kind, type Row, type Values } from '../../model/kind.js';
 import { columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';

@@ -1,8 +1,8 @@
 // Finds the stored record, if any, that an input without an id stands for.
 
 import { allOf, raw, type Sql, sql } from '../../common/sql.js';
+import { ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Row, Values } from '../../model/kind.js';

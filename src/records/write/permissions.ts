@@ -1,10 +1,10 @@
 // What a caller may write, and what they get to see of it.
 
 import type { GraphQLError } from 'graphql';
+import { clientError, missingScope } from '../../common/client-error.js';
 import { raw, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { clientError, missingScope } from '../../graphql/errors.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';

@@ -1,11 +1,11 @@
 // The one sequence that every write of records goes through.
 
 import { OPERATOR } from '../../access/scopes.js';
-import type { FieldError } from '../../fields/validation-issue.js';
+import type { FieldError } from '../../fields/errors.js';
+import { throwIfAny } from '../../fields/errors.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { throwIfAny } from '../field-errors.js';
 import { type Batch, openReader, openWhole, type RecordReader } from './batch.js';
 import { errorsThrownBy, hasDraftHooks, runAfterWrite, runDraftHooks } from './hooks.js';
 import { findKeyErrors, type KnownKeys } from './key-checks.js';

@@ -1,6 +1,7 @@
+import { clientError } from '../../common/client-error.js';
 import { Semaphore } from '../../common/semaphore.js';
+import type { Database, Queryable } from '../../common/sql.js';
 import { type Sql, sql } from '../../common/sql.js';
-import type { Database, Queryable } from '../../database/client.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import {
   LockTimeout,
@@ -11,7 +12,6 @@ import {
 import { reusable } from '../../database/prepared-statements.js';
 import { Budget } from '../../graphql/budget.js';
 import type { Context, Transaction } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { Loaders } from '../../graphql/loaders.js';
 
 /** Hooks that write to each other's kinds this many times over are taken to be in a loop. */

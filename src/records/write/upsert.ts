@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sql } from '../../common/sql.js';
+import { type FieldError, invalid, REQUIRED } from '../../fields/errors.js';
 import { type Field, isRequired } from '../../fields/field.js';
-import { type FieldError, invalid, REQUIRED } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';

@@ -1,12 +1,12 @@
 import { tooMany } from '../../fields/bounds.js';
-import type { Field, Fields } from '../../fields/field.js';
 import {
   type FieldError,
   type FieldErrorCode,
   type Path,
   REQUIRED,
   ValidationIssue,
-} from '../../fields/validation-issue.js';
+} from '../../fields/errors.js';
+import type { Field, Fields } from '../../fields/field.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';
 

@@ -1,9 +1,9 @@
 // Creating, updating and deleting by id. Each writes all of its records, or none.
 
+import { clientError } from '../../common/client-error.js';
 import { sql } from '../../common/sql.js';
 import { isForeignKeyViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { lockByIds } from './batch.js';

@@ -3,8 +3,8 @@ import proxyAddress from 'proxy-addr';
 import type { Authenticate } from '../../access/authenticate.js';
 import { networkOf, RateLimiter, WINDOW_SECONDS } from '../../access/rate-limit.js';
 import type { Caller } from '../../access/scopes.js';
+import { clientError, wrongCredentials } from '../../common/client-error.js';
 import { grouped } from '../../common/words.js';
-import { clientError, wrongCredentials } from '../../graphql/errors.js';
 import type { Settings } from '../../settings.js';
 
 /** Finds out who is calling and counts the request, or refuses it. A WebSocket brings its own `authorization`. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { clientError } from '../../graphql/errors.js';
+import { clientError } from '../../common/client-error.js';
 import type { Settings } from '../../settings.js';
 import type { RoutedRequest } from './route.js';
 

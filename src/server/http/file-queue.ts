@@ -1,5 +1,5 @@
+import { clientError } from '../../common/client-error.js';
 import { Semaphore } from '../../common/semaphore.js';
-import { clientError } from '../../graphql/errors.js';
 
 /** Limits long work on files. Its key is the caller's id, so all callers with none count as one. */
 export function createFileQueue(permits: number, perKey?: number): Semaphore {

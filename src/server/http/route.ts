@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { GraphQLError } from 'graphql';
-import { type ErrorCode, tooManyBytes } from '../../graphql/errors.js';
+import { type ErrorCode, tooManyBytes } from '../../common/client-error.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Trace } from '../operations/mask-error.js';
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { clientError } from '../../graphql/errors.js';
+import { clientError } from '../../common/client-error.js';
 import type { Metrics } from '../metrics.js';
 import { maskError } from '../operations/mask-error.js';
 import type { ServerServices } from '../services.js';

@@ -6,11 +6,11 @@ import {
   type ObjectFieldNode,
   type ValueNode,
 } from 'graphql';
-import type { FieldError, Path } from '../../fields/validation-issue.js';
+import type { FieldError, Path } from '../../fields/errors.js';
+import { badInput } from '../../fields/errors.js';
 import { type Coerced, coerceValues, Literal, MISSING } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import { badInput } from '../../records/field-errors.js';
 import { FIELD_ERROR_BYTES } from './meter.js';
 import type { Operation, Selection } from './operation.js';
 

@@ -1,6 +1,6 @@
+import { clientError, databaseUnavailable } from '../../common/client-error.js';
 import { Semaphore } from '../../common/semaphore.js';
 import type { ChangeFeed } from '../../database/change-feed.js';
-import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 
 /** Runs work that needs the database, or refuses it at once when it would only wait. */
 export type WithCapacity = <Result>(work: () => Promise<Result>) => Promise<Result>;

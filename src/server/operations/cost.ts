@@ -1,6 +1,6 @@
 import { valueFromASTUntyped } from 'graphql';
+import { limitExceeded } from '../../common/client-error.js';
 import { lengthOf } from '../../graphql/budget.js';
-import { limitExceeded } from '../../graphql/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation, Selection } from './operation.js';

@@ -1,8 +1,8 @@
 import { GraphQLError } from 'graphql';
 import { KeysUnavailable } from '../../access/tokens.js';
+import { clientError, databaseUnavailable } from '../../common/client-error.js';
 import type { Logger } from '../../common/log.js';
 import { isOutage, isStatementTimeout, logOutage, newerRuleBroken } from '../../database/errors.js';
-import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 
 /** Ties an error to its request in the log. */
 export interface Trace {

@@ -13,8 +13,8 @@ import {
   type OperationTypeNode,
   type SelectionSetNode,
 } from 'graphql';
+import { limitExceeded } from '../../common/client-error.js';
 import type { Context } from '../../graphql/context.js';
-import { limitExceeded } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Projection } from '../../graphql/read-set.js';
 import type { Values } from '../../model/kind.js';

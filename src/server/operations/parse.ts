@@ -1,5 +1,5 @@
 import { type DocumentNode, Lexer, parse, Source, TokenKind, visit } from 'graphql';
-import { limitExceeded } from '../../graphql/errors.js';
+import { limitExceeded } from '../../common/client-error.js';
 import { LIMITS } from '../../graphql/limits.js';
 
 export function parseWithinLimits(query: string): DocumentNode {

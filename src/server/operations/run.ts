@@ -1,7 +1,7 @@
 import type { ExecutionArgs, ExecutionResult, GraphQLError } from 'graphql';
+import { clientError } from '../../common/client-error.js';
 import { type Budget, COPIES_OF_INPUT } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { explainBadArguments } from './bad-arguments.js';
 import { checkCost } from './cost.js';

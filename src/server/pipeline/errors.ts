@@ -1,6 +1,6 @@
 import { type ExecutionResult, GraphQLError } from 'graphql';
 import { isAsyncIterable } from 'graphql-yoga';
-import { clientError, meantForClient } from '../../graphql/errors.js';
+import { clientError, meantForClient } from '../../common/client-error.js';
 import { maskError, type Trace } from '../operations/mask-error.js';
 import type { PipelinePlugin } from './transport.js';
 

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { ExecutionResult } from 'graphql';
 import { createYoga, isAsyncIterable, mapAsyncIterator, type YogaServerInstance } from 'graphql-yoga';
+import { meantForClient } from '../../common/client-error.js';
 import type { Context } from '../../graphql/context.js';
-import { meantForClient } from '../../graphql/errors.js';
 import type { Delivery, Events } from '../subscriptions/events.js';
 import { type EngineOptions, useMarquee } from './engine.js';
 import { useMasking, withMaskedErrors } from './errors.js';

@@ -1,6 +1,6 @@
 import { type FetchAPI, processRegularResult } from 'graphql-yoga';
+import { clientError } from '../../common/client-error.js';
 import { type Context, createContext } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { headersOf, Reply } from '../http/reply.js';
 import { type RoutedRequest, readBody, sendError } from '../http/route.js';
 import type { Routes } from '../http/router.js';

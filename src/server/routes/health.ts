@@ -1,6 +1,6 @@
+import { clientError, databaseUnavailable } from '../../common/client-error.js';
 import type { OpenDatabase } from '../../database/open.js';
 import { requireScope } from '../../graphql/context.js';
-import { clientError, databaseUnavailable } from '../../graphql/errors.js';
 import { NO_STORE, send, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
 import type { ServerServices } from '../services.js';

@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
 import type { GraphQLError } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
+import { clientError, missingScope, tooManyBytes } from '../../common/client-error.js';
 import type { OpenDatabase } from '../../database/open.js';
-import { clientError, missingScope, tooManyBytes } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { ImageFiles } from '../../images/files.js';
 import { urlOf } from '../../images/image.js';

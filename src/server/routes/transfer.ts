@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
+import { clientError } from '../../common/client-error.js';
 import { createContext } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Kind } from '../../model/kind.js';
 import { requireWrite } from '../../records/write/permissions.js';

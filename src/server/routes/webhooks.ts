@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring';
+import { clientError } from '../../common/client-error.js';
 import type { Services } from '../../graphql/context.js';
-import { clientError } from '../../graphql/errors.js';
 import { applyReport } from '../../messaging/delivery/delivery-reports.js';
 import { receive } from '../../messaging/delivery/inbound.js';
 import { configuredProviders } from '../../messaging/providers/index.js';

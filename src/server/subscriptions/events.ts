@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createSourceEventStream, type ExecutionResult } from 'graphql';
 import { isAsyncIterable } from 'graphql-yoga';
+import { databaseUnavailable, meantForClient } from '../../common/client-error.js';
 import type { Semaphore } from '../../common/semaphore.js';
 import { ChangeStream } from '../../database/change-stream.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
-import { databaseUnavailable, meantForClient } from '../../graphql/errors.js';
 import type { Values } from '../../model/kind.js';
 import { RecordChanges } from '../../records/record-changes.js';
 import { execute } from '../operations/execute.js';

@@ -1,7 +1,7 @@
 // Subscriptions over HTTP, with one connection for each.
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { Caller } from '../../access/scopes.js';
-import { wrongCredentials } from '../../graphql/errors.js';
+import { wrongCredentials } from '../../common/client-error.js';
 import type { RoutedRequest } from '../http/route.js';
 import type { Delivery } from './events.js';
 import { KEEP_ALIVE_MS, type OpenStreams } from './open-streams.js';

@@ -1,6 +1,6 @@
 import type { SubscribePayload } from 'graphql-ws';
+import { limitExceeded } from '../../common/client-error.js';
 import { type Release, Semaphore } from '../../common/semaphore.js';
-import { limitExceeded } from '../../graphql/errors.js';
 
 const RUNNING_AT_ONCE = 10;
 const MAX_ID_LENGTH = 1000;

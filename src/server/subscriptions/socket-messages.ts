@@ -3,7 +3,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult } from 'graphql';
 import type { SubscribePayload } from 'graphql-ws';
-import { clientError, type ErrorCode } from '../../graphql/errors.js';
+import { clientError, type ErrorCode } from '../../common/client-error.js';
 import { splitTarget } from '../http/router.js';
 import { parseResult } from '../operations/result-json.js';
 import type { GraphqlRequest } from '../pipeline/pipeline.js';

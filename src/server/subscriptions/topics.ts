@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
-import { clientError, limitExceeded } from '../../graphql/errors.js';
+import { clientError, limitExceeded } from '../../common/client-error.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/operation.js';
 

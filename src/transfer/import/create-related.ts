@@ -1,7 +1,7 @@
 // Makes the related records that a file names and the database lacks.
 
+import { ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { checkWrite } from '../../records/write/sequence.js';

@@ -2,9 +2,9 @@
 
 import { commas, raw, type Sql, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
+import { ValidationIssue } from '../../fields/errors.js';
 import { type Field, readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { columnOf, selectList, tableOf } from '../../records/columns.js';

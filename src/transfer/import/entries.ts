@@ -1,6 +1,6 @@
+import { type FieldError, invalid, type Path, ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import { isBlank, readList, textOf } from '../../fields/parsing/cells.js';
-import { type FieldError, invalid, type Path, ValidationIssue } from '../../fields/validation-issue.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';

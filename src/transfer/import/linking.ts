@@ -1,7 +1,7 @@
 // Turns the names that rows give their related records into ids.
 import type { Sql } from '../../common/sql.js';
+import { invalid, ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
-import { invalid, ValidationIssue } from '../../fields/validation-issue.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
 import { isIdOf, type Kind } from '../../model/kind.js';

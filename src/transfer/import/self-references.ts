@@ -2,10 +2,10 @@
 
 import { raw, sql } from '../../common/sql.js';
 import { BOOLEAN } from '../../fields/boolean.js';
+import { ValidationIssue } from '../../fields/errors.js';
 import { readOnly } from '../../fields/field.js';
 import { ID } from '../../fields/id.js';
 import { INTEGER } from '../../fields/number.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { columnName, tableOf } from '../../records/columns.js';

@@ -3,10 +3,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { GraphQLError } from 'graphql';
+import { clientError, limitExceeded } from '../../common/client-error.js';
 import type { Logger } from '../../common/log.js';
 import { isOutOfSpace, messageOf } from '../../common/operator-error.js';
 import { isOutage } from '../../database/errors.js';
-import { clientError, limitExceeded } from '../../graphql/errors.js';
 import { makeTemporaryFolder } from './temporary-folders.js';
 
 export interface SpoolOptions {

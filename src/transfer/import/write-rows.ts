@@ -1,6 +1,6 @@
 // Hands a batch of rows to the write sequence.
 
-import { type FieldError, invalid, ValidationIssue } from '../../fields/validation-issue.js';
+import { type FieldError, invalid, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';

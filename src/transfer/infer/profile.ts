@@ -1,20 +1,12 @@
 // What all the values of a column have in common.
 
-import { BOOLEAN, boolean } from '../../fields/boolean.js';
-import { date } from '../../fields/date.js';
-import { dateTime } from '../../fields/date-time.js';
-import { email } from '../../fields/email.js';
+import { BOOLEAN } from '../../fields/boolean.js';
+import { ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Declaration } from '../../fields/field-type.js';
+import { boolean, date, dateTime, email, money, number, phone, tags, text, url } from '../../fields/index.js';
 import { makeField } from '../../fields/make-field.js';
-import { money } from '../../fields/money.js';
-import { number } from '../../fields/number.js';
 import { isBlank, textOf } from '../../fields/parsing/cells.js';
-import { phone } from '../../fields/phone.js';
-import { tags } from '../../fields/tags.js';
-import { text } from '../../fields/text.js';
-import { url } from '../../fields/url.js';
-import { ValidationIssue } from '../../fields/validation-issue.js';
 import type { Settings } from '../../settings.js';
 import { type CellReader, signOf } from '../import/cells/cells.js';
 import { readHeader } from '../import/columns/headers.js';

@@ -1,8 +1,7 @@
 // Goes through a whole file, to see what each of its columns holds.
 
-import { date } from '../../fields/date.js';
+import { date, number } from '../../fields/index.js';
 import { makeField } from '../../fields/make-field.js';
-import { number } from '../../fields/number.js';
 import type { Settings } from '../../settings.js';
 import { CellReader } from '../import/cells/cells.js';
 import { gatherEvidence } from '../import/cells/conventions.js';

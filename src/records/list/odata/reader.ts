@@ -1,4 +1,4 @@
-import { limitExceeded } from '../../../graphql/errors.js';
+import { limitExceeded } from '../../../common/client-error.js';
 import { LIMITS } from '../../../graphql/limits.js';
 import { FilterSyntaxError, type Token } from './tokens.js';
 

@@ -1,10 +1,10 @@
 import type { Caller } from '../../../access/scopes.js';
 import { snakeCase, uncapitalized } from '../../../common/words.js';
+import { labelOf } from '../../../fields/errors.js';
 import { type Field, isRequired } from '../../../fields/field.js';
 import type { ValueType } from '../../../fields/field-type.js';
-import { labelOf } from '../../../fields/validation-issue.js';
 import { oncePerSchema } from '../../../graphql/builder.js';
-import { jsonType } from '../../../graphql/json.js';
+import { jsonType } from '../../../graphql/value-types.js';
 import type { Table } from '../../../model/kind.js';
 import { RECORD_FIELDS } from '../../../model/make-kind.js';
 import { isSortable } from '../../list/order.js';

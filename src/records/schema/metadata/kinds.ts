@@ -1,6 +1,6 @@
 import type { Caller } from '../../../access/scopes.js';
 import { capitalized } from '../../../common/words.js';
-import { labelOf } from '../../../fields/validation-issue.js';
+import { labelOf } from '../../../fields/errors.js';
 import { type Builder, oncePerSchema } from '../../../graphql/builder.js';
 import { isKind, type Kind, type Parts, type Relation } from '../../../model/kind.js';
 import { fieldMetadataType, visibleFields } from './fields.js';

@@ -1,8 +1,8 @@
+import { invalid } from '../../../fields/errors.js';
 import type { Field } from '../../../fields/field.js';
 import type { CellContext } from '../../../fields/parsing/cells.js';
 import { BrokenCell, NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReadings } from '../../../fields/parsing/numbers.js';
-import { invalid } from '../../../fields/validation-issue.js';
 import type { ImportOptions } from '../../options.js';
 import { UNITS } from '../columns/vocabulary.js';
 import { type Evidence, shownBy } from './conventions.js';

@@ -1,5 +1,5 @@
+import { invalid, type ValidationIssue } from '../../../fields/errors.js';
 import { BrokenCell, isBlank, readList, textOf } from '../../../fields/parsing/cells.js';
-import { invalid, type ValidationIssue } from '../../../fields/validation-issue.js';
 import type { Link } from '../../kinds.js';
 
 /** The records that a cell names. */

@@ -1,10 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
+import { badInput, invalid } from '../../../fields/errors.js';
 import { isBlank, textOf } from '../../../fields/parsing/cells.js';
-import { invalid } from '../../../fields/validation-issue.js';
 import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
-import { badInput } from '../../../records/field-errors.js';
 import type { ImportOptions } from '../../options.js';
 import { FileError, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';

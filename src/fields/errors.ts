@@ -1,3 +1,5 @@
+import type { GraphQLError } from 'graphql';
+import { clientError } from '../common/client-error.js';
 import { capitalized, inWords } from '../common/words.js';
 export const FIELD_ERROR_CODES = {
   REQUIRED: { description: 'The value is missing, null or empty.' },
@@ -61,4 +63,18 @@ export function labelOf(path: Path): string {
   const name = path.findLast((step) => typeof step === 'string') ?? 'value';
   if (name === 'sku') return 'SKU';
   return capitalized(inWords(name));
+}
+
+const FIELDS_NAMED = 10;
+
+/** The one error that lists every bad field. */
+export function badInput(fieldErrors: readonly FieldError[]): GraphQLError {
+  const fields = [...new Set(fieldErrors.map((error) => error.field))];
+  const count = fields.length === 1 ? '1 field is' : `${fields.length} fields are`;
+  const names = fields.slice(0, FIELDS_NAMED).join(', ') + (fields.length > FIELDS_NAMED ? ' and more' : '');
+  return clientError('BAD_USER_INPUT', `${count} invalid: ${names}.`, { fieldErrors });
+}
+
+export function throwIfAny(fieldErrors: readonly FieldError[]): void {
+  if (fieldErrors.length > 0) throw badInput(fieldErrors);
 }

@@ -1,8 +1,14 @@
+// The GraphQL types of fields' values.
+
+import type { ScalarRef } from '@pothos/core';
 import { GraphQLError } from 'graphql';
 import { DATE } from '../fields/date.js';
 import { DATE_TIME } from '../fields/date-time.js';
+import type { ValueType } from '../fields/field-type.js';
 import { DECIMAL } from '../fields/money.js';
 import type { Scalar } from '../fields/scalars.js';
+import { ANY_JSON } from '../fields/scalars.js';
+import type { SchemaTypes } from './builder.js';
 import { type Builder, oncePerSchema } from './builder.js';
 
 const addedNames = oncePerSchema(() => new Set<string>());
@@ -33,4 +39,23 @@ export function scalarType(builder: Builder, scalar: Scalar): 'String' {
 /** Adds those that resolvers may name as `'Date'` does. */
 export function addScalars(builder: Builder): void {
   for (const scalar of [DATE, DATE_TIME, DECIMAL]) scalarType(builder, scalar);
+}
+
+export function jsonType(builder: Builder): ScalarRef<SchemaTypes, unknown, unknown> {
+  return scalarType(builder, ANY_JSON) as never;
+}
+
+const enumType = oncePerSchema((builder, { name, description, choices }: ValueType) =>
+  builder.enumType(name, {
+    description: description ?? undefined,
+    values: Object.fromEntries(
+      Object.entries(choices ?? {}).map(([value, description]) => [value, { value, description }]),
+    ),
+  }),
+);
+
+/** A field's own declaration ties its values to its type, which Pothos cannot see. To it, they all pass for text. */
+export function graphqlType(builder: Builder, type: ValueType): 'String' {
+  if (type.entry) return [graphqlType(builder, type.entry)] as never;
+  return (type.choices ? enumType(builder, type) : scalarType(builder, type)) as never;
 }

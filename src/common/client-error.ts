@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
-import { grouped } from '../common/words.js';
+import { grouped } from './words.js';
 
 export type ErrorCode =
   | 'BAD_USER_INPUT'
