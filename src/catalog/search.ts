@@ -4,7 +4,7 @@ import type { Kind, Row } from '../model/kind.js';
 import { type Connection, List } from '../records/list/list.js';
 import { type ListArguments, planList } from '../records/list/plan.js';
 import { defineConnection } from '../records/schema/connections.js';
-import { AFTER, FIRST, SEARCH } from '../records/schema/queries.js';
+import { forwardPaging, SEARCH } from '../records/schema/queries.js';
 import { catalogItemType, catalogKindType, kindsNamed } from './catalog-item.js';
 import { catalogFacetsType } from './facets.js';
 
@@ -85,8 +85,7 @@ export function addSearch(builder: Builder): void {
           type: [catalogKindType(builder)],
           description: 'The kinds to look in. By default, all.',
         }),
-        first: t.arg.int({ description: FIRST }),
-        after: t.arg.string({ description: AFTER }),
+        ...forwardPaging(t.arg),
       },
       resolve: (_root, { text, kinds, first, after }, context) =>
         searchCatalog(context, searchable(kindsNamed(context.model, kinds)), { search: text, first, after }),

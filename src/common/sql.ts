@@ -37,6 +37,16 @@ export function plus(numbers: readonly Sql[]): Sql {
   return Prisma.join([sql`0`, ...numbers], ' + ', '(', ')');
 }
 
+/** Runs a statement that has one column, and gives its values. */
+export async function selectValues<Value = string>(db: Queryable, statement: Sql): Promise<Value[]> {
+  return (await db.$queryRaw<object[]>(statement)).map((row) => Object.values(row)[0]);
+}
+
+/** As `selectValues`, for a statement that has one row. */
+export async function selectValue<Value>(db: Queryable, statement: Sql): Promise<Value> {
+  return (await selectValues<Value>(db, statement))[0] as Value;
+}
+
 /** Lets the rest of a transaction's statements take as long as they need. */
 export async function liftTimeout(tx: Queryable): Promise<void> {
   await tx.$executeRaw`SET LOCAL statement_timeout = 0`;

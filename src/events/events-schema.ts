@@ -13,7 +13,7 @@ import type { Row } from '../model/kind.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';
-import { AFTER, FIRST } from '../records/schema/queries.js';
+import { forwardPaging } from '../records/schema/queries.js';
 import { transact } from '../records/write/transaction.js';
 
 /** It was created with its change, and last updated by its last attempt. */
@@ -118,8 +118,7 @@ export function addEvents(builder: Builder, names: string[]): void {
       description: 'The events that have failed for good, oldest first. Needs the scope `admin`.',
       args: {
         listener: t.arg.string({ description: LISTENER }),
-        first: t.arg.int({ description: FIRST }),
-        after: t.arg.string({ description: AFTER }),
+        ...forwardPaging(t.arg),
       },
       resolve: (_root, args, context) => openFailedEvents(context, names, args),
     }),

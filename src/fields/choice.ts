@@ -19,8 +19,17 @@ export function enumeration(name: string, description: string, choices: Record<s
   const read = ifText((text) => (values.includes(text) ? text : undefined));
   const { postgres, columnType, spareValue, readLiteral } = TEXT;
   return primitive({
-    ...{ name, expected, description, parse: null, choices, read },
-    ...{ postgres, columnType, spareValue, readLiteral, operators: EQUALITY },
+    name,
+    expected,
+    description,
+    parse: null,
+    choices,
+    read,
+    postgres,
+    columnType,
+    spareValue,
+    readLiteral,
+    operators: EQUALITY,
     readText(text) {
       const alike = values.filter((value) => plain(value) === plain(text.trim()));
       const value = alike.length === 1 ? alike[0] : read(text.trim());

@@ -1,7 +1,7 @@
 import { sql } from '../common/sql.js';
 import { readInstant, type TimeOptions, timeFieldType } from './date.js';
 import { type Declared, declarer } from './declare.js';
-import { EQUALITY, ORDERING } from './operators.js';
+import { COMPARISONS } from './operators.js';
 import { type CellContext, meansNoValue, NumberCell, unreadable } from './parsing/cells.js';
 import { dateOrdersOf, readDay } from './parsing/date-cells.js';
 import { readDate, readDateTime } from './parsing/formats.js';
@@ -36,7 +36,7 @@ export const DATE_TIME = primitive({
   columnType: 'timestamptz(3)',
   select: (column) => `to_char(${column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`,
   spareValue: 'to_timestamp(-n)',
-  operators: { ...EQUALITY, ...ORDERING },
+  operators: COMPARISONS,
   readLiteral: ({ text }) => readInstant(text) ?? { value: text },
   readText(text, cell, context) {
     if (meansNoValue(text)) return null;

@@ -5,7 +5,7 @@ import type { KeyOptions } from './declare.js';
 import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
 import { ValidationIssue } from './errors.js';
 import type { FieldType, Literal, ValueType } from './field-type.js';
-import { EQUALITY, ORDERING } from './operators.js';
+import { COMPARISONS } from './operators.js';
 import { meansNoValue } from './parsing/cells.js';
 import { A_DATE, dateOrdersOf, readDay } from './parsing/date-cells.js';
 import { readDate, readDateTime } from './parsing/formats.js';
@@ -35,7 +35,7 @@ export const DATE = primitive({
   postgres: 'date',
   select: (column) => `to_char(${column}::timestamp, 'YYYY-MM-DD')`,
   spareValue: `date '0001-01-01' + n`,
-  operators: { ...EQUALITY, ...ORDERING },
+  operators: COMPARISONS,
   readLiteral({ text }) {
     const instant = readInstant(text);
     if (!instant) return { value: text };

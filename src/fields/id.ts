@@ -1,6 +1,6 @@
 import { UNSTORABLE_TEXT, type ValidationIssue } from './errors.js';
 import type { ValueType } from './field-type.js';
-import { EQUALITY, ORDERING } from './operators.js';
+import { COMPARISONS } from './operators.js';
 import { isStorableText } from './parsing/formats.js';
 import { BUILT_IN_SCALARS } from './scalars.js';
 import { TEXT } from './text.js';
@@ -12,7 +12,7 @@ export const ID: ValueType = {
   refersTo: 'record',
   columnType: 'text COLLATE "C"',
   size: null,
-  operators: { ...EQUALITY, ...ORDERING },
+  operators: COMPARISONS,
   isSortable: false,
 };
 

@@ -4,7 +4,7 @@ import type { KeyOptions } from './declare.js';
 import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
 import { invalid } from './errors.js';
 import { withoutTypeLetter } from './number.js';
-import { EQUALITY, ORDERING } from './operators.js';
+import { COMPARISONS } from './operators.js';
 import { compareDecimals, readDecimal, readPlainDecimal } from './parsing/formats.js';
 import { NUMBER_CELLS } from './parsing/number-cells.js';
 import { ifText, primitive } from './primitive.js';
@@ -39,7 +39,7 @@ export const DECIMAL = primitive({
   columnType: `numeric(${DIGITS + PLACES}, ${PLACES})`,
   select: (column) => `round(${column}, greatest(min_scale(${column}), 2))::text`,
   spareValue: '-n',
-  operators: { ...EQUALITY, ...ORDERING },
+  operators: COMPARISONS,
   readLiteral: ({ text }) => ({ value: withoutTypeLetter(text) }),
 });
 

@@ -5,7 +5,7 @@ import type { KeyOptions } from './declare.js';
 import { aFlag, type Declared, declarer, KEY_OPTIONS } from './declare.js';
 import { ValidationIssue } from './errors.js';
 import type { ValueType } from './field-type.js';
-import { EQUALITY, ORDERING } from './operators.js';
+import { COMPARISONS } from './operators.js';
 import { readDecimal, readPlainDecimal } from './parsing/formats.js';
 import { NUMBER_CELLS } from './parsing/number-cells.js';
 import { primitive } from './primitive.js';
@@ -42,7 +42,7 @@ function numberType(scalar: Scalar, postgres: string, isWhole: boolean): ValueTy
     },
     postgres,
     spareValue: '-n',
-    operators: { ...EQUALITY, ...ORDERING },
+    operators: COMPARISONS,
     readLiteral({ text, isQuoted }) {
       const value = isQuoted || !/\d/.test(text) ? Number.NaN : Number(withoutTypeLetter(text));
       return isWhole ? { value: Math.floor(value), isAbove: !Number.isInteger(value) } : { value };

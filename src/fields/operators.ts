@@ -31,12 +31,14 @@ function bound(description: string, comparison: string): Operator {
   };
 }
 
-export const ORDERING: Record<string, Operator> = {
+const ORDERING: Record<string, Operator> = {
   lt: bound('Sorts before this.', '<'),
   lte: bound('Is this, or sorts before it.', '<='),
   gt: bound('Sorts after this.', '>'),
   gte: bound('Is this, or sorts after it.', '>='),
 };
+
+export const COMPARISONS: Record<string, Operator> = { ...EQUALITY, ...ORDERING };
 
 // Upper case, because lower case spells a Greek sigma by its place in the word.
 // These functions know no wildcards, so `%` and `_` are plain text.

@@ -5,7 +5,7 @@ import type { SearchOptions } from './declare.js';
 import { aCount, aFlag, type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
 import { invalid, UNSTORABLE_TEXT, type ValidationIssue } from './errors.js';
 import type { Rules, ValueType } from './field-type.js';
-import { EQUALITY, ORDERING, TEXT_MATCHING } from './operators.js';
+import { COMPARISONS, TEXT_MATCHING } from './operators.js';
 import { isShortened } from './parsing/cells.js';
 import { isStorableText } from './parsing/formats.js';
 import { ifText, primitive } from './primitive.js';
@@ -36,7 +36,7 @@ export const TEXT = primitive({
   // PostgreSQL knows a long text's length without reading it.
   size: { most: (max) => max, stored: (column) => `octet_length(${column})` },
   spareValue: `' ' || n`,
-  operators: { ...EQUALITY, ...ORDERING, ...TEXT_MATCHING },
+  operators: { ...COMPARISONS, ...TEXT_MATCHING },
   readLiteral: ({ text, isQuoted }) => ({ value: isQuoted ? text : undefined }),
   readText: (text, cell, { field }) => (field.unique && isShortened(cell) ? SHORTENED : text),
 });

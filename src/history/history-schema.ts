@@ -1,12 +1,11 @@
 import type { ObjectRef } from '@pothos/core';
 import type { Builder, SchemaTypes } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
-import { LIMITS } from '../graphql/limits.js';
 import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
 import { changeActionType } from '../records/schema/changes.js';
 import { defineConnection } from '../records/schema/connections.js';
-import { AFTER, FIRST } from '../records/schema/queries.js';
+import { twoWayPaging } from '../records/schema/queries.js';
 import { type Entry, valuesOf } from './entries.js';
 import { type HistoryPage, openHistory } from './page.js';
 import { addUndo } from './undo/undo-schema.js';
@@ -73,10 +72,7 @@ export function addHistory(builder: Builder): void {
         recordId: t.arg.id({ description: 'Only the changes to this record.' }),
         transactionId: t.arg.id({ description: 'Only the changes of this transaction.' }),
         kinds: t.arg.stringList({ description: 'Only the changes to these kinds, such as `Product`.' }),
-        first: t.arg.int({ description: FIRST }),
-        after: t.arg.string({ description: AFTER }),
-        last: t.arg.int({ description: `How many rows to take from the end: ${LIMITS.pageRows} at most.` }),
-        before: t.arg.string({ description: 'Only rows before this cursor.' }),
+        ...twoWayPaging(t.arg),
       },
       resolve: (_root, args, context) => openHistory(context, args),
     }),

@@ -1,7 +1,7 @@
 // Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
 
 import type { Database, Queryable } from '../common/sql.js';
-import { anyOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
+import { anyOf, liftTimeout, raw, type Sql, selectValues, sql } from '../common/sql.js';
 
 const BATCH = 100;
 
@@ -67,9 +67,10 @@ function markUnused(tx: Queryable, isUsed: Sql): Promise<number> {
  * before is seen by the second. One that comes later waits, and is then told that there is no such image.
  */
 async function removeBatch(tx: Queryable, isUsed: Sql): Promise<number> {
-  const due = await tx.$queryRaw<{ id: string }[]>`
-    SELECT id FROM marquee_image WHERE unused_since < now() - interval '1 day' LIMIT ${BATCH} FOR UPDATE SKIP LOCKED`;
-  return tx.$executeRaw(
-    sql`DELETE FROM marquee_image t WHERE id = ANY(${due.map(({ id }) => id)}::text[]) AND NOT ${isUsed}`,
+  const due = await selectValues(
+    tx,
+    sql`
+    SELECT id FROM marquee_image WHERE unused_since < now() - interval '1 day' LIMIT ${BATCH} FOR UPDATE SKIP LOCKED`,
   );
+  return tx.$executeRaw(sql`DELETE FROM marquee_image t WHERE id = ANY(${due}::text[]) AND NOT ${isUsed}`);
 }

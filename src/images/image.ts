@@ -3,6 +3,7 @@ import { reusable } from '../database/prepared-statements.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { IMAGE_TABLE } from '../model/images.js';
+import { byId } from '../model/kind.js';
 import type { Settings } from '../settings.js';
 
 export interface Image {
@@ -23,7 +24,7 @@ export function findImage(context: Context, id: string): Promise<Image | undefin
           SELECT json_agg(json_build_object('name', f.name, 'width', f.width) ORDER BY f.width)
           FROM marquee_image_file f WHERE f.image_id = t.id
         ) AS files FROM marquee_image t WHERE id = ANY(${ids}::text[])`),
-    byKey: (images: Image[]) => new Map(images.map((image) => [image.id, image])),
+    byKey: byId<Image>,
   });
 }
 

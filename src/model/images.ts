@@ -1,6 +1,8 @@
 // What the model knows of images. They are no kind: they have no list, and are reached only through a record.
+
 import type { Field } from '../fields/field.js';
 import type { Table } from './kind.js';
+import { fieldsWhere } from './kind.js';
 
 export const IMAGE_TABLE = 'marquee_image';
 export const IMAGE_PREFIX = 'img';
@@ -12,6 +14,6 @@ export function isImage(field: Pick<Field, 'type'> | undefined): boolean {
 }
 
 /** The fields that hold the id of an image, under names such as `coverId`. */
-export function imageFields({ fields }: Table): [string, Field][] {
-  return Object.entries(fields).filter(([, field]) => isImage(field));
+export function imageFields(table: Table): [string, Field][] {
+  return fieldsWhere(table, isImage);
 }

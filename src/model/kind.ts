@@ -92,8 +92,19 @@ export function isIdOf(kind: Kind, id: string): boolean {
   return prefixOf(id) === kind.prefix;
 }
 
-export function writableFields({ fields }: Table): [string, Field][] {
-  return Object.entries(fields).filter(([, field]) => field.clean);
+export function byId<Item extends { id: string }>(items: readonly Item[]): Map<string, Item> {
+  return new Map(items.map((item) => [item.id, item]));
+}
+
+export function fieldsWhere(
+  { fields }: Pick<Table, 'fields'>,
+  test: (field: Field) => unknown,
+): [string, Field][] {
+  return Object.entries(fields).filter(([, field]) => test(field));
+}
+
+export function writableFields(table: Pick<Table, 'fields'>): [string, Field][] {
+  return fieldsWhere(table, (field) => field.clean);
 }
 
 /** The fields that are read and filtered as values. A list of related ids is reached through its relation. */

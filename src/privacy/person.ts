@@ -13,10 +13,6 @@ export interface Person {
   numbers: string[];
 }
 
-async function findValues(tx: Queryable, query: Sql): Promise<string[]> {
-  return (await tx.$queryRaw<{ value: string }[]>(query)).map(({ value }) => value);
-}
-
 /** Finds a person from the numbers and ids that they are first known by. */
 export async function findPerson(tx: Queryable, personal: PersonalColumn[], known: Person): Promise<Person> {
   const customers = await tx.customer.findMany({
@@ -25,7 +21,7 @@ export async function findPerson(tx: Queryable, personal: PersonalColumn[], know
   });
   const lastNumbers = customers.map(({ phone }) => phone).filter((phone) => phone !== null);
   const numbers = [...known.numbers, ...lastNumbers].flatMap(formsOf);
-  const customerIds = await findValues(
+  const customerIds = await selectValues(
     tx,
     sql`
     SELECT id AS value FROM customer WHERE phone = ANY(${numbers}::text[])
@@ -44,7 +40,7 @@ export async function findPerson(tx: Queryable, personal: PersonalColumn[], know
         AND id <> ALL(${customerIds}::text[]))`,
     ),
   );
-  const otherNumbers = await findValues(
+  const otherNumbers = await selectValues(
     tx,
     sql`
     SELECT value FROM (
@@ -58,7 +54,7 @@ export async function findPerson(tx: Queryable, personal: PersonalColumn[], know
 
 /** The images that a person's record has, or has had. */
 export function findPhotos(tx: Queryable, { customerIds }: Person): Promise<string[]> {
-  return findValues(
+  return selectValues(
     tx,
     sql`SELECT DISTINCT value FROM ${valuesEverHeld(customerIds)} WHERE starts_with(value, ${`${IMAGE_PREFIX}_`})`,
   );

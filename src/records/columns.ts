@@ -4,6 +4,7 @@ import { commas, raw, type Sql, sql } from '../common/sql.js';
 import { snakeCase } from '../common/words.js';
 import type { Field, Fields } from '../fields/field.js';
 import type { ValueType } from '../fields/field-type.js';
+import type { Projection } from '../graphql/read-set.js';
 import type { Kind, Relation, Table } from '../model/kind.js';
 
 export function tableOf({ tableName }: Table): Sql {
@@ -40,8 +41,9 @@ const selections = new WeakMap<object, { columns: Sql; name: string }>();
 /** Selects the id and the fields in a projection, or with none, the whole row. `name` is the same for the same columns. */
 export function neededColumns(
   kind: Kind,
-  wanted: ReadonlySet<string> | undefined,
+  projection: Projection | undefined,
 ): { columns: Sql; name: string } {
+  const wanted = projection?.get(kind.name);
   if (!wanted) return { columns: columnsOf(kind), name: kind.name };
   const known = selections.get(wanted);
   if (known) return known;

@@ -1,6 +1,6 @@
 // For whole records that leave by another way than GraphQL's fields, which use `unlessHidden`.
 
-import { sql } from '../common/sql.js';
+import { selectValue, selectValues, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { withConnection } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';
@@ -20,12 +20,13 @@ export async function findHidden(
   if (!kinds.some((kind) => isRestricted(context, kind))) return new Set();
   const ids = [...new Set(given)].filter((id) => typeof id === 'string');
   if (ids.length === 0) return new Set();
-  const rows = await withConnection(context, () =>
-    context.db.$queryRaw<{ id: string }[]>(
-      sql`SELECT _id AS id FROM unnest(${ids}::text[]) _id WHERE NOT ${isNotHidden(context, kinds, sql`_id`)}`,
+  const hidden = await withConnection(context, () =>
+    selectValues(
+      context.db,
+      sql`SELECT _id FROM unnest(${ids}::text[]) _id WHERE NOT ${isNotHidden(context, kinds, sql`_id`)}`,
     ),
   );
-  return new Set(rows.map(({ id }) => id));
+  return new Set(hidden);
 }
 
 /** The records as the caller sees them: the id of a hidden row is null, or is left out of its list. */
@@ -78,12 +79,14 @@ async function findHiddenOrGone(context: Context, lists: string[]): Promise<Set<
 async function findUnreadable(context: Context, ids: string[]): Promise<string[]> {
   const kind = context.model.kindOfId(ids[0] as string);
   if (!kind || !isRestricted(context, kind)) return [];
-  const [found] = await withConnection(context, () =>
-    context.db.$queryRaw<{ ids: string[] }[]>(sql`
+  return withConnection(context, () =>
+    selectValue<string[]>(
+      context.db,
+      sql`
       SELECT ARRAY(
         SELECT _id FROM unnest(${ids}::text[]) _id
         WHERE NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id AND ${allowedRows(context, kind)})
-      ) AS ids`),
+      )`,
+    ),
   );
-  return found?.ids ?? ids;
 }

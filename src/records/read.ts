@@ -4,7 +4,7 @@ import { reusable } from '../database/prepared-statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { type Lookup, lookUp, lookUpAll } from '../graphql/database-reads.js';
 import { groupBy } from '../graphql/loaders.js';
-import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
+import { byId, isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
 import { isRestricted, ruleResultFor } from './row-rules.js';
@@ -33,14 +33,14 @@ function loadRecord<Shape extends Row>(
   kind: Kind<Shape>,
   id: string,
 ): Promise<Shape | undefined> {
-  const { name } = neededColumns(kind, context.projection?.get(kind.name));
+  const { name } = neededColumns(kind, context.projection);
   // One operation can read under two rules, since its hooks may act as an admin.
   const batch = kind.rows ? `${name} ${ruleResultFor(context, kind, 'read')}` : name;
   return context.loaders.load(batch, id, (ids) => lookUpAll(context, ids, recordLookup(context, kind)));
 }
 
 export function recordLookup<Shape extends Row>(context: Context, kind: Kind<Shape>): Lookup<Shape, Shape> {
-  const { columns, name } = neededColumns(kind, context.projection?.get(kind.name));
+  const { columns, name } = neededColumns(kind, context.projection);
   const dependencies = new CallerDependencies(name);
   // Made here and not in the statement, which may be another request's, so that the cache learns what the rule reads.
   const allowed = allowedRows(
@@ -53,7 +53,7 @@ export function recordLookup<Shape extends Row>(context: Context, kind: Kind<Sha
       reusable(
         sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowed}`,
       ),
-    byKey: (rows) => new Map(rows.map((row) => [row.id, row])),
+    byKey: byId,
   };
 }
 

@@ -1,7 +1,7 @@
 // An undo needs the rights of the writes that it makes.
 
 import { clientError } from '../../common/client-error.js';
-import { raw, type Sql, sql } from '../../common/sql.js';
+import { raw, type Sql, selectValue, sql } from '../../common/sql.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
@@ -28,11 +28,8 @@ export async function requireKnown(context: Context, serial: number): Promise<vo
     throw clientError('NOT_FOUND', 'The history has no transaction with this id. It may have been pruned.');
 }
 
-async function hasAny({ db }: Context, kind: Kind, condition: Sql): Promise<boolean> {
-  const [{ exists }] = await db.$queryRaw<[{ exists: boolean }]>(
-    sql`SELECT EXISTS (SELECT FROM ${changesOf(kind)} WHERE ${condition})`,
-  );
-  return exists;
+function hasAny({ db }: Context, kind: Kind, condition: Sql): Promise<boolean> {
+  return selectValue(db, sql`SELECT EXISTS (SELECT FROM ${changesOf(kind)} WHERE ${condition})`);
 }
 
 export async function requireScopes(context: Context, { kind, fields }: KindPlan): Promise<void> {

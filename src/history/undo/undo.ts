@@ -1,4 +1,5 @@
 import { clientError } from '../../common/client-error.js';
+import { liftTimeout } from '../../common/sql.js';
 import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { settleAfterLoad } from '../../records/search/search.js';
@@ -42,7 +43,7 @@ function undoSteps(context: Context, serial: number, isRetry: boolean): Steps<Ki
   return {
     async authorize() {
       await requireKnown(context, serial);
-      await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+      await liftTimeout(db);
       await holdOffErasures(db);
       // Deleted records have no rows to lock. Serial numbers are far above the numbers of other locks.
       await db.$executeRaw`SELECT pg_advisory_xact_lock(${serial}::bigint)`;

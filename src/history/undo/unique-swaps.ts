@@ -1,7 +1,7 @@
 // PostgreSQL checks a unique index row by row, so records cannot trade unique values in one step.
 
 import type { Queryable } from '../../common/sql.js';
-import { raw, sql } from '../../common/sql.js';
+import { raw, selectValue, sql } from '../../common/sql.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';
@@ -20,9 +20,7 @@ export async function freeSwappedValues(db: Queryable, { kind, fields, counts }:
     const spare = raw(`(${field.type.spareValue})::${field.type.postgres}`);
     const swapped = sql`${tableOf(kind)} t
       WHERE t.id IN (SELECT c.record_id FROM ${updates}) AND ${held} IN (SELECT value FROM ${wanted})`;
-    const [{ count }] = await db.$queryRaw<[{ count: number }]>(
-      sql`SELECT count(*)::int AS count FROM ${swapped}`,
-    );
+    const count = await selectValue<number>(db, sql`SELECT count(*)::int FROM ${swapped}`);
     if (count === 0) continue;
     // Enough are left even if every stored value and every wanted one is among them.
     const spares = sql`

@@ -2,7 +2,7 @@
 
 import { OPERATOR } from '../../access/scopes.js';
 import type { Queryable } from '../../common/sql.js';
-import { NOTHING, sql } from '../../common/sql.js';
+import { NOTHING, selectValues, sql } from '../../common/sql.js';
 import { enqueue } from '../../database/queue.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
@@ -29,11 +29,14 @@ export function queueFanOut(tx: Queryable, id?: string): Promise<void> {
  * the earliest, but only for a while, in case that one cannot be done.
  */
 async function nextToFanOut(tx: Queryable, ownId: string): Promise<string> {
-  const [next] = await tx.$queryRaw<{ id: string }[]>`
+  const [next] = await selectValues(
+    tx,
+    sql`
     SELECT b.id FROM broadcast b, broadcast own
     WHERE b.id IN (SELECT broadcast_id FROM broadcast_batch) AND own.id = ${ownId} AND own.created_at > now() - interval '10 minutes'
-    ORDER BY greatest(b.send_at, b.created_at), b.id LIMIT 1`;
-  return next?.id ?? ownId;
+    ORDER BY greatest(b.send_at, b.created_at), b.id LIMIT 1`,
+  );
+  return next ?? ownId;
 }
 
 /** Stores and queues the messages of one batch, and returns them. */

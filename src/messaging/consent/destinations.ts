@@ -1,6 +1,6 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import type { Queryable } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { selectValue, sql } from '../../common/sql.js';
 import { invalid, ValidationIssue } from '../../fields/errors.js';
 import type { Settings } from '../../settings.js';
 import { hasOptedOut } from './record.js';
@@ -22,11 +22,8 @@ export function checkDestination(
 
 const OPTED_OUT = new ValidationIssue('OPTED_OUT', 'has opted out of messages');
 
-async function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
-  const [{ found }] = await db.$queryRaw<[{ found: boolean }]>(
-    sql`SELECT ${hasOptedOut(sql`${phone}`)} AS found`,
-  );
-  return found;
+function isOptedOut(db: Queryable, phone: string): Promise<boolean> {
+  return selectValue(db, sql`SELECT ${hasOptedOut(sql`${phone}`)}`);
 }
 
 /** What keeps a number from being texted, if anything does. */

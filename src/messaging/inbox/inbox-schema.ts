@@ -8,7 +8,7 @@ import { type Connection, type List, openList } from '../../records/list/list.js
 import type { ListArguments } from '../../records/list/plan.js';
 import { connectionType, defineConnection } from '../../records/schema/connections.js';
 import { recordType } from '../../records/schema/objects.js';
-import { AFTER, type ArgumentBuilder, FIRST, listArguments } from '../../records/schema/queries.js';
+import { type ArgumentBuilder, forwardPaging, listArguments } from '../../records/schema/queries.js';
 import { lockRecord } from '../../records/write/locks.js';
 import { maskRecord, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { inRestartableTransaction } from '../../records/write/transaction.js';
@@ -85,8 +85,7 @@ export function addInbox(builder: Builder): void {
         unread: t.arg.boolean({
           description: 'True gives only those with unread messages, and false only the others.',
         }),
-        first: t.arg.int({ description: FIRST }),
-        after: t.arg.string({ description: AFTER }),
+        ...forwardPaging(t.arg),
       },
       resolve: (_root, args, context) => openInbox(context, args),
     }),

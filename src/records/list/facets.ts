@@ -2,6 +2,7 @@ import { NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
+import { fieldsWhere } from '../../model/kind.js';
 import { columnOf } from '../columns.js';
 import type { List } from './list.js';
 import { type Statement, underParents } from './statements.js';
@@ -14,8 +15,8 @@ export interface ValueCount {
 const alphabet = new Intl.Collator('und', { numeric: true });
 
 /** The fields whose values can be counted. */
-export function facetFields({ fields }: Kind): [string, Field][] {
-  return Object.entries(fields).filter(([, { declared }]) => declared?.facet);
+export function facetFields(kind: Kind): [string, Field][] {
+  return fieldsWhere(kind, ({ declared }) => declared?.facet);
 }
 
 /** The `top` most common values of a field, over those of the lists whose kinds have it as a facet. */

@@ -143,7 +143,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
       ({ name }) => wanted && name !== 'id' && !wanted.has(name) && name in kind.fields,
     );
     const columns = commas([
-      neededColumns(kind, wanted).columns,
+      neededColumns(kind, context.projection).columns,
       ...unwanted.map(({ name }) => selectList({ [name]: kind.fields[name] as Field })),
     ]);
     return keys[0] === BY_RANK ? sql`${columns}, ${BY_RANK.column} AS "searchRank"` : columns;

@@ -11,10 +11,24 @@ import { recordType } from './objects.js';
 
 export type ArgumentBuilder = PothosSchemaTypes.QueryFieldBuilder<SchemaTypes, object>['arg'];
 
-export const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${LIMITS.pageRows} at most.`;
+const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${LIMITS.pageRows} at most.`;
 export const SEARCH =
   'Words, or the starts of words, in any order. Case and accents do not matter, and if nothing matches, a typo is forgiven.';
-export const AFTER = 'Only rows after this cursor.';
+
+export function forwardPaging(arg: ArgumentBuilder) {
+  return {
+    first: arg.int({ description: FIRST }),
+    after: arg.string({ description: 'Only rows after this cursor.' }),
+  };
+}
+
+export function twoWayPaging(arg: ArgumentBuilder) {
+  return {
+    ...forwardPaging(arg),
+    last: arg.int({ description: `How many rows to take from the end: ${LIMITS.pageRows} at most.` }),
+    before: arg.string({ description: 'Only rows before this cursor.' }),
+  };
+}
 
 export function listArguments(builder: Builder, arg: ArgumentBuilder, kind: Kind): InputFieldMap {
   return {
@@ -29,10 +43,7 @@ export function listArguments(builder: Builder, arg: ArgumentBuilder, kind: Kind
       type: [orderType(builder, kind)],
       description: 'Sort keys, the main one first. By default, oldest first.',
     }),
-    first: arg.int({ description: FIRST }),
-    after: arg.string({ description: AFTER }),
-    last: arg.int({ description: `How many rows to take from the end: ${LIMITS.pageRows} at most.` }),
-    before: arg.string({ description: 'Only rows before this cursor.' }),
+    ...twoWayPaging(arg),
     skip: arg.int({
       description: 'How many rows to pass over first. Cursors are faster, and hold their place.',
     }),

@@ -4,6 +4,7 @@ import { readDecimal } from '../../fields/parsing/formats.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
+import { fieldsWhere } from '../../model/kind.js';
 import { columnOf } from '../columns.js';
 import type { List } from '../list/list.js';
 import { summary } from '../list/statements.js';
@@ -42,7 +43,7 @@ async function summarize(context: Context, list: List, name: string, field: Fiel
 
 /** Gives a kind's connection `stats`, with an entry for each of its numbers. */
 export function addStats(builder: Builder, kind: Kind): void {
-  const numbers = Object.entries(kind.fields).filter(([, { type, clean }]) => clean && type.number);
+  const numbers = fieldsWhere(kind, ({ type, clean }) => clean && type.number);
   if (numbers.length === 0) return;
   const KindStats = builder.objectRef<List>(`${kind.name}Stats`).implement({
     description: `Summaries of the numbers of ${kind.plural}.`,

@@ -90,7 +90,7 @@ export async function openReader(
 /** The batch's records with the fields that the operation asks for. */
 export async function readForAnswer(context: Context, kind: Kind, { rows, areWhole }: Batch): Promise<Row[]> {
   if (areWhole || rows.length === 0) return rows;
-  const { columns } = neededColumns(kind, context.projection?.get(kind.name));
+  const { columns } = neededColumns(kind, context.projection);
   const ids = rows.map(({ id }) => id);
   return context.db.$queryRaw<Row[]>(
     sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`,

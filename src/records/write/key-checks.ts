@@ -1,5 +1,5 @@
 import type { Queryable } from '../../common/sql.js';
-import { raw, type Sql, sql } from '../../common/sql.js';
+import { raw, type Sql, selectValues, sql } from '../../common/sql.js';
 import { type FieldError, ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
@@ -125,10 +125,11 @@ async function findExisting(
   const found = new Set<string>();
   async function lookIn(table: Sql, wanted: string[], allowed: () => Sql): Promise<void> {
     if (wanted.length === 0) return;
-    const rows = await context.db.$queryRaw<{ id: string }[]>(
+    const ids = await selectValues(
+      context.db,
       sql`SELECT t.id FROM ${table} t WHERE t.id = ANY(${wanted}::text[]) AND ${allowed()}`,
     );
-    for (const { id } of rows) found.add(id);
+    for (const id of ids) found.add(id);
   }
   if (!targets) await lookIn(raw(IMAGE_TABLE), ids, () => sql`TRUE`);
   for (const target of targets ?? []) {

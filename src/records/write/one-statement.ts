@@ -24,7 +24,7 @@ export function createInOneStatement(context: Context, write: Write): Promise<Ro
   const store: Write['store'] = async (_context, kind, changes) => {
     if (changes.length === 0) return { written: [] };
     // There are no hooks, so only the answer needs the new records.
-    const { columns } = neededColumns(kind, context.projection?.get(kind.name));
+    const { columns } = neededColumns(kind, context.projection);
     const insert = insertStatement(kind, insertedNames(kind), changes.map(rowOf));
     return storeBy(
       context,

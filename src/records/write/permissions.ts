@@ -2,7 +2,7 @@
 
 import type { GraphQLError } from 'graphql';
 import { clientError, missingScope } from '../../common/client-error.js';
-import { raw, sql } from '../../common/sql.js';
+import { raw, selectValues, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { groupBy } from '../../graphql/loaders.js';
@@ -29,9 +29,11 @@ export function writeForbidden({ noun }: Kind, when: 'now' | 'afterwards'): Grap
 /** Those of these stored records that the row rules keep the caller from writing. */
 export async function findUnwritable(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
   if (ids.length === 0 || !isRestricted(context, kind, 'write')) return [];
-  const rows = await context.db.$queryRaw<{ id: string }[]>(sql`
-    SELECT t.id FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowedRows(context, kind, 'write')} IS NOT TRUE`);
-  return rows.map(({ id }) => id);
+  return selectValues(
+    context.db,
+    sql`
+    SELECT t.id FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[]) AND ${allowedRows(context, kind, 'write')} IS NOT TRUE`,
+  );
 }
 
 /** The row rules after a write, for a kind that has mutations of its own. The context must be that of the write's transaction. */

@@ -6,6 +6,7 @@ import { throwIfAny } from '../../fields/errors.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
+import { byId } from '../../model/kind.js';
 import { type Batch, openReader, openWhole, type RecordReader } from './batch.js';
 import { errorsThrownBy, hasDraftHooks, runAfterWrite, runDraftHooks } from './hooks.js';
 import { findKeyErrors, type KnownKeys } from './key-checks.js';
@@ -206,12 +207,12 @@ function recordSteps<Item extends Input>(
 
     async afterWrite() {
       if (!earlier) return;
-      const byId = new Map(changes.map((change) => [change.id, change]));
+      const changesById = byId(changes);
       for (const batch of stored.written) {
         for await (const records of isDeletion ? [batch.rows] : await openWhole(context, kind, batch)) {
           for (const record of records) {
             if (unwritable.has(record.id)) continue;
-            const change = byId.get(record.id) as Change<Item>;
+            const change = changesById.get(record.id) as Change<Item>;
             const { input } = change;
             const before = input.current && (await earlier.read(input.current));
             await runHooks(input, change, () =>

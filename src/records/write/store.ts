@@ -2,6 +2,7 @@
 
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
+import { byId } from '../../model/kind.js';
 import { columnsOf } from '../columns.js';
 import { type Batch, readForAnswer } from './batch.js';
 import { insertRows, updateRows } from './statements.js';
@@ -49,6 +50,6 @@ async function update({ db }: Context, kind: Kind, changes: Change[], areWhole: 
 }
 
 function inOrder(rows: Row[], ids: string[]): Row[] {
-  const byId = new Map(rows.map((row) => [row.id, row]));
-  return ids.map((id) => byId.get(id) as Row);
+  const rowsById = byId(rows);
+  return ids.map((id) => rowsById.get(id) as Row);
 }

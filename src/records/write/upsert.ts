@@ -4,6 +4,7 @@ import { type FieldError, invalid, REQUIRED } from '../../fields/errors.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
+import { byId } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
@@ -31,7 +32,7 @@ export function upsertRecords(context: Context, kind: Kind, inputs: Input[]): Pr
       return batch;
     },
     inputs(locked, errors) {
-      const byId = new Map(locked.map((row) => [row.id, row]));
+      const lockedById = byId(locked);
       const taken = new Set<string>();
       const matched: Input[] = [];
       for (const [index, input] of inputs.entries()) {
@@ -51,7 +52,7 @@ export function upsertRecords(context: Context, kind: Kind, inputs: Input[]): Pr
         else
           matched.push({
             ...input,
-            current: byId.get(match?.id ?? ''),
+            current: lockedById.get(match?.id ?? ''),
             values: unchanged.has(input) ? {} : input.values,
           });
         for (const name of names) taken.add(name);

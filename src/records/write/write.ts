@@ -5,6 +5,7 @@ import { sql } from '../../common/sql.js';
 import { isForeignKeyViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
+import { byId } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { lockByIds } from './batch.js';
 import { notFound, repeated } from './key-checks.js';
@@ -55,7 +56,7 @@ export function updateRecords(context: Context, kind: Kind, updates: readonly Up
     given: updates.map(({ input }) => input),
     lock: (inner) => lockByIds(inner, kind, ids),
     inputs(locked, errors) {
-      const remaining = new Map(locked.map((row) => [row.id, row]));
+      const remaining = byId(locked);
       const inputs: Input[] = [];
       for (const [index, update] of updates.entries()) {
         const current = remaining.get(update.id);
@@ -87,8 +88,8 @@ export async function deleteRecords(
     isDeletion: true,
     lock: (inner) => lockByIds(inner, kind, ids),
     inputs(locked) {
-      const byId = new Map(locked.map((row) => [row.id, row]));
-      for (const id of ids) requireTarget(kind, byId.get(id), { id, ifVersion });
+      const lockedById = byId(locked);
+      for (const id of ids) requireTarget(kind, lockedById.get(id), { id, ifVersion });
       return locked.map((current) => ({ values: {}, path: [], current }));
     },
     async store({ db }, _kind, _changes, locked) {

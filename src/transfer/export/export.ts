@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { limitExceeded } from '../../common/client-error.js';
-import { plus, raw, type Sql, sql } from '../../common/sql.js';
+import { liftTimeout, plus, raw, type Sql, selectValue, sql } from '../../common/sql.js';
 import { argumentsFor } from '../../config/extensions/arguments.js';
 import { openSizedBatches } from '../../database/cursors.js';
 import { badInput, invalid } from '../../fields/errors.js';
@@ -57,11 +57,9 @@ export async function exportRecords(
   const format = FORMATS[options.format];
   await inSnapshot(context, async (inner) => {
     const tx = inner.db;
-    await tx.$executeRaw`SET LOCAL statement_timeout = 0`;
+    await liftTimeout(tx);
     if (options.format === 'xlsx') {
-      const [{ count }] = await tx.$queryRaw<[{ count: number }]>(
-        sql`SELECT count(*)::int AS count ${source}`,
-      );
+      const count = await selectValue<number>(tx, sql`SELECT count(*)::int ${source}`);
       if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
     }
     const records = await openSizedBatches<Values>(tx, {

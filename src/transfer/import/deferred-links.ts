@@ -1,6 +1,6 @@
 // A link to a row that is not stored yet would be refused. It waits in a table, and is filled in at the end.
 
-import { commas, raw, type Sql, sql } from '../../common/sql.js';
+import { commas, raw, type Sql, selectValues, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
 import { ValidationIssue } from '../../fields/errors.js';
 import { type Field, readOnly } from '../../fields/field.js';
@@ -47,10 +47,11 @@ export class DeferredLinks {
   async defer(changes: RowChange[]): Promise<Set<RowChange>> {
     const { context, kind } = this;
     const idsOf = ({ values }: RowChange): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
-    const rows = await context.db.$queryRaw<{ id: string }[]>(
+    const found = await selectValues(
+      context.db,
       sql`SELECT id FROM ${tableOf(kind)} WHERE id = ANY(${[...new Set(changes.flatMap(idsOf))]}::text[])`,
     );
-    const stored = new Set<unknown>(rows.map(({ id }) => id));
+    const stored = new Set<unknown>(found);
     const held = changes.filter((change) => idsOf(change).some((id) => !stored.has(id)));
     const waiting = held.map(({ id, values, input }) => {
       const { current } = input;

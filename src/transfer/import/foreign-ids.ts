@@ -1,5 +1,5 @@
 // A file may choose the id of a new record. It must not be one that belongs, or belonged, to a record of someone else.
-import { anyOf, type Sql, sql } from '../../common/sql.js';
+import { anyOf, type Sql, selectValues, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { customersOf } from '../../messaging/customer.js';
 import type { Kind } from '../../model/kind.js';
@@ -26,11 +26,13 @@ async function findDeletedUnwritable(context: Context, kind: Kind, ids: string[]
   const traces = [sql`EXISTS (SELECT FROM marquee_change WHERE record_id = ${id})`];
   if (kind === customersOf(context))
     traces.push(sql`EXISTS (SELECT FROM message WHERE marquee_former_customer_id = ${id})`);
-  const rows = await context.db.$queryRaw<{ id: string }[]>(sql`
+  return selectValues(
+    context.db,
+    sql`
     SELECT _id AS id FROM unnest(${ids}::text[]) _id
     WHERE CASE WHEN ${anyOf(traces)} AND NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id)
-      THEN NOT (${wasWritable(context, kind, sql`_id`)}) END`);
-  return rows.map((row) => row.id);
+      THEN NOT (${wasWritable(context, kind, sql`_id`)}) END`,
+  );
 }
 
 function wasWritable(context: Context, kind: Kind, id: Sql): Sql {

@@ -1,5 +1,6 @@
 // One pass through a file, within the import's transaction.
 
+import { liftTimeout } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';
@@ -40,7 +41,7 @@ export async function runPass(
 ): Promise<Pass> {
   const { db, settings } = context;
   const { kind, progress, options } = job;
-  await db.$executeRaw`SET LOCAL statement_timeout = 0`;
+  await liftTimeout(db);
   // Two at once would not see each other's rows, and so could both create a record.
   await db.$executeRaw`SELECT pg_advisory_xact_lock(${IMPORT_LOCK})`;
   // The table grows within this transaction, so its statistics mislead.

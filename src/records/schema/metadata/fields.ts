@@ -42,6 +42,11 @@ const TYPES: Record<string, string> = { String: 'text', ID: 'id', Int: 'number' 
 const typeOf = ({ name, choices }: ValueType): string =>
   choices ? 'choice' : (TYPES[name] ?? uncapitalized(name));
 
+export const LABEL = {
+  description: 'Its name in words.',
+  resolve: ({ name }: { name: string }) => labelOf([name]),
+};
+
 export const fieldMetadataType = oncePerSchema((builder) =>
   builder.objectRef<FieldMetadata>(builder.model.freeName('KindField')).implement({
     description: 'A field of a kind, and its rules.',
@@ -57,7 +62,7 @@ export const fieldMetadataType = oncePerSchema((builder) =>
         inputName: t.exposeString('key', {
           description: 'Its name in inputs and field errors, such as `editorId` for the relation `editor`.',
         }),
-        label: t.string({ description: 'Its name in words.', resolve: ({ name }) => labelOf([name]) }),
+        label: t.string(LABEL),
         description: t.string({
           description: 'What it holds.',
           resolve: ({ field }) => field.declared?.description ?? field.description,

@@ -1,13 +1,13 @@
 import type { Caller } from '../../../access/scopes.js';
 import { capitalized } from '../../../common/words.js';
 import { labelOf } from '../../../fields/errors.js';
-import { type Builder, oncePerSchema } from '../../../graphql/builder.js';
+import type { Builder } from '../../../graphql/builder.js';
 import { isKind, type Kind, type Parts, type Relation } from '../../../model/kind.js';
-import { fieldMetadataType, visibleFields } from './fields.js';
+import { fieldMetadataType, LABEL, visibleFields } from './fields.js';
 
 const mayWrite = (kind: Kind, caller: Caller): boolean => !kind.isManaged && caller.can(kind.writeScope);
 
-const operationsType = oncePerSchema((builder) =>
+const operationsType = (builder: Builder) =>
   builder.objectRef<Kind>(builder.model.freeName('KindOperations')).implement({
     description:
       "The names of a kind's queries, mutations and inputs. Messages and broadcasts have none for writing.",
@@ -48,15 +48,14 @@ const operationsType = oncePerSchema((builder) =>
         }),
       };
     },
-  }),
-);
+  });
 
-const relationType = oncePerSchema((builder) =>
+const relationType = (builder: Builder) =>
   builder.objectRef<Relation & { name: string }>(builder.model.freeName('KindRelation')).implement({
     description: 'A way from a record to others.',
     fields: (t) => ({
       name: t.exposeString('name', { description: 'Its name in queries and filters.' }),
-      label: t.string({ description: 'Its name in words.', resolve: ({ name }) => labelOf([name]) }),
+      label: t.string(LABEL),
       description: t.exposeString('description', { description: 'What it leads to.' }),
       target: t.string({ description: 'The kind that it leads to.', resolve: ({ target }) => target.name }),
       many: t.exposeBoolean('many', { description: 'Whether it is read as a connection.' }),
@@ -65,17 +64,16 @@ const relationType = oncePerSchema((builder) =>
         description: 'The input field that sets it. Null if it is set from the other end.',
       }),
     }),
-  }),
-);
+  });
 
-const partsType = oncePerSchema((builder) =>
+const partsType = (builder: Builder) =>
   builder
     .objectRef<{ name: string; parts: Parts; kind: Kind }>(builder.model.freeName('KindParts'))
     .implement({
       description: "A list that belongs to its record and is written with it, such as a food's measures.",
       fields: (t) => ({
         name: t.exposeString('name', { description: 'Its name in queries, filters and inputs.' }),
-        label: t.string({ description: 'Its name in words.', resolve: ({ name }) => labelOf([name]) }),
+        label: t.string(LABEL),
         description: t.string({
           description: 'What it holds.',
           resolve: ({ parts }) => parts.listDescription,
@@ -88,10 +86,9 @@ const partsType = oncePerSchema((builder) =>
             visibleFields(parts, caller, { writable: mayWrite(kind, caller), sortable: false }),
         }),
       }),
-    }),
-);
+    });
 
-const kindType = oncePerSchema((builder) =>
+const kindType = (builder: Builder) =>
   builder.objectRef<Kind>(builder.model.freeName('Kind')).implement({
     description: 'A kind of record, as far as the caller may see it.',
     fields: (t) => ({
@@ -99,7 +96,7 @@ const kindType = oncePerSchema((builder) =>
       plural: t.exposeString('plural', {
         description: 'Its name in lists, routes and commands, such as `movies`.',
       }),
-      label: t.string({ description: 'Its name in words.', resolve: ({ name }) => labelOf([name]) }),
+      label: t.string(LABEL),
       pluralLabel: t.string({
         description: 'Its plural in words.',
         resolve: ({ plural }) => labelOf([plural]),
@@ -150,8 +147,7 @@ const kindType = oncePerSchema((builder) =>
         resolve: (kind) => Object.entries(kind.parts).map(([name, parts]) => ({ name, parts, kind })),
       }),
     }),
-  }),
-);
+  });
 
 /** Publishes the model, so that a client can build lists and forms with no code for a kind. */
 export function addKinds(builder: Builder): void {
