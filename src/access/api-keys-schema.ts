@@ -1,7 +1,7 @@
 import { clientError } from '../common/client-error.js';
 import type { ApiKey } from '../database/generated/client.js';
 import {
-  badInput,
+  badArgument,
   type FieldError,
   invalid,
   REQUIRED,
@@ -40,7 +40,7 @@ async function create(context: Context, given: NewKey): Promise<string> {
   const name = given.name.trim();
   throwIfAny(checkNewKey(context, { ...given, name }));
   const key = await createKey(context.db, name, [...new Set(given.scopes)], given.dailySegments ?? undefined);
-  if (!key) throw badInput([NAME_TAKEN.at(['name'])]);
+  if (!key) throw badArgument('name', NAME_TAKEN);
   return key;
 }
 

@@ -1,7 +1,6 @@
 import type { Change } from '../database/change-feed.js';
 import type { Builder } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
-import type { Kind } from '../model/kind.js';
 import { CATALOG_SCOPES } from '../model/make-kind.js';
 import { findAnyRecord } from '../records/read.js';
 import { RecordChanges } from '../records/record-changes.js';
@@ -16,8 +15,7 @@ export function addCatalogChanges(builder: Builder): void {
       kind: t.field({
         type: catalogKindType(builder),
         description: 'To which kind of item.',
-        resolve: ({ table }) =>
-          (builder.model.catalog.find(({ tableName }) => tableName === table) as Kind).name,
+        resolve: ({ table }) => builder.model.kindOfTable(table).name,
       }),
       id: t.exposeID('id', { nullable: true, description: "The item's id. Null for `BULK`." }),
       item: t.field({

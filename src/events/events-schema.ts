@@ -4,12 +4,13 @@ import type { ObjectRef } from '@pothos/core';
 import { allOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
 import { keysetPage } from '../database/keyset-page.js';
 import { DATE_TIME } from '../fields/date-time.js';
-import { type FieldError, invalid, throwIfAny, type ValidationIssue } from '../fields/errors.js';
+import { type FieldError, invalid, throwIfAny } from '../fields/errors.js';
 import type { Builder, SchemaTypes } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
+import { readCursor, toCursor } from '../records/list/cursor.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';
@@ -44,10 +45,7 @@ function conditionFor(names: string[], { listener, ids }: EventFilter, errors: F
   ]);
 }
 
-function readCursor(cursor: string): string[] | ValidationIssue {
-  const parts = /^evt_(\d{1,16}) ([\w-]+)$/.exec(Buffer.from(cursor, 'base64url').toString());
-  return parts?.slice(1) ?? invalid('is not a cursor of this list');
-}
+const CURSOR = /^evt_(\d{1,16}) ([\w-]+)$/;
 
 function openFailedEvents(
   context: Context,
@@ -59,7 +57,7 @@ function openFailedEvents(
   context.reads.markUncacheable();
   const errors: FieldError[] = [];
   const source = sql`FROM marquee_event e WHERE ${conditionFor(names, args, errors)}`;
-  const { size, after } = readPaging(args, { decode: readCursor }, errors);
+  const { size, after } = readPaging(args, { decode: (cursor) => readCursor(CURSOR, cursor) }, errors);
   throwIfAny(errors);
   const page = keysetPage<FailedEvent>((statement) => fetchRows(context, statement), size, {
     columns: sql`'evt_' || id AS id, 1 AS version, listener, type, data, attempts, error,
@@ -68,7 +66,7 @@ function openFailedEvents(
     order: sql`e.id, listener`,
     isAfter: after && sql`(id, listener) > (${after[0]}::bigint, ${after[1]})`,
   });
-  return { ...page, cursorOf: ({ id, listener }) => Buffer.from(`${id} ${listener}`).toString('base64url') };
+  return { ...page, cursorOf: ({ id, listener }) => toCursor(`${id} ${listener}`) };
 }
 
 async function retryEvents(context: Context, names: string[], filter: EventFilter): Promise<number> {

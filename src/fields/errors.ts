@@ -75,6 +75,10 @@ export function badInput(fieldErrors: readonly FieldError[]): GraphQLError {
   return clientError('BAD_USER_INPUT', `${count} invalid: ${names}.`, { fieldErrors });
 }
 
+export function badArgument(name: string, issue: ValidationIssue, label?: string): GraphQLError {
+  return badInput([issue.at([name], label)]);
+}
+
 export function throwIfAny(fieldErrors: readonly FieldError[]): void {
   if (fieldErrors.length > 0) throw badInput(fieldErrors);
 }

@@ -1,4 +1,5 @@
 import SchemaBuilder from '@pothos/core';
+import { getOrCreate } from '../common/collections.js';
 import type { Model } from '../model/model.js';
 import type { Context } from './context.js';
 
@@ -25,15 +26,13 @@ export function createBuilder(model: Model): Builder {
 }
 
 /** A type that is made once in each schema, and for each `key` if it takes one, however many fields refer to it. */
-export function oncePerSchema<Made, Key extends [unknown?] = []>(
+export function oncePerSchema<Made extends {}, Key extends [unknown?] = []>(
   make: (builder: Builder, ...key: Key) => Made,
 ): (builder: Builder, ...key: Key) => Made {
   const byBuilder = new WeakMap<Builder, Map<unknown, Made>>();
   return (builder, ...key) => {
-    const made = byBuilder.get(builder) ?? new Map<unknown, Made>();
-    byBuilder.set(builder, made);
-    if (!made.has(key[0])) made.set(key[0], make(builder, ...key));
-    return made.get(key[0]) as Made;
+    const made = getOrCreate(byBuilder, builder, () => new Map());
+    return getOrCreate(made, key[0], () => make(builder, ...key));
   };
 }
 

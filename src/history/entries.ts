@@ -39,7 +39,7 @@ export function toEntry(
   { model }: Context,
   { id, key, position, transaction, at, table, ...stored }: StoredEntry,
 ): Entry {
-  const kind = model.kinds.find(({ tableName }) => tableName === table) as Kind;
+  const kind = model.kindOfTable(table);
   return {
     ...stored,
     kind,

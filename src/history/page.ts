@@ -1,8 +1,9 @@
 import { allOf, type Sql, sql } from '../common/sql.js';
-import { type FieldError, invalid, throwIfAny, type ValidationIssue } from '../fields/errors.js';
+import { type FieldError, invalid, throwIfAny, ValidationIssue } from '../fields/errors.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { fetchRows, withConnection } from '../graphql/database-reads.js';
 import { isIdOf, type Kind } from '../model/kind.js';
+import { readCursor, toCursor } from '../records/list/cursor.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { ENTRY_COLUMNS, type Entry, type StoredEntry, toEntry } from './entries.js';
@@ -27,7 +28,6 @@ export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
 /** It is told where its range of the log starts, so that it looks no further back. */
 type ConditionSince = (start: LogPosition) => Condition;
 
-const NO_CURSOR = invalid('is not a cursor of this list');
 const RESTORED = invalid(
   'is from before the database was restored. Read the records again, and start from a new cursor',
   { reason: 'RESTORED' },
@@ -46,7 +46,7 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   const condition = conditionFor(context, args, errors);
   const { direction, size, after, before } = readPaging(
     args,
-    { decode: (cursor) => readCursor(state, cursor) },
+    { decode: (cursor) => positionOf(state, cursor) },
     errors,
   );
   const [from, to] = [after?.[0], before?.[0]] as (LogPosition | undefined)[];
@@ -61,12 +61,10 @@ export async function openHistory(context: Context, args: HistoryArguments): Pro
   return new HistoryPage(context, state, condition, range);
 }
 
-function readCursor({ epoch, head }: LogState, cursor: string): [LogPosition] | ValidationIssue {
-  const [, from, position, id, key] =
-    /^log (\w+) (\d{1,16}) (\d{1,16})(?: ([!-~]{1,100}))?$/.exec(
-      Buffer.from(cursor, 'base64url').toString(),
-    ) ?? [];
-  if (!from) return NO_CURSOR;
+function positionOf({ epoch, head }: LogState, cursor: string): [LogPosition] | ValidationIssue {
+  const parts = readCursor(/^log (\w+) (\d{1,16}) (\d{1,16})(?: ([!-~]{1,100}))?$/, cursor);
+  if (parts instanceof ValidationIssue) return parts;
+  const [from, position, id, key] = parts;
   // A copy that was made by other means than a backup keeps its epoch, but ends earlier.
   return from === epoch && Number(position) <= head.position
     ? [{ position: Number(position), id: Number(id), key }]
@@ -134,9 +132,7 @@ export class HistoryPage implements Connection<Entry> {
   }
 
   #cursorAt({ position, id, key }: LogPosition): string {
-    return Buffer.from(`log ${this.state.epoch} ${position} ${id}${key ? ` ${key}` : ''}`).toString(
-      'base64url',
-    );
+    return toCursor(`log ${this.state.epoch} ${position} ${id}${key ? ` ${key}` : ''}`);
   }
 
   /** A poll that finds nothing still moves on, so its cursor does not grow old. */

@@ -1,9 +1,9 @@
+import { byId } from '../common/collections.js';
 import { sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
 import type { Context } from '../graphql/context.js';
 import { lookUp } from '../graphql/database-reads.js';
 import { IMAGE_TABLE } from '../model/images.js';
-import { byId } from '../model/kind.js';
 import type { Settings } from '../settings.js';
 
 export interface Image {

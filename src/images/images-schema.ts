@@ -1,6 +1,6 @@
 import { inWords } from '../common/words.js';
 import { tooSmall } from '../fields/bounds.js';
-import { badInput } from '../fields/errors.js';
+import { badArgument } from '../fields/errors.js';
 import { type Builder, oncePerSchema } from '../graphql/builder.js';
 import { requireScope } from '../graphql/context.js';
 import { imageFields } from '../model/images.js';
@@ -22,7 +22,7 @@ export const imageType = oncePerSchema((builder) =>
           }),
         },
         resolve(image, { width }, { settings }) {
-          if ((width ?? 1) < 1) throw badInput([tooSmall(1).at(['width'])]);
+          if ((width ?? 1) < 1) throw badArgument('width', tooSmall(1));
           return urlOf(image, settings, width ?? undefined);
         },
       }),

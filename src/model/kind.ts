@@ -92,10 +92,6 @@ export function isIdOf(kind: Kind, id: string): boolean {
   return prefixOf(id) === kind.prefix;
 }
 
-export function byId<Item extends { id: string }>(items: readonly Item[]): Map<string, Item> {
-  return new Map(items.map((item) => [item.id, item]));
-}
-
 export function fieldsWhere(
   { fields }: Pick<Table, 'fields'>,
   test: (field: Field) => unknown,

@@ -70,6 +70,10 @@ export class Model {
     return kind as Kind<Shape>;
   }
 
+  kindOfTable(table: string): Kind {
+    return this.kinds.find(({ tableName }) => tableName === table) as Kind;
+  }
+
   /** The kind that an id belongs to, if it is well formed. */
   kindOfId(id: string): Kind | undefined {
     return this.#byPrefix.get(prefixOf(id));

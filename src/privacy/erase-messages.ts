@@ -1,5 +1,6 @@
 // Takes a person out of the messages, the consents, and the broadcasts that have yet to make theirs.
 
+import { idsOf } from '../common/collections.js';
 import type { Queryable } from '../common/sql.js';
 import type { RenderedMessage } from '../messaging/broadcasts/audience.js';
 import type { Person } from './person.js';
@@ -28,7 +29,7 @@ export async function eraseMessages(tx: Queryable, { customerIds, numbers }: Per
         OR (marquee_party = ANY(${numbers}::text[]) AND NOT (marquee_is_apart AND customer_id IS NOT NULL))
       ORDER BY id FOR UPDATE
     ) RETURNING id`;
-  const ids = erased.map(({ id }) => id);
+  const ids = idsOf(erased);
   // A key stays, so that a repeated call sends nothing, unless the key itself holds the number.
   await tx.idempotencyKey.updateMany({ where: { recordId: { in: ids } }, data: { contentHash: '' } });
   await tx.$executeRaw`

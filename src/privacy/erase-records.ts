@@ -1,6 +1,7 @@
 // Takes a person out of the records and their history.
 
 import { clientError } from '../common/client-error.js';
+import { idsOf } from '../common/collections.js';
 import type { Queryable } from '../common/sql.js';
 import { raw, type Sql, sql } from '../common/sql.js';
 import { quoted } from '../database/model/names.js';
@@ -54,7 +55,7 @@ async function clearColumn(context: Context, personal: PersonalColumn, person: P
     ? sql`ARRAY(SELECT _id FROM unnest(t.${column}) _id WHERE _id <> ALL(${theirs}::text[]))`
     : sql`DEFAULT`;
   await context.db.$executeRaw(
-    sql`UPDATE ${table} t SET ${column} = ${value} WHERE t.id = ANY(${rows.map(({ id }) => id)}::text[])`,
+    sql`UPDATE ${table} t SET ${column} = ${value} WHERE t.id = ANY(${idsOf(rows)}::text[])`,
   );
 }
 
@@ -68,7 +69,7 @@ export async function eraseRecords(
     where: { id: { in: person.customerIds } },
     select: { id: true },
   });
-  const ids = living.map(({ id }) => id);
+  const ids = idsOf(living);
   await deleteRecords(context, customersOf(context), ids);
 }
 

@@ -1,5 +1,5 @@
 import { liftTimeout } from '../common/sql.js';
-import { badInput, invalid, REQUIRED } from '../fields/errors.js';
+import { badArgument, invalid, REQUIRED } from '../fields/errors.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { removeUnusedImages } from '../images/cleanup.js';
 import { requireNumber } from '../messaging/consent/numbers.js';
@@ -22,11 +22,11 @@ interface PersonInput {
 async function readPerson(context: Context, { phone, customerId }: PersonInput): Promise<Person> {
   if (typeof customerId === 'string') {
     if (typeof phone === 'string')
-      throw badInput([invalid('cannot be given together with a customer id').at(['phone'])]);
+      throw badArgument('phone', invalid('cannot be given together with a customer id'));
     if (!(await wasCustomer(context, customerId))) throw noSuchRecord(customersOf(context), customerId);
     return { customerIds: [customerId], numbers: [] };
   }
-  if (typeof phone !== 'string') throw badInput([REQUIRED.at(['phone'], 'A phone number or a customer id')]);
+  if (typeof phone !== 'string') throw badArgument('phone', REQUIRED, 'A phone number or a customer id');
   return { customerIds: [], numbers: [requireNumber(phone, context.settings)] };
 }
 

@@ -1,5 +1,6 @@
 // How a kind and its fields are written in SQL.
 
+import { getOrCreate } from '../common/collections.js';
 import { commas, raw, type Sql, sql } from '../common/sql.js';
 import { snakeCase } from '../common/words.js';
 import type { Field, Fields } from '../fields/field.js';
@@ -31,9 +32,9 @@ const wholeRows = new WeakMap<Kind, Sql>();
 /** Selects a whole row from the alias `t`. */
 export function columnsOf(kind: Kind): Sql {
   const { fields, internalColumns } = kind;
-  if (!wholeRows.has(kind))
-    wholeRows.set(kind, commas([selectList(fields), ...(internalColumns ? [raw(internalColumns)] : [])]));
-  return wholeRows.get(kind) as Sql;
+  return getOrCreate(wholeRows, kind, () =>
+    commas([selectList(fields), ...(internalColumns ? [raw(internalColumns)] : [])]),
+  );
 }
 
 const selections = new WeakMap<object, { columns: Sql; name: string }>();
@@ -45,15 +46,13 @@ export function neededColumns(
 ): { columns: Sql; name: string } {
   const wanted = projection?.get(kind.name);
   if (!wanted) return { columns: columnsOf(kind), name: kind.name };
-  const known = selections.get(wanted);
-  if (known) return known;
-  const fields = Object.entries(kind.fields).filter(([name]) => name === 'id' || wanted.has(name));
-  const selection = {
-    columns: selectList(Object.fromEntries(fields)),
-    name: `${kind.name}(${fields.map(([name]) => name)})`,
-  };
-  selections.set(wanted, selection);
-  return selection;
+  return getOrCreate(selections, wanted, () => {
+    const fields = Object.entries(kind.fields).filter(([name]) => name === 'id' || wanted.has(name));
+    return {
+      columns: selectList(Object.fromEntries(fields)),
+      name: `${kind.name}(${fields.map(([name]) => name)})`,
+    };
+  });
 }
 
 /** Holds for the rows `source` and `target` if the relation leads from the one to the other. */

@@ -1,9 +1,9 @@
 // For whole records that leave by another way than GraphQL's fields, which use `unlessHidden`.
 
+import { groupBy } from '../common/collections.js';
 import { selectValue, selectValues, sql } from '../common/sql.js';
 import type { Context } from '../graphql/context.js';
 import { withConnection } from '../graphql/database-reads.js';
-import { groupBy } from '../graphql/loaders.js';
 import { type Kind, prefixOf, type Values } from '../model/kind.js';
 import { tableOf } from './columns.js';
 import { allowedRows, isNotHidden } from './list/where.js';

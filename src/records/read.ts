@@ -1,10 +1,10 @@
 import { CallerDependencies } from '../access/caller-dependencies.js';
+import { byId, groupBy } from '../common/collections.js';
 import { raw, sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { type Lookup, lookUp, lookUpAll } from '../graphql/database-reads.js';
-import { groupBy } from '../graphql/loaders.js';
-import { byId, isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
+import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
 import { isRestricted, ruleResultFor } from './row-rules.js';

@@ -4,6 +4,7 @@ import type { GraphQLArgument } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { ask, type Question } from '../access/caller-dependencies.js';
 import type { Caller } from '../access/scopes.js';
+import { getOrCreate } from '../common/collections.js';
 import type { Logger } from '../common/log.js';
 import { coerceValues } from '../graphql/coercion.js';
 import type { Context } from '../graphql/context.js';
@@ -35,10 +36,8 @@ export function ruleResultFor(
 function ruleQuestion(kind: Kind, rule: RowRule, log: Logger): Question {
   return (caller) => {
     if (caller.can('admin')) return ALL_ROWS;
-    const known = outcomes.get(caller) ?? new Map<RowRule, RuleResult>();
-    outcomes.set(caller, known);
-    if (!known.has(rule)) known.set(rule, runRule(kind, rule, caller, log));
-    return known.get(rule) as RuleResult;
+    const known = getOrCreate(outcomes, caller, () => new Map());
+    return getOrCreate(known, rule, () => runRule(kind, rule, caller, log));
   };
 }
 
@@ -82,13 +81,12 @@ export function ruleFor(context: Context, kind: Kind, access: Access): boolean |
 
 export function filterOf(context: Context, kind: Kind, outcome: RuleResult): boolean | Where {
   if (outcome === ALL_ROWS || outcome === NO_ROWS) return outcome === ALL_ROWS;
-  const known =
-    filters.get(kind) ??
-    new LRUCache({ maxSize: 2 ** 20, sizeCalculation: (_where, json) => json.length + 100 });
-  filters.set(kind, known);
-  const where = known.get(outcome) ?? readFilter(context, kind, outcome);
-  known.set(outcome, where);
-  return where;
+  const known = getOrCreate(
+    filters,
+    kind,
+    () => new LRUCache({ maxSize: 2 ** 20, sizeCalculation: (_where, json) => json.length + 100 }),
+  );
+  return getOrCreate(known, outcome, () => readFilter(context, kind, outcome));
 }
 
 function readFilter({ schema, log }: Context, kind: Kind, json: string): Where | false {

@@ -3,6 +3,7 @@
 // meanwhile. The migration's transaction then only copies the last of those, and puts the copy in the table's place.
 
 import type pg from 'pg';
+import { idsOf } from '../../common/collections.js';
 import { inTransaction, type LockRetry } from '../lock-retry.js';
 import type { WaitOptions } from '../logged-wait.js';
 import type { Migration } from '../migrations.js';
@@ -113,7 +114,7 @@ export class MessageCopy {
     for (let taken = BATCH; taken === BATCH; ) {
       const { rows } = await this.client.query<{ id: string }>(TAKE_CHANGED);
       taken = rows.length;
-      if (taken > 0) await this.#onCopy(() => this.#copyAgain(rows.map(({ id }) => id)));
+      if (taken > 0) await this.#onCopy(() => this.#copyAgain(idsOf(rows)));
     }
   }
 

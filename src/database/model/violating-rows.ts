@@ -1,6 +1,7 @@
 // Finds the rows that are in the way of a new model. It only reads, from the tables as they still are.
 
 import type pg from 'pg';
+import { idsOf } from '../../common/collections.js';
 import { grouped } from '../../common/words.js';
 import { asClientsSee, issueWith } from '../../fields/conversion.js';
 import {
@@ -105,7 +106,7 @@ class Rows {
     const { rows } = await this.client.query<{ id: string; count: number }>(
       `SELECT id, count(*) OVER ()::int AS count FROM ${source} ORDER BY id LIMIT ${ROWS_NAMED}`,
     );
-    return rows.slice(0, 1).map(({ count }) => ({ reason, count, ids: rows.map(({ id }) => id) }));
+    return rows.slice(0, 1).map(({ count }) => ({ reason, count, ids: idsOf(rows) }));
   }
 
   #repeating(value: string): Promise<Violation[]> {

@@ -1,11 +1,11 @@
 import type { ObjectRef } from '@pothos/core';
+import { groupBy } from '../../common/collections.js';
 import { sql } from '../../common/sql.js';
 import { readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
-import { groupBy } from '../../graphql/loaders.js';
 import type { Values } from '../../model/kind.js';
 import { allowedRows } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';

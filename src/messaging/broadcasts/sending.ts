@@ -1,8 +1,9 @@
 import { clientError } from '../../common/client-error.js';
+import { idsOf } from '../../common/collections.js';
 import { liftTimeout, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { tooSmall } from '../../fields/bounds.js';
-import { badInput, ValidationIssue } from '../../fields/errors.js';
+import { badArgument, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { withConnection } from '../../graphql/database-reads.js';
 import type { Values } from '../../model/kind.js';
@@ -83,7 +84,7 @@ export async function sendBroadcast(
     });
     if (recipients > maxRecipients) {
       const reason = `is ${grouped(maxRecipients)}, but the audience has ${grouped(recipients)} recipients`;
-      throw badInput([new ValidationIssue('TOO_SMALL', reason, { min: recipients }).at(['maxRecipients'])]);
+      throw badArgument('maxRecipients', new ValidationIssue('TOO_SMALL', reason, { min: recipients }));
     }
     const { template, aboutId, sendAt } = draft.values as Content;
     const counts = JSON.stringify(skipped, ['reason', 'count']);
@@ -137,7 +138,7 @@ async function requireWritableMessages(context: Context, broadcast: Broadcast): 
   const broadcastId = broadcast.id;
 
   async function requireAll(inner: Context, rows: { id: string }[]): Promise<void> {
-    const ids = rows.map(({ id }) => id);
+    const ids = idsOf(rows);
     if ((await findUnwritable(inner, messages, ids)).length > 0)
       throw clientError('FORBIDDEN', 'This broadcast has messages that you may not write.');
   }

@@ -1,6 +1,7 @@
 // One phone can go by several numbers. In SQL, `marquee_phone_key` is the same for all of them.
+
 import type { CountryCode } from 'libphonenumber-js/max';
-import { badInput, ValidationIssue } from '../../fields/errors.js';
+import { badArgument, ValidationIssue } from '../../fields/errors.js';
 import { readPhone } from '../../fields/parsing/phones.js';
 import type { Settings } from '../../settings.js';
 import type { Inbound } from '../providers/provider.js';
@@ -42,7 +43,7 @@ export function readAnyForm(typed: string, region?: CountryCode): string | Valid
 /** Reads an argument that names a number in any of its forms. */
 export function requireNumber(typed: string, { phoneRegion }: Settings, argument = 'phone'): string {
   const phone = readAnyForm(typed, phoneRegion);
-  if (phone instanceof ValidationIssue) throw badInput([phone.at([argument])]);
+  if (phone instanceof ValidationIssue) throw badArgument(argument, phone);
   return phone;
 }
 

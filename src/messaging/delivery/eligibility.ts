@@ -1,3 +1,4 @@
+import { idsOf } from '../../common/collections.js';
 import { type Sql, sql } from '../../common/sql.js';
 import type { Services } from '../../graphql/context.js';
 import { IS_WAITING, queueMessages } from '../messages/outbox.js';
@@ -45,7 +46,7 @@ export async function checkEligibility(services: Services, ids: string[]): Promi
  * hour, since its number or the setting may change, and expires as usual.
  */
 async function postpone(services: Services, held: Postponed[]): Promise<void> {
-  const ids = held.map(({ id }) => id);
+  const ids = idsOf(held);
   await services.db.$transaction(async (tx) => {
     // The history takes in a change of status by itself, but not a new reason for the same one.
     await tx.$executeRaw(sql`

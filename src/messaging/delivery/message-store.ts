@@ -2,6 +2,7 @@
 // together share one statement.
 
 import DataLoader from 'dataloader';
+import { idsOf } from '../../common/collections.js';
 import { sql } from '../../common/sql.js';
 import type { Services } from '../../graphql/context.js';
 import { checkDestination } from '../consent/destinations.js';
@@ -69,7 +70,7 @@ async function claimAll(
   requests: Claim[],
 ): Promise<{ handover?: Handover; wasEligible: boolean }[]> {
   const { db, settings } = services;
-  const ids = requests.map(({ id }) => id);
+  const ids = idsOf(requests);
   // Quiet hours may have begun during the wait at the throttle, or the number may have changed.
   const eligible = await checkEligibility(services, ids);
   const given = [];

@@ -1,6 +1,7 @@
 // Of the texts to one number, only the first may be handed over. The job of a blocked one is deferred: it is woken
 // as soon as the one before is settled, and also runs by itself, in case that one ended in another way.
 
+import { idsOf } from '../../common/collections.js';
 import type { Queryable } from '../../common/sql.js';
 import { raw, type Sql, sql } from '../../common/sql.js';
 import { addJobs, LANES, type Lane } from '../../database/queue.js';
@@ -76,7 +77,7 @@ export async function defer(
   blocked: { id: string; isBroadcast: boolean }[],
 ): Promise<void> {
   const { db, settings } = services;
-  const ids = blocked.map(({ id }) => id);
+  const ids = idsOf(blocked);
   await scheduleJobs(
     db,
     sql`

@@ -1,18 +1,12 @@
 import { type Sql, sql } from '../../common/sql.js';
 import { keysetPage } from '../../database/keyset-page.js';
-import {
-  badInput,
-  type FieldError,
-  invalid,
-  throwIfAny,
-  UNSTORABLE_TEXT,
-  type ValidationIssue,
-} from '../../fields/errors.js';
+import { badArgument, type FieldError, throwIfAny, UNSTORABLE_TEXT } from '../../fields/errors.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
+import { readCursor, toCursor } from '../../records/list/cursor.js';
 import type { Connection } from '../../records/list/list.js';
 import { type PageArguments, readPaging } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';
@@ -95,7 +89,7 @@ export function customerWith(context: Context, phone: string): Promise<Row | und
 
 /** A sender may be a short code or a name, which is no phone number and is taken as it is. */
 export function readSender({ settings }: Context, typed: string): string {
-  if (!isStorableText(typed)) throw badInput([UNSTORABLE_TEXT.at(['phone'])]);
+  if (!isStorableText(typed)) throw badArgument('phone', UNSTORABLE_TEXT);
   const phone = readAnyForm(typed, settings.phoneRegion);
   return typeof phone === 'string' ? phone : typed.trim();
 }
@@ -110,10 +104,7 @@ export async function markRead(context: Context, typed: string): Promise<Convers
   return (await findConversation(context, phone)) ?? findConversation(context, typed);
 }
 
-function readCursor(cursor: string): string[] | ValidationIssue {
-  const parts = /^inbox (\d{1,17}) ([^\0]*)$/.exec(Buffer.from(cursor, 'base64url').toString());
-  return parts?.slice(1) ?? invalid('is not a cursor of this list');
-}
+const CURSOR = /^inbox (\d{1,17}) ([^\0]*)$/;
 
 /** One page of conversations, the latest first. */
 export function openInbox(
@@ -122,7 +113,7 @@ export function openInbox(
 ): Connection<Conversation> {
   const source = conversationsFor(context, args.unread);
   const errors: FieldError[] = [];
-  const { size, after } = readPaging(args, { decode: readCursor }, errors);
+  const { size, after } = readPaging(args, { decode: (cursor) => readCursor(CURSOR, cursor) }, errors);
   throwIfAny(errors);
   const page = keysetPage<Conversation>((statement) => fetchRows(context, statement), size, {
     columns: COLUMNS,
@@ -134,6 +125,6 @@ export function openInbox(
   });
   return {
     ...page,
-    cursorOf: ({ activeAt, phone }) => Buffer.from(`inbox ${activeAt} ${phone}`).toString('base64url'),
+    cursorOf: ({ activeAt, phone }) => toCursor(`inbox ${activeAt} ${phone}`),
   };
 }

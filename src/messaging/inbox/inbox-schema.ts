@@ -1,6 +1,6 @@
 import type { ObjectRef } from '@pothos/core';
 import { clientError } from '../../common/client-error.js';
-import { badInput, REQUIRED, ValidationIssue } from '../../fields/errors.js';
+import { badArgument, REQUIRED, ValidationIssue } from '../../fields/errors.js';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
 import type { Row } from '../../model/kind.js';
@@ -116,7 +116,7 @@ async function simulateReply(context: Context, typed: string, text: string): Pro
     throw clientError('FORBIDDEN', 'A reply can be simulated only while the SMS provider is the sandbox.');
   const from = requireNumber(typed, settings, 'from');
   const body = cleanBody(text) ?? REQUIRED;
-  if (body instanceof ValidationIssue) throw badInput([body.at(['body'])]);
+  if (body instanceof ValidationIssue) throw badArgument('body', body);
 
   const stored = await inRestartableTransaction(context, async (inner) => {
     const id = await receive(inner.db, settings, sandbox.name, { from, to: sandbox.name, body });

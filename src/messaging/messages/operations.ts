@@ -1,5 +1,5 @@
 import { ChangeStream, Gap } from '../../database/change-stream.js';
-import { badInput, ValidationIssue } from '../../fields/errors.js';
+import { badArgument, ValidationIssue } from '../../fields/errors.js';
 import { readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
 import { checkText } from '../../fields/text.js';
@@ -51,7 +51,7 @@ function addPreview(builder: Builder): void {
       },
       resolve(_root, args) {
         const body = checkText(args.body.trim(), BODY_LENGTH) ?? '';
-        if (body instanceof ValidationIssue) throw badInput([body.at(['body'])]);
+        if (body instanceof ValidationIssue) throw badArgument('body', body);
         return { body, ...sizeOf(body) };
       },
     }),

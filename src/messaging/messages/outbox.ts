@@ -1,5 +1,6 @@
 // How an outbound message is stored and queued, whoever asks for it.
 
+import { idsOf } from '../../common/collections.js';
 import type { Queryable } from '../../common/sql.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { enqueue } from '../../database/queue.js';
@@ -82,7 +83,7 @@ export function queueMessages(tx: Queryable, jobs?: SendJob[]): Promise<void> {
   const source = jobs
     ? sql`job AS payload FROM message
       JOIN json_array_elements(${JSON.stringify(jobs, ['id', 'refusals'])}::json) job ON message.id = job->>'id'
-      WHERE id = ANY(${jobs.map(({ id }) => id)}::text[]) AND ${IS_WAITING}`
+      WHERE id = ANY(${idsOf(jobs)}::text[]) AND ${IS_WAITING}`
     : sql`json_build_object('id', id) AS payload FROM message WHERE ${IS_WAITING}`;
   return enqueue(tx, sql`SELECT ${LANE} AS lane, 'send' AS task, due_at AS run_at, ${source}`);
 }

@@ -1,9 +1,10 @@
 import { clientError } from '../../common/client-error.js';
+import { idsOf } from '../../common/collections.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { grouped } from '../../common/words.js';
 import { inBatches } from '../../database/cursors.js';
 import { tooSmall } from '../../fields/bounds.js';
-import { badInput, throwIfAny, ValidationIssue } from '../../fields/errors.js';
+import { badArgument, throwIfAny, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
@@ -37,7 +38,7 @@ export function retryMessage(context: Context, id: string): Promise<Message> {
     if (message.status === 'CANCELED')
       throw clientError('CONFLICT', `This message cannot be retried. ${message.detail}`, { status });
     const issue = await checkRecipient(inner, message.to);
-    if (issue) throw badInput([issue.at(['id'], 'The recipient')]);
+    if (issue) throw badArgument('id', issue, 'The recipient');
     await queueMessages(inner.db, [{ id }]);
     await spendSegments(inner.db, context, message.segments);
     return message;
@@ -78,7 +79,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
     const { ids, count } = await findAllowed(inner, chosen, maxMessages);
     if (count > maxMessages) {
       const reason = `is ${grouped(maxMessages)}, but ${grouped(count)} would be retried`;
-      throw badInput([new ValidationIssue('TOO_SMALL', reason, { min: count }).at(['maxMessages'])]);
+      throw badArgument('maxMessages', new ValidationIssue('TOO_SMALL', reason, { min: count }));
     }
     const total = { count: 0, segments: 0 };
     for (let start = 0; start < count; start += BATCH_SIZE) {
@@ -86,7 +87,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
         UPDATE message SET ${retried(context)} WHERE id = ANY(ARRAY(
           SELECT t.id ${chosen} AND t.id = ANY(${ids.slice(start, start + BATCH_SIZE)}::text[]) ORDER BY t.id FOR NO KEY UPDATE OF t
         )) RETURNING id, segments`);
-      const retriedIds = rows.map(({ id }) => id);
+      const retriedIds = idsOf(rows);
       await requireWritable(inner, messages, retriedIds);
       await queueMessages(tx, rows);
       total.count += rows.length;

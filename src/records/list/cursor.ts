@@ -21,7 +21,7 @@ export class Cursors {
 
   encode(row: Values): string {
     const content = [this.#label, this.forgivesTypos, ...this.keys.map((key) => row[key.name])];
-    return Buffer.from(JSON.stringify(content)).toString('base64url');
+    return toCursor(JSON.stringify(content));
   }
 
   decode(cursor: string): unknown[] | ValidationIssue {
@@ -33,6 +33,19 @@ export class Cursors {
   }
 }
 
+export function toCursor(text: string): string {
+  return Buffer.from(text).toString('base64url');
+}
+
+function textOf(cursor: string): string {
+  return Buffer.from(cursor, 'base64url').toString();
+}
+
+/** The groups of the pattern that a cursor's text must match. */
+export function readCursor(pattern: RegExp, cursor: string): string[] | ValidationIssue {
+  return pattern.exec(textOf(cursor))?.slice(1) ?? invalid('is not a cursor of this list');
+}
+
 /** Whether a cursor comes from a search that had to forgive typos. */
 export function forgaveTypos(cursor: string): boolean {
   return unpack(cursor)[1] === true;
@@ -40,7 +53,7 @@ export function forgaveTypos(cursor: string): boolean {
 
 function unpack(cursor: string): unknown[] {
   try {
-    const content: unknown = JSON.parse(Buffer.from(cursor, 'base64url').toString());
+    const content: unknown = JSON.parse(textOf(cursor));
     return Array.isArray(content) ? content : [];
   } catch {
     return [];

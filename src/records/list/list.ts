@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../common/collections.js';
 import { allOf, commas, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
@@ -41,10 +42,8 @@ export async function openList<Shape extends Row>(
 }
 
 function sharedPlan(context: Context, kind: Kind, args: ListArguments, name: string): Promise<Plan> {
-  const plans = plansByRun.get(context.loaders) ?? new Map<string, Promise<Plan>>();
-  const plan = plans.get(name) ?? planList(context, [kind], args, kind.prefix);
-  plansByRun.set(context.loaders, plans.set(name, plan));
-  return plan;
+  const plans = getOrCreate(plansByRun, context.loaders, () => new Map());
+  return getOrCreate(plans, name, () => planList(context, [kind], args, kind.prefix));
 }
 
 /** One page of a kind's rows, at the top level or under a parent. */
@@ -79,10 +78,8 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
 
   #query<Found>(purpose: string, statement: Statement): Promise<Found[]> {
     const { selection, parent } = this;
-    const result =
-      this.#results.get(purpose) ?? selection.query(`${purpose} ${parent?.listName}`, parent, statement);
-    this.#results.set(purpose, result);
-    return result as Promise<Found[]>;
+    const query = () => selection.query(`${purpose} ${parent?.listName}`, parent, statement);
+    return getOrCreate(this.#results, purpose, query) as Promise<Found[]>;
   }
 
   async rows(): Promise<Shape[]> {

@@ -1,9 +1,9 @@
+import { groupBy } from '../../common/collections.js';
 import { allOf, NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import { reusable } from '../../database/prepared-statements.js';
 import { type FieldError, invalid } from '../../fields/errors.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
-import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Relation } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { isRestricted } from '../row-rules.js';

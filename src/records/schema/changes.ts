@@ -24,7 +24,7 @@ export const changeActionType = oncePerSchema((builder) =>
 
 /** Resolves a subscription's field. For `NOT_FOUND`, no event is sent. */
 export async function resolveChange(change: Change, _args: unknown, context: Context): Promise<Change> {
-  const kind = context.model.kinds.find(({ tableName }) => tableName === change.table) as Kind;
+  const kind = context.model.kindOfTable(change.table);
   const visible = await visibleChange(context, kind, change);
   if (!visible) throw noSuchRecord(kind, change.id ?? '');
   return visible;

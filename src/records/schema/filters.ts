@@ -1,4 +1,5 @@
 import type { InputFieldMap, InputObjectRef } from '@pothos/core';
+import { getOrCreate } from '../../common/collections.js';
 import { snakeCase } from '../../common/words.js';
 import type { ValueType } from '../../fields/field-type.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
@@ -27,9 +28,11 @@ export function derivedInput(
 const filterTypes = oncePerSchema(() => new Map<string, WhereRef>());
 
 function filterType(builder: Builder, type: ValueType): WhereRef {
-  const known = filterTypes(builder).get(type.name);
-  if (known) return known;
-  const made = derivedInput(
+  return getOrCreate(filterTypes(builder), type.name, () => defineFilter(builder, type));
+}
+
+function defineFilter(builder: Builder, type: ValueType): WhereRef {
+  return derivedInput(
     builder,
     builder.model.nameOf(type, 'Filter'),
     `Conditions on a ${type.name} field. All that are given must hold.`,
@@ -43,8 +46,6 @@ function filterType(builder: Builder, type: ValueType): WhereRef {
       return fields;
     },
   );
-  filterTypes(builder).set(type.name, made);
-  return made;
 }
 
 const listFilterType = oncePerSchema(

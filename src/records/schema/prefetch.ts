@@ -2,6 +2,7 @@
 // the related records that its rows will be asked for before it hands the rows over. The statements are the same.
 
 import type { GraphQLResolveInfo } from 'graphql';
+import { idsOf } from '../../common/collections.js';
 import { subfieldsOf } from '../../graphql/collect-fields.js';
 import type { Context } from '../../graphql/context.js';
 import { lookUpAll, MAX_SHARED_KEYS } from '../../graphql/database-reads.js';
@@ -44,7 +45,7 @@ function lookUpField(
   rows: Row[],
 ): Promise<Map<string, unknown>> | undefined {
   const parts = Object.hasOwn(kind.parts, name) && kind.parts[name];
-  const rowIds = rows.map(({ id }) => id);
+  const rowIds = idsOf(rows);
   if (parts) return lookUpAll(context, rowIds, partsLookup(parts));
   const { target, scope, field = '' } = kind.relations[name] ?? {};
   const { can } = context.caller;

@@ -1,6 +1,7 @@
 // A thousand whole records may not fit in memory. A write of many locks them with only the fields that it needs, and
 // reads whole ones a few at a time, for hooks.
 
+import { idsOf } from '../../common/collections.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { BATCH_BYTES, openSizedBatches } from '../../database/cursors.js';
 import type { Context } from '../../graphql/context.js';
@@ -49,7 +50,7 @@ export async function openWhole<Shape extends Pick<Row, 'id'>>(
     columns: columnsOf(kind),
     bytes: storedBytesOf(kind.fields),
     source: sql`
-      FROM unnest(${rows.map(({ id }) => id)}::text[]) WITH ORDINALITY _given(id, place)
+      FROM unnest(${idsOf(rows)}::text[]) WITH ORDINALITY _given(id, place)
       JOIN ${tableOf(kind)} t ON t.id = _given.id ORDER BY _given.place`,
   });
 }
@@ -91,7 +92,7 @@ export async function openReader(
 export async function readForAnswer(context: Context, kind: Kind, { rows, areWhole }: Batch): Promise<Row[]> {
   if (areWhole || rows.length === 0) return rows;
   const { columns } = neededColumns(kind, context.projection);
-  const ids = rows.map(({ id }) => id);
+  const ids = idsOf(rows);
   return context.db.$queryRaw<Row[]>(
     sql`SELECT ${columns} FROM ${tableOf(kind)} t WHERE ${withIds(kind, ids)}`,
   );

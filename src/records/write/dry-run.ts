@@ -1,5 +1,6 @@
 // For an operation that GraphQL has refused already: these find its further field errors, and keep nothing.
 
+import { idsOf } from '../../common/collections.js';
 import { throwIfAny } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
@@ -14,7 +15,7 @@ import { writeOf } from './write.js';
 export function dryRun(context: Context, kind: Kind, inputs: Input[]): Promise<void> {
   const write = writeOf(kind, inputs);
   requireWrite(context, kind, write.given);
-  const ids = inputs.map(({ id }) => id).filter((id) => id !== undefined);
+  const ids = idsOf(inputs).filter((id) => id !== undefined);
   if (ids.length > 0) {
     write.lock = (inner) => lockByIds(inner, kind, ids);
     write.inputs = (locked) =>

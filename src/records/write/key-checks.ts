@@ -1,3 +1,4 @@
+import { idsOf } from '../../common/collections.js';
 import type { Queryable } from '../../common/sql.js';
 import { raw, type Sql, selectValues, sql } from '../../common/sql.js';
 import { type FieldError, ValidationIssue } from '../../fields/errors.js';
@@ -35,7 +36,7 @@ export async function findKeyErrors<Item extends Draft>(
     const withValue = drafts.filter((draft) => (draft.values[name] ?? null) !== null);
     if (holdsIds) {
       const references = referencesIn(withValue, name, known);
-      const found = await findExisting(context, targets, [...new Set(references.map(({ id }) => id))]);
+      const found = await findExisting(context, targets, [...new Set(idsOf(references))]);
       const issue = targets ? notFound(targets) : NO_SUCH_IMAGE;
       for (const { draft, id, index } of references) {
         if (found.has(id)) continue;

@@ -1,10 +1,10 @@
 // Finds the stored record, if any, that an input without an id stands for.
 
+import { groupBy } from '../../common/collections.js';
 import { allOf, raw, type Sql, sql } from '../../common/sql.js';
 import { ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';
 import { columnOf, columnsOf, tableOf } from '../columns.js';

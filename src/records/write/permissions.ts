@@ -2,10 +2,10 @@
 
 import type { GraphQLError } from 'graphql';
 import { clientError, missingScope } from '../../common/client-error.js';
+import { groupBy } from '../../common/collections.js';
 import { raw, selectValues, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows, isNotHidden } from '../list/where.js';

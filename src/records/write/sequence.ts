@@ -1,12 +1,12 @@
 // The one sequence that every write of records goes through.
 
 import { OPERATOR } from '../../access/scopes.js';
+import { byId, idsOf } from '../../common/collections.js';
 import type { FieldError } from '../../fields/errors.js';
 import { throwIfAny } from '../../fields/errors.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { byId } from '../../model/kind.js';
 import { type Batch, openReader, openWhole, type RecordReader } from './batch.js';
 import { errorsThrownBy, hasDraftHooks, runAfterWrite, runDraftHooks } from './hooks.js';
 import { findKeyErrors, type KnownKeys } from './key-checks.js';
@@ -117,7 +117,7 @@ function recordSteps<Item extends Input>(
   let stored: Stored;
 
   async function applyRowRules(records: Pick<Row, 'id'>[], when: 'now' | 'afterwards'): Promise<void> {
-    const ids = records.map(({ id }) => id);
+    const ids = idsOf(records);
     unwritable = new Set(await findUnwritable(context, kind, ids));
     if (unwritable.size > 0 && !onError) throw writeForbidden(kind, when);
   }

@@ -1,8 +1,8 @@
 // The ordinary way of storing.
 
+import { byId, idsOf } from '../../common/collections.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { byId } from '../../model/kind.js';
 import { columnsOf } from '../columns.js';
 import { type Batch, readForAnswer } from './batch.js';
 import { insertRows, updateRows } from './statements.js';
@@ -24,7 +24,7 @@ export async function storeRecords(
   kind: Kind,
   changes: Change[],
   locked: Batch,
-  answerIds: string[] = changes.map(({ id }) => id),
+  answerIds: string[] = idsOf(changes),
 ): Promise<Stored> {
   const { areWhole } = locked;
   const updates = changes.filter(({ ownId, values }) => ownId && Object.keys(values).length > 0);
@@ -45,7 +45,7 @@ export async function storeRecords(
 async function update({ db }: Context, kind: Kind, changes: Change[], areWhole: boolean): Promise<Row[]> {
   const names = [...new Set(changes.flatMap(({ values }) => Object.keys(values)))];
   const rows = await updateRows(db, kind, names, changes.map(rowOf), areWhole ? columnsOf(kind) : undefined);
-  const ids = changes.map(({ id }) => id);
+  const ids = idsOf(changes);
   return inOrder(rows, ids);
 }
 

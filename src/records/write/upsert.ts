@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import { byId } from '../../common/collections.js';
 import { sql } from '../../common/sql.js';
 import { type FieldError, invalid, REQUIRED } from '../../fields/errors.js';
 import { type Field, isRequired } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { byId } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';

@@ -1,11 +1,11 @@
 // Creating, updating and deleting by id. Each writes all of its records, or none.
 
 import { clientError } from '../../common/client-error.js';
+import { byId, idsOf } from '../../common/collections.js';
 import { sql } from '../../common/sql.js';
 import { isForeignKeyViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
-import { byId } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { lockByIds } from './batch.js';
 import { notFound, repeated } from './key-checks.js';
@@ -50,7 +50,7 @@ export async function updateRecord(context: Context, kind: Kind, update: Update)
 }
 
 export function updateRecords(context: Context, kind: Kind, updates: readonly Update[]): Promise<Row[]> {
-  const ids = updates.map(({ id }) => id);
+  const ids = idsOf(updates);
   return writeRecords(context, {
     kind,
     given: updates.map(({ input }) => input),

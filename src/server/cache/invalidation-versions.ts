@@ -1,6 +1,7 @@
 // When each table, column and row last changed, by a version that rises with each change.
 
 import { LRUCache } from 'lru-cache';
+import { getOrCreate } from '../../common/collections.js';
 import type { Change } from '../../database/change-feed.js';
 import type { Dependency } from '../../graphql/read-set.js';
 
@@ -53,8 +54,7 @@ export class InvalidationVersions {
   }
 
   record({ table: name, id, columns }: Change): void {
-    const table = this.#tables.get(name) ?? new TableVersions();
-    this.#tables.set(name, table);
+    const table = getOrCreate(this.#tables, name, () => new TableVersions());
     table.record(++this.now, columns);
     if (id === undefined) {
       table.lastUntracked = this.now;

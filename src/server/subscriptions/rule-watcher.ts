@@ -1,10 +1,10 @@
 // A rule that reads the clock shows and hides records with no write, and so with no notice.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { OPERATOR } from '../../access/scopes.js';
+import { groupBy } from '../../common/collections.js';
 import type { Logger } from '../../common/log.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { compileRule } from '../../records/list/where.js';

@@ -4,7 +4,7 @@ import { limitExceeded } from '../../common/client-error.js';
 import { liftTimeout, plus, raw, type Sql, selectValue, sql } from '../../common/sql.js';
 import { argumentsFor } from '../../config/extensions/arguments.js';
 import { openSizedBatches } from '../../database/cursors.js';
-import { badInput, invalid } from '../../fields/errors.js';
+import { badArgument, invalid } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
@@ -44,7 +44,7 @@ export async function exportRecords(
   signal?: AbortSignal,
 ): Promise<void> {
   if (options.search && kind.searchFields.length === 0)
-    throw badInput([invalid(`is not offered for ${kind.plural}`).at(['search'])]);
+    throw badArgument('search', invalid(`is not offered for ${kind.plural}`));
   const { where } = options.where ? argumentsFor(context, kind.plural, { where: options.where }) : {};
   const { selections, keys } = await planList(
     context,
@@ -128,7 +128,7 @@ function readOrder(kind: Kind, text = ''): Order[] {
       const field = Object.entries(kind.fields).find(
         ([each, field]) => plainName(each) === plainName(name) && isSortable(each, field),
       )?.[0];
-      if (!field) throw badInput([invalid(`cannot use ${JSON.stringify(name)}`).at(['orderBy'])]);
+      if (!field) throw badArgument('orderBy', invalid(`cannot use ${JSON.stringify(name)}`));
       return { field, direction: direction.toUpperCase() as Order['direction'] };
     });
 }

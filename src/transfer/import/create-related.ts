@@ -1,9 +1,9 @@
 // Makes the related records that a file names and the database lacks.
 
+import { groupBy } from '../../common/collections.js';
 import { ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
 import type { Context } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import { checkWrite } from '../../records/write/sequence.js';
 import { storeRecords } from '../../records/write/store.js';
 import type { Input, InputError } from '../../records/write/validation.js';

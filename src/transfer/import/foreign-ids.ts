@@ -1,4 +1,5 @@
 // A file may choose the id of a new record. It must not be one that belongs, or belonged, to a record of someone else.
+import { idsOf } from '../../common/collections.js';
 import { anyOf, type Sql, selectValues, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { customersOf } from '../../messaging/customer.js';
@@ -13,7 +14,7 @@ export async function findForeignIds(
   kind: Kind,
   rows: { id?: string }[],
 ): Promise<Set<unknown>> {
-  const ids = rows.map(({ id }) => id).filter((id) => id !== undefined);
+  const ids = idsOf(rows).filter((id) => id !== undefined);
   if (ids.length === 0 || !isRestricted(context, kind, 'write')) return new Set();
   // In this order, so that a record which is deleted meanwhile is found by one of the two.
   const hidden = await findHidden(context, [kind], ids);

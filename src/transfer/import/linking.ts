@@ -1,9 +1,10 @@
 // Turns the names that rows give their related records into ids.
+
+import { groupBy } from '../../common/collections.js';
 import type { Sql } from '../../common/sql.js';
 import { invalid, ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import { isIdOf, type Kind } from '../../model/kind.js';
 import { notFound } from '../../records/write/key-checks.js';
 import { newId } from '../../records/write/statements.js';

@@ -1,8 +1,8 @@
 // An import's way of storing: it writes only what differs, and reads nothing back.
 
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../common/collections.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { groupBy } from '../../graphql/loaders.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../../records/hidden-ids.js';

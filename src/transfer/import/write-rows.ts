@@ -1,5 +1,6 @@
 // Hands a batch of rows to the write sequence.
 
+import { idsOf } from '../../common/collections.js';
 import { type FieldError, invalid, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
@@ -61,11 +62,7 @@ export async function writeOfRows(
 
   async function lock(): Promise<{ rows: Match[]; areWhole: true }> {
     const records = matches.flat();
-    await lockIds(
-      context,
-      kind,
-      records.map(({ id }) => id),
-    );
+    await lockIds(context, kind, idsOf(records));
     return { rows: records, areWhole: true };
   }
 

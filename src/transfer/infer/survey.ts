@@ -1,5 +1,6 @@
 // Goes through a whole file, to see what each of its columns holds.
 
+import { getOrCreate } from '../../common/collections.js';
 import { date, number } from '../../fields/index.js';
 import { makeField } from '../../fields/make-field.js';
 import type { Settings } from '../../settings.js';
@@ -23,12 +24,9 @@ export async function surveyFile(
   const ambiguous = [number(), date()].map((each) => makeField(each));
   const bindings = new WeakMap<readonly string[], Binding[]>();
   function bind(headers: readonly string[]): Binding[] {
-    if (!bindings.has(headers))
-      bindings.set(
-        headers,
-        headers.flatMap((name, index) => ambiguous.map((field) => ({ name, index, field }))),
-      );
-    return bindings.get(headers) as Binding[];
+    return getOrCreate(bindings, headers, () =>
+      headers.flatMap((name, index) => ambiguous.map((field) => ({ name, index, field }))),
+    );
   }
   const source = open();
   const cells = new CellReader(options, source.hasSemicolons ?? false, () => {});

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
-import { badInput, invalid } from '../../../fields/errors.js';
+import { getOrCreate } from '../../../common/collections.js';
+import { badArgument, invalid } from '../../../fields/errors.js';
 import { isBlank, textOf } from '../../../fields/parsing/cells.js';
 import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
@@ -55,7 +56,7 @@ export class Columns {
       requireScope({ caller }, target?.field?.scope);
       if (target) return target;
       const reason = `names ${JSON.stringify(name)}, which is not a field. A ${kind.noun} has ${targets.map((each) => each.name).join(', ')}`;
-      throw badInput([invalid(reason).at([option])]);
+      throw badArgument(option, invalid(reason));
     };
     this.#mapped = new Map(
       options.map.map(([column, name]) => [plainName(column), name ? named('map', name) : undefined]),
@@ -100,18 +101,14 @@ export class Columns {
   }
 
   bind(columns: readonly string[]): Binding[] {
-    const known = this.#bindings.get(columns);
-    if (known) return known;
-    const headers = JSON.stringify(columns);
-    let bindings = this.#byHeaders.get(headers);
-    if (!bindings) {
-      const named = this.#match(columns);
-      bindings = [...named, ...this.#guess(columns, named)];
-      this.#noteUses(columns, bindings);
-      this.#byHeaders.set(headers, bindings);
-    }
-    this.#bindings.set(columns, bindings);
-    return bindings;
+    return getOrCreate(this.#bindings, columns, () =>
+      getOrCreate(this.#byHeaders, JSON.stringify(columns), () => {
+        const named = this.#match(columns);
+        const bindings = [...named, ...this.#guess(columns, named)];
+        this.#noteUses(columns, bindings);
+        return bindings;
+      }),
+    );
   }
 
   #forget(): void {
@@ -135,11 +132,8 @@ export class Columns {
       // A field's own name goes before an alias.
       const ownName = plainName(byName?.name ?? column);
       const isOutranked = ownName !== name && unmapped.has(ownName);
-      const target = this.#mapped.has(name)
-        ? this.#mapped.get(name)
-        : claimed.has(byName) || isOutranked
-          ? undefined
-          : byName;
+      const unclaimed = claimed.has(byName) || isOutranked ? undefined : byName;
+      const target = this.#mapped.has(name) ? this.#mapped.get(name) : unclaimed;
       this.#unusedMaps.delete(name);
       if (!target || this.#foreign.has(target.name)) return;
       requireScope({ caller: this.caller }, target.field?.scope);
