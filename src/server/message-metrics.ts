@@ -1,6 +1,6 @@
 import type { Database } from '../common/sql.js';
-import { type Metrics, orNone } from '../server/metrics.js';
-import { ALL_STATUSES } from './messages/message.js';
+import { ALL_STATUSES } from '../messaging/messages/message.js';
+import { type Metrics, orNone } from './metrics.js';
 
 export function addMessageMetrics(metrics: Metrics, db: Database): void {
   async function ofQueue(name: 'depth' | 'age'): Promise<number> {
