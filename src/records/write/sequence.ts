@@ -126,9 +126,9 @@ function recordSteps<Item extends Input>(
     onError?.(input, [{ field: '', code: 'FORBIDDEN', message: writeForbidden(kind, when).message }]);
   }
 
-  function clean({ values, path, current, id, cleaned }: Item): Draft {
+  function clean({ values, path, current, id }: Item): Draft {
     if (isDeletion || skip.validation) return { ownId: current?.id ?? id, values, path, errors: [] };
-    return cleaned ?? applyRules(kind, values, path, context.settings, current);
+    return applyRules(kind, values, path, context.settings, current);
   }
 
   /** Where errors are reported, one that a hook throws is that of its input alone. */

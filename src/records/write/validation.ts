@@ -18,8 +18,6 @@ export interface Input {
   current?: Row;
   /** The id of its record, if that is settled already. */
   id?: string;
-  /** What `applyRules` made of it ahead of time. */
-  cleaned?: Draft;
   /** Whether it lacks a value that could not be read. */
   isIncomplete?: boolean;
 }

@@ -16,7 +16,7 @@ import type { ReadEntries } from './reading.js';
 import type { RowErrors } from './row-errors.js';
 import { assignIds, listOwnRows, OWN_ROWS } from './self-references.js';
 import { keepHiddenLinks, storeRows } from './storing.js';
-import { needsNoLinks, type PreparedRow, prepareRow, type RowChange, writeOfRows } from './write-rows.js';
+import { type RowChange, writeOfRows } from './write-rows.js';
 
 export interface Counts {
   created: number;
@@ -39,7 +39,7 @@ export async function runPass(
   read: ReadEntries,
   rowErrors: RowErrors,
 ): Promise<Pass> {
-  const { db, settings } = context;
+  const { db } = context;
   const { kind, progress, options } = job;
   await liftTimeout(db);
   // Two at once would not see each other's rows, and so could both create a record.
@@ -51,8 +51,6 @@ export async function runPass(
   const counts: Counts = { created: 0, updated: 0, unchanged: 0 };
   const invalidBefore = rowErrors.count;
   const mayFailLate = mayFailAfterWriting(context, kind);
-  const prepare = (entries: Entry[]): PreparedRow[] =>
-    entries.map((entry) => prepareRow(kind, settings, entry));
   const batches = read({
     progress,
     onFault: (row, message) => rowErrors.add(row, [{ field: '', code: 'INVALID', message }]),
@@ -64,7 +62,6 @@ export async function runPass(
   try {
     for await (const batch of batches) {
       const entries = batch.filter(({ row }) => !rowErrors.has(row));
-      const prepared = needsNoLinks(kind) ? prepare(entries) : undefined;
       await storing;
       if (
         !deferredLinks &&
@@ -79,7 +76,7 @@ export async function runPass(
       const createRelated = await checkMissing(context, missing);
       // Hooks may read a row's related records, and rules refuse them. Otherwise only those of good rows need be made.
       if (mayFailLate) await createRelated();
-      const write = await writeOfRows(context, kind, prepared ?? prepare(entries), rowErrors);
+      const write = await writeOfRows(context, kind, entries, rowErrors);
       let written: RowChange[];
       const { changes, save } = await checkWrite(context, {
         ...write,

@@ -10,22 +10,14 @@ import { type KnownKeys, notFound } from '../../records/write/key-checks.js';
 import { lockIds } from '../../records/write/locks.js';
 import { keyText } from '../../records/write/natural-keys.js';
 import type { Write } from '../../records/write/sequence.js';
-import { newId } from '../../records/write/statements.js';
-import { applyRules, type Change, type Draft, type Input } from '../../records/write/validation.js';
-import type { Settings } from '../../settings.js';
-import { linksOf } from '../kinds.js';
-import { type Entry, INPUT, inputForNew, linkedIds } from './entries.js';
+import type { Change, Input } from '../../records/write/validation.js';
+import { type Entry, INPUT, linkedIds } from './entries.js';
 import { findForeignIds } from './foreign-ids.js';
 import { freeMatches, type KeyedRow, keyedRow, type Match, matchRows, mayShareKey } from './matched-rows.js';
 import type { RowErrors } from './row-errors.js';
 
-/** What can be known of a row without the database. */
-export interface PreparedRow extends KeyedRow {
-  text?: string;
-  /** What it stores if it matches no record, and under which id. */
-  creation: Draft;
-  newId: string;
-}
+/** `text` is its key as one text. */
+type PreparedRow = KeyedRow & { text?: string };
 
 export interface RowInput extends Input {
   row: PreparedRow;
@@ -36,25 +28,17 @@ export interface RowInput extends Input {
 
 export type RowChange = Change<RowInput>;
 
-/** Whether rows can be prepared before their related records are looked up, while the database is busy. */
-export function needsNoLinks(kind: Kind): boolean {
-  const inKeys = kind.naturalKeys.flat();
-  return linksOf(kind).every(({ field }) => kind.fields[field]?.nullable && !inKeys.includes(field));
-}
-
-export function prepareRow(kind: Kind, settings: Settings, entry: Entry): PreparedRow {
-  const { input, id, key } = keyedRow(kind, settings, entry);
-  const creation = applyRules(kind, input, INPUT, settings);
-  return { entry, input, id, key, text: key && keyText(kind, key), creation, newId: id ?? newId(kind) };
-}
-
 /** Matches the rows to their records, and gives their write, but for its way of storing. */
 export async function writeOfRows(
   context: Context,
   kind: Kind,
-  rows: PreparedRow[],
+  entries: Entry[],
   rowErrors: RowErrors,
 ): Promise<Omit<Write<RowInput>, 'store'>> {
+  const rows = entries.map((entry): PreparedRow => {
+    const row = keyedRow(kind, context.settings, entry);
+    return Object.assign(row, { text: row.key && keyText(kind, row.key) });
+  });
   const matches = await matchRows(context, kind, rows);
   const foreign = await findForeignIds(context, kind, rows);
   /** The good rows of this batch that have taken each id and key. */
@@ -79,11 +63,9 @@ export async function writeOfRows(
         yield {
           row,
           current,
-          // Of a new record, only hooks need more than `cleaned`.
-          values: current || !kind.hooks ? entry.input : inputForNew(entry),
-          cleaned: current ? undefined : withLinks(row),
+          values: current ? entry.input : row.input,
           path: INPUT,
-          id: row.id ?? entry.newId ?? row.newId,
+          id: row.id ?? entry.newId,
           isIncomplete: entry.errors.length > 0,
           matchError: findMatchError(kind, row, found, taken),
         };
@@ -104,15 +86,6 @@ export async function writeOfRows(
     },
     skip: { knownKeys: knownKeys(context, kind), memoryLimit: true },
   };
-}
-
-/** The links may have been looked up since the row was prepared. */
-function withLinks({ entry, creation }: PreparedRow): Draft {
-  for (const { link } of entry.references) {
-    const ids = linkedIds(entry, link.field);
-    if (ids) creation.values[link.field] = ids;
-  }
-  return creation;
 }
 
 function findMatchError(
