@@ -62,18 +62,18 @@ export function maskRecord<Shape extends Row>(
   return masked;
 }
 
-/** Reads a value, and throws if `asWriterSees` has put an error in its place. */
+/** Reads a value, and throws if `maskRecord` has put an error in its place. */
 export function readUnmasked(row: Values, field: string): unknown {
   if (row[field] instanceof Error) throw row[field];
   return row[field];
 }
 
-/** The config's code would take such an error for a value. So for it, reading one from `asWriterSees` throws it. */
+/** The config's code would take such an error for a value. So for it, reading one from `maskRecord` throws it. */
 export function throwingIfMasked(parent: unknown): unknown {
   return maskedRows.has(parent as object) ? new Proxy(parent as Values, { get: readUnmasked }) : parent;
 }
 
-/** As `asWriterSees`, for the records of a write. A new one shows its defaults too, but none shows what a hook set. */
+/** As `maskRecord`, for the records of a write. A new one shows its defaults too, but none shows what a hook set. */
 export function maskRecords(
   context: Context,
   kind: Kind,

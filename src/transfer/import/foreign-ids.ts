@@ -1,13 +1,14 @@
 // A file may choose the id of a new record. It must not be one that belongs, or belonged, to a record of someone else.
+
 import { idsOf } from '../../common/collections.js';
-import { anyOf, type Sql, selectValues, sql } from '../../common/sql.js';
+import { type Sql, selectValues, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
-import { customersOf } from '../../messaging/customer.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { findHidden } from '../../records/hidden-ids.js';
 import { isRestricted, ruleFor } from '../../records/row-rules.js';
 import { Visibility } from '../../records/visibility.js';
+import { hasLeftTexts } from './customers.js';
 
 export async function findForeignIds(
   context: Context,
@@ -21,17 +22,15 @@ export async function findForeignIds(
   return new Set([...hidden, ...(await findDeletedUnwritable(context, kind, ids))]);
 }
 
-/** A new record with such an id would inherit the deleted one's history, and a customer would get their texts. */
+/** A new record with such an id would inherit the deleted one's history. */
 async function findDeletedUnwritable(context: Context, kind: Kind, ids: string[]): Promise<string[]> {
   const id = sql`_id COLLATE "C"`;
-  const traces = [sql`EXISTS (SELECT FROM marquee_change WHERE record_id = ${id})`];
-  if (kind === customersOf(context))
-    traces.push(sql`EXISTS (SELECT FROM message WHERE marquee_former_customer_id = ${id})`);
+  const hasHistory = sql`EXISTS (SELECT FROM marquee_change WHERE record_id = ${id})`;
   return selectValues(
     context.db,
     sql`
     SELECT _id AS id FROM unnest(${ids}::text[]) _id
-    WHERE CASE WHEN ${anyOf(traces)} AND NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id)
+    WHERE CASE WHEN (${hasHistory} OR ${hasLeftTexts(context, kind, id)}) AND NOT EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = _id)
       THEN NOT (${wasWritable(context, kind, sql`_id`)}) END`,
   );
 }

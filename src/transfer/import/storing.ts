@@ -2,11 +2,11 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../common/collections.js';
-import { type Context, requireScope } from '../../graphql/context.js';
-import { recordConsent } from '../../messaging/consent/record.js';
+import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../../records/hidden-ids.js';
 import { insertedNames, insertStatement, updateRows } from '../../records/write/statements.js';
+import { keepOptOuts } from './customers.js';
 import { HISTORY } from './entries.js';
 import { addMatchedRows } from './matched-rows.js';
 import type { RowChange } from './write-rows.js';
@@ -49,7 +49,7 @@ export async function storeRows(
   for (const rows of groupBy(updates, (row) => Object.keys(row).join()).values())
     await updateRows(db, kind, Object.keys(rows[0] as Values).slice(1), rows);
   await addMatchedRows(db, rowsById);
-  if (kind.fields.optedOut?.computed) await keepOptOuts(context, changes);
+  await keepOptOuts(context, kind, changes);
   return written;
 }
 
@@ -62,18 +62,4 @@ export async function keepHiddenLinks(context: Context, kind: Kind, changes: Row
     for (const [index, { values }] of updates.entries())
       if (isDeepStrictEqual(values[name], seen[index]?.[name])) values[name] = stored[index]?.[name];
   }
-}
-
-/** A file can opt a number out, so that moving customers loses no opt-out. It never opts one in. */
-async function keepOptOuts(context: Context, changes: RowChange[]): Promise<void> {
-  const phones: string[] = [];
-  for (const { values, input } of changes) {
-    const { row, current } = input;
-    const phone = 'phone' in values ? values.phone : current?.phone;
-    const isKnown = current?.optedOut && current.phone === phone;
-    if (row.entry.input.optedOut && typeof phone === 'string' && !isKnown) phones.push(phone);
-  }
-  if (phones.length === 0) return;
-  requireScope(context, 'messages:send');
-  await recordConsent(context.db, phones, { optedOut: true, source: 'IMPORT' });
 }
