@@ -19,9 +19,9 @@ import { lockBatch } from '../records/write/batch.js';
 import { idempotencyKey, takeIdempotencyKey } from '../records/write/idempotency.js';
 import { notFound } from '../records/write/key-checks.js';
 import { withIds } from '../records/write/locks.js';
-import { writeRecords } from '../records/write/sequence.js';
 import { storeRecords } from '../records/write/store.js';
 import { cleanFields, type Input } from '../records/write/validation.js';
+import { writeRecords } from '../records/write/write-sequence.js';
 import { product } from './product.js';
 
 export interface StockChange {

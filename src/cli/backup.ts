@@ -4,7 +4,7 @@ import { backUp } from '../database/backup/backup.js';
 import { restore } from '../database/backup/restore.js';
 import type { WaitOptions } from '../database/logged-wait.js';
 import { reachServer } from '../database/open.js';
-import { requeue } from '../messaging/requeue.js';
+import { requeue } from '../messaging/after-restore.js';
 import { readArguments, SWITCH, stopSignal } from './command.js';
 import { readSettings } from './environment.js';
 

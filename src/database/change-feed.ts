@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { withTimeout } from '../common/deadline.js';
 import type { Logger } from '../common/log.js';
+import { type Notice, NoticeReader } from './change-notices.js';
 import { connectDirectly } from './direct-connection.js';
-import { type Notice, NoticeReader } from './notices.js';
 
 /** How often it looks for changes while somebody waits to hear of them. Anyone else asks when they need to know. */
 const EAGER_MS = 20;

@@ -6,11 +6,11 @@ import { liftTimeout, raw } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';
-import { clearDebugHistory, forgetLargeParameters } from './debug-history.js';
 import { isStaleStatement } from './errors.js';
 import { PrismaClient } from './generated/client.js';
 import { WatchedPool, withoutMark } from './pool.js';
 import type { Statements } from './prepared-statements.js';
+import { clearDebugHistory, forgetLargeParameters } from './prisma-debug-log.js';
 import { enterSchema, OCCUPIED_SCHEMAS } from './search-path.js';
 
 const DAY_MS = 86_400_000;

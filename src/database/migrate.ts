@@ -5,9 +5,9 @@ import { connectDirectly } from './direct-connection.js';
 import { isOutage } from './errors.js';
 import { inTransaction, LockRetry } from './lock-retry.js';
 import type { WaitOptions } from './logged-wait.js';
-import { MessageCopy, removeMessageCopy } from './message-copy/copy.js';
 import { withMigrationLock } from './migration-lock.js';
 import { knownMigrations, type Migration, pendingMigrations, runScripts } from './migrations.js';
+import { MessageCopy, removeMessageCopy } from './online-migration/message-copy.js';
 import { migrateQueue } from './queue.js';
 import { claimSchema } from './search-path.js';
 

@@ -19,7 +19,7 @@ export function namingFields({ caller }: Context, kind: Kind): [name: string, fi
   });
 }
 
-/** The value that a name stands for in a field, null if it is empty, or a `Problem`. */
+/** The value that a name stands for in a field, null if it is empty, or a `ValidationIssue`. */
 export function valueIn(field: Field, name: string, settings: Settings): unknown {
   const { type } = field;
   const value = type.text ? name : type.fromText(name);

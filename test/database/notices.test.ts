@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { NoticeReader } from '../../src/database/change-notices.js';
 import { connectDirectly } from '../../src/database/direct-connection.js';
 import { applyMigrations, knownMigrations } from '../../src/database/migrations.js';
-import { NoticeReader } from '../../src/database/notices.js';
 import { movie, times } from '../support/client.js';
 import { newDatabase, startApi } from '../support/gateway.js';
 

@@ -5,7 +5,7 @@ import { expect, inject, onTestFinished, test } from 'vitest';
 import { backUp } from '../../src/database/backup/backup.js';
 import { restore } from '../../src/database/backup/restore.js';
 import { migrate } from '../../src/database/migrate.js';
-import { requeue } from '../../src/messaging/requeue.js';
+import { requeue } from '../../src/messaging/after-restore.js';
 import { copyInto, tablesIn } from '../support/backups.js';
 import { movie } from '../support/client.js';
 import { runSql, setSessionDefault } from '../support/databases.js';

@@ -1,6 +1,6 @@
 // The statements that take the tables from one stored model to the next.
 
-import { announcement } from '../notices.js';
+import { announcement } from '../change-notices.js';
 import { columnType, converted, defaultOf, fieldOf, isEmpty, needsFilling } from './columns.js';
 import { literal, quoted } from './names.js';
 import { claimSearchColumn, refillSearchColumn } from './search-text.js';

@@ -4,8 +4,8 @@ import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.
 import type { Context } from '../../graphql/context.js';
 import { settleAfterLoad } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
-import { runChecks, type Steps } from '../../records/write/sequence.js';
 import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
+import { runChecks, type Steps } from '../../records/write/write-sequence.js';
 import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './conflicts.js';
 import { requireKeys } from './constraint-errors.js';

@@ -16,7 +16,7 @@ import { cleanFields, type Draft } from '../../records/write/validation.js';
 import { checkDestination } from '../consent/destinations.js';
 import { customersOf } from '../customer.js';
 import { aboutId, BODY_LENGTH, isBlank, sendAt } from '../messages/message.js';
-import { sizeOf } from '../segments.js';
+import { sizeOf } from '../sms-segments.js';
 import { type Broadcast, broadcastsOf, type Skipped, type SkipReason } from './broadcast.js';
 import { checkItemPlaceholders, customerFieldsIn, renderer, templateFor } from './template.js';
 

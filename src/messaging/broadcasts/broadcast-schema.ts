@@ -18,7 +18,7 @@ import { customersOf } from '../customer.js';
 import { addAbout } from '../messages/fields.js';
 import { messagesOf, STATUS, type Status } from '../messages/message.js';
 import { NEEDS_SEND } from '../messages/operations.js';
-import { sizeOf } from '../segments.js';
+import { sizeOf } from '../sms-segments.js';
 import {
   type BroadcastTotals,
   broadcastFields,

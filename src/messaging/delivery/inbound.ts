@@ -11,7 +11,7 @@ import { isSameNumber, recordConsent } from '../consent/record.js';
 import { type Media, message } from '../messages/message.js';
 import { addToOutbox } from '../messages/outbox.js';
 import type { Inbound } from '../providers/provider.js';
-import { sizeOf } from '../segments.js';
+import { sizeOf } from '../sms-segments.js';
 import { storable } from './status-updates.js';
 
 /** Clients will make links of these, so only web addresses are kept. */

@@ -12,9 +12,9 @@ import { derivedInput, whereType } from '../../records/schema/filters.js';
 import { IF_VERSION, inputFields } from '../../records/schema/inputs.js';
 import { recordType, storedFields } from '../../records/schema/objects.js';
 import { noSuchRecord } from '../../records/write/locks.js';
-import { nonGsmCharacters, type Size, sizeOf } from '../segments.js';
+import { nonGsmCharacters, type Size, sizeOf } from '../sms-segments.js';
+import { retryMessage, retryMessages } from './manual-retry.js';
 import { BODY_LENGTH, ENCODING, messagesOf } from './message.js';
-import { retryMessage, retryMessages } from './retrying.js';
 import {
   CONTENT_FIELDS,
   cancelMessage,

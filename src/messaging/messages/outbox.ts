@@ -5,7 +5,7 @@ import type { Queryable } from '../../common/sql.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { enqueue } from '../../database/queue.js';
 import type { Settings } from '../../settings.js';
-import { sizeOf } from '../segments.js';
+import { sizeOf } from '../sms-segments.js';
 import { RESTORED } from './message.js';
 
 // IS TRUE keeps the planner off the index on status, whose statistics a broadcast outdates in seconds.

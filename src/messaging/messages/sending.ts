@@ -16,7 +16,7 @@ import { newId } from '../../records/write/statements.js';
 import { inRestartableTransaction, transact } from '../../records/write/transaction.js';
 import { cleanFields, type Draft } from '../../records/write/validation.js';
 import { spendSegments } from '../quota.js';
-import { sizeOf } from '../segments.js';
+import { sizeOf } from '../sms-segments.js';
 import {
   ALL_STATUSES,
   aboutId,

@@ -6,8 +6,8 @@ import { type Sql, sql } from '../../common/sql.js';
 import { BATCH_BYTES, openSizedBatches } from '../../database/cursors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row } from '../../model/kind.js';
+import { mostBytesOf, storedBytesOf } from '../byte-sizes.js';
 import { columnsOf, neededColumns, selectList, tableOf } from '../columns.js';
-import { mostBytesOf, storedBytesOf } from '../sizes.js';
 import { lockRecords, withIds } from './locks.js';
 import type { Input } from './validation.js';
 

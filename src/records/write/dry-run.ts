@@ -6,10 +6,10 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { lockByIds } from './batch.js';
 import { requireWrite } from './permissions.js';
-import { checkWrite } from './sequence.js';
 import { rolledBack } from './transaction.js';
 import { cleanFields, type Input } from './validation.js';
 import { writeOf } from './write.js';
+import { checkWrite } from './write-sequence.js';
 
 /** An input with an `id` changes that record, and is left out if there is none. */
 export function dryRun(context: Context, kind: Kind, inputs: Input[]): Promise<void> {

@@ -6,11 +6,11 @@ import { isIdOf, type Kind, type Row } from '../../model/kind.js';
 import { neededColumns } from '../columns.js';
 import { isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
-import { runWrite, type Write } from './sequence.js';
 import { insertedNames, insertStatement, updateStatement } from './statements.js';
 import { rowOf, type Stored } from './store.js';
 import { inOneStatement, isLostRace, settlingRaces } from './transaction.js';
 import type { Input } from './validation.js';
+import { runWrite, type Write } from './write-sequence.js';
 
 export function needsTransaction(context: Context, kind: Kind): boolean {
   return (

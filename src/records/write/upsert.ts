@@ -10,10 +10,10 @@ import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
 import { lockIds } from './locks.js';
 import { findMatches, type Key, keyText, naturalKey } from './natural-keys.js';
-import { writeRecords } from './sequence.js';
 import { rolledBack } from './transaction.js';
 import type { Input } from './validation.js';
 import { writeOf } from './write.js';
+import { writeRecords } from './write-sequence.js';
 
 /** An arbitrary number that names, with a table, the lock under which upserts take turns. */
 const UPSERT_LOCK = 72_707_371;

@@ -11,9 +11,9 @@ import { lockByIds } from './batch.js';
 import { notFound, repeated } from './key-checks.js';
 import { requireTarget, requireVersion, type Target, withIds } from './locks.js';
 import { createInOneStatement, needsTransaction, updateInOneStatement } from './one-statement.js';
-import { type Write, writeRecords } from './sequence.js';
 import { storeRecords } from './store.js';
 import type { Input } from './validation.js';
+import { type Write, writeRecords } from './write-sequence.js';
 
 export interface Update extends Target {
   input: Values;

@@ -11,7 +11,7 @@ import { badInput } from '../../fields/errors.js';
 import { type Coerced, coerceValues, Literal, MISSING } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
-import { FIELD_ERROR_BYTES } from './meter.js';
+import { FIELD_ERROR_BYTES } from './answer-size.js';
 import type { Operation, Selection } from './operation.js';
 
 /**

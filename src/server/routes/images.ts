@@ -11,9 +11,9 @@ import { render } from '../../images/render.js';
 import { storeImage } from '../../images/store.js';
 import { imageFields } from '../../model/images.js';
 import { withSpooled } from '../../transfer/import/spool.js';
-import { createFileQueue } from '../http/file-queue.js';
 import { abortOnClose, type RoutedRequest, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
+import { createFileQueue } from '../http/transfer-limiter.js';
 import type { ServerServices } from '../services.js';
 
 const DECODED_AT_ONCE = 2;

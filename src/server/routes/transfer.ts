@@ -9,9 +9,9 @@ import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
 import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
-import { createFileQueue } from '../http/file-queue.js';
 import { abortOnClose, NO_STORE, type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
+import { createFileQueue } from '../http/transfer-limiter.js';
 import type { ServerServices } from '../services.js';
 
 const IDLE_MS = 30_000;

@@ -4,10 +4,10 @@ import { groupBy } from '../../common/collections.js';
 import { ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
 import type { Context } from '../../graphql/context.js';
-import { checkWrite } from '../../records/write/sequence.js';
 import { storeRecords } from '../../records/write/store.js';
 import type { Input, InputError } from '../../records/write/validation.js';
 import { writeOf } from '../../records/write/write.js';
+import { checkWrite } from '../../records/write/write-sequence.js';
 import { INPUT } from './entries.js';
 import type { MissingRecord } from './linking.js';
 

@@ -4,7 +4,7 @@ import { isBlank, readList, textOf } from '../../fields/parsing/cells.js';
 import { IMAGE_PREFIX } from '../../model/images.js';
 import { isIdOf, type Kind, type Parts, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { mostBytesOfField } from '../../records/sizes.js';
+import { mostBytesOfField } from '../../records/byte-sizes.js';
 import type { Link } from '../kinds.js';
 import { type CellReader, signOf } from './cells/cells.js';
 import { type Names, readNames } from './cells/names.js';

@@ -8,7 +8,7 @@ import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
 import { type Counts, type Pass, runPass } from './pass.js';
 import { FileError } from './read/rows.js';
-import { BATCH_ROWS, openEntries, type ReadEntries } from './reading.js';
+import { BATCH_ROWS, openEntries, type ReadEntries } from './read-entries.js';
 import { type RowError, RowErrors } from './row-errors.js';
 import { type ErrorGroup, groupErrors, withMissingColumns } from './summary.js';
 

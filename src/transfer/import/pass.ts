@@ -4,7 +4,7 @@ import { liftTimeout } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { isRestricted } from '../../records/row-rules.js';
-import { checkWrite } from '../../records/write/sequence.js';
+import { checkWrite } from '../../records/write/write-sequence.js';
 import { linksOf } from '../kinds.js';
 import { checkMissing } from './create-related.js';
 import { DeferredLinks } from './deferred-links.js';
@@ -12,10 +12,10 @@ import type { Entry } from './entries.js';
 import type { ImportJob } from './import.js';
 import { linkEntries } from './linking.js';
 import { createMatchedRows } from './matched-rows.js';
-import type { ReadEntries } from './reading.js';
+import type { ReadEntries } from './read-entries.js';
 import type { RowErrors } from './row-errors.js';
 import { assignIds, listOwnRows, OWN_ROWS } from './self-references.js';
-import { keepHiddenLinks, storeRows } from './storing.js';
+import { keepHiddenLinks, storeRows } from './store.js';
 import { type RowChange, writeOfRows } from './write-rows.js';
 
 export interface Counts {

@@ -11,10 +11,10 @@ import type { Settings } from '../../settings.js';
 import { Columns } from '../import/columns/columns.js';
 import { plainName, readHeader } from '../import/columns/headers.js';
 import { inspectFile } from '../import/read/source.js';
-import { studyColumns } from '../import/reading.js';
+import { studyColumns } from '../import/read-entries.js';
 import type { ImportOptions } from '../options.js';
-import type { Profile } from './profile.js';
-import { surveyFile } from './survey.js';
+import type { Profile } from './column-profile.js';
+import { surveyFile } from './scan-file.js';
 
 export interface Job {
   model: Model;

@@ -9,7 +9,7 @@ import { gatherEvidence } from '../import/cells/conventions.js';
 import type { Binding } from '../import/columns/targets.js';
 import { FileError, type Source } from '../import/read/rows.js';
 import type { ImportOptions } from '../options.js';
-import { Profile } from './profile.js';
+import { Profile } from './column-profile.js';
 
 export interface Survey {
   rows: number;
