@@ -1,6 +1,7 @@
 import { GraphQLError } from 'graphql';
 import { expect, test } from 'vitest';
 import { change, creation, movie, product, times } from '../support/client.js';
+import { withFiles } from '../support/files.js';
 import { startApi } from '../support/gateway.js';
 import { PHONE } from '../support/messaging.js';
 
@@ -142,4 +143,20 @@ test('a hook that adds to a list in place does not change the default of later r
   const api = await withHooks({ Customer: { beforeWrite } });
   await api.create('Customer', { company: 'A' });
   expect((await api.create('Customer', { company: 'B' }, 'tags')).tags).toEqual(['B']);
+});
+
+test('what a hook changes in place is stored only from beforeWrite, and then passes the rules', async () => {
+  const hooks = {
+    beforeWrite(values, { before }) {
+      if (!before) return void values.tags.push(' padded ');
+      before.tags.push('again');
+      return { ...values, tags: before.tags };
+    },
+    validate: (record) => void record.tags.push('validated'),
+  };
+  const api = withFiles(await withHooks({ Customer: hooks }));
+  const { id, tags } = await api.create('Customer', { company: 'A' }, 'tags');
+  expect(tags).toEqual(['padded']);
+  await api.load('customers', `id,company\n${id},B`);
+  expect(await api.pluck('customers', 'tags')).toEqual([['padded', 'again']]);
 });

@@ -8,7 +8,7 @@ import type { Context } from '../../graphql/context.js';
 import type { Action } from '../../model/config.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { waitForCalls } from './transaction.js';
-import { applyRules, type Change } from './validation.js';
+import { applyRules, type Change, copyOf } from './validation.js';
 
 export function hasDraftHooks({ hooks }: Kind): boolean {
   return Boolean(hooks?.beforeWrite || hooks?.validate);
@@ -23,7 +23,7 @@ export async function runDraftHooks(
 ): Promise<void> {
   const { beforeWrite, validate } = kind.hooks ?? {};
   const { input, path } = change;
-  const tools = toolsFor(context, before ? 'update' : 'create', before);
+  const tools = toolsFor(context, kind, before ? 'update' : 'create', before);
   // Hooks get what a mutation could have given, and not a file's id, version or times.
   const given = Object.entries(input.values).filter(
     ([name, value]) => value !== undefined && (kind.fields[name]?.clean || Object.hasOwn(kind.parts, name)),
@@ -38,8 +38,9 @@ export async function runDraftHooks(
 
   // Only one who may not read needs to know. It is a deep copy, since the hook may change a list in place.
   const unhooked = context.caller.can(kind.readScope) ? undefined : structuredClone(change.values);
-  const returned = beforeWrite && (await runLeniently(() => beforeWrite({ ...change.values }, tools)));
-  if (returned) {
+  if (beforeWrite) {
+    // What it changed in place must pass the rules too, even if it returns nothing.
+    const returned = (await runLeniently(() => beforeWrite({ ...change.values }, tools))) || change.values;
     // The bad values that the hook did not replace must get their errors again.
     const stillInvalid = given.filter(
       ([name]) =>
@@ -53,9 +54,9 @@ export async function runDraftHooks(
   if (unhooked)
     change.setByHook = Object.keys(values).filter((name) => !isDeepStrictEqual(values[name], unhooked[name]));
   if (!validate) return;
-  const record = { ...ownValues(kind, before), ...Object.fromEntries(given), ...values };
-  for (const { field, message, code = 'INVALID' } of (await runLeniently(() => validate(record, tools))) ??
-    []) {
+  const record = { ...ownValues(kind, before), ...Object.fromEntries(given), ...ownValues(kind, values) };
+  const issues = await runLeniently(() => validate(record, tools));
+  for (const { field, message, code = 'INVALID' } of issues ?? []) {
     const error = { ...new ValidationIssue(code, '').at([...path, ...field.split('.')]), message };
     if (!errors.some((known) => known.field === error.field && known.code === 'REQUIRED')) errors.push(error);
   }
@@ -69,7 +70,9 @@ export async function runAfterWrite(
   after?: Values,
 ): Promise<void> {
   const afterWrite = kind.hooks?.afterWrite;
-  const tools = after ? toolsFor(context, before ? 'update' : 'create', before) : toolsFor(context, 'delete');
+  const tools = after
+    ? toolsFor(context, kind, before ? 'update' : 'create', before)
+    : toolsFor(context, kind, 'delete');
   await runOwnCode(() => afterWrite?.(ownValues(kind, after ?? before), tools));
 }
 
@@ -93,14 +96,16 @@ export async function errorsThrownBy(
   }
 }
 
-function toolsFor(context: Context, action: Action, before?: Values): object {
-  return Object.assign(context.extend(context), { action, before });
+function toolsFor(context: Context, kind: Kind, action: Action, before?: Values): object {
+  return Object.assign(context.extend(context), { action, before: before && ownValues(kind, before) });
 }
 
+/** Lists and objects are copied, so that what a hook changes in them is neither stored nor compared with. */
 function ownValues({ fields, parts }: Kind, record: Values = {}): Values {
-  return Object.fromEntries(
-    Object.entries(record).filter(([name]) => Object.hasOwn(fields, name) || Object.hasOwn(parts, name)),
-  );
+  const own: Values = {};
+  for (const [name, value] of Object.entries(record))
+    if (Object.hasOwn(fields, name) || Object.hasOwn(parts, name)) own[name] = copyOf(value);
+  return own;
 }
 
 /** GraphQL has not seen what a hook gives, so its types are checked here. A wrong one is a bug in the hook. */

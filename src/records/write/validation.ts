@@ -60,7 +60,7 @@ export function cleanFields(
     const given = input[name];
     if (!field?.clean || (given === undefined && !isNew)) continue;
     const cleaned = given === undefined || given === null ? null : field.clean(given, settings);
-    const value = cleaned ?? (isNew ? defaultValue(field) : clearedValue(field, settings)) ?? null;
+    const value = cleaned ?? (isNew ? copyOf(field.default) : clearedValue(field, settings)) ?? null;
     if (value instanceof ValidationIssue) draft.errors.push(...value.allAt([...path, name]));
     else if (value === null && !field.nullable) draft.errors.push(REQUIRED.at([...path, name]));
     else draft.values[name] = value;
@@ -68,9 +68,9 @@ export function cleanFields(
   return draft;
 }
 
-/** A hook may change a list in place, so each record gets a copy. */
-function defaultValue({ default: initial }: Field): unknown {
-  return typeof initial === 'object' ? structuredClone(initial) : initial;
+/** For a value that a hook may get, and change in place. */
+export function copyOf(value: unknown): unknown {
+  return typeof value === 'object' ? structuredClone(value) : value;
 }
 
 /** Clearing a list empties it, unless its rule needs an entry. */
