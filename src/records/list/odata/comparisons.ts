@@ -61,7 +61,7 @@ export function readComparison(reader: Reader, subject: Subject): Where {
 }
 
 /** Reads an `eq true` or the like, if one follows a condition. */
-export function readVerdict(reader: Reader, where: Where): Where {
+export function readTruthTest(reader: Reader, where: Where): Where {
   const operator = reader.takeOneOf(['eq', 'ne']);
   return !operator || readLiteral(reader, BOOLEAN).value === (operator === 'eq') ? where : { not: where };
 }
@@ -88,7 +88,7 @@ export function readCall(reader: Reader, name: string, field: ReadField): Where 
     return [whole, (before ?? readLiteral(reader, TEXT)).value];
   });
   const matcher = MATCHERS.get(name);
-  if (matcher) return readVerdict(reader, condition(subject, matcher, part));
+  if (matcher) return readTruthTest(reader, condition(subject, matcher, part));
   const [operator, isNegated] = readPosition(reader);
   const where = condition(subject, operator, part);
   return isNegated ? { not: where } : where;

@@ -3,7 +3,7 @@
 import { TEXT } from '../../../fields/text.js';
 import type { Relation, Table } from '../../../model/kind.js';
 import type { Where } from '../where.js';
-import { readCall, readComparison, readVerdict } from './comparisons.js';
+import { readCall, readComparison, readTruthTest } from './comparisons.js';
 import { type Subject, someTag } from './conditions.js';
 import { checkDepth, Reader } from './reader.js';
 import { tokenize } from './tokens.js';
@@ -53,7 +53,7 @@ function readCondition(reader: Reader, scope: Scope): Where {
   if (reader.take('true')) return {};
   if (reader.take('false')) return { or: [] };
   if (reader.peek('('))
-    return readVerdict(
+    return readTruthTest(
       reader,
       reader.parenthesized(() => readOr(reader, deeper)),
     );
@@ -63,14 +63,14 @@ function readCondition(reader: Reader, scope: Scope): Where {
   const { field, relation, wrap } = readMember(reader, scope);
   if (relation?.many) {
     const { isAll, where } = readLambda(reader, { table: relation.target, depth: deeper.depth });
-    return readVerdict(reader, wrap({ [isAll ? 'every' : 'some']: where }));
+    return readTruthTest(reader, wrap({ [isAll ? 'every' : 'some']: where }));
   }
   if (!field) return readPresence(reader, wrap({}));
   if (!field.type.entry) return readComparison(reader, field);
   const { position } = reader.next;
   const { isAll, where } = readLambda(reader, { depth: deeper.depth });
   const some = someTag(where, isAll, wrap, position);
-  return readVerdict(reader, isAll ? { not: some } : some);
+  return readTruthTest(reader, isAll ? { not: some } : some);
 }
 
 function readMember(reader: Reader, scope: Scope): Member {
