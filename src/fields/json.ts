@@ -10,6 +10,7 @@ import type { FieldType, ValueType } from './field-type.js';
 import { EQUALITY } from './operators.js';
 import { isBlank, LongNumber, textOf, unreadable } from './parsing/cells.js';
 import { isStorableText } from './parsing/formats.js';
+import { lossIn } from './parsing/json-text.js';
 import { ANY_JSON } from './scalars.js';
 
 export type Json = string | number | boolean | null | readonly Json[] | { [key: string]: Json | undefined };
@@ -39,13 +40,13 @@ export interface JsonOptions extends CommonOptions {
 const MOST_BYTES = 10_000;
 const DEEPEST = 64;
 const MOST_ISSUES = 100;
-const EXPECTED = `JSON of up to ${DEEPEST} levels, with no NUL`;
+const EXPECTED = `JSON of up to ${DEEPEST} levels, with finite numbers, and with no NUL or half of a surrogate pair`;
 
 function isJson(value: unknown, depth = 0): boolean {
   if (typeof value === 'string') return isStorableText(value);
   if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return true;
   if (typeof value !== 'object' || depth === DEEPEST) return false;
-  if (Array.isArray(value)) return [...value].every((entry) => isJson(entry, depth + 1));
+  if (Array.isArray(value)) return [...value].every((entry) => isJson(entry ?? null, depth + 1));
   if (![Object.prototype, null].includes(Object.getPrototypeOf(value))) return false;
   return Object.entries(value).every(
     ([key, inner]) => isStorableText(key) && (inner === undefined || isJson(inner, depth + 1)),
@@ -65,18 +66,15 @@ function fromText(text: string): unknown {
   }
 }
 
-/** Clients get each number as a float, which would change one with too many digits. */
-function issueWithNumber(written: string): ValidationIssue | undefined {
-  const digitsOf = (number: string): string => number.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
-  if (digitsOf(written) === digitsOf(String(Number(written)))) return undefined;
-  return invalid(`has the number ${written.slice(0, 60)}, which would be rounded. Put it in quotes`);
-}
-
 function convert(text: string): unknown {
-  const value = fromText(text);
-  if (value === undefined) return undefined;
-  const numbers = text.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/-?\d[\d.eE+-]*/g) ?? [];
-  return numbers.map(issueWithNumber).find(Boolean) ?? value;
+  try {
+    const value = JSON.parse(text);
+    const loss = lossIn(text);
+    if (loss) return invalid(loss);
+    return isJson(value) ? value : invalid(`must be ${EXPECTED}`);
+  } catch {
+    return unreadable(text, 'JSON, in which text has double quotes');
+  }
 }
 
 /** A value from a JSON file, in which long numbers have kept their digits. */
@@ -84,8 +82,9 @@ function withPlainNumbers(cell: unknown): unknown {
   let issue: ValidationIssue | undefined;
   const plain = (value: unknown, depth: number): unknown => {
     if (value instanceof LongNumber) {
-      issue ??= issueWithNumber(value.text);
-      return Number(value.text);
+      const number = convert(value.text);
+      if (number instanceof ValidationIssue) issue ??= number;
+      return number;
     }
     if (typeof value !== 'object' || value === null || depth > DEEPEST) return value;
     if (Array.isArray(value)) return value.map((entry) => plain(entry, depth + 1));
@@ -129,10 +128,7 @@ const JSON_VALUE: ValueType = {
   readLiteral: ({ text }) => ({ value: fromText(text) }),
   readCell(cell, { isJson }) {
     if (isJson) return withPlainNumbers(cell);
-    if (isBlank(cell)) return null;
-    const text = textOf(cell) ?? '';
-    const value = convert(text);
-    return value === undefined ? unreadable(text, EXPECTED) : value;
+    return isBlank(cell) ? null : convert(textOf(cell) ?? '');
   },
   conventionsOf: null,
   resembles: /^\s*[[{]/,

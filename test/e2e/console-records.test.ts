@@ -198,6 +198,8 @@ test('JSON is edited as text, and a broken draft is not sent', async () => {
 
   await save('{ watts');
   expect(await box.evaluate(({ validationMessage }) => validationMessage)).toContain('This is not JSON.');
+  await save('{ "watts": 1e999 }');
+  expect(await box.evaluate(({ validationMessage }) => validationMessage)).toContain('would be rounded');
   await save('{ "watts": "many" }');
   await expect.poll(() => page.noteOn('Specs')).toMatch(/^Specs\.watts: /);
   await save('{ "watts": 2 }');

@@ -39,11 +39,12 @@ test('what PostgreSQL or a client would change is refused, and odd values are ke
   expect(await api.faults(creation('Gadget'), { input: { specs: 'é'.repeat(500) } })).toEqual([
     'specs TOO_LONG',
   ]);
-  expect(await api.rowErrors('gadgets', 'name,specs\na,{nope}\nb,[12345678901234567890]\nc,1e999')).toEqual([
-    '2 specs INVALID',
-    '3 specs INVALID',
-    '4 specs INVALID',
-  ]);
+  expect(
+    await api.rowErrors(
+      'gadgets',
+      'name,specs\na,{nope}\nb,[12345678901234567890]\nc,1e999\nd,"{""a"":1,""a"":2}"',
+    ),
+  ).toEqual(['2 specs INVALID', '3 specs INVALID', '4 specs INVALID', '5 specs INVALID']);
   for (const file of ['[{"specs": {"id": 12345678901234567890}}]', '{"specs": 12345678901234567890}\n'])
     expect(await api.rowErrors('gadgets', file)).toEqual(['1 specs INVALID']);
 

@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useRef } from 'react';
+import { lossIn } from '../../fields/parsing/json-text';
 import type { EditorProps, FieldType } from './field-type';
 
 const LONGEST_SHOWN = 200;
@@ -6,8 +7,10 @@ const MOST_ROWS = 12;
 
 function faultIn(draft: string): string {
   try {
-    if (draft.trim()) JSON.parse(draft);
-    return '';
+    if (!draft.trim()) return '';
+    JSON.parse(draft);
+    const loss = lossIn(draft);
+    return loss ? `This ${loss}.` : '';
   } catch (error) {
     return `This is not JSON. ${(error as Error).message}`;
   }
