@@ -13,7 +13,7 @@ import { imageFields } from '../../model/images.js';
 import { withSpooled } from '../../transfer/import/spool.js';
 import { abortOnClose, type RoutedRequest, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import { createFileQueue } from '../http/transfer-limiter.js';
+import { createTransferLimiter } from '../http/transfer-limiter.js';
 import type { ServerServices } from '../services.js';
 
 const DECODED_AT_ONCE = 2;
@@ -31,7 +31,7 @@ const tooLarge = (limit: number): GraphQLError => tooManyBytes('An image', limit
 
 export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
   const { db, log, model, settings } = services;
-  const decoding = createFileQueue(DECODED_AT_ONCE);
+  const decoding = createTransferLimiter(DECODED_AT_ONCE);
   const files = new ImageFiles(db);
   const writeScopes = model.kinds
     .filter((kind) => imageFields(kind).length > 0)

@@ -11,7 +11,7 @@ import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { abortOnClose, NO_STORE, type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
-import { createFileQueue } from '../http/transfer-limiter.js';
+import { createTransferLimiter } from '../http/transfer-limiter.js';
 import type { ServerServices } from '../services.js';
 
 const IDLE_MS = 30_000;
@@ -29,9 +29,9 @@ function optionsIn(query: string): Record<string, unknown> {
 
 export function transferRoutes({ services, admit }: ServerServices): Routes {
   // Each holds a database connection for as long as it runs, and queries need the rest.
-  const uploads = createFileQueue(2);
+  const uploads = createTransferLimiter(2);
   // An export lasts as long as its reader likes, so no caller may have them all.
-  const downloads = createFileQueue(2, 1);
+  const downloads = createTransferLimiter(2, 1);
 
   async function upload(routed: RoutedRequest, kind: Kind): Promise<void> {
     const { request, response } = routed;
