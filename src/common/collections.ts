@@ -29,3 +29,11 @@ export function byId<Item extends { id: string }>(items: readonly Item[]): Map<s
 export function idsOf<Item extends { id?: unknown }>(items: readonly Item[]): Item['id'][] {
   return items.map(({ id }) => id);
 }
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    [Object.prototype, null].includes(Object.getPrototypeOf(value))
+  );
+}

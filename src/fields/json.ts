@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { isPlainObject } from '../common/collections.js';
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import { tooLong } from './bounds.js';
@@ -47,7 +48,7 @@ function isJson(value: unknown, depth = 0): boolean {
   if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return true;
   if (typeof value !== 'object' || depth === DEEPEST) return false;
   if (Array.isArray(value)) return [...value].every((entry) => isJson(entry ?? null, depth + 1));
-  if (![Object.prototype, null].includes(Object.getPrototypeOf(value))) return false;
+  if (!isPlainObject(value)) return false;
   return Object.entries(value).every(
     ([key, inner]) => isStorableText(key) && (inner === undefined || isJson(inner, depth + 1)),
   );
@@ -157,14 +158,14 @@ class SchemaIssues extends ValidationIssue {
 /** `schema` is only a mark in a process that has the model from the database, and not from the config. */
 function issueWithSchema(
   value: unknown,
-  { schema, default: initial }: JsonOptions,
+  schema: StandardSchema,
+  initial: unknown,
 ): ValidationIssue | undefined {
-  if (!schema) return undefined;
   if (!schema['~standard']) {
     if (isDeepStrictEqual(value, read(initial))) return undefined;
     return invalid('has a schema, which cannot be checked without the config');
   }
-  const result = schema['~standard'].validate(read(value));
+  const result = schema['~standard'].validate(value);
   if (!(result instanceof Promise)) return result.issues && new SchemaIssues(result.issues);
   result.catch(() => {});
   return invalid('has a schema that is async or that threw. Make such a check in a validate hook');
@@ -202,10 +203,11 @@ json.fieldType = {
       max,
       rule: `JSON of up to ${grouped(max)} bytes${schema ? ', which must fit its schema' : ''}.`,
       clean(given: unknown) {
-        const value = read(given);
-        if (value === undefined) return invalid(`must be ${EXPECTED}`);
-        if (Buffer.byteLength(JSON.stringify(value)) > max) return tooLong(max, 'bytes');
-        return issueWithSchema(value, options) ?? value;
+        if (!isJson(given)) return invalid(`must be ${EXPECTED}`);
+        const text = JSON.stringify(given);
+        if (Buffer.byteLength(text) > max) return tooLong(max, 'bytes');
+        // The schema gets a copy of its own, since it may change what it checks.
+        return (schema && issueWithSchema(JSON.parse(text), schema, options.default)) ?? JSON.parse(text);
       },
     };
   },

@@ -19,18 +19,20 @@ export function rulesOf(declaration: Declaration, place = NOWHERE): Rules {
 
 /** The name under which a record holds a declared field: `editorId` for the relation `editor`. */
 export function storedName(name: string, declaration: Declaration): string {
-  const { refersTo, entry } = rulesOf(declaration).type;
-  return refersTo && !entry ? `${name}Id` : name;
+  return holdsOneId(rulesOf(declaration)) ? `${name}Id` : name;
+}
+
+function holdsOneId({ type }: Rules): boolean {
+  return type.refersTo !== null && !type.entry;
 }
 
 export function makeField(declaration: Declaration, place = NOWHERE): Field {
   const rules = rulesOf(declaration, place);
   const { required, scope, unique, description = `Its ${inWords(place.name)}.` } = declaration;
   const initial = defaultOf(declaration, rules);
-  const isId = storedName(place.name, declaration) !== place.name;
   return {
     ...rules,
-    description: isId ? `The id of its ${inWords(place.name)}.` : description,
+    description: holdsOneId(rules) ? `The id of its ${inWords(place.name)}.` : description,
     nullable: !required && initial === undefined,
     default: initial,
     unique: unique || undefined,

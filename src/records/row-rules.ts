@@ -4,12 +4,12 @@ import type { GraphQLArgument } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import { ask, type Question } from '../access/caller-dependencies.js';
 import type { Caller } from '../access/scopes.js';
-import { getOrCreate } from '../common/collections.js';
+import { getOrCreate, isPlainObject } from '../common/collections.js';
 import type { Logger } from '../common/log.js';
 import { coerceValues } from '../graphql/coercion.js';
 import type { Context } from '../graphql/context.js';
 import type { RowRule } from '../model/config.js';
-import type { Kind, Values } from '../model/kind.js';
+import type { Kind } from '../model/kind.js';
 import type { Where } from './list/where.js';
 
 export type Access = 'read' | 'write';
@@ -58,14 +58,6 @@ function asOutcome(result: unknown): RuleResult {
   // JSON would drop an undefined value, and with it the condition.
   const isValid = typeof result === 'boolean' || (isPlainObject(result) && isFullyDefined(result));
   return isValid ? JSON.stringify(result) : NO_ROWS;
-}
-
-function isPlainObject(value: unknown): value is Values {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    [Object.prototype, null].includes(Object.getPrototypeOf(value))
-  );
 }
 
 function isFullyDefined(value: unknown): boolean {
