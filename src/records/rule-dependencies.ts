@@ -1,5 +1,6 @@
 // What a row rule's filter looks at, and so which changes can hide or reveal a record.
 
+import { getOrCreate } from '../common/collections.js';
 import { snakeCase } from '../common/words.js';
 import { isKind, type Kind, type Relation, type Table } from '../model/kind.js';
 import type { Where } from './list/where.js';
@@ -22,9 +23,7 @@ export interface Branch extends RuleDependencies {
 const known = new WeakMap<Where, RuleDependencies>();
 
 export function dependenciesOf(table: Table, where: Where): RuleDependencies {
-  const dependencies = known.get(where) ?? analyze(table, where);
-  known.set(where, dependencies);
-  return dependencies;
+  return getOrCreate(known, where, () => analyze(table, where));
 }
 
 export function isLogged(table: Table): table is Kind {

@@ -1,7 +1,7 @@
 import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/errors.js';
 import type { Field, Fields } from '../../fields/field.js';
 import { TEXT } from '../../fields/text.js';
-import { displayNameOf, type Kind, type Row, type Values } from '../../model/kind.js';
+import { displayNameOf, fieldsWhere, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { customersOf } from '../customer.js';
 import { cleanBody, isBlank } from '../messages/message.js';
@@ -19,8 +19,8 @@ const BUILT_IN_PLACEHOLDERS = [
 const PLACEHOLDER = /\{\{([^{}|]*)(?:\|([^{}]*))?\}\}/g;
 
 /** A text goes to people who have no scopes, so it can never hold a value such as a cost, whoever sends it. */
-function showableFields({ fields }: Kind): [string, Field][] {
-  return Object.entries(fields).filter(([, { scope, references }]) => !scope && !references);
+function showableFields(kind: Kind): [string, Field][] {
+  return fieldsWhere(kind, ({ scope, references }) => !scope && !references);
 }
 
 function placeholdersOf(model: Model): string[] {

@@ -1,7 +1,7 @@
 // Searches the column `search_text`, which the migrations' `marquee_search_text` fills and describes.
 
 import type { Queryable } from '../../common/sql.js';
-import { allOf, type Sql, sql } from '../../common/sql.js';
+import { allOf, type Sql, selectValue, sql } from '../../common/sql.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
@@ -26,9 +26,7 @@ const foldedSynonyms = new WeakMap<Model, string[][]>();
 
 /** The database folds the text, so that it is sure to agree with what it has stored. */
 async function fold(db: Queryable, texts: readonly string[]): Promise<string[]> {
-  const [{ folded }] = await db.$queryRaw<
-    [{ folded: string }]
-  >`SELECT marquee_search_text(VARIADIC ${texts}::text[]) AS folded`;
+  const folded = await selectValue<string>(db, sql`SELECT marquee_search_text(VARIADIC ${texts}::text[])`);
   return folded
     .split('|')
     .slice(1, -1)

@@ -37,7 +37,7 @@ export async function runDraftHooks(
     });
 
   // Only one who may not read needs to know. It is a deep copy, since the hook may change a list in place.
-  const unhooked = context.caller.can(kind.readScope) ? undefined : structuredClone(change.values);
+  const unhooked = context.caller.can(kind.readScope) ? undefined : ownValues(kind, change.values);
   if (beforeWrite) {
     // What it changed in place must pass the rules too, even if it returns nothing.
     const returned = (await runLeniently(() => beforeWrite({ ...change.values }, tools))) || change.values;

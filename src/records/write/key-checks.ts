@@ -84,8 +84,10 @@ async function findTaken<Item extends Draft>(
   const values = drafts.map((draft) => String(draft.values[name]));
   const ownIds = drafts.map((draft) => draft.ownId ?? '');
   const field = kind.fields[name] as Field;
-  const rows = await db.$queryRaw<{ index: number }[]>(sql`
-    SELECT position::int - 1 AS index
+  const indexes = await selectValues<number>(
+    db,
+    sql`
+    SELECT position::int - 1
     FROM (
       SELECT position, key, own_id, row_number() OVER (PARTITION BY key ORDER BY position) > 1 AS repeats
       FROM unnest(${values}::text[], ${ownIds}::text[]) WITH ORDINALITY given(value, own_id, position),
@@ -94,8 +96,9 @@ async function findTaken<Item extends Draft>(
     WHERE repeats OR EXISTS (
       SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(name, field)))} = given.key AND t.id <> given.own_id
     )
-    ORDER BY position`);
-  return rows.map((row) => drafts[row.index] as Item);
+    ORDER BY position`,
+  );
+  return indexes.map((index) => drafts[index] as Item);
 }
 
 /** An id in a list has its `index` there. */

@@ -27,7 +27,7 @@ export function upsertRecords(context: Context, kind: Kind, inputs: Input[]): Pr
     ...writeOf(kind, inputs),
     async lock(inner) {
       matches = await matchInTurn(inner, kind, keys);
-      const batch = await lockByIds(inner, kind, idsOf(matches));
+      const batch = await lockByIds(inner, kind, firstMatchIds(matches));
       unchanged = await findUnchanged(inner, kind, batch, inputs, matches);
       return batch;
     },
@@ -66,7 +66,7 @@ export function upsertRecords(context: Context, kind: Kind, inputs: Input[]): Pr
 async function matchInTurn(context: Context, kind: Kind, keys: (Key | undefined)[]): Promise<Row[][]> {
   const wanted = keys.map((key) => key?.values);
   const match = (): Promise<Row[][]> => findMatches(context, kind, wanted, sql`t.id`);
-  const matchedIds = idsOf(await match());
+  const matchedIds = firstMatchIds(await match());
   // Waiting for a locked record during its turn would keep upserts of all other records waiting too.
   if (matchedIds.length > 0) await rolledBack(context, (inner) => lockIds(inner, kind, matchedIds));
   await context.db
@@ -74,7 +74,7 @@ async function matchInTurn(context: Context, kind: Kind, keys: (Key | undefined)
   return match();
 }
 
-function idsOf(matches: Row[][]): string[] {
+function firstMatchIds(matches: Row[][]): string[] {
   return matches.flatMap(([match]) => match?.id ?? []);
 }
 

@@ -40,6 +40,7 @@ type ReadField = () => Subject | undefined;
 export function readComparison(reader: Reader, subject: Subject): Where {
   const { type, wrap } = subject;
   const operator = Object.entries(COMPARISONS).find(([word]) => reader.peek(word))?.[1];
+  // A field that can hold true is a condition by itself.
   if (!operator && type.read(true)) return wrap({ eq: true });
   if (!operator || !type.operators[operator])
     return reader.expected('a comparison that suits the field, such as eq');
