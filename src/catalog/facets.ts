@@ -1,6 +1,5 @@
 import { raw, type Sql, sql } from '../common/sql.js';
-import type { FieldError } from '../fields/errors.js';
-import { throwIfAny } from '../fields/errors.js';
+import { type FieldError, throwIfAny } from '../fields/errors.js';
 import type { Field } from '../fields/field.js';
 import { oncePerSchema } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';

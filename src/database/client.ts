@@ -1,8 +1,7 @@
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
 import { lastLineOf, OperatorError } from '../common/operator-error.js';
-import type { Database, Queryable } from '../common/sql.js';
-import { liftTimeout, raw } from '../common/sql.js';
+import { type Database, liftTimeout, type Queryable, raw } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { SchemaFindingAdapter } from './adapter.js';
 import { connectionOptions, tlsAdvice } from './connection.js';

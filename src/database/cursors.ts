@@ -1,5 +1,4 @@
-import type { Queryable } from '../common/sql.js';
-import { raw, type Sql, sql } from '../common/sql.js';
+import { type Queryable, raw, type Sql, sql } from '../common/sql.js';
 
 /** Reads a query's rows in batches, all from one snapshot. It needs a transaction. */
 export async function* inBatches<Found>(tx: Queryable, query: Sql, size: number): AsyncGenerator<Found[]> {

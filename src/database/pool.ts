@@ -2,8 +2,7 @@
 // finds out whose statement it has from a comment at the end of the text.
 
 import pg from 'pg';
-import type { Queryable } from '../common/sql.js';
-import { raw, type Sql, sql } from '../common/sql.js';
+import { type Queryable, raw, type Sql, sql } from '../common/sql.js';
 import { isStaleStatement } from './errors.js';
 
 export interface Watcher {

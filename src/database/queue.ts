@@ -3,8 +3,7 @@
 import { Logger as QueueLogger, runMigrations } from 'graphile-worker';
 import pg from 'pg';
 import type { Logger } from '../common/log.js';
-import type { Queryable } from '../common/sql.js';
-import { commas, NOTHING, raw, type Sql, sql } from '../common/sql.js';
+import { commas, NOTHING, type Queryable, raw, type Sql, sql } from '../common/sql.js';
 import { connectionOptions } from './connection.js';
 
 /** Each lane is a queue in a schema of its own, so that single messages never wait behind a broadcast. */

@@ -1,5 +1,4 @@
-import type { Queryable } from '../common/sql.js';
-import { sql } from '../common/sql.js';
+import { type Queryable, sql } from '../common/sql.js';
 import { catchUpLog, selectChanges } from '../history/log.js';
 import { TOPIC } from './dispatch.js';
 import { isOf, offsetsOf } from './offsets.js';

@@ -1,7 +1,6 @@
 // Turns a listener's changes, and its retries that are due, into jobs. Any number of workers may do it at once.
 
-import type { Database, Queryable } from '../common/sql.js';
-import { type Sql, sql } from '../common/sql.js';
+import { type Database, type Queryable, type Sql, sql } from '../common/sql.js';
 import { addJobs, EVENT_QUEUE } from '../database/queue.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
 import { isOf, offsetsOf } from './offsets.js';

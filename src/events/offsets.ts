@@ -1,7 +1,6 @@
 // Consumer offsets: how far each listener has read the change log, for each of its topics.
 
-import type { Database, Queryable } from '../common/sql.js';
-import { liftTimeout, NOTHING, type Sql, sql } from '../common/sql.js';
+import { type Database, liftTimeout, NOTHING, type Queryable, type Sql, sql } from '../common/sql.js';
 import { connectDirectly } from '../database/direct-connection.js';
 import { removeEventJobs } from '../database/queue.js';
 import { type LogPosition, MAX_CHANGE_ID } from '../history/log.js';

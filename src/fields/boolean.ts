@@ -1,5 +1,4 @@
-import type { ValueOptions } from './declare.js';
-import { type Declared, declarer, VALUE_OPTIONS } from './declare.js';
+import { type Declared, declarer, VALUE_OPTIONS, type ValueOptions } from './declare.js';
 import { EQUALITY } from './operators.js';
 import { meansNoValue, unreadable } from './parsing/cells.js';
 import { primitive } from './primitive.js';

@@ -1,7 +1,13 @@
 import { z } from 'zod';
 import { capitalized, inWords } from '../common/words.js';
-import type { Declared, Exactly, NoOptions, SearchOptions } from './declare.js';
-import { aText, SEARCH_OPTIONS } from './declare.js';
+import {
+  aText,
+  type Declared,
+  type Exactly,
+  type NoOptions,
+  SEARCH_OPTIONS,
+  type SearchOptions,
+} from './declare.js';
 import { invalid } from './errors.js';
 import type { FieldType, ValueType } from './field-type.js';
 import { EQUALITY } from './operators.js';

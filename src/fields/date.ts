@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { sql } from '../common/sql.js';
 import { describeRange } from './bounds.js';
-import type { KeyOptions } from './declare.js';
-import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { type Declared, declarer, KEY_OPTIONS, type KeyOptions } from './declare.js';
 import { ValidationIssue } from './errors.js';
 import type { FieldType, Literal, ValueType } from './field-type.js';
 import { COMPARISONS } from './operators.js';

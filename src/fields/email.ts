@@ -1,5 +1,4 @@
-import type { SearchOptions } from './declare.js';
-import { type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { type Declared, declarer, SEARCH_OPTIONS, type SearchOptions } from './declare.js';
 import { addressRules } from './text.js';
 
 const EMAIL = /^[^\s@,;<>]+@[^\s@,;<>.]+(\.[^\s@,;<>.]+)+$/;

@@ -1,5 +1,4 @@
-import type { CommonOptions } from './declare.js';
-import { COMMON_OPTIONS, type Declared, declarer } from './declare.js';
+import { COMMON_OPTIONS, type CommonOptions, type Declared, declarer } from './declare.js';
 import type { ValueType } from './field-type.js';
 import { cleanId, ID } from './id.js';
 

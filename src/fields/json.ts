@@ -4,8 +4,14 @@ import { isPlainObject } from '../common/collections.js';
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import { tooLong } from './bounds.js';
-import type { CommonOptions, Declared, Exactly, NoOptions } from './declare.js';
-import { aCount, COMMON_OPTIONS } from './declare.js';
+import {
+  aCount,
+  COMMON_OPTIONS,
+  type CommonOptions,
+  type Declared,
+  type Exactly,
+  type NoOptions,
+} from './declare.js';
 import { type FieldError, invalid, labelOf, type Path, ValidationIssue } from './errors.js';
 import type { FieldType, ValueType } from './field-type.js';
 import { EQUALITY } from './operators.js';

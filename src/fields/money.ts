@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { describeRange, tooBig, tooSmall } from './bounds.js';
-import type { KeyOptions } from './declare.js';
-import { type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { type Declared, declarer, KEY_OPTIONS, type KeyOptions } from './declare.js';
 import { invalid } from './errors.js';
 import { withoutTypeLetter } from './number.js';
 import { COMPARISONS } from './operators.js';

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { grouped } from '../common/words.js';
 import { describeRange, tooBig, tooSmall } from './bounds.js';
-import type { KeyOptions } from './declare.js';
-import { aFlag, type Declared, declarer, KEY_OPTIONS } from './declare.js';
+import { aFlag, type Declared, declarer, KEY_OPTIONS, type KeyOptions } from './declare.js';
 import { ValidationIssue } from './errors.js';
 import type { ValueType } from './field-type.js';
 import { COMPARISONS } from './operators.js';

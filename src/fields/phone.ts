@@ -1,5 +1,4 @@
-import type { SearchOptions } from './declare.js';
-import { type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { type Declared, declarer, SEARCH_OPTIONS, type SearchOptions } from './declare.js';
 import { invalid } from './errors.js';
 import type { ValueType } from './field-type.js';
 import { meansNoValue, quoted } from './parsing/cells.js';

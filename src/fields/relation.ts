@@ -1,8 +1,16 @@
 import { z } from 'zod';
 import { grouped } from '../common/words.js';
 import { tooMany } from './bounds.js';
-import type { CommonOptions, Declared, Exactly, NoOptions } from './declare.js';
-import { aFieldName, aFlag, aText, COMMON_OPTIONS } from './declare.js';
+import {
+  aFieldName,
+  aFlag,
+  aText,
+  COMMON_OPTIONS,
+  type CommonOptions,
+  type Declared,
+  type Exactly,
+  type NoOptions,
+} from './declare.js';
 import { UNSTORABLE_TEXT } from './errors.js';
 import type { FieldType } from './field-type.js';
 import { cleanId, ID } from './id.js';

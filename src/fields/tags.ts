@@ -1,7 +1,14 @@
 import { sql } from '../common/sql.js';
 import { tooMany } from './bounds.js';
-import type { SearchOptions } from './declare.js';
-import { aCount, aFlag, type Declared, declarer, someTexts, VALUE_OPTIONS } from './declare.js';
+import {
+  aCount,
+  aFlag,
+  type Declared,
+  declarer,
+  type SearchOptions,
+  someTexts,
+  VALUE_OPTIONS,
+} from './declare.js';
 import { invalid, ValidationIssue } from './errors.js';
 import { listOf } from './list.js';
 import { isBlank, readList, textOf } from './parsing/cells.js';

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { capitalized, grouped } from '../common/words.js';
 import { tooLong, tooSmall } from './bounds.js';
-import type { SearchOptions } from './declare.js';
-import { aCount, aFlag, type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { aCount, aFlag, type Declared, declarer, SEARCH_OPTIONS, type SearchOptions } from './declare.js';
 import { invalid, UNSTORABLE_TEXT, type ValidationIssue } from './errors.js';
 import type { Rules, ValueType } from './field-type.js';
 import { COMPARISONS, TEXT_MATCHING } from './operators.js';

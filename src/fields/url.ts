@@ -1,5 +1,4 @@
-import type { SearchOptions } from './declare.js';
-import { type Declared, declarer, SEARCH_OPTIONS } from './declare.js';
+import { type Declared, declarer, SEARCH_OPTIONS, type SearchOptions } from './declare.js';
 import { addressRules, LONGEST_INDEXED } from './text.js';
 
 const isUrl = (text: string): boolean => /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);

@@ -6,10 +6,8 @@ import { DATE } from '../fields/date.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import type { ValueType } from '../fields/field-type.js';
 import { DECIMAL } from '../fields/money.js';
-import type { Scalar } from '../fields/scalars.js';
-import { ANY_JSON } from '../fields/scalars.js';
-import type { SchemaTypes } from './builder.js';
-import { type Builder, oncePerSchema } from './builder.js';
+import { ANY_JSON, type Scalar } from '../fields/scalars.js';
+import { type Builder, oncePerSchema, type SchemaTypes } from './builder.js';
 
 const addedNames = oncePerSchema(() => new Set<string>());
 

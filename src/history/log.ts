@@ -1,7 +1,6 @@
 // The change log, which the migrations' triggers write. In statements, `c` is a change and `x` its transaction.
 
-import type { Queryable } from '../common/sql.js';
-import { raw, type Sql, sql } from '../common/sql.js';
+import { type Queryable, raw, type Sql, sql } from '../common/sql.js';
 
 /** Where a change stands in the log. Both numbers are safe integers. */
 export interface LogPosition {

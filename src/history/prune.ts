@@ -1,5 +1,4 @@
-import type { Database } from '../common/sql.js';
-import { sql } from '../common/sql.js';
+import { type Database, sql } from '../common/sql.js';
 import { catchUpLog, MAX_CHANGE_ID } from './log.js';
 
 const BATCH = 1000;

@@ -1,7 +1,15 @@
 // Removes the images that nothing has referred to for a day. Any number of workers may do it at once.
 
-import type { Database, Queryable } from '../common/sql.js';
-import { anyOf, liftTimeout, raw, type Sql, selectValues, sql } from '../common/sql.js';
+import {
+  anyOf,
+  type Database,
+  liftTimeout,
+  type Queryable,
+  raw,
+  type Sql,
+  selectValues,
+  sql,
+} from '../common/sql.js';
 
 const BATCH = 100;
 

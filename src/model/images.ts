@@ -1,8 +1,7 @@
 // What the model knows of images. They are no kind: they have no list, and are reached only through a record.
 
 import type { Field } from '../fields/field.js';
-import type { Table } from './kind.js';
-import { fieldsWhere } from './kind.js';
+import { fieldsWhere, type Table } from './kind.js';
 
 export const IMAGE_TABLE = 'marquee_image';
 export const IMAGE_PREFIX = 'img';

@@ -2,8 +2,7 @@
 
 import { clientError } from '../common/client-error.js';
 import { idsOf } from '../common/collections.js';
-import type { Queryable } from '../common/sql.js';
-import { raw, type Sql, sql } from '../common/sql.js';
+import { type Queryable, raw, type Sql, sql } from '../common/sql.js';
 import { quoted } from '../database/model/names.js';
 import type { Context } from '../graphql/context.js';
 import { customersOf } from '../messaging/customer.js';

@@ -1,5 +1,4 @@
-import type { Queryable } from '../common/sql.js';
-import { anyOf, raw, type Sql, selectValues, sql } from '../common/sql.js';
+import { anyOf, type Queryable, raw, type Sql, selectValues, sql } from '../common/sql.js';
 import { quoted } from '../database/model/names.js';
 import { formsOf } from '../messaging/consent/numbers.js';
 import { IMAGE_PREFIX } from '../model/images.js';

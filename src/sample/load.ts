@@ -1,5 +1,4 @@
-import type { Queryable } from '../common/sql.js';
-import { sql } from '../common/sql.js';
+import { type Queryable, sql } from '../common/sql.js';
 import { once } from '../database/client.js';
 import { throwIfAny } from '../fields/errors.js';
 import { isRequired } from '../fields/field.js';

@@ -1,7 +1,6 @@
 // What an undo has to do. The transaction's changes wait in the temporary table `_undo`, as `c` in statements.
 
-import type { Queryable } from '../../common/sql.js';
-import { type Sql, sql } from '../../common/sql.js';
+import { type Queryable, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { type Kind, writableFields } from '../../model/kind.js';

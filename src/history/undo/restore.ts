@@ -1,7 +1,6 @@
 // The writes of an undo.
 
-import type { Queryable } from '../../common/sql.js';
-import { commas, raw, type Sql, sql } from '../../common/sql.js';
+import { commas, type Queryable, raw, type Sql, sql } from '../../common/sql.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { insertParts } from '../../records/write/statements.js';

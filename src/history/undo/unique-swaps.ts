@@ -1,7 +1,6 @@
 // PostgreSQL checks a unique index row by row, so records cannot trade unique values in one step.
 
-import type { Queryable } from '../../common/sql.js';
-import { raw, selectValue, sql } from '../../common/sql.js';
+import { type Queryable, raw, selectValue, sql } from '../../common/sql.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
 import { uniqueForm } from '../../records/write/key-checks.js';

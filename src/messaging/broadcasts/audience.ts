@@ -1,5 +1,4 @@
-import type { Queryable } from '../../common/sql.js';
-import { allOf, type Sql, sql } from '../../common/sql.js';
+import { allOf, type Queryable, type Sql, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
 import { throwIfAny } from '../../fields/errors.js';
 import type { Fields } from '../../fields/field.js';

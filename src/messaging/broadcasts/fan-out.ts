@@ -1,8 +1,7 @@
 // A broadcast is stored as batches of rendered texts. Workers turn those into messages.
 
 import { OPERATOR } from '../../access/scopes.js';
-import type { Queryable } from '../../common/sql.js';
-import { NOTHING, selectValues, sql } from '../../common/sql.js';
+import { NOTHING, type Queryable, selectValues, sql } from '../../common/sql.js';
 import { enqueue } from '../../database/queue.js';
 import { type Context, createContext, type Services } from '../../graphql/context.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';

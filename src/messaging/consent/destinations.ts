@@ -1,6 +1,5 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
-import type { Queryable } from '../../common/sql.js';
-import { selectValue, sql } from '../../common/sql.js';
+import { type Queryable, selectValue, sql } from '../../common/sql.js';
 import { invalid, ValidationIssue } from '../../fields/errors.js';
 import type { Settings } from '../../settings.js';
 import { hasOptedOut } from './record.js';

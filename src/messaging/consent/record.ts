@@ -1,7 +1,6 @@
 // How consent is written and checked. The rules are in the database, so that they hold for plain SQL too.
 
-import type { Queryable } from '../../common/sql.js';
-import { type Sql, sql } from '../../common/sql.js';
+import { type Queryable, type Sql, sql } from '../../common/sql.js';
 
 export const SOURCES = {
   REPLY: 'A text from the number.',

@@ -1,5 +1,4 @@
-import type { Database, Queryable } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { type Database, type Queryable, sql } from '../../common/sql.js';
 import { readDateTime } from '../../fields/parsing/formats.js';
 import { readPhone } from '../../fields/parsing/phones.js';
 import { newId } from '../../records/write/statements.js';

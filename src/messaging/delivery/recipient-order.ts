@@ -2,8 +2,7 @@
 // as soon as the one before is settled, and also runs by itself, in case that one ended in another way.
 
 import { idsOf } from '../../common/collections.js';
-import type { Queryable } from '../../common/sql.js';
-import { raw, type Sql, sql } from '../../common/sql.js';
+import { type Queryable, raw, type Sql, sql } from '../../common/sql.js';
 import { addJobs, LANES, type Lane } from '../../database/queue.js';
 import type { Services } from '../../graphql/context.js';
 import type { Settings } from '../../settings.js';

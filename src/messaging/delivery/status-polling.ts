@@ -1,7 +1,6 @@
 // Polls a provider for the status of the messages whose answer or callback never came.
 
-import type { Database } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { type Database, sql } from '../../common/sql.js';
 import type { Services } from '../../graphql/context.js';
 import { hasOptedOut } from '../consent/record.js';
 import { RESTORED } from '../messages/message.js';

@@ -1,5 +1,4 @@
-import type { Queryable } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { type Queryable, sql } from '../../common/sql.js';
 import type { Handover, Outcome, Report } from '../providers/provider.js';
 
 /** A report, or what a worker itself learned of a hand-over. */

@@ -1,8 +1,7 @@
 // How an outbound message is stored and queued, whoever asks for it.
 
 import { idsOf } from '../../common/collections.js';
-import type { Queryable } from '../../common/sql.js';
-import { type Sql, sql } from '../../common/sql.js';
+import { type Queryable, type Sql, sql } from '../../common/sql.js';
 import { enqueue } from '../../database/queue.js';
 import type { Settings } from '../../settings.js';
 import { sizeOf } from '../sms-segments.js';

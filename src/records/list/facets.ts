@@ -1,8 +1,7 @@
 import { NOTHING, raw, type Sql, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Kind } from '../../model/kind.js';
-import { fieldsWhere } from '../../model/kind.js';
+import { fieldsWhere, type Kind } from '../../model/kind.js';
 import { columnOf } from '../columns.js';
 import type { List } from './list.js';
 import { type Statement, underParents } from './statements.js';

@@ -8,8 +8,7 @@ import type { ColumnTest, Operator } from '../../fields/operators.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
-import type { Relation, Table } from '../../model/kind.js';
-import { isKind, type Kind } from '../../model/kind.js';
+import { isKind, type Kind, type Relation, type Table } from '../../model/kind.js';
 import { columnOf, joinOf, listParameter, parameter, tableOf } from '../columns.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';
 

@@ -4,8 +4,7 @@ import { snakeCase } from '../../common/words.js';
 import type { ValueType } from '../../fields/field-type.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import { graphqlType } from '../../graphql/value-types.js';
-import type { Kind, Table } from '../../model/kind.js';
-import { valueFields } from '../../model/kind.js';
+import { type Kind, type Table, valueFields } from '../../model/kind.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';
 

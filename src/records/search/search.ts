@@ -1,7 +1,6 @@
 // Searches the column `search_text`, which the migrations' `marquee_search_text` fills and describes.
 
-import type { Queryable } from '../../common/sql.js';
-import { allOf, type Sql, selectValue, sql } from '../../common/sql.js';
+import { allOf, type Queryable, type Sql, selectValue, sql } from '../../common/sql.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { clientError } from '../../common/client-error.js';
-import type { Queryable } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { type Queryable, sql } from '../../common/sql.js';
 import type { Field } from '../../fields/field.js';
 import { checkText, TEXT } from '../../fields/text.js';
 import type { Context } from '../../graphql/context.js';

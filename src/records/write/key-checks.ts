@@ -1,6 +1,5 @@
 import { idsOf } from '../../common/collections.js';
-import type { Queryable } from '../../common/sql.js';
-import { raw, type Sql, selectValues, sql } from '../../common/sql.js';
+import { type Queryable, raw, type Sql, selectValues, sql } from '../../common/sql.js';
 import { type FieldError, ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';

@@ -1,8 +1,7 @@
 // Rows travel as one JSON parameter, so a statement's text is the same for one row as for a thousand.
 
 import { typeidUnboxed } from 'typeid-js';
-import type { Queryable } from '../../common/sql.js';
-import { commas, NOTHING, raw, type Sql, sql } from '../../common/sql.js';
+import { commas, NOTHING, type Queryable, raw, type Sql, sql } from '../../common/sql.js';
 import { reusable } from '../../database/prepared-statements.js';
 import {
   type Kind,

@@ -1,7 +1,6 @@
 import { clientError } from '../../common/client-error.js';
 import { Semaphore } from '../../common/semaphore.js';
-import type { Database, Queryable } from '../../common/sql.js';
-import { type Sql, sql } from '../../common/sql.js';
+import { type Database, type Queryable, type Sql, sql } from '../../common/sql.js';
 import { isDeadlock, isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import {
   LockTimeout,

@@ -2,8 +2,7 @@
 
 import { OPERATOR } from '../../access/scopes.js';
 import { byId, idsOf } from '../../common/collections.js';
-import type { FieldError } from '../../fields/errors.js';
-import { throwIfAny } from '../../fields/errors.js';
+import { type FieldError, throwIfAny } from '../../fields/errors.js';
 import { COPIES_OF_INPUT, lengthOf } from '../../graphql/budget.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';

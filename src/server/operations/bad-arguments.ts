@@ -6,8 +6,7 @@ import {
   type ObjectFieldNode,
   type ValueNode,
 } from 'graphql';
-import type { FieldError, Path } from '../../fields/errors.js';
-import { badInput } from '../../fields/errors.js';
+import { badInput, type FieldError, type Path } from '../../fields/errors.js';
 import { type Coerced, coerceValues, Literal, MISSING } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';

@@ -1,7 +1,6 @@
 // An amount that names its currency sets the record's, or agrees with it.
 
-import type { Path } from '../../fields/errors.js';
-import { invalid } from '../../fields/errors.js';
+import { invalid, type Path } from '../../fields/errors.js';
 import { currenciesOf } from '../../fields/parsing/currencies.js';
 import type { Kind } from '../../model/kind.js';
 import type { Entry } from './entries.js';

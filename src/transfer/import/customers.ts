@@ -1,7 +1,5 @@
-import type { Sql } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
-import type { Context } from '../../graphql/context.js';
-import { requireScope } from '../../graphql/context.js';
+import { type Sql, sql } from '../../common/sql.js';
+import { type Context, requireScope } from '../../graphql/context.js';
 import { recordConsent } from '../../messaging/consent/record.js';
 import { customersOf } from '../../messaging/customer.js';
 import type { Kind } from '../../model/kind.js';

@@ -1,7 +1,6 @@
 // Which row stood for which record is kept in the database, so that memory does not grow with the file.
 
-import type { Queryable } from '../../common/sql.js';
-import { sql } from '../../common/sql.js';
+import { type Queryable, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { findMatches, type Key, naturalKey } from '../../records/write/natural-keys.js';

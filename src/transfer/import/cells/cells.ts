@@ -1,7 +1,6 @@
 import { invalid } from '../../../fields/errors.js';
 import type { Field } from '../../../fields/field.js';
-import type { CellContext } from '../../../fields/parsing/cells.js';
-import { BrokenCell, NumberCell } from '../../../fields/parsing/cells.js';
+import { BrokenCell, type CellContext, NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReadings } from '../../../fields/parsing/numbers.js';
 import type { ImportOptions } from '../../options.js';
 import { UNITS } from '../columns/vocabulary.js';
