@@ -2,7 +2,6 @@
 
 import type { ObjectRef } from '@pothos/core';
 import { allOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
-import { keysetPage } from '../database/keyset-page.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import { type FieldError, invalid, throwIfAny } from '../fields/errors.js';
 import type { Builder, SchemaTypes } from '../graphql/builder.js';
@@ -11,6 +10,7 @@ import { fetchRows } from '../graphql/database-reads.js';
 import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
 import { readCursor, toCursor } from '../records/list/cursor.js';
+import { keysetPage } from '../records/list/keyset-page.js';
 import type { Connection } from '../records/list/list.js';
 import { type PageArguments, readPaging } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';

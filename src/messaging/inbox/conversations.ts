@@ -1,5 +1,4 @@
 import { type Sql, sql } from '../../common/sql.js';
-import { keysetPage } from '../../database/keyset-page.js';
 import { badArgument, type FieldError, throwIfAny, UNSTORABLE_TEXT } from '../../fields/errors.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
 import type { Context } from '../../graphql/context.js';
@@ -7,6 +6,7 @@ import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
 import { readCursor, toCursor } from '../../records/list/cursor.js';
+import { keysetPage } from '../../records/list/keyset-page.js';
 import type { Connection } from '../../records/list/list.js';
 import { type PageArguments, readPaging } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';

@@ -1,4 +1,4 @@
-import { type Sql, sql } from '../common/sql.js';
+import { type Sql, sql } from '../../common/sql.js';
 
 interface KeysetQuery {
   columns: Sql;
