@@ -65,7 +65,7 @@ async function searchCatalog(context: Context, wanted: Kind[], args: ListArgumen
 
 export function addSearch(builder: Builder): void {
   if (searchable(builder.model.catalog).length === 0) return;
-  const Results = defineConnection<Merged>(builder, catalogItemType(builder));
+  const Results = defineConnection<Row, Merged>(builder, catalogItemType(builder));
 
   builder.objectField(Results, 'facets', (t) =>
     t.field({

@@ -1,18 +1,15 @@
 // The events that have failed for good, as an admin lists and retries them.
 
-import type { ObjectRef } from '@pothos/core';
 import { allOf, liftTimeout, raw, type Sql, sql } from '../common/sql.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import { type FieldError, invalid, throwIfAny } from '../fields/errors.js';
-import type { Builder, SchemaTypes } from '../graphql/builder.js';
+import type { Builder } from '../graphql/builder.js';
 import { type Context, requireScope } from '../graphql/context.js';
-import { fetchRows } from '../graphql/database-reads.js';
 import { jsonType } from '../graphql/value-types.js';
 import type { Row } from '../model/kind.js';
-import { readCursor, toCursor } from '../records/list/cursor.js';
 import { keysetPage } from '../records/list/keyset-page.js';
 import type { Connection } from '../records/list/list.js';
-import { type PageArguments, readPaging } from '../records/list/paging.js';
+import type { PageArguments } from '../records/list/paging.js';
 import { defineConnection } from '../records/schema/connections.js';
 import { forwardPaging } from '../records/schema/queries.js';
 import { transact } from '../records/write/transaction.js';
@@ -45,8 +42,6 @@ function conditionFor(names: string[], { listener, ids }: EventFilter, errors: F
   ]);
 }
 
-const CURSOR = /^evt_(\d{1,16}) ([\w-]+)$/;
-
 function openFailedEvents(
   context: Context,
   names: string[],
@@ -56,17 +51,16 @@ function openFailedEvents(
   // Workers change these without telling the cache.
   context.reads.markUncacheable();
   const errors: FieldError[] = [];
-  const source = sql`FROM marquee_event e WHERE ${conditionFor(names, args, errors)}`;
-  const { size, after } = readPaging(args, { decode: (cursor) => readCursor(CURSOR, cursor) }, errors);
-  throwIfAny(errors);
-  const page = keysetPage<FailedEvent>((statement) => fetchRows(context, statement), size, {
+  return keysetPage<FailedEvent>(context, args, {
     columns: sql`'evt_' || id AS id, 1 AS version, listener, type, data, attempts, error,
       ${raw(DATE_TIME.select('at'))} AS "createdAt", ${raw(DATE_TIME.select('due_at'))} AS "updatedAt"`,
-    source,
+    source: sql`FROM marquee_event e WHERE ${conditionFor(names, args, errors)}`,
     order: sql`e.id, listener`,
-    isAfter: after && sql`(id, listener) > (${after[0]}::bigint, ${after[1]})`,
+    cursorText: ({ id, listener }) => `${id} ${listener}`,
+    cursorPattern: /^evt_(\d{1,16}) ([\w-]+)$/,
+    isAfter: ([id, listener]) => sql`(id, listener) > (${id}::bigint, ${listener})`,
+    errors,
   });
-  return { ...page, cursorOf: ({ id, listener }) => toCursor(`${id} ${listener}`) };
 }
 
 async function retryEvents(context: Context, names: string[], filter: EventFilter): Promise<number> {
@@ -105,10 +99,7 @@ export function addEvents(builder: Builder, names: string[]): void {
       error: t.exposeString('error', { description: 'Why the last attempt failed.' }),
     }),
   });
-  const Page = defineConnection<Connection<FailedEvent>>(
-    builder,
-    Failed as unknown as ObjectRef<SchemaTypes, Row>,
-  );
+  const Page = defineConnection(builder, Failed);
 
   builder.queryField(model.freeName('failedEvents'), (t) =>
     t.field({

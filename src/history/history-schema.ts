@@ -1,13 +1,11 @@
-import type { ObjectRef } from '@pothos/core';
-import type { Builder, SchemaTypes } from '../graphql/builder.js';
+import type { Builder } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
 import { jsonType } from '../graphql/value-types.js';
-import type { Row } from '../model/kind.js';
 import { changeActionType } from '../records/schema/changes.js';
 import { defineConnection } from '../records/schema/connections.js';
 import { twoWayPaging } from '../records/schema/queries.js';
 import { type Entry, valuesOf } from './entries.js';
-import { type HistoryPage, openHistory } from './page.js';
+import { openHistory } from './page.js';
 import { addUndo } from './undo/undo-schema.js';
 
 export function addHistory(builder: Builder): void {
@@ -61,7 +59,7 @@ export function addHistory(builder: Builder): void {
       ),
     }),
   });
-  const Changes = defineConnection<HistoryPage>(builder, Change as unknown as ObjectRef<SchemaTypes, Row>);
+  const Changes = defineConnection(builder, Change);
 
   builder.queryField(builder.model.freeName('changes'), (t) =>
     t.field({

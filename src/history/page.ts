@@ -37,7 +37,7 @@ const TOO_OLD = invalid(
   { reason: 'PRUNED' },
 );
 
-export async function openHistory(context: Context, args: HistoryArguments): Promise<HistoryPage> {
+export async function openHistory(context: Context, args: HistoryArguments): Promise<Connection<Entry>> {
   requireScope(context, 'history:read');
   // Old entries are pruned with no word to the cache.
   context.reads.markUncacheable();
@@ -108,7 +108,7 @@ function conditionFor(
   });
 }
 
-export class HistoryPage implements Connection<Entry> {
+class HistoryPage implements Connection<Entry> {
   #page?: Promise<Entry[]>;
 
   constructor(

@@ -1,14 +1,13 @@
 import { type Sql, sql } from '../../common/sql.js';
-import { badArgument, type FieldError, throwIfAny, UNSTORABLE_TEXT } from '../../fields/errors.js';
+import { badArgument, UNSTORABLE_TEXT } from '../../fields/errors.js';
 import { isStorableText } from '../../fields/parsing/formats.js';
 import type { Context } from '../../graphql/context.js';
 import { fetchRows } from '../../graphql/database-reads.js';
 import type { Relation, Row } from '../../model/kind.js';
 import { columnsOf } from '../../records/columns.js';
-import { readCursor, toCursor } from '../../records/list/cursor.js';
 import { keysetPage } from '../../records/list/keyset-page.js';
 import type { Connection } from '../../records/list/list.js';
-import { type PageArguments, readPaging } from '../../records/list/paging.js';
+import type { PageArguments } from '../../records/list/paging.js';
 import { allowedRows } from '../../records/list/where.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { transact } from '../../records/write/transaction.js';
@@ -104,27 +103,18 @@ export async function markRead(context: Context, typed: string): Promise<Convers
   return (await findConversation(context, phone)) ?? findConversation(context, typed);
 }
 
-const CURSOR = /^inbox (\d{1,17}) ([^\0]*)$/;
-
 /** One page of conversations, the latest first. */
 export function openInbox(
   context: Context,
   args: PageArguments & { unread?: boolean | null },
 ): Connection<Conversation> {
-  const source = conversationsFor(context, args.unread);
-  const errors: FieldError[] = [];
-  const { size, after } = readPaging(args, { decode: (cursor) => readCursor(CURSOR, cursor) }, errors);
-  throwIfAny(errors);
-  const page = keysetPage<Conversation>((statement) => fetchRows(context, statement), size, {
+  return keysetPage<Conversation>(context, args, {
     columns: COLUMNS,
-    source,
+    source: conversationsFor(context, args.unread),
     order: sql`v.active_at DESC, v.phone DESC`,
-    isAfter:
-      after &&
-      sql`(v.active_at, v.phone) < ('epoch'::timestamptz + ${`${after[0]} microseconds`}::interval, ${after[1]})`,
+    cursorText: ({ activeAt, phone }) => `inbox ${activeAt} ${phone}`,
+    cursorPattern: /^inbox (\d{1,17}) ([^\0]*)$/,
+    isAfter: ([activeAt, phone]) =>
+      sql`(v.active_at, v.phone) < ('epoch'::timestamptz + ${`${activeAt} microseconds`}::interval, ${phone})`,
   });
-  return {
-    ...page,
-    cursorOf: ({ activeAt, phone }) => toCursor(`inbox ${activeAt} ${phone}`),
-  };
 }

@@ -1,14 +1,12 @@
-import type { ObjectRef } from '@pothos/core';
 import { clientError } from '../../common/client-error.js';
 import { badArgument, REQUIRED, ValidationIssue } from '../../fields/errors.js';
-import type { Builder, SchemaTypes } from '../../graphql/builder.js';
+import type { Builder } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
-import type { Row } from '../../model/kind.js';
-import { type Connection, type List, openList } from '../../records/list/list.js';
+import { type List, openList } from '../../records/list/list.js';
 import type { ListArguments } from '../../records/list/plan.js';
 import { connectionType, defineConnection } from '../../records/schema/connections.js';
 import { recordType } from '../../records/schema/objects.js';
-import { type ArgumentBuilder, forwardPaging, listArguments } from '../../records/schema/queries.js';
+import { forwardPaging, listArguments } from '../../records/schema/queries.js';
 import { lockRecord } from '../../records/write/locks.js';
 import { maskRecord, requireWritable, requireWrite } from '../../records/write/permissions.js';
 import { inRestartableTransaction } from '../../records/write/transaction.js';
@@ -65,15 +63,12 @@ export function addInbox(builder: Builder): void {
       messages: t.field({
         type: connectionType(builder, messages),
         description: 'Its messages, in both directions.',
-        args: listArguments(builder, t.arg as unknown as ArgumentBuilder, messages),
+        args: listArguments(builder, t.arg, messages),
         resolve: (conversation, args, context) => messagesIn(context, conversation, args as ListArguments),
       }),
     }),
   });
-  const Conversations = defineConnection<Connection<Conversation>>(
-    builder,
-    ConversationType as unknown as ObjectRef<SchemaTypes, Row>,
-  );
+  const Conversations = defineConnection(builder, ConversationType);
   const needs = `Needs the scope \`${messages.readScope}\`.`;
   const phone = { required: true, description: 'The number, in any common spelling.' } as const;
 

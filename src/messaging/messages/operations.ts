@@ -5,7 +5,6 @@ import { INTEGER } from '../../fields/number.js';
 import { checkText } from '../../fields/text.js';
 import type { Builder } from '../../graphql/builder.js';
 import type { Values } from '../../model/kind.js';
-import type { Where } from '../../records/list/where.js';
 import { findRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { derivedInput, whereType } from '../../records/schema/filters.js';
@@ -121,7 +120,7 @@ export function addMessageOperations(builder: Builder): void {
             description: 'Refuse if there are more: a guard against a wrong filter.',
           }),
         },
-        resolve: (_root, args, context) => retryMessages(context, args.where as Where, args.maxMessages),
+        resolve: (_root, args, context) => retryMessages(context, args.where, args.maxMessages),
       }),
       deleteMessage: t.id({
         nullable: true,

@@ -38,12 +38,13 @@ const pageInfoType = oncePerSchema((builder) =>
   }),
 );
 
-/** The types `…Connection` and `…Edge` for pages of `node`. */
-export function defineConnection<Source extends Connection<Row>>(
+/** The types `…Connection` and `…Edge` for pages of a type. */
+export function defineConnection<Shape extends Row, Source extends Connection<Shape> = Connection<Shape>>(
   builder: Builder,
-  node: ObjectRef<SchemaTypes, Row> | InterfaceRef<SchemaTypes, Row>,
+  typed: ObjectRef<SchemaTypes, Shape> | InterfaceRef<SchemaTypes, Shape>,
 ): ObjectRef<SchemaTypes, Source> {
-  const Edge = builder.objectRef<{ node: Row; page: Source }>(`${node.name}Edge`).implement({
+  const node = typed as unknown as ObjectRef<SchemaTypes, Row>;
+  const Edge = builder.objectRef<{ node: Row; page: Connection<Row> }>(`${node.name}Edge`).implement({
     description: `A ${node.name} and its place in a list.`,
     fields: (t) => ({
       node: t.field({ type: node, description: 'The row.', resolve: (edge) => edge.node }),
@@ -66,7 +67,7 @@ export function defineConnection<Source extends Connection<Row>>(
         type: [Edge],
         description: "The page's rows, each with its cursor.",
         resolve: async (page, _args, context, info) =>
-          (await rowsOf(page, context, info)).map((row) => ({ node: row, page: page as Source })),
+          (await rowsOf(page, context, info)).map((row) => ({ node: row, page })),
       }),
       pageInfo: t.field({
         type: pageInfoType(builder),
@@ -94,5 +95,5 @@ function rowsOf(page: Connection<Row>, context: Context, info: GraphQLResolveInf
 }
 
 export const connectionType = oncePerSchema((builder, kind: Kind) =>
-  defineConnection<List>(builder, recordType(builder, kind)),
+  defineConnection<Row, List>(builder, recordType(builder, kind)),
 );

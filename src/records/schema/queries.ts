@@ -1,4 +1,4 @@
-import type { InputFieldMap } from '@pothos/core';
+import type { ArgBuilder, InputFieldMap } from '@pothos/core';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Kind } from '../../model/kind.js';
@@ -9,7 +9,7 @@ import { connectionType } from './connections.js';
 import { orderType, whereType } from './filters.js';
 import { recordType } from './objects.js';
 
-export type ArgumentBuilder = PothosSchemaTypes.QueryFieldBuilder<SchemaTypes, object>['arg'];
+type ArgumentBuilder = ArgBuilder<SchemaTypes>;
 
 const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${LIMITS.pageRows} at most.`;
 export const SEARCH =

@@ -8,7 +8,7 @@ import { readUnmasked } from '../write/permissions.js';
 import { connectionType } from './connections.js';
 import { recordType } from './objects.js';
 import { prefetchedFor } from './prefetch.js';
-import { type ArgumentBuilder, listArguments } from './queries.js';
+import { listArguments } from './queries.js';
 
 /** Gives a kind's type a field for each of its relations to other kinds. */
 export function addRelations(builder: Builder, kind: Kind): void {
@@ -24,7 +24,7 @@ export function addRelations(builder: Builder, kind: Kind): void {
             nullable: scope !== undefined && scope !== kind.readScope,
             description,
             extensions: { reads: [] },
-            args: listArguments(builder, t.arg as unknown as ArgumentBuilder, target),
+            args: listArguments(builder, t.arg, target),
             resolve(row, args, context) {
               requireScope(context, scope);
               readUnmasked(row, field);
