@@ -9,7 +9,6 @@ import { Columns } from '../transfer/import/columns/columns.js';
 import { importFile, type Report } from '../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
 import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
-import { importableKinds } from '../transfer/kinds.js';
 import { readImportOptions } from '../transfer/options.js';
 import { asUsage, keepHeapSmall, pickKind, readArguments, SWITCH, TEXT, warn } from './command.js';
 import { withServices } from './services.js';
@@ -43,7 +42,7 @@ export async function importCommand(args: string[]): Promise<void> {
   keepHeapSmall();
 
   await withServices(async (services, stop) => {
-    const kind = pickKind(importableKinds(services.model), plural);
+    const kind = pickKind(services.model.writable, plural);
     asUsage(() => new Columns(OPERATOR, kind, options));
     const context = createContext(services, OPERATOR);
     const progress = process.stderr.isTTY ? progressBar() : undefined;

@@ -13,7 +13,6 @@ import { readHeader } from '../transfer/import/columns/headers.js';
 import { FileError } from '../transfer/import/read/rows.js';
 import { draftKind } from '../transfer/infer/kind.js';
 import { printConfig } from '../transfer/infer/print.js';
-import { importableKinds } from '../transfer/kinds.js';
 import { type ImportOptions, readImportOptions } from '../transfer/options.js';
 import { asUsage, readArguments, TEXT, UsageError, warn } from './command.js';
 import { readConfig } from './config-file.js';
@@ -100,7 +99,7 @@ async function draftConfig(
   const { kinds = {} } = (await readConfig()) ?? {};
   const given = wanted ?? kindNameFrom(path);
   const plain = (wanted ?? basename(path, extname(path))).toLowerCase();
-  const existing = importableKinds(createModel({ kinds })).find(
+  const existing = createModel({ kinds }).writable.find(
     ({ name, plural }) => name === capitalized(given) || plural.toLowerCase() === plain,
   );
   const name = existing?.name ?? capitalized(given);

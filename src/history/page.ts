@@ -76,7 +76,7 @@ function conditionFor(
   { recordId, transactionId, kinds: names }: HistoryArguments,
   errors: FieldError[],
 ): ConditionSince {
-  const logged = context.model.kinds.filter((kind) => !kind.isManaged);
+  const logged = context.model.writable;
   const isNamed = (kind: Kind, name: string): boolean =>
     [kind.name, kind.plural].some((each) => each.toLowerCase() === name.toLowerCase());
   for (const [index, name] of (names ?? []).entries()) {

@@ -14,6 +14,8 @@ export class Model {
   readonly kinds: Kind[];
   /** The kinds that are catalog items. */
   readonly catalog: Kind[];
+  /** The kinds that callers write, and the history logs. Marquee manages the others. */
+  readonly writable: Kind[];
   readonly synonyms: Synonyms;
   readonly #byName: Map<string, Kind>;
   readonly #byPrefix: Map<string | undefined, Kind>;
@@ -32,6 +34,7 @@ export class Model {
       return config === false ? [] : makeKind(name, builtIn, config, layout[name]);
     });
     this.catalog = this.kinds.filter((kind) => kind.isInCatalog);
+    this.writable = this.kinds.filter((kind) => !kind.isManaged);
     this.#byName = new Map(this.kinds.map((kind) => [kind.name, kind]));
     this.#byPrefix = new Map(this.kinds.map((kind) => [kind.prefix, kind]));
     this.#takenNames = claimNames(this.kinds);

@@ -28,7 +28,7 @@ export async function findPersonalColumns(context: Context): Promise<PersonalCol
 
 function servedColumns(context: Context): PersonalColumn[] {
   const columns: PersonalColumn[] = [];
-  for (const kind of context.model.kinds.filter(({ isManaged }) => !isManaged)) {
+  for (const kind of context.model.writable) {
     for (const [name, field] of writableFields(kind)) {
       if (!isPhone(field) && !kind.references[name]?.includes(customersOf(context))) continue;
       const location = {

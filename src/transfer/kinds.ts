@@ -2,12 +2,7 @@
 
 import { raw, type Sql, sql } from '../common/sql.js';
 import type { Kind } from '../model/kind.js';
-import type { Model } from '../model/model.js';
 import { columnsOf, selectList, tableOf } from '../records/columns.js';
-
-export function importableKinds({ kinds }: Model): Kind[] {
-  return kinds.filter((kind) => !kind.isManaged);
-}
 
 /** A relation that a kind's own records hold. In a file, its column has the relation's name. */
 export interface Link {

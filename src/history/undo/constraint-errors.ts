@@ -25,7 +25,7 @@ export async function requireKeys(context: Context, { kind, fields, counts }: Ki
       await requireNoConflicts(context, danglingIn(kind, column), [kind, dangles(column, targets)]);
   }
   if (!counts.CREATED) return;
-  for (const referrer of context.model.kinds.filter(({ isManaged }) => !isManaged)) {
+  for (const referrer of context.model.writable) {
     for (const relation of Object.values(referrer.relations)) {
       if (relation.target !== kind || !relation.field) continue;
       const column = { name: relation.from };

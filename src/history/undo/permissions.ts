@@ -16,9 +16,7 @@ import { asTexts, logged } from './values.js';
 /** Refuses alike a transaction that never was, one that is being pruned, and one of which the caller can see nothing. */
 export async function requireKnown(context: Context, serial: number): Promise<void> {
   const { db, caller, model } = context;
-  const kinds = model.kinds.filter(
-    (kind) => !kind.isManaged && (caller.can(kind.readScope) || caller.can(kind.writeScope)),
-  );
+  const kinds = model.writable.filter((kind) => caller.can(kind.readScope) || caller.can(kind.writeScope));
   const isEvent = sql`c.table_name IN ('message', 'opt_out') AND ${caller.can('messages:read')}::boolean`;
   const found = await db.$queryRaw<unknown[]>(sql`
     SELECT 1 AS found FROM marquee_transaction x, marquee_history

@@ -34,7 +34,7 @@ export interface KindPlan {
 export const BOOKKEEPING = sql`ARRAY['id', 'version', 'updated_at', 'search_text']`;
 
 export async function planUndo({ db, model }: Context, serial: number): Promise<KindPlan[]> {
-  const kinds = model.kinds.filter((kind) => !kind.isManaged);
+  const kinds = model.writable;
   await db.$executeRaw`CREATE TEMPORARY TABLE _undo (LIKE marquee_change, is_invalid boolean) ON COMMIT DROP`;
   // Of an update, only the columns that ended up different count.
   await db.$executeRaw(sql`

@@ -7,7 +7,6 @@ import { requireWrite } from '../../records/write/permissions.js';
 import { exportRecords } from '../../transfer/export/export.js';
 import { importFile } from '../../transfer/import/import.js';
 import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
-import { importableKinds } from '../../transfer/kinds.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { abortOnClose, NO_STORE, type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
@@ -72,7 +71,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
   }
 
   const routes: Routes = {};
-  for (const kind of importableKinds(services.model))
+  for (const kind of services.model.writable)
     routes[`/import/${kind.plural}`] = { POST: (routed) => upload(routed, kind) };
   for (const kind of services.model.kinds)
     routes[`/export/${kind.plural}`] = { GET: (routed) => download(routed, kind) };
