@@ -7,7 +7,7 @@ import { withConnection } from '../graphql/database-reads.js';
 import { type Kind, prefixOf, type Values } from '../model/kind.js';
 import { tableOf } from './columns.js';
 import { allowedRows, isNotHidden } from './list/where.js';
-import { isRestricted } from './row-rules.js';
+import { isAnyRestricted, isRestricted } from './row-rules.js';
 
 const IDS_AT_ONCE = 10_000;
 
@@ -17,7 +17,7 @@ export async function findHidden(
   kinds: readonly Kind[],
   given: readonly unknown[],
 ): Promise<Set<unknown>> {
-  if (!kinds.some((kind) => isRestricted(context, kind))) return new Set();
+  if (!isAnyRestricted(context, kinds)) return new Set();
   const ids = [...new Set(given)].filter((id) => typeof id === 'string');
   if (ids.length === 0) return new Set();
   const hidden = await withConnection(context, () =>
@@ -37,7 +37,7 @@ export async function withoutHiddenIds<Shape extends Values>(
 ): Promise<Shape[]> {
   const names = Object.keys(kind.references);
   const targets = [...new Set(Object.values(kind.references).flat())];
-  if (!targets.some((target) => isRestricted(context, target))) return rows;
+  if (!isAnyRestricted(context, targets)) return rows;
   const held = rows.flatMap((row) => names.flatMap((name) => row[name]));
   const hidden = await findHidden(context, targets, held);
   const seen = (value: unknown): unknown =>

@@ -90,6 +90,10 @@ function readFilter({ schema, log }: Context, kind: Kind, json: string): Where |
   return false;
 }
 
+export function isAnyRestricted(context: Context, kinds: readonly Kind[]): boolean {
+  return kinds.some((kind) => isRestricted(context, kind));
+}
+
 /** Whether some of a kind's rows may be hidden from the caller, or for `write`, read-only. */
 export function isRestricted(context: Context, kind: Kind, access: Access = 'read'): boolean {
   return (

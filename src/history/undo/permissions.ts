@@ -6,7 +6,7 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { allowedRows, isNotHidden } from '../../records/list/where.js';
-import { isRestricted } from '../../records/row-rules.js';
+import { isAnyRestricted, isRestricted } from '../../records/row-rules.js';
 import { isReadable } from '../permissions.js';
 import { danglingIn } from './constraint-errors.js';
 import { requireNoConflicts, undoForbidden } from './errors.js';
@@ -58,7 +58,7 @@ export async function requireWritableRows(context: Context, { kind }: KindPlan):
 export async function requireRelated(context: Context, { kind, fields }: KindPlan): Promise<void> {
   for (const column of fields) {
     const targets = kind.references[column.fieldName] ?? [];
-    if (!targets.some((target) => isRestricted(context, target))) continue;
+    if (!isAnyRestricted(context, targets)) continue;
     const [before, after] = [asTexts(logged(column)), asTexts(logged(column, 'after'))];
     const hasHidden = (ids: Sql, others: Sql): Sql => sql`EXISTS (
       SELECT FROM unnest(${ids}) _id WHERE _id <> ALL(${others}) AND NOT ${isNotHidden(context, targets, raw('_id'))})`;

@@ -4,7 +4,7 @@ import { type Sql, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { isIdOf, type Kind, type Row } from '../../model/kind.js';
 import { neededColumns } from '../columns.js';
-import { isRestricted } from '../row-rules.js';
+import { isAnyRestricted, isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
 import { insertedNames, insertStatement, updateStatement } from './statements.js';
 import { rowOf, type Stored } from './store.js';
@@ -16,7 +16,7 @@ export function needsTransaction(context: Context, kind: Kind): boolean {
   return (
     Boolean(kind.hooks || context.transaction) ||
     isRestricted(context, kind, 'write') ||
-    Object.values(kind.references).some((targets) => targets.some((target) => isRestricted(context, target)))
+    isAnyRestricted(context, Object.values(kind.references).flat())
   );
 }
 

@@ -9,7 +9,7 @@ import { type Context, requireScope } from '../../graphql/context.js';
 import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows, isNotHidden } from '../list/where.js';
-import { isRestricted } from '../row-rules.js';
+import { isAnyRestricted, isRestricted } from '../row-rules.js';
 import type { Change, Draft } from './validation.js';
 
 export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
@@ -99,7 +99,7 @@ export async function keepHiddenRelations(
 ): Promise<void> {
   for (const [name, targets] of Object.entries(kind.references)) {
     const replacing = drafts.filter(({ ownId, values }) => ownId && Array.isArray(values[name]));
-    if (replacing.length === 0 || !targets.some((target) => isRestricted(context, target))) continue;
+    if (replacing.length === 0 || !isAnyRestricted(context, targets)) continue;
     const hidden = await context.db.$queryRaw<{ id: string; entry: string }[]>(sql`
       SELECT t.id, _entry AS entry FROM ${tableOf(kind)} t, unnest(${raw(columnOf(name, kind.fields[name] as Field))}) _entry
       WHERE t.id = ANY(${replacing.map(({ ownId }) => ownId)}::text[]) AND NOT ${isNotHidden(context, targets, sql`_entry`)}`);
