@@ -1,7 +1,7 @@
 import { createRemoteJWKSet, errors, type JWTPayload, jwtVerify } from 'jose';
 import type { Settings } from '../settings.js';
 
-export interface Token {
+interface Token {
   subject?: string;
   claims: JWTPayload;
   scopes: string[];

@@ -12,7 +12,7 @@ import { type Builder, oncePerSchema, type SchemaTypes } from './builder.js';
 const addedNames = oncePerSchema(() => new Set<string>());
 
 /** The scalar's name in this schema, to which it is added when it is first asked for. To Pothos, all pass for text. */
-export function scalarType(builder: Builder, scalar: Scalar): 'String' {
+function scalarType(builder: Builder, scalar: Scalar): 'String' {
   const { description, expected, parse } = scalar;
   const name = builder.model.nameOf(scalar) as 'String';
   if (description === null || addedNames(builder).has(name)) return name;

@@ -19,7 +19,8 @@ import {
   serialOf,
 } from './log.js';
 import { readableChanges } from './permissions.js';
-export interface HistoryArguments extends Omit<PageArguments, 'skip'> {
+
+interface HistoryArguments extends Omit<PageArguments, 'skip'> {
   recordId?: string | null;
   transactionId?: string | null;
   kinds?: readonly string[] | null;

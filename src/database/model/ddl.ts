@@ -13,7 +13,7 @@ import {
   type StoredSchema,
 } from './stored-schema.js';
 
-export interface Step {
+interface Step {
   table: string;
   sql: string;
 }

@@ -100,7 +100,7 @@ export function layoutOf({ kinds }: StoredSchema): Layout {
   return Object.fromEntries(places);
 }
 
-export function isInUse(each: Named): boolean {
+function isInUse(each: Named): boolean {
   return each.isInUse;
 }
 

@@ -2,7 +2,7 @@ import { readDate } from './formats.js';
 
 export type DateOrder = 'dmy' | 'mdy';
 
-export interface DateReadings extends Partial<Record<DateOrder, string>> {
+interface DateReadings extends Partial<Record<DateOrder, string>> {
   lacksCentury?: true;
 }
 

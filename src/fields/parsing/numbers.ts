@@ -10,7 +10,7 @@ const FORMS = {
   comma: /^(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?(?:e([+-]?\d+))?$/i,
 };
 
-export interface NumberReadings extends Partial<Record<DecimalMark, string>> {
+interface NumberReadings extends Partial<Record<DecimalMark, string>> {
   currency?: string;
 }
 

@@ -1,7 +1,7 @@
 const TIME_OF_DAY =
   /^(.+?)(?:T|,? +)(\d{1,2}):(\d{2})(?::(\d{2}(?:\.\d+)?))?(?: ?([ap])m)? ?(?:(Z|UTC|GMT)|([+-]\d{2}):?(\d{2})?)?$/i;
 
-export interface Moment {
+interface Moment {
   /** As it was written. */
   day: string;
   time: string;

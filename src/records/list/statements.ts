@@ -35,7 +35,7 @@ export function summary(aggregates: Sql, group?: Sql): Statement {
   };
 }
 
-export interface Page {
+interface Page {
   columns: Sql;
   keys: readonly SortKey[];
   direction: Direction;

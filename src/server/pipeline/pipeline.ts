@@ -20,7 +20,7 @@ export interface GraphqlRequest {
   body?: string;
 }
 
-export interface PipelineResult {
+interface PipelineResult {
   response: Response;
   /** Whether this answers a query, without errors. */
   isCleanQuery?: boolean;

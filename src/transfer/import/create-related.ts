@@ -12,7 +12,7 @@ import { INPUT } from './entries.js';
 import type { MissingRecord } from './linking.js';
 
 /** Stores the records that passed their checks, or only those of them that are `needed`. */
-export type CreateRelated = (needed?: Set<unknown>) => Promise<void>;
+type CreateRelated = (needed?: Set<unknown>) => Promise<void>;
 
 /** If a record cannot be made, the rows that name it get an error. */
 export async function checkMissing(context: Context, missing: MissingRecord[]): Promise<CreateRelated> {

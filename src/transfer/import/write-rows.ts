@@ -19,7 +19,7 @@ import type { RowErrors } from './row-errors.js';
 /** `text` is its key as one text. */
 type PreparedRow = KeyedRow & { text?: string };
 
-export interface RowInput extends Input {
+interface RowInput extends Input {
   row: PreparedRow;
   current?: Match;
   /** Set if it matches several records, or the same as an earlier row. */

@@ -16,7 +16,7 @@ import type { ImportOptions } from '../options.js';
 import type { Profile } from './column-profile.js';
 import { surveyFile } from './scan-file.js';
 
-export interface Job {
+interface Job {
   model: Model;
   /** As it is without the file's columns. */
   kind: Kind;

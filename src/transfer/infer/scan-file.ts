@@ -11,7 +11,7 @@ import { FileError, type Source } from '../import/read/rows.js';
 import type { ImportOptions } from '../options.js';
 import { Profile } from './column-profile.js';
 
-export interface Survey {
+interface Survey {
   rows: number;
   columns: Profile[];
 }

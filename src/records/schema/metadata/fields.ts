@@ -10,7 +10,7 @@ import { RECORD_FIELDS } from '../../../model/make-kind.js';
 import { isSortable } from '../../list/order.js';
 
 /** A field as one caller meets it. */
-export interface FieldMetadata {
+interface FieldMetadata {
   name: string;
   key: string;
   field: Field;

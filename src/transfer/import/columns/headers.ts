@@ -10,7 +10,7 @@ export function plainName(name: string): string {
   );
 }
 
-export interface Header {
+interface Header {
   /** In lower case and without accents. A required mark such as `*` is no word. */
   words: string[];
   /** Those in brackets. */
