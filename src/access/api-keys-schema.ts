@@ -1,5 +1,6 @@
 import { clientError } from '../common/client-error.js';
 import type { ApiKey } from '../database/generated/client.js';
+import { tooSmall } from '../fields/bounds.js';
 import {
   badArgument,
   type FieldError,
@@ -30,8 +31,7 @@ function checkNewKey({ model }: Context, { name, scopes, dailySegments }: NewKey
   if (scopes.length === 0) errors.push(new ValidationIssue('REQUIRED', 'cannot be empty').at(['scopes']));
   if (scopes.some((scope) => !known.includes(scope)))
     errors.push(invalid(`must be from ${known.join(', ')}`, { known }).at(['scopes']));
-  if ((dailySegments ?? 0) < 0)
-    errors.push(new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at(['dailySegments']));
+  if ((dailySegments ?? 0) < 0) errors.push(tooSmall(0).at(['dailySegments']));
   return errors;
 }
 

@@ -85,8 +85,8 @@ function readFilter({ schema, log }: Context, kind: Kind, json: string): Where |
   const parameters = schema().getQueryType()?.getFields()[kind.plural]?.args as GraphQLArgument[];
   const { args, errors } = coerceValues(parameters, { where: JSON.parse(json) });
   if (errors.length === 0) return args.where as Where;
-  const issues = errors.map(({ path, message }) => `${path.join('.')}: ${message}`);
-  log.warn({ kind: kind.name, issues }, 'A row rule gave a filter that is not valid, and so allows nothing');
+  const faults = errors.map(({ path, message }) => `${path.join('.')}: ${message}`);
+  log.warn({ kind: kind.name, faults }, 'A row rule gave a filter that is not valid, and so allows nothing');
   return false;
 }
 

@@ -1,7 +1,7 @@
 // Finds the rows that are in the way of a new model. It only reads, from the tables as they still are.
 
 import type pg from 'pg';
-import { idsOf } from '../../common/collections.js';
+import { getOrCreate, idsOf } from '../../common/collections.js';
 import { grouped } from '../../common/words.js';
 import { asClientsSee, issueWith } from '../../fields/conversion.js';
 import {
@@ -141,9 +141,8 @@ class Rows {
         const spelled = texts.map((text) => asClientsSee(type, text));
         const reason = issueWith(spelled, rules)?.reason;
         if (!reason) continue;
-        const violation = violations.get(reason) ?? { reason, ids: [], count: 0 };
+        const violation = getOrCreate(violations, reason, () => ({ reason, ids: [], count: 0 }));
         if (++violation.count <= ROWS_NAMED) violation.ids.push(id);
-        violations.set(reason, violation);
       }
       isOver = rows.length < BATCH;
     }

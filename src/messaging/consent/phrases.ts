@@ -4,7 +4,7 @@ const TEXTS = '(texts?|txts?|text messages?|messages?|msgs?|sms|spam|notificatio
 const WHICH = '((me|us|any|more|all|these|those|this|the|your|further) ){0,4}';
 const ME = '(me|us|this number|my number|my phone)';
 
-/** These ask to stop even when a reason follows. */
+/** These ask to stop even when a complaint follows. */
 export const DEMANDS = [
   `(stop|quit) (texting|txting|messaging|contacting|spamming|bothering|harassing)( ${ME})?`,
   `(stop|quit) (sending )?${WHICH}${TEXTS}`,

@@ -87,8 +87,7 @@ export function retryMessages(context: Context, where: Where, maxMessages: numbe
         UPDATE message SET ${retried(context)} WHERE id = ANY(ARRAY(
           SELECT t.id ${chosen} AND t.id = ANY(${ids.slice(start, start + BATCH_SIZE)}::text[]) ORDER BY t.id FOR NO KEY UPDATE OF t
         )) RETURNING id, segments`);
-      const retriedIds = idsOf(rows);
-      await requireWritable(inner, messages, retriedIds);
+      await requireWritable(inner, messages, idsOf(rows));
       await queueMessages(tx, rows);
       total.count += rows.length;
       for (const { segments } of rows) total.segments += segments;

@@ -1,3 +1,4 @@
+import { tooSmall } from '../../fields/bounds.js';
 import { type FieldError, invalid, ValidationIssue } from '../../fields/errors.js';
 import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
 import type { Cursors } from './cursor.js';
@@ -27,8 +28,7 @@ export function readCount(
   errors: FieldError[],
 ): number | undefined {
   if (value === undefined || value === null) return undefined;
-  if (value < 0)
-    errors.push(new ValidationIssue('TOO_SMALL', 'cannot be less than 0', { min: 0 }).at([name]));
+  if (value < 0) errors.push(tooSmall(0).at([name]));
   if (value > max)
     errors.push(
       new ValidationIssue('TOO_BIG', `cannot be more than ${max}, the limit on a page`, { max }).at([name]),

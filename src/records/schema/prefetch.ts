@@ -45,8 +45,7 @@ function lookUpField(
   rows: Row[],
 ): Promise<Map<string, unknown>> | undefined {
   const parts = Object.hasOwn(kind.parts, name) && kind.parts[name];
-  const rowIds = idsOf(rows);
-  if (parts) return lookUpAll(context, rowIds, partsLookup(parts));
+  if (parts) return lookUpAll(context, idsOf(rows), partsLookup(parts));
   const { target, scope, field = '' } = kind.relations[name] ?? {};
   const { can } = context.caller;
   if (!target || !isKind(target) || !can(target.readScope) || (scope && !can(scope))) return undefined;

@@ -45,8 +45,7 @@ export async function storeRecords(
 async function update({ db }: Context, kind: Kind, changes: Change[], areWhole: boolean): Promise<Row[]> {
   const names = [...new Set(changes.flatMap(({ values }) => Object.keys(values)))];
   const rows = await updateRows(db, kind, names, changes.map(rowOf), areWhole ? columnsOf(kind) : undefined);
-  const ids = idsOf(changes);
-  return inOrder(rows, ids);
+  return inOrder(rows, idsOf(changes));
 }
 
 function inOrder(rows: Row[], ids: string[]): Row[] {

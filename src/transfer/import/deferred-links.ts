@@ -46,13 +46,13 @@ export class DeferredLinks {
   /** Takes the links out of the changes that point at rows to come, and returns those changes. */
   async defer(changes: RowChange[]): Promise<Set<RowChange>> {
     const { context, kind } = this;
-    const idsOf = ({ values }: RowChange): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
+    const targetsOf = ({ values }: RowChange): unknown[] => this.#names.flatMap((name) => values[name] ?? []);
     const found = await selectValues(
       context.db,
-      sql`SELECT id FROM ${tableOf(kind)} WHERE id = ANY(${[...new Set(changes.flatMap(idsOf))]}::text[])`,
+      sql`SELECT id FROM ${tableOf(kind)} WHERE id = ANY(${[...new Set(changes.flatMap(targetsOf))]}::text[])`,
     );
     const stored = new Set<unknown>(found);
-    const held = changes.filter((change) => idsOf(change).some((id) => !stored.has(id)));
+    const held = changes.filter((change) => targetsOf(change).some((id) => !stored.has(id)));
     const waiting = held.map(({ id, values, input }) => {
       const { current } = input;
       const row: Values = { id, _row: input.row.entry.row, _before: kind.hooks?.afterWrite && current };

@@ -1,6 +1,6 @@
 // Turns the names that rows give their related records into ids.
 
-import { groupBy } from '../../common/collections.js';
+import { getOrCreate, groupBy } from '../../common/collections.js';
 import type { Sql } from '../../common/sql.js';
 import { invalid, ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
@@ -45,8 +45,12 @@ export async function linkEntries(
       const value = nameForNew(context, target, name);
       if (value instanceof ValidationIssue) return value;
       const key = `${target.name} ${inLowerCase(value)}`;
-      const record = missing.get(key) ?? { id: newId(target), kind: target, name: value, namedBy: [] };
-      missing.set(key, record);
+      const record = getOrCreate(missing, key, () => ({
+        id: newId(target),
+        kind: target,
+        name: value,
+        namedBy: [],
+      }));
       record.namedBy.push(cell);
       return record.id;
     };

@@ -1,5 +1,6 @@
 // Makes a long list of errors readable.
 
+import { getOrCreate } from '../../common/collections.js';
 import { isRequired } from '../../fields/field.js';
 import type { Kind } from '../../model/kind.js';
 import type { ColumnUse } from './columns/columns.js';
@@ -19,8 +20,7 @@ export function groupErrors(errors: readonly RowError[]): ErrorGroup[] {
   const groups = new Map<string, ErrorGroup>();
   for (const { row, ...error } of errors) {
     const key = `${error.field} ${error.code} ${error.message.replace(/"(?:[^"\\]|\\.)*"|\d[\d.,-]*/g, '')}`;
-    const group = groups.get(key) ?? { ...error, count: 0, rows: [] };
-    groups.set(key, group);
+    const group = getOrCreate(groups, key, () => ({ ...error, count: 0, rows: [] }));
     group.count += 1;
     if (row !== null && group.rows.length < ROWS_NAMED) group.rows.push(row);
   }
