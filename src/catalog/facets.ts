@@ -1,9 +1,8 @@
 import { raw, type Sql, sql } from '../common/sql.js';
 import { type FieldError, throwIfAny } from '../fields/errors.js';
-import type { Field } from '../fields/field.js';
 import { oncePerSchema } from '../graphql/builder.js';
 import type { Context } from '../graphql/context.js';
-import type { Kind, Row } from '../model/kind.js';
+import { fieldNamed, type Kind, type Row } from '../model/kind.js';
 import { columnOf } from '../records/columns.js';
 import type { List } from '../records/list/list.js';
 import { summary } from '../records/list/statements.js';
@@ -17,7 +16,7 @@ interface CategoryCount {
   count: number;
 }
 
-const categoryOf = ({ fields }: Kind): Sql => raw(columnOf('categoryId', fields.categoryId as Field));
+const categoryOf = (kind: Kind): Sql => raw(columnOf(fieldNamed(kind, 'categoryId')));
 
 async function countByCategory(context: Context, lists: List[]): Promise<Map<string | null, number>> {
   const groups = await Promise.all(

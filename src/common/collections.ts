@@ -30,6 +30,13 @@ export function idsOf<Item extends { id?: unknown }>(items: readonly Item[]): It
   return items.map(({ id }) => id);
 }
 
+export function mapValues<Value, Mapped>(
+  object: Record<string, Value>,
+  map: (value: Value, key: string) => Mapped,
+): Record<string, Mapped> {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]));
+}
+
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return (
     typeof value === 'object' &&

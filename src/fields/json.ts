@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { isPlainObject } from '../common/collections.js';
+import { isPlainObject, mapValues } from '../common/collections.js';
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import { tooLong } from './bounds.js';
@@ -95,7 +95,7 @@ function withPlainNumbers(cell: unknown): unknown {
     }
     if (typeof value !== 'object' || value === null || depth > DEEPEST) return value;
     if (Array.isArray(value)) return value.map((entry) => plain(entry, depth + 1));
-    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, plain(inner, depth + 1)]));
+    return mapValues(value as Record<string, unknown>, (inner) => plain(inner, depth + 1));
   };
   const value = plain(cell ?? null, 0);
   return issue ?? value;

@@ -14,6 +14,7 @@ import {
   type ValueNode,
   valueFromASTUntyped,
 } from 'graphql';
+import { mapValues } from '../common/collections.js';
 import { type FieldError, invalid, type Path, REQUIRED } from '../fields/errors.js';
 import { BUILT_IN_SCALARS } from '../fields/scalars.js';
 import type { Values } from '../model/kind.js';
@@ -88,7 +89,7 @@ function withoutLiterals(given: unknown): unknown {
   if (Array.isArray(given)) return given.map(withoutLiterals);
   if (given === MISSING) return undefined;
   if (!given || Object.getPrototypeOf(given) !== Object.prototype) return given;
-  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, withoutLiterals(value)]));
+  return mapValues(given as Values, withoutLiterals);
 }
 
 function expectedFor(type: GraphQLLeafType): string {

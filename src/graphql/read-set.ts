@@ -1,6 +1,5 @@
 // What an answer was made from, so that the response cache can tell which changes affect it.
 
-import { snakeCase } from '../common/words.js';
 import type { Table } from '../model/kind.js';
 
 /** By kind, the stored fields that an operation can need. A kind that is left out is needed whole. */
@@ -91,6 +90,6 @@ export class ReadSet {
   #columnOf({ fields }: Table, name: string): string | undefined {
     const field = fields[name];
     if (field?.computed) this.wholeTable(field.computed.from);
-    return field && !field.computed ? (field.column ?? snakeCase(name)) : undefined;
+    return field?.computed ? undefined : field?.column;
   }
 }

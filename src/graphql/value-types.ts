@@ -2,6 +2,7 @@
 
 import type { ScalarRef } from '@pothos/core';
 import { GraphQLError } from 'graphql';
+import { mapValues } from '../common/collections.js';
 import { DATE } from '../fields/date.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import type { ValueType } from '../fields/field-type.js';
@@ -46,9 +47,7 @@ export function jsonType(builder: Builder): ScalarRef<SchemaTypes, unknown, unkn
 const enumType = oncePerSchema((builder, { name, description, choices }: ValueType) =>
   builder.enumType(name, {
     description: description ?? undefined,
-    values: Object.fromEntries(
-      Object.entries(choices ?? {}).map(([value, description]) => [value, { value, description }]),
-    ),
+    values: mapValues(choices ?? {}, (description, value) => ({ value, description })),
   }),
 );
 

@@ -67,11 +67,10 @@ async function readSide(context: Context, entry: Entry, side: Side): Promise<Val
   const isShown = (column: string): boolean =>
     Object.hasOwn(stored, column) && (action !== 'UPDATED' || before?.[column] !== after?.[column]);
   const values: Values = {};
-  for (const [name, field] of writableFields(kind)) {
-    if (!isShown(field.column ?? '') || !mayReadField(context.caller, kind, name)) continue;
-    const value = field.type.fromHistory(stored[field.column ?? ''] as string);
-    values[name] =
-      field.references && value ? await withoutHidden(context, value as string | string[]) : value;
+  for (const { name, column, type, references } of writableFields(kind)) {
+    if (!isShown(column) || !mayReadField(context.caller, kind, name)) continue;
+    const value = type.fromHistory(stored[column] as string);
+    values[name] = references && value ? await withoutHidden(context, value as string | string[]) : value;
   }
   for (const name of Object.keys(kind.parts))
     if (isShown(name) || action !== 'UPDATED') values[name] = JSON.parse(stored[name] ?? 'null') ?? [];

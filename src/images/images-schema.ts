@@ -35,7 +35,7 @@ export const imageType = oncePerSchema((builder) =>
 /** Gives each field such as `coverId` its `cover`. */
 export function addImages(builder: Builder): void {
   for (const kind of builder.model.kinds) {
-    for (const [key, { declared, scope }] of imageFields(kind)) {
+    for (const { name: key, declared, scope } of imageFields(kind)) {
       const name = declared?.name as string;
       builder.objectField(recordType(builder, kind), name, (t) =>
         t.field({

@@ -1,7 +1,7 @@
 // What the model knows of images. They are no kind: they have no list, and are reached only through a record.
 
 import type { Field } from '../fields/field.js';
-import { fieldsWhere, type Table } from './kind.js';
+import { fieldsOf, type Table, type TableField } from './kind.js';
 
 export const IMAGE_TABLE = 'marquee_image';
 export const IMAGE_PREFIX = 'img';
@@ -13,6 +13,6 @@ export function isImage(field: Pick<Field, 'type'> | undefined): boolean {
 }
 
 /** The fields that hold the id of an image, under names such as `coverId`. */
-export function imageFields(table: Table): [string, Field][] {
-  return fieldsWhere(table, isImage);
+export function imageFields(table: Table): TableField[] {
+  return fieldsOf(table).filter(isImage);
 }

@@ -1,9 +1,17 @@
+import { mapValues } from '../common/collections.js';
+import { snakeCase } from '../common/words.js';
 import type { FieldError, Path } from '../fields/errors.js';
 import type { Field, Fields } from '../fields/field.js';
 import type { KindConfig } from './config.js';
 
 export type Values = Record<string, unknown>;
 export type Row = { id: string; version: number; createdAt: string; updatedAt: string };
+
+/** A field in its table. Records hold its value under `name`, such as `editorId` for the relation `editor`. */
+export interface TableField extends Field {
+  name: string;
+  column: string;
+}
 
 /** Rows that can be read and filtered: a kind of record, or the parts of one. */
 export interface Table {
@@ -13,7 +21,7 @@ export interface Table {
   tableName: string;
   /** Its own table, and those that its computed fields read. */
   sources: string[];
-  fields: Fields;
+  fields: Record<string, TableField>;
   relations: Record<string, Relation>;
   readScope: string;
 }
@@ -92,15 +100,22 @@ export function isIdOf(kind: Kind, id: string): boolean {
   return prefixOf(id) === kind.prefix;
 }
 
-export function fieldsWhere(
-  { fields }: Pick<Table, 'fields'>,
-  test: (field: Field) => unknown,
-): [string, Field][] {
-  return Object.entries(fields).filter(([, field]) => test(field));
+/** Gives fields their names, and columns of those names. */
+export function tableFields(fields: Fields): Table['fields'] {
+  return mapValues(fields, (field, name) => ({ ...field, name, column: snakeCase(name) }));
 }
 
-export function writableFields(table: Pick<Table, 'fields'>): [string, Field][] {
-  return fieldsWhere(table, (field) => field.clean);
+export function fieldsOf({ fields }: Table): TableField[] {
+  return Object.values(fields);
+}
+
+/** A field that is known to be in the table. */
+export function fieldNamed({ fields }: Table, name: string): TableField {
+  return fields[name] as TableField;
+}
+
+export function writableFields(table: Table): TableField[] {
+  return fieldsOf(table).filter(({ clean }) => clean);
 }
 
 /** The fields that are read and filtered as values. A list of related ids is reached through its relation. */

@@ -1,3 +1,4 @@
+import { mapValues } from '../common/collections.js';
 import { inWords, pluralOf, snakeCase, uncapitalized } from '../common/words.js';
 import { DATE_TIME } from '../fields/date-time.js';
 import { type Field, type Fields, readOnly } from '../fields/field.js';
@@ -8,7 +9,7 @@ import { makeField, rulesOf, storedName } from '../fields/make-field.js';
 import { INTEGER } from '../fields/number.js';
 import type { BuiltInField, BuiltInKind, KindConfig, Layout, PartsConfig } from './config.js';
 import { BUILT_IN_IMAGE_COLUMN, isImage } from './images.js';
-import type { Kind, Parts } from './kind.js';
+import { type Kind, type Parts, tableFields } from './kind.js';
 
 export const CATALOG_SCOPES = { read: 'catalog:read', write: 'catalog:write' } as const;
 
@@ -51,7 +52,7 @@ export function makeKind(
   const displayField =
     config.displayName ?? Object.keys(declared).find((each) => isPublicText(declared[each]));
 
-  const fields: Fields = { ...RECORD_FIELDS };
+  const fields = tableFields(RECORD_FIELDS);
   for (const [fieldName, declaration] of Object.entries(declared)) {
     const [key, field] = fieldFrom(declaration, {
       kindName: name,
@@ -62,15 +63,12 @@ export function makeKind(
     const isBuiltInImage = builtIn && isInCatalog && fieldName === 'image' && isImage(field);
     const isOwn = !isBuiltInImage && Object.hasOwn(ownFields, fieldName);
     const column = isBuiltInImage ? BUILT_IN_IMAGE_COLUMN : isOwn && place?.columns[fieldName];
-    fields[key] = { ...field, isOwn, column: column || snakeCase(key) };
+    fields[key] = { ...field, name: key, isOwn, column: column || snakeCase(key) };
   }
 
   const tableName = place?.table ?? snakeCase(name);
   const noun = uncapitalized(name);
-  const parts = Object.entries(builtIn?.parts ?? {}).map(([listName, each]) => [
-    listName,
-    makeParts(each, tableName, read),
-  ]);
+
   return {
     name,
     noun,
@@ -82,7 +80,7 @@ export function makeKind(
     readScope: read,
     writeScope: write,
     fields,
-    parts: Object.fromEntries(parts),
+    parts: mapValues(builtIn?.parts ?? {}, (each) => makeParts(each, tableName, read)),
     relations: {},
     references: {},
     naturalKeys: naturalKeysOf(config.naturalKeys, fields),
@@ -127,16 +125,15 @@ function naturalKeysOf(given: KindConfig['naturalKeys'], fields: Fields): Kind['
 }
 
 function makeParts({ fields, ...config }: PartsConfig, ownerTable: string, readScope: string): Parts {
-  const made = Object.entries(fields).map(([name, given]) =>
-    fieldFrom(given, { kindName: config.name, name }),
-  );
   const tableName = snakeCase(config.name);
   return {
     ...config,
     tableName,
     sources: [tableName],
     ownerColumn: `${ownerTable}_id`,
-    fields: Object.fromEntries(made),
+    fields: tableFields(
+      mapValues(fields, (given, name) => makeField(given, { kindName: config.name, name })),
+    ),
     relations: {},
     readScope,
   };

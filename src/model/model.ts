@@ -1,8 +1,7 @@
 import { capitalized, inWords } from '../common/words.js';
-import type { Field } from '../fields/field.js';
 import type { Scalar } from '../fields/scalars.js';
 import type { BuiltInKind, Layout, ModelConfig, Synonyms } from './config.js';
-import { type Kind, prefixOf, type Row } from './kind.js';
+import { fieldsOf, type Kind, prefixOf, type Row, type TableField } from './kind.js';
 import { makeKind } from './make-kind.js';
 import { claimNames, RESERVED } from './names.js';
 
@@ -43,7 +42,7 @@ export class Model {
 
   /** The scopes that its kinds and fields ask for. */
   get scopes(): string[] {
-    const ofFields = (kind: Kind): string[] => Object.values(kind.fields).flatMap(({ scope }) => scope ?? []);
+    const ofFields = (kind: Kind): string[] => fieldsOf(kind).flatMap(({ scope }) => scope ?? []);
     return [...new Set(this.kinds.flatMap((kind) => [kind.readScope, kind.writeScope, ...ofFields(kind)]))];
   }
 
@@ -92,17 +91,17 @@ export class Model {
         to: target.ownerColumn,
       };
     }
-    for (const [name, field] of Object.entries(kind.fields)) {
+    for (const field of fieldsOf(kind)) {
       if (!field.references) continue;
-      kind.references[name] = field.references.flatMap((each) =>
+      kind.references[field.name] = field.references.flatMap((each) =>
         each === ANY_CATALOG_KIND ? this.catalog : this.kind(each),
       );
-      this.#join(kind, name, field);
+      this.#join(kind, field);
     }
   }
 
   /** Gives a declared relation its two ends. */
-  #join(kind: Kind, field: string, { declared, relation, type, scope, column = '' }: Field): void {
+  #join(kind: Kind, { name: field, declared, relation, type, scope, column }: TableField): void {
     if (!declared || !relation) return;
     const { name, description } = declared;
     const { to, back = kind.plural, backDescription } = relation;

@@ -1,6 +1,6 @@
 // Who has which name in the schema. The first release's names are taken; every later one yields to the user's.
 import { capitalized } from '../common/words.js';
-import type { Kind } from './kind.js';
+import { fieldsOf, type Kind } from './kind.js';
 
 /** Names by the place in which they must be unique. */
 export type Names = Record<'types' | 'queries' | 'mutations', readonly string[]>;
@@ -38,7 +38,7 @@ export function namesOf({ name, noun, plural, parts }: Kind): Names {
 /** Names the enums of the config's choices so that they meet no other type, and returns all the names that are then taken. */
 export function claimNames(kinds: readonly Kind[]): Set<string> {
   const taken = new Set([RESERVED, ...kinds.map(namesOf)].flatMap((names) => Object.values(names).flat()));
-  for (const field of kinds.flatMap((kind) => Object.values(kind.fields))) {
+  for (const field of kinds.flatMap(fieldsOf)) {
     if (!field.isOwn || !field.type.choices) continue;
     let { name } = field.type;
     while (taken.has(name) || taken.has(`${name}Filter`)) name += 'Choice';

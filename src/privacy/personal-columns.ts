@@ -29,13 +29,10 @@ export async function findPersonalColumns(context: Context): Promise<PersonalCol
 function servedColumns(context: Context): PersonalColumn[] {
   const columns: PersonalColumn[] = [];
   for (const kind of context.model.writable) {
-    for (const [name, field] of writableFields(kind)) {
+    for (const field of writableFields(kind)) {
+      const { name, column } = field;
       if (!isPhone(field) && !kind.references[name]?.includes(customersOf(context))) continue;
-      const location = {
-        table: kind.tableName,
-        column: field.column as string,
-        label: `${kind.name}.${name}`,
-      };
+      const location = { table: kind.tableName, column, label: `${kind.name}.${name}` };
       columns.push({ ...location, ...describe(field), served: { kind, name } });
     }
   }

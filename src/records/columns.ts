@@ -2,28 +2,20 @@
 
 import { getOrCreate } from '../common/collections.js';
 import { commas, raw, type Sql, sql } from '../common/sql.js';
-import { snakeCase } from '../common/words.js';
-import type { Field, Fields } from '../fields/field.js';
 import type { ValueType } from '../fields/field-type.js';
 import type { Projection } from '../graphql/read-set.js';
-import type { Kind, Relation, Table } from '../model/kind.js';
+import { fieldsOf, type Kind, type Relation, type Table, type TableField } from '../model/kind.js';
 
 export function tableOf({ tableName }: Table): Sql {
   return raw(`"${tableName}"`);
 }
 
-export function columnName(name: string, field: Field | undefined): string {
-  return `"${field?.column ?? snakeCase(name)}"`;
+export function columnOf({ column, computed }: TableField, alias = 't'): string {
+  return computed ? `(${computed.sql(alias)})` : `${alias}."${column}"`;
 }
 
-export function columnOf(name: string, field: Field, alias = 't'): string {
-  return field.computed ? `(${field.computed.sql(alias)})` : `${alias}.${columnName(name, field)}`;
-}
-
-export function selectList(fields: Fields, alias = 't'): Sql {
-  const columns = Object.entries(fields).map(
-    ([name, field]) => `${field.type.select(columnOf(name, field, alias))} AS "${name}"`,
-  );
+export function selectList(fields: TableField[], alias = 't'): Sql {
+  const columns = fields.map((field) => `${field.type.select(columnOf(field, alias))} AS "${field.name}"`);
   return raw(columns.join(', '));
 }
 
@@ -31,9 +23,9 @@ const wholeRows = new WeakMap<Kind, Sql>();
 
 /** Selects a whole row from the alias `t`. */
 export function columnsOf(kind: Kind): Sql {
-  const { fields, internalColumns } = kind;
+  const { internalColumns } = kind;
   return getOrCreate(wholeRows, kind, () =>
-    commas([selectList(fields), ...(internalColumns ? [raw(internalColumns)] : [])]),
+    commas([selectList(fieldsOf(kind)), ...(internalColumns ? [raw(internalColumns)] : [])]),
   );
 }
 
@@ -47,11 +39,8 @@ export function neededColumns(
   const wanted = projection?.get(kind.name);
   if (!wanted) return { columns: columnsOf(kind), name: kind.name };
   return getOrCreate(selections, wanted, () => {
-    const fields = Object.entries(kind.fields).filter(([name]) => name === 'id' || wanted.has(name));
-    return {
-      columns: selectList(Object.fromEntries(fields)),
-      name: `${kind.name}(${fields.map(([name]) => name)})`,
-    };
+    const fields = fieldsOf(kind).filter(({ name }) => name === 'id' || wanted.has(name));
+    return { columns: selectList(fields), name: `${kind.name}(${fields.map(({ name }) => name)})` };
   });
 }
 

@@ -38,8 +38,8 @@ export function hasValuesFor(kind: Kind, logged: Sql, columns: string[]): Sql {
 
 /** A change of model fills the records that exist, and not the logged ones. A rule must see them alike. */
 function defaultsOf(kind: Kind): Sql {
-  const filled = writableFields(kind).filter(([, field]) => field.default !== undefined);
-  const defaults = Object.fromEntries(filled.map(([, field]) => [field.column, field.default]));
+  const filled = writableFields(kind).filter((field) => field.default !== undefined);
+  const defaults = Object.fromEntries(filled.map((field) => [field.column, field.default]));
   return sql`${JSON.stringify(defaults)}::text::jsonb`;
 }
 

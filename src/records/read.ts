@@ -4,7 +4,7 @@ import { raw, sql } from '../common/sql.js';
 import { reusable } from '../database/prepared-statements.js';
 import { type Context, requireScope } from '../graphql/context.js';
 import { type Lookup, lookUp, lookUpAll } from '../graphql/database-reads.js';
-import { isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
+import { fieldsOf, isIdOf, type Kind, type Parts, type Row, type Values } from '../model/kind.js';
 import { neededColumns, selectList, tableOf } from './columns.js';
 import { allowedRows } from './list/where.js';
 import { isRestricted, ruleResultFor } from './row-rules.js';
@@ -93,7 +93,7 @@ export function partsLookup(parts: Parts): Lookup<Part, Part[]> {
     statement(ids) {
       const ownerId = raw(`t.${parts.ownerColumn}`);
       return reusable(sql`
-        SELECT ${ownerId} AS "ownerId", ${selectList(parts.fields)} FROM ${tableOf(parts)} t
+        SELECT ${ownerId} AS "ownerId", ${selectList(fieldsOf(parts))} FROM ${tableOf(parts)} t
         WHERE ${ownerId} = ANY(${ids}::text[]) ORDER BY t.position`);
     },
     byKey: (rows) => groupBy(rows, (row) => row.ownerId),

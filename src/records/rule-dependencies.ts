@@ -1,8 +1,7 @@
 // What a row rule's filter looks at, and so which changes can hide or reveal a record.
 
 import { getOrCreate } from '../common/collections.js';
-import { snakeCase } from '../common/words.js';
-import { isKind, type Kind, type Relation, type Table } from '../model/kind.js';
+import { fieldNamed, fieldsOf, isKind, type Kind, type Relation, type Table } from '../model/kind.js';
 import type { Where } from './list/where.js';
 
 export interface RuleDependencies {
@@ -60,12 +59,11 @@ function conditionsIn(where: Where): [name: string, operand: Where][] {
   );
 }
 
-function addField(found: RuleDependencies, { fields }: Table, name: string): void {
-  const computed = fields[name]?.computed;
+function addField(found: RuleDependencies, table: Table, name: string): void {
+  const { column, computed } = fieldNamed(table, name);
   if (computed) found.unlogged.push(computed.from);
   // A computed field may read any column of its row.
-  for (const each of computed ? Object.keys(fields) : [name])
-    found.columns.push(fields[each]?.column ?? snakeCase(each));
+  found.columns.push(...(computed ? fieldsOf(table).map((each) => each.column) : [column]));
 }
 
 function addRelation(found: RuleDependencies, relation: Relation, operand: Where): void {

@@ -1,7 +1,7 @@
 // What import and export know of a kind, beyond its fields.
 
 import { raw, type Sql, sql } from '../common/sql.js';
-import type { Kind } from '../model/kind.js';
+import { fieldsOf, type Kind } from '../model/kind.js';
 import { columnsOf, selectList, tableOf } from '../records/columns.js';
 
 /** A relation that a kind's own records hold. In a file, its column has the relation's name. */
@@ -23,7 +23,7 @@ export function linksOf({ relations }: Kind): Link[] {
 export function wholeRecord(kind: Kind): Sql {
   return Object.entries(kind.parts).reduce(
     (columns, [name, parts]) => sql`${columns}, (
-      SELECT coalesce(json_agg((SELECT _part FROM (SELECT ${selectList(parts.fields, 'p')}) _part) ORDER BY p.position), '[]')
+      SELECT coalesce(json_agg((SELECT _part FROM (SELECT ${selectList(fieldsOf(parts), 'p')}) _part) ORDER BY p.position), '[]')
       FROM ${tableOf(parts)} p WHERE p.${raw(parts.ownerColumn)} = t.id
     ) AS ${raw(`"${name}"`)}`,
     columnsOf(kind),

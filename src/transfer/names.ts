@@ -4,19 +4,17 @@ import { raw, type Sql, sql } from '../common/sql.js';
 import { invalid, ValidationIssue } from '../fields/errors.js';
 import type { Field } from '../fields/field.js';
 import type { Context } from '../graphql/context.js';
-import { isIdOf, type Kind } from '../model/kind.js';
+import { fieldNamed, isIdOf, type Kind, type TableField } from '../model/kind.js';
 import { columnOf, listParameter, tableOf } from '../records/columns.js';
 import { allowedRows } from '../records/list/where.js';
 import type { Settings } from '../settings.js';
 
 /** The fields whose value alone can name a record: its natural keys of one field, then its display name. */
-export function namingFields({ caller }: Context, kind: Kind): [name: string, field: Field][] {
+export function namingFields({ caller }: Context, kind: Kind): TableField[] {
   const names = [...kind.naturalKeys.filter((key) => key.length === 1).flat(), kind.displayField];
-  return [...new Set(names)].flatMap((name): [string, Field][] => {
-    const field = name && kind.fields[name];
-    if (!field || field.references || field.type.entry) return [];
-    return !field.scope || caller.can(field.scope) ? [[name, field]] : [];
-  });
+  return [...new Set(names)]
+    .flatMap((name) => kind.fields[name ?? ''] ?? [])
+    .filter(({ references, type, scope }) => !references && !type.entry && (!scope || caller.can(scope)));
 }
 
 /** The value that a name stands for in a field, null if it is empty, or a `ValidationIssue`. */
@@ -61,14 +59,14 @@ export async function findNamed(
     for (const { name, value } of wanted) if (ids.has(value)) found.set(name, ids.get(value) as string[]);
   }
 
-  await lookIn('t.id', kind.fields.id as Field, (name) => (isIdOf(kind, name) ? name : null));
-  for (const [fieldName, field] of namingFields(context, kind)) {
-    const column = columnOf(fieldName, field);
+  await lookIn('t.id', fieldNamed(kind, 'id'), (name) => (isIdOf(kind, name) ? name : null));
+  for (const field of namingFields(context, kind)) {
+    const column = columnOf(field);
     const read = (name: string): unknown =>
       isIdOf(kind, name) ? null : valueIn(field, name, context.settings);
     const ignoresCase = field.unique === 'ignoring case';
     if (!ignoresCase) await lookIn(column, field, read);
-    if (ignoresCase || (fieldName === kind.displayField && field.type.text))
+    if (ignoresCase || (field.name === kind.displayField && field.type.text))
       await lookIn(`lower(${column})`, field, (name) => inLowerCase(read(name)));
   }
   return found;

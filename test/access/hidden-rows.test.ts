@@ -1,6 +1,5 @@
 import { getNamedType, isLeafType } from 'graphql';
 import { expect, test } from 'vitest';
-import { columnName } from '../../src/records/columns.js';
 import { changesOf } from '../support/history.js';
 import { generateQueries } from '../support/operations.js';
 import { MARKER, ownersModel as model, ownersSchema as schema, startOwners } from '../support/owners.js';
@@ -151,7 +150,7 @@ function eraseRows(api, ids) {
   const statements = model.kinds.flatMap(({ tableName, references, fields }) => [
     `DELETE FROM "${tableName}" WHERE id = ANY(${gone})`,
     ...Object.keys(references).map((name) => {
-      const column = columnName(name, fields[name]);
+      const column = `"${fields[name].column}"`;
       const rest = fields[name].type.entry
         ? `ARRAY(SELECT entry FROM unnest(${column}) entry WHERE entry <> ALL(${gone}))`
         : `CASE WHEN ${column} <> ALL(${gone}) THEN ${column} END`;

@@ -111,7 +111,7 @@ function expectedRows({ fields }) {
 async function expectRows(url, book, kind) {
   const expected = expectedRows(book);
   const columns = Object.keys(expected[0]).map(
-    (name) => `${kind.fields[name].type.select(`"${kind.fields[name].column ?? name}"`)} AS "${name}"`,
+    (name) => `${kind.fields[name].type.select(`"${kind.fields[name].column}"`)} AS "${name}"`,
   );
   expect(await runSql(url, `SELECT ${columns} FROM book ORDER BY id`)).toEqual(expected);
   const searched = book.fields.filter((field) => field.isIn && isSearched(field));

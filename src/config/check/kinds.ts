@@ -2,11 +2,12 @@
 
 import { z } from 'zod';
 import { aName, aScope, aText, isShort } from '../../fields/declare.js';
+import type { Field } from '../../fields/field.js';
 import type { Declaration } from '../../fields/field-type.js';
 import { rulesOf, storedName } from '../../fields/make-field.js';
 import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/config.js';
 import { isImage } from '../../model/images.js';
-import type { Kind } from '../../model/kind.js';
+import { fieldsOf, type Kind } from '../../model/kind.js';
 import { makeKind } from '../../model/make-kind.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
 import { aFunction, anObject, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
@@ -95,9 +96,9 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
       `${at}.fields.image is built in, and cannot be required. Ask for it in a validate hook.`,
     );
   // The catalog's image yields its names.
-  const present = Object.entries(bare.fields)
-    .filter(([key, field]) => !(isOwnCategory && key === 'categoryId') && !isImage(field))
-    .flatMap(([key, { declared }]) => [key, declared?.name ?? key]);
+  const present = fieldsOf(bare)
+    .filter((field) => !(isOwnCategory && field.name === 'categoryId') && !isImage(field))
+    .flatMap(({ name, declared }) => [name, declared?.name ?? name]);
   const holders = new Map(
     [...present, ...Object.keys(bare.parts), ...bare.resolvedFields].map((name) => [
       plain(name),
@@ -122,9 +123,11 @@ function isCategory(field: Declaration): boolean {
 }
 
 /** Checks the options that name fields. */
-function checkNamedFields({ fields, naturalKeys }: Kind, config: KindConfig, at: string): void {
-  const namesWhere = (test: (field: Kind['fields'][string]) => unknown): string[] =>
-    Object.entries(fields).flatMap(([name, field]) => (test(field) ? name : []));
+function checkNamedFields(kind: Kind, config: KindConfig, at: string): void {
+  const namesWhere = (test: (field: Field) => unknown): string[] =>
+    fieldsOf(kind)
+      .filter(test)
+      .map(({ name }) => name);
   const { displayName } = config;
   const texts = namesWhere(({ type, scope, clean }) => clean && !scope && (type.text || type.choices));
   if (displayName !== undefined && !texts.includes(displayName)) {
@@ -134,7 +137,7 @@ function checkNamedFields({ fields, naturalKeys }: Kind, config: KindConfig, at:
   const keyable = namesWhere(
     ({ type, clean, references }) => clean && !type.entry && (type.isSortable || references),
   );
-  const unknown = naturalKeys.flat().find((name) => !keyable.includes(name));
+  const unknown = kind.naturalKeys.flat().find((name) => !keyable.includes(name));
   if (unknown !== undefined)
     throw new ConfigError(
       `${at}.naturalKeys names ${quoted(unknown)}, which is not a field with one value. ${suggest(unknown, keyable)}`,

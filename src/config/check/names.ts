@@ -1,5 +1,5 @@
 // Names that two parts of a model would both need.
-import type { Kind } from '../../model/kind.js';
+import { fieldsOf, type Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { type Names, namesOf, RESERVED } from '../../model/names.js';
 import { ConfigError } from './config-error.js';
@@ -40,15 +40,12 @@ function checkGenerated(kinds: Kind[], space: keyof Names): void {
 function checkBacks(kinds: Kind[]): void {
   const holders = new Map<string, string>();
   for (const kind of kinds) {
-    const declared = Object.entries(kind.fields).flatMap(([key, field]) => [
-      key,
-      field.declared?.name ?? key,
-    ]);
+    const declared = fieldsOf(kind).flatMap(({ name, declared }) => [name, declared?.name ?? name]);
     for (const name of [...declared, ...Object.keys(kind.parts), ...kind.resolvedFields])
       holders.set(`${kind.name}.${name}`, 'a field');
   }
   const relations = kinds.flatMap((kind) =>
-    Object.values(kind.fields).flatMap(({ declared, relation, isOwn }) =>
+    fieldsOf(kind).flatMap(({ declared, relation, isOwn }) =>
       declared && relation
         ? {
             kind,

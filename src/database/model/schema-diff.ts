@@ -5,7 +5,7 @@ import { isRequired } from '../../fields/field.js';
 import type { Declaration } from '../../fields/field-type.js';
 import { rulesOf } from '../../fields/make-field.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
-import type { Kind } from '../../model/kind.js';
+import { fieldsOf, type Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { fieldOf } from './columns.js';
 import type { Names } from './names.js';
@@ -62,7 +62,7 @@ function diffFields(
   tables: Map<string, string>,
   newColumn: (key: string) => string,
 ): StoredField[] {
-  const wanted = Object.entries(kind.fields).flatMap(([key, { isOwn, declared }]) =>
+  const wanted = fieldsOf(kind).flatMap(({ name: key, isOwn, declared }) =>
     isOwn && declared ? { key, declared, name: declared.name, renamedFrom: declared.renamedFrom } : [],
   );
   // No other value can become an image. So the catalog's `image` and a user's field of that name never share a column.

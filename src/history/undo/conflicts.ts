@@ -1,5 +1,6 @@
 // Whether the records are still as the transaction left them.
 
+import { mapValues } from '../../common/collections.js';
 import { commas, raw, type Sql, spaced, sql } from '../../common/sql.js';
 import { literal } from '../../database/model/names.js';
 import type { Context } from '../../graphql/context.js';
@@ -31,13 +32,13 @@ export function requireUnchanged(context: Context, plans: readonly KindPlan[]): 
  * lets a change that was undone count for nothing. They are also compared as texts, in case the type has changed.
  */
 function hasChanged(kind: Kind): Sql {
-  const noParts = JSON.stringify(Object.fromEntries(Object.keys(kind.parts).map((name) => [name, []])));
+  const noParts = JSON.stringify(mapValues(kind.parts, () => []));
   const now = sql`(SELECT to_jsonb(t) || ${partsOf(kind)} FROM ${tableOf(kind)} t WHERE t.id = c.record_id)`;
   const later = sql`marquee_change _later WHERE _later.record_id = c.record_id AND _later.id > c.id`;
   const differ = (texts: (json: Sql) => Sql): Sql =>
     sql`${texts(sql`_left.value`)} <> ${texts(sql`_now.value`)}`;
   const byType = writableFields(kind).map(
-    ([, { column, type }]) => sql`WHEN ${column} THEN ${differ(type.historyTexts)}`,
+    ({ column, type }) => sql`WHEN ${column} THEN ${differ(type.historyTexts)}`,
   );
   return sql`CASE
     WHEN EXISTS (SELECT FROM ${tableOf(kind)} t WHERE t.id = c.record_id) = (c.action = 'DELETED') THEN TRUE
@@ -54,9 +55,7 @@ function hasChanged(kind: Kind): Sql {
 /** The parts of the record `t`, in the form that the log has them. */
 function partsOf(kind: Kind): Sql {
   const lists = Object.entries(kind.parts).map(([listName, parts]) => {
-    const pairs = writableFields(parts).map(
-      ([name, field]) => `${literal(name)}, ${columnOf(name, field, '_part')}`,
-    );
+    const pairs = writableFields(parts).map((field) => `${literal(field.name)}, ${columnOf(field, '_part')}`);
     return sql`${raw(literal(listName))}, (
       SELECT coalesce(jsonb_agg(jsonb_build_object(${raw(pairs.join(', '))}) ORDER BY position), '[]')
       FROM ${tableOf(parts)} _part WHERE ${raw(parts.ownerColumn)} = t.id)`;

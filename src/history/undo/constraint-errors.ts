@@ -12,15 +12,15 @@ import { asTexts, isWritten, logged, restored, stored } from './values.js';
 
 export async function requireKeys(context: Context, { kind, fields, counts }: KindPlan): Promise<void> {
   for (const column of fields) {
-    const { field, fieldName } = column;
+    const { field } = column;
     if (field.unique) {
-      const explanation = `another ${kind.noun} now has the same ${fieldName}`;
-      await requireNoConflicts(context, { reason: 'TAKEN', field: fieldName, explanation }, [
+      const explanation = `another ${kind.noun} now has the same ${field.name}`;
+      await requireNoConflicts(context, { reason: 'TAKEN', field: field.name, explanation }, [
         kind,
         isTaken(kind, column),
       ]);
     }
-    const targets = isImage(field) ? [raw(IMAGE_TABLE)] : kind.references[fieldName]?.map(tableOf);
+    const targets = isImage(field) ? [raw(IMAGE_TABLE)] : kind.references[field.name]?.map(tableOf);
     if (targets)
       await requireNoConflicts(context, danglingIn(kind, column), [kind, dangles(column, targets)]);
   }
@@ -37,11 +37,11 @@ export async function requireKeys(context: Context, { kind, fields, counts }: Ki
   }
 }
 
-export function danglingIn(kind: Kind, { fieldName }: FieldColumn): Cause {
+export function danglingIn(kind: Kind, { field }: FieldColumn): Cause {
   return {
     reason: 'DANGLING',
-    field: fieldName,
-    explanation: `${kind.name}.${fieldName} would lead nowhere`,
+    field: field.name,
+    explanation: `${kind.name}.${field.name} would lead nowhere`,
   };
 }
 

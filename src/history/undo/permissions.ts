@@ -57,7 +57,7 @@ export async function requireWritableRows(context: Context, { kind }: KindPlan):
 /** As in any write, a hidden record can neither be linked to nor be taken off a list. It runs after the writes. */
 export async function requireRelated(context: Context, { kind, fields }: KindPlan): Promise<void> {
   for (const column of fields) {
-    const targets = kind.references[column.fieldName] ?? [];
+    const targets = kind.references[column.field.name] ?? [];
     if (!isAnyRestricted(context, targets)) continue;
     const [before, after] = [asTexts(logged(column)), asTexts(logged(column, 'after'))];
     const hasHidden = (ids: Sql, others: Sql): Sql => sql`EXISTS (

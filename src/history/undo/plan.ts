@@ -1,9 +1,8 @@
 // What an undo has to do. The transaction's changes wait in the temporary table `_undo`, as `c` in statements.
 
 import { type Queryable, type Sql, sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import { type Kind, writableFields } from '../../model/kind.js';
+import { type Kind, type TableField, writableFields } from '../../model/kind.js';
 import type { Entry } from '../entries.js';
 
 export interface Column {
@@ -16,8 +15,7 @@ export interface Column {
 }
 
 export interface FieldColumn extends Column {
-  fieldName: string;
-  field: Field;
+  field: TableField;
 }
 
 /** The part of an undo that falls to one kind. */
@@ -76,8 +74,8 @@ async function readColumns(db: Queryable, kind: Kind): Promise<KindPlan['columns
       AND attname <> ALL(${BOOKKEEPING})
     ORDER BY attnum`);
   return columns.map((column) => {
-    const [fieldName, field] = writableFields(kind).find(([, each]) => each.column === column.name) ?? [];
-    return field ? { ...column, fieldName, field } : column;
+    const field = writableFields(kind).find((each) => each.column === column.name);
+    return field ? { ...column, field } : column;
   });
 }
 

@@ -13,7 +13,7 @@ import { isWritten, logged } from './values.js';
 export async function requireValid(context: Context, { kind, fields, counts }: KindPlan): Promise<void> {
   const { db } = context;
   for (const column of fields.filter(({ isChanged }) => isChanged || counts.DELETED)) {
-    const { field, fieldName } = column;
+    const { field } = column;
     const values = await openSizedBatches<Logged>(db, {
       columns: sql`c.record_id AS id, ${field.type.historyTexts(logged(column))} AS texts, jsonb_typeof(${logged(column)}) = 'number' AS "isNumber"`,
       bytes: sql`coalesce(octet_length(${logged(column)}::text), 0)`,
@@ -30,8 +30,8 @@ export async function requireValid(context: Context, { kind, fields, counts }: K
     if (!message) continue;
     const cause: Cause = {
       reason: 'UNFIT',
-      field: fieldName,
-      explanation: `${kind.name}.${fieldName} now ${message}`,
+      field: field.name,
+      explanation: `${kind.name}.${field.name} now ${message}`,
     };
     await requireNoConflicts(context, cause, [kind, sql`c.is_invalid`]);
   }

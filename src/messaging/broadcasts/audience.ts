@@ -3,7 +3,7 @@ import { inBatches } from '../../database/cursors.js';
 import { throwIfAny } from '../../fields/errors.js';
 import type { Fields } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Row, Values } from '../../model/kind.js';
+import { fieldNamed, type Row, type TableField, type Values } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { selectList } from '../../records/columns.js';
 import { allowedRows, compileWhere, type Where } from '../../records/list/where.js';
@@ -47,7 +47,7 @@ interface BroadcastDraft extends Draft {
 interface BroadcastPlan {
   audience: Sql;
   /** What is read of each customer. */
-  fields: Fields;
+  fields: TableField[];
   render(customer: Values): string;
   isAllowed(phone: string): boolean;
 }
@@ -77,13 +77,10 @@ export async function planBroadcast(
   { values, audience }: BroadcastDraft,
 ): Promise<BroadcastPlan> {
   const { template, aboutId = null } = values as Partial<Content>;
-  const { id, phone, optedOut } = customersOf(context).fields;
+  const needed = ['id', 'phone', 'optedOut'].map((name) => fieldNamed(customersOf(context), name));
   return {
     audience,
-    fields: {
-      ...({ id, phone, optedOut } as Fields),
-      ...customerFieldsIn(context.model, template ?? ''),
-    },
+    fields: [...needed, ...customerFieldsIn(context.model, template ?? '')],
     render: renderer(context.model, template ?? '', await findItem(context, aboutId)),
     isAllowed: (number) => !checkDestination(number, context.settings),
   };

@@ -1,7 +1,14 @@
 import { type FieldError, invalid, REQUIRED, type ValidationIssue } from '../../fields/errors.js';
-import type { Field, Fields } from '../../fields/field.js';
+import type { Field } from '../../fields/field.js';
 import { TEXT } from '../../fields/text.js';
-import { displayNameOf, fieldsWhere, type Kind, type Row, type Values } from '../../model/kind.js';
+import {
+  displayNameOf,
+  fieldsOf,
+  type Kind,
+  type Row,
+  type TableField,
+  type Values,
+} from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { customersOf } from '../customer.js';
 import { cleanBody, isBlank } from '../messages/message.js';
@@ -19,15 +26,15 @@ const BUILT_IN_PLACEHOLDERS = [
 const PLACEHOLDER = /\{\{([^{}|]*)(?:\|([^{}]*))?\}\}/g;
 
 /** A text goes to people who have no scopes, so it can never hold a value such as a cost, whoever sends it. */
-function showableFields(kind: Kind): [string, Field][] {
-  return fieldsWhere(kind, ({ scope, references }) => !scope && !references);
+function showableFields(kind: Kind): TableField[] {
+  return fieldsOf(kind).filter(({ scope, references }) => !scope && !references);
 }
 
 function placeholdersOf(model: Model): string[] {
   const own = (source: string, kind: Kind): string[] =>
     showableFields(kind)
-      .filter(([, { isOwn }]) => isOwn)
-      .map(([name]) => `${source}.${name}`);
+      .filter(({ isOwn }) => isOwn)
+      .map(({ name }) => `${source}.${name}`);
   const customers = customersOf({ model });
   const isHidden = (name: string): boolean =>
     name.startsWith('customer.') && Boolean(customers.fields[name.slice('customer.'.length)]?.scope);
@@ -85,7 +92,7 @@ export function checkItemPlaceholders(model: Model, text: string, aboutId: strin
   if (aboutId === null) return [REQUIRED.at(['input', 'aboutId'], "An item for the template's placeholders")];
   const kind = model.kindOfId(aboutId);
   if (!kind) return [];
-  const showable = ['displayName', ...showableFields(kind).map(([name]) => name)];
+  const showable = ['displayName', ...showableFields(kind).map(({ name }) => name)];
   const lacking = wanted.find((name) => !showable.includes(name));
   if (!lacking) return [];
   const reason = kind.fields[lacking]?.scope ? 'keeps behind a scope' : 'does not have';
@@ -93,10 +100,9 @@ export function checkItemPlaceholders(model: Model, text: string, aboutId: strin
 }
 
 /** The fields of a customer that a template needs. */
-export function customerFieldsIn(model: Model, text: string): Fields {
+export function customerFieldsIn(model: Model, text: string): TableField[] {
   const names = namesIn(text);
-  const fields = showableFields(customersOf({ model }));
-  return Object.fromEntries(fields.filter(([name]) => names.includes(`customer.${name}`)));
+  return showableFields(customersOf({ model })).filter(({ name }) => names.includes(`customer.${name}`));
 }
 
 function asText(value: unknown): string {
@@ -119,7 +125,7 @@ function valuesOfItem(kind: Kind, about: Row & Values): Values {
   const item: Values = { ...about, displayName: displayNameOf(kind, about) };
   const { currency } = about;
   if (typeof currency !== 'string' || !/^[A-Z]{3}$/.test(currency)) return item;
-  for (const [name, { type }] of Object.entries(kind.fields))
+  for (const { name, type } of fieldsOf(kind))
     if (type.number?.isMoney && typeof item[name] === 'string') item[name] = inCurrency(item[name], currency);
   return item;
 }

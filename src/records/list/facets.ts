@@ -1,7 +1,6 @@
 import { NOTHING, raw, type Sql, sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { fieldsWhere, type Kind } from '../../model/kind.js';
+import { fieldsOf, type Kind, type TableField } from '../../model/kind.js';
 import { columnOf } from '../columns.js';
 import type { List } from './list.js';
 import { type Statement, underParents } from './statements.js';
@@ -14,8 +13,8 @@ export interface ValueCount {
 const alphabet = new Intl.Collator('und', { numeric: true });
 
 /** The fields whose values can be counted. */
-export function facetFields(kind: Kind): [string, Field][] {
-  return fieldsWhere(kind, ({ declared }) => declared?.facet);
+export function facetFields(kind: Kind): TableField[] {
+  return fieldsOf(kind).filter(({ declared }) => declared?.facet);
 }
 
 /** The `top` most common values of a field, over those of the lists whose kinds have it as a facet. */
@@ -26,14 +25,14 @@ export async function countValues(
   top: number,
 ): Promise<ValueCount[]> {
   const counted = lists.flatMap((list) =>
-    facetFields(list.kind).flatMap(([each, field]) => (each === name ? { list, field } : [])),
+    facetFields(list.kind).flatMap((field) => (field.name === name ? { list, field } : [])),
   );
   for (const { field } of counted) requireScope(context, field.scope);
   // A value can lead overall without leading in any one kind.
   const most = counted.length > 1 ? undefined : top;
   const found = await Promise.all(
     counted.map(({ list, field }) =>
-      list.summarize<{ value: unknown; count: number }>(name, `values ${most}`, commonest(name, field, most)),
+      list.summarize<{ value: unknown; count: number }>(name, `values ${most}`, commonest(field, most)),
     ),
   );
   const totals = new Map<string, number>();
@@ -45,9 +44,9 @@ export async function countValues(
 }
 
 /** Counts each value, or each entry of a list. Equal counts come in the order of their values. */
-function commonest(name: string, field: Field, most: number | undefined): Statement {
+function commonest(field: TableField, most: number | undefined): Statement {
   const { type } = field;
-  const column = columnOf(name, field);
+  const column = columnOf(field);
   const values = raw(type.entry ? `unnest(${column})` : column);
   const inOrder = raw(type.postgres.startsWith('text') ? 'held COLLATE "und-x-icu"' : 'held');
   const statement = (parentId: Sql, source: Sql): Sql => sql`

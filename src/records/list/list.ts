@@ -1,9 +1,8 @@
 import { getOrCreate } from '../../common/collections.js';
 import { allOf, commas, type Sql, sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Loaders } from '../../graphql/loaders.js';
-import type { Kind, Row } from '../../model/kind.js';
+import { fieldNamed, type Kind, type Row } from '../../model/kind.js';
 import { neededColumns, selectList } from '../columns.js';
 import { BY_RANK } from '../search/search.js';
 import { beyond } from './order.js';
@@ -141,7 +140,7 @@ export class List<Shape extends Row = Row> implements Connection<Shape> {
     );
     const columns = commas([
       neededColumns(kind, context.projection).columns,
-      ...unwanted.map(({ name }) => selectList({ [name]: kind.fields[name] as Field })),
+      ...unwanted.map(({ name }) => selectList([fieldNamed(kind, name)])),
     ]);
     return keys[0] === BY_RANK ? sql`${columns}, ${BY_RANK.column} AS "searchRank"` : columns;
   }

@@ -1,8 +1,7 @@
 import { allOf, anyOf, commas, raw, type Sql, sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import type { ValueType } from '../../fields/field-type.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import type { Kind } from '../../model/kind.js';
+import { fieldNamed, type Kind, type TableField } from '../../model/kind.js';
 import { columnOf, parameter } from '../columns.js';
 
 export interface Order {
@@ -21,7 +20,7 @@ export interface SortKey {
 
 export type Direction = 'forward' | 'backward';
 
-export function isSortable(name: string, { type, computed }: Field): boolean {
+export function isSortable({ name, type, computed }: TableField): boolean {
   return name === 'id' || (type.isSortable && !computed);
 }
 
@@ -33,12 +32,12 @@ export function sortKeys(context: Context, kind: Kind, orderBy: readonly Order[]
   const tieBreak: Order = { field: 'id', direction: last.field === 'createdAt' ? last.direction : 'ASC' };
   const keys: SortKey[] = [];
   for (const { field: name, direction } of [...orders, tieBreak]) {
-    const field = kind.fields[name] as Field;
+    const field = fieldNamed(kind, name);
     requireScope(context, field.scope);
     context.reads.field(kind, name);
     if (keys.some((key) => key.name === name || key.name === 'id')) continue;
     const { type, nullable } = field;
-    keys.push({ name, column: raw(columnOf(name, field)), type, nullable, descending: direction === 'DESC' });
+    keys.push({ name, column: raw(columnOf(field)), type, nullable, descending: direction === 'DESC' });
   }
   return keys;
 }

@@ -2,13 +2,19 @@ import { OPERATOR } from '../../access/scopes.js';
 import { limitExceeded } from '../../common/client-error.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../common/sql.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/errors.js';
-import type { Field } from '../../fields/field.js';
 import type { ValueType } from '../../fields/field-type.js';
 import type { ColumnTest, Operator } from '../../fields/operators.js';
 import { Budget } from '../../graphql/budget.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
-import { isKind, type Kind, type Relation, type Table } from '../../model/kind.js';
+import {
+  fieldNamed,
+  isKind,
+  type Kind,
+  type Relation,
+  type Table,
+  type TableField,
+} from '../../model/kind.js';
 import { columnOf, joinOf, listParameter, parameter, tableOf } from '../columns.js';
 import { type Access, isRestricted, ruleFor } from '../row-rules.js';
 
@@ -120,7 +126,7 @@ class WhereCompiler {
       }
       const relation = location.table.relations[name];
       if (relation) return this.#relation(relation, operand as Where, deeper);
-      return this.#field(name, location.table.fields[name] as Field, operand as Where, at);
+      return this.#field(fieldNamed(location.table, name), operand as Where, at);
     });
   }
 
@@ -160,12 +166,12 @@ class WhereCompiler {
          AND ${isComplement ? complement(condition) : condition})`;
   }
 
-  #field(name: string, field: Field, filter: Where, location: Location): Sql {
+  #field(field: TableField, filter: Where, location: Location): Sql {
     requireScope(this.context, field.scope);
-    this.context.reads.field(location.table, name);
-    const column = raw(columnOf(name, field, location.alias));
+    this.context.reads.field(location.table, field.name);
+    const column = raw(columnOf(field, location.alias));
     const type = field.type.entry ?? field.type;
-    const targets = (isKind(location.table) && location.table.references[name]) || [];
+    const targets = (isKind(location.table) && location.table.references[field.name]) || [];
     // The id of a hidden row counts as null.
     const matching = (test: Sql): Sql =>
       targets.length === 0 ? sql`(${test})` : allOf([test, isNotHidden(this.context, targets, column)]);

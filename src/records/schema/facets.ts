@@ -34,10 +34,8 @@ export function mostFacets({ top }: Values): number {
 
 function checkField({ caller }: Context, kinds: Kind[], name: string): FieldError[] {
   const fields = kinds.flatMap(facetFields);
-  if (fields.some(([each]) => each === name)) return [];
-  const known = [
-    ...new Set(fields.flatMap(([each, { scope }]) => (scope && !caller.can(scope) ? [] : each))),
-  ];
+  if (fields.some((field) => field.name === name)) return [];
+  const known = [...new Set(fields.flatMap(({ name, scope }) => (scope && !caller.can(scope) ? [] : name)))];
   const reason =
     known.length > 0
       ? `must be one of ${known.join(', ')}`

@@ -4,7 +4,7 @@ import { snakeCase } from '../../common/words.js';
 import type { ValueType } from '../../fields/field-type.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import { graphqlType } from '../../graphql/value-types.js';
-import { type Kind, type Table, valueFields } from '../../model/kind.js';
+import { fieldsOf, type Kind, type Table, valueFields } from '../../model/kind.js';
 import { isSortable, type Order } from '../list/order.js';
 import type { Where } from '../list/where.js';
 
@@ -99,11 +99,14 @@ const directionType = oncePerSchema((builder) =>
 );
 
 export const orderType = oncePerSchema((builder, kind: Kind): InputObjectRef<SchemaTypes, Order> => {
-  const sortable = Object.entries(kind.fields).filter(([name, field]) => isSortable(name, field));
+  const sortable = fieldsOf(kind).filter(isSortable);
   const OrderField = builder.enumType(`${kind.name}OrderField`, {
     description: `What ${kind.plural} can be sorted by.`,
     values: Object.fromEntries(
-      sortable.map(([value, { description }]) => [snakeCase(value).toUpperCase(), { value, description }]),
+      sortable.map(({ name: value, description }) => [
+        snakeCase(value).toUpperCase(),
+        { value, description },
+      ]),
     ),
   });
   return builder.inputRef<Order>(`${kind.name}Order`).implement({

@@ -3,7 +3,6 @@ import { describeInput, type Fields, isRequired } from '../../fields/field.js';
 import { type Builder, oncePerSchema } from '../../graphql/builder.js';
 import { graphqlType } from '../../graphql/value-types.js';
 import type { Kind, Parts } from '../../model/kind.js';
-import { writableFields } from '../../model/kind.js';
 import { derivedInput, type InputBuilder } from './filters.js';
 
 export const IF_VERSION =
@@ -17,7 +16,8 @@ export function inputFields(
   isNew: boolean,
 ): InputFieldMap {
   const inputs: InputFieldMap = {};
-  for (const [name, field] of writableFields({ fields })) {
+  for (const [name, field] of Object.entries(fields)) {
+    if (!field.clean) continue;
     const required = isNew && isRequired(field);
     inputs[name] = t.field({
       type: graphqlType(builder, field.type),

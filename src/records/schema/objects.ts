@@ -1,4 +1,5 @@
 import type { FieldMap, ObjectRef } from '@pothos/core';
+import { mapValues } from '../../common/collections.js';
 import type { Fields } from '../../fields/field.js';
 import { type Builder, type FieldBuilder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import { type Context, requireScope } from '../../graphql/context.js';
@@ -32,25 +33,22 @@ export function storedFields<Shape>(
   references: Kind['references'] = {},
 ): FieldMap {
   const t = typed as unknown as FieldBuilder<Values>;
-  return Object.fromEntries(
-    Object.entries(fields).map(([name, { type: valueType, description, nullable, scope }]) => {
-      const type = graphqlType(builder, valueType);
-      const mayBeHidden = references[name]?.some(({ rows }) => rows?.read);
-      if (!scope && !mayBeHidden)
-        return [name, t.expose(name as never, { type, nullable: nullable as true, description })];
-      const guarded = t.field({
-        type,
-        // So that a missing scope or a hidden row does not take the rest of the record with it.
-        nullable: true,
-        description: scope ? `${description} Needs the scope \`${scope}\`.` : description,
-        resolve(row, _args, context) {
-          requireScope(context, scope);
-          return mayBeHidden ? unlessHidden(context, row[name] as string | null) : (row[name] as string);
-        },
-      });
-      return [name, guarded];
-    }),
-  );
+  return mapValues(fields, ({ type: valueType, description, nullable, scope }, name) => {
+    const type = graphqlType(builder, valueType);
+    const mayBeHidden = references[name]?.some(({ rows }) => rows?.read);
+    if (!scope && !mayBeHidden)
+      return t.expose(name as never, { type, nullable: nullable as true, description });
+    return t.field({
+      type,
+      // So that a missing scope or a hidden row does not take the rest of the record with it.
+      nullable: true,
+      description: scope ? `${description} Needs the scope \`${scope}\`.` : description,
+      resolve(row, _args, context) {
+        requireScope(context, scope);
+        return mayBeHidden ? unlessHidden(context, row[name] as string | null) : (row[name] as string);
+      },
+    });
+  });
 }
 
 export function typeOfRecord(row: Row, { model }: Context): string | undefined {

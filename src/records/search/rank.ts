@@ -2,7 +2,6 @@
 
 import { allOf, anyOf, plus, raw, type Sql, sql } from '../../common/sql.js';
 import type { Kind } from '../../model/kind.js';
-import { columnName } from '../columns.js';
 import { formsOf, keyWords, type Search, type Term } from './terms.js';
 
 const NAME = sql`split_part(search_text, '|', 2)`;
@@ -26,9 +25,9 @@ function miss({ word, equals, corrections }: Term): Sql {
 
 /** The name with its punctuation, which `search_text` has lost. */
 function writtenName({ searchFields: [name = ''], fields, displayField }: Kind): Sql {
-  const isPlain = name === displayField && fields[name]?.type.text;
-  return isPlain
-    ? sql`lower(coalesce(${raw(columnName(name, fields[name]))}, '') COLLATE "C")`
+  const field = fields[name];
+  return name === displayField && field?.type.text
+    ? sql`lower(coalesce(${raw(`"${field.column}"`)}, '') COLLATE "C")`
     : sql`btrim(${NAME})`;
 }
 

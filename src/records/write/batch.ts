@@ -5,7 +5,7 @@ import { idsOf } from '../../common/collections.js';
 import { type Sql, sql } from '../../common/sql.js';
 import { BATCH_BYTES, openSizedBatches } from '../../database/cursors.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row } from '../../model/kind.js';
+import { fieldsOf, type Kind, type Row } from '../../model/kind.js';
 import { mostBytesOf, storedBytesOf } from '../byte-sizes.js';
 import { columnsOf, neededColumns, selectList, tableOf } from '../columns.js';
 import { lockRecords, withIds } from './locks.js';
@@ -24,15 +24,12 @@ export async function lockBatch(
   kind: Kind,
   { condition, most, fields = [] }: { condition: Sql; most: number; fields?: string[] },
 ): Promise<Batch> {
-  if (most === 1 || most * mostBytesOf(kind.fields) <= BATCH_BYTES)
+  if (most === 1 || most * mostBytesOf(kind) <= BATCH_BYTES)
     return { rows: await lockRecords(context, kind, condition), areWhole: true };
   const names = ['id', 'version', ...fields];
   // Only built-in kinds have a `check`, and it knows only their own fields.
-  const needed = Object.entries(kind.fields).filter(
-    ([name, field]) => names.includes(name) || (kind.check && !field.isOwn),
-  );
-  const rows = await lockRecords(context, kind, condition, selectList(Object.fromEntries(needed)));
-  return { rows, areWhole: false };
+  const needed = fieldsOf(kind).filter(({ name, isOwn }) => names.includes(name) || (kind.check && !isOwn));
+  return { rows: await lockRecords(context, kind, condition, selectList(needed)), areWhole: false };
 }
 
 export function lockByIds(context: Context, kind: Kind, ids: readonly string[]): Promise<Batch> {
@@ -48,7 +45,7 @@ export async function openWhole<Shape extends Pick<Row, 'id'>>(
   if (areWhole || rows.length === 0) return [rows];
   return openSizedBatches<Shape>(db, {
     columns: columnsOf(kind),
-    bytes: storedBytesOf(kind.fields),
+    bytes: storedBytesOf(kind),
     source: sql`
       FROM unnest(${idsOf(rows)}::text[]) WITH ORDINALITY _given(id, place)
       JOIN ${tableOf(kind)} t ON t.id = _given.id ORDER BY _given.place`,

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { GraphQLError } from 'graphql';
 import { meantForClient } from '../../common/client-error.js';
+import { mapValues } from '../../common/collections.js';
 import { type FieldError, type Path, ValidationIssue } from '../../fields/errors.js';
 import type { Context } from '../../graphql/context.js';
 import type { Action } from '../../model/config.js';
@@ -110,9 +111,9 @@ function ownValues({ fields, parts }: Kind, record: Values = {}): Values {
 
 /** GraphQL has not seen what a hook gives, so its types are checked here. A wrong one is a bug in the hook. */
 function readValues(kind: Kind, given: Values): Values {
-  const read = ([name, value]: [string, unknown]): [string, unknown] => {
+  return mapValues(given, (value, name) => {
     const field = kind.fields[name];
-    if (value === null || value === undefined || Object.hasOwn(kind.parts, name)) return [name, value];
+    if (value === null || value === undefined || Object.hasOwn(kind.parts, name)) return value;
     if (!field?.clean)
       throw new Error(`${kind.name}'s beforeWrite gave ${name}, which is not a field that can be written.`);
     const { type } = field;
@@ -122,9 +123,8 @@ function readValues(kind: Kind, given: Values): Values {
       const expected = type.entry ? `a list of ${type.expected}` : type.expected;
       throw new Error(`${kind.name}'s beforeWrite gave ${name} a value that is not ${expected}.`);
     }
-    return [name, type.entry ? entries : entries[0]];
-  };
-  return Object.fromEntries(Object.entries(given).map(read));
+    return type.entry ? entries : entries[0];
+  });
 }
 
 async function runOwnCode<Result>(hook: () => Result | Promise<Result>): Promise<Result> {

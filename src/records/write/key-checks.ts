@@ -4,7 +4,7 @@ import { type FieldError, ValidationIssue } from '../../fields/errors.js';
 import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
-import { isIdOf, type Kind, writableFields } from '../../model/kind.js';
+import { isIdOf, type Kind, type TableField, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
 import type { Draft } from './validation.js';
@@ -28,7 +28,8 @@ export async function findKeyErrors<Item extends Draft>(
   known?: KnownKeys<Item>,
 ): Promise<[Item, FieldError][]> {
   const errors: [Item, FieldError][] = [];
-  for (const [name, field] of writableFields(kind)) {
+  for (const field of writableFields(kind)) {
+    const { name } = field;
     const targets = kind.references[name];
     const holdsIds = targets || isImage(field);
     if (!holdsIds && !field.unique) continue;
@@ -47,7 +48,7 @@ export async function findKeyErrors<Item extends Draft>(
     if (!field.unique) continue;
     const taken = new ValidationIssue('DUPLICATE', `is already used by another ${kind.noun}`);
     const unknown = withValue.filter((draft) => !known?.isFree(draft, name));
-    for (const draft of await findTaken(context.db, kind, name, unknown))
+    for (const draft of await findTaken(context.db, kind, field, unknown))
       errors.push([draft, taken.at([...draft.path, name])]);
   }
   return errors;
@@ -76,13 +77,12 @@ export function uniqueForm(field: Field, value: Sql): Sql {
 async function findTaken<Item extends Draft>(
   db: Queryable,
   kind: Kind,
-  name: string,
+  field: TableField,
   drafts: Item[],
 ): Promise<Item[]> {
   if (drafts.length === 0) return [];
-  const values = drafts.map((draft) => String(draft.values[name]));
+  const values = drafts.map((draft) => String(draft.values[field.name]));
   const ownIds = drafts.map((draft) => draft.ownId ?? '');
-  const field = kind.fields[name] as Field;
   const indexes = await selectValues<number>(
     db,
     sql`
@@ -93,7 +93,7 @@ async function findTaken<Item extends Draft>(
         LATERAL (SELECT ${uniqueForm(field, raw(`value::${field.type.postgres}`))} AS key) keyed
     ) given
     WHERE repeats OR EXISTS (
-      SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(name, field)))} = given.key AND t.id <> given.own_id
+      SELECT FROM ${tableOf(kind)} t WHERE ${uniqueForm(field, raw(columnOf(field)))} = given.key AND t.id <> given.own_id
     )
     ORDER BY position`,
   );

@@ -3,9 +3,8 @@
 import { groupBy } from '../../common/collections.js';
 import { allOf, raw, type Sql, sql } from '../../common/sql.js';
 import { ValidationIssue } from '../../fields/errors.js';
-import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row, Values } from '../../model/kind.js';
+import { fieldNamed, type Kind, type Row, type Values } from '../../model/kind.js';
 import type { Settings } from '../../settings.js';
 import { columnOf, columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
@@ -68,8 +67,8 @@ export async function findMatches<Found extends Row = Row & Values>(
   for (const group of groupBy<Values>(wanted, shapeOf).values()) {
     const { _index, ...first } = group[0] as Values;
     const conditions = Object.keys(first).map((name) => {
-      const field = kind.fields[name] as Field;
-      const column = raw(columnOf(name, field));
+      const field = fieldNamed(kind, name);
+      const column = raw(columnOf(field));
       // IS TRUE keeps the planner from walking an index through all the nulls.
       return first[name] === null
         ? sql`(${column} IS NULL) IS TRUE`

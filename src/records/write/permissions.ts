@@ -4,9 +4,8 @@ import type { GraphQLError } from 'graphql';
 import { clientError, missingScope } from '../../common/client-error.js';
 import { groupBy } from '../../common/collections.js';
 import { raw, selectValues, sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import { type Context, requireScope } from '../../graphql/context.js';
-import { type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
+import { fieldNamed, type Kind, type Row, type Values, writableFields } from '../../model/kind.js';
 import { columnOf, tableOf } from '../columns.js';
 import { allowedRows, isNotHidden } from '../list/where.js';
 import { isAnyRestricted, isRestricted } from '../row-rules.js';
@@ -14,7 +13,7 @@ import type { Change, Draft } from './validation.js';
 
 export function requireWrite(context: Context, kind: Kind, inputs: readonly Values[] = []): void {
   requireScope(context, kind.writeScope);
-  for (const [name, { scope }] of writableFields(kind)) {
+  for (const { name, scope } of writableFields(kind)) {
     if (scope && inputs.some((input) => input[name] !== undefined)) requireScope(context, scope);
   }
 }
@@ -101,7 +100,7 @@ export async function keepHiddenRelations(
     const replacing = drafts.filter(({ ownId, values }) => ownId && Array.isArray(values[name]));
     if (replacing.length === 0 || !isAnyRestricted(context, targets)) continue;
     const hidden = await context.db.$queryRaw<{ id: string; entry: string }[]>(sql`
-      SELECT t.id, _entry AS entry FROM ${tableOf(kind)} t, unnest(${raw(columnOf(name, kind.fields[name] as Field))}) _entry
+      SELECT t.id, _entry AS entry FROM ${tableOf(kind)} t, unnest(${raw(columnOf(fieldNamed(kind, name)))}) _entry
       WHERE t.id = ANY(${replacing.map(({ ownId }) => ownId)}::text[]) AND NOT ${isNotHidden(context, targets, sql`_entry`)}`);
     const byId = groupBy(hidden, ({ id }) => id);
     for (const { ownId = '', values } of replacing) {

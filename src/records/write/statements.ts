@@ -4,6 +4,7 @@ import { typeidUnboxed } from 'typeid-js';
 import { commas, NOTHING, type Queryable, raw, type Sql, sql } from '../../common/sql.js';
 import { reusable } from '../../database/prepared-statements.js';
 import {
+  fieldNamed,
   type Kind,
   type Parts,
   type Row,
@@ -11,7 +12,7 @@ import {
   type Values,
   writableFields,
 } from '../../model/kind.js';
-import { columnName, columnsOf, tableOf } from '../columns.js';
+import { columnOf, columnsOf, tableOf } from '../columns.js';
 
 export function newId({ prefix }: Pick<Kind, 'prefix'>): string {
   return typeidUnboxed(prefix);
@@ -22,11 +23,11 @@ export function insertedNames(kind: Kind): string[] {
 }
 
 function writableNames(table: Table): string[] {
-  return writableFields(table).map(([name]) => name);
+  return writableFields(table).map(({ name }) => name);
 }
 
 function columnList({ fields }: Table, names: string[]): Sql {
-  return raw(names.map((name) => columnName(name, fields[name])).join(', '));
+  return raw(names.map((name) => `"${fields[name]?.column ?? name}"`).join(', '));
 }
 
 function givenList(names: string[]): Sql {
@@ -89,7 +90,7 @@ export function updateStatement(
   const omitted = new Set(rows.flatMap(omittedBy));
   const values = names.map((name) =>
     omitted.has(name)
-      ? `CASE WHEN given._omitted @> '"${name}"' THEN t.${columnName(name, kind.fields[name])} ELSE given."${name}" END`
+      ? `CASE WHEN given._omitted @> '"${name}"' THEN ${columnOf(fieldNamed(kind, name))} ELSE given."${name}" END`
       : `given."${name}"`,
   );
   const given =

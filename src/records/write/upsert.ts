@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { byId } from '../../common/collections.js';
 import { sql } from '../../common/sql.js';
 import { type FieldError, invalid, REQUIRED } from '../../fields/errors.js';
-import { type Field, isRequired } from '../../fields/field.js';
+import { isRequired } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row, Values } from '../../model/kind.js';
+import { fieldNamed, type Kind, type Row, type Values } from '../../model/kind.js';
 import { withoutHiddenIds } from '../hidden-ids.js';
 import { type Batch, lockByIds, openWhole } from './batch.js';
 import { repeated } from './key-checks.js';
@@ -82,7 +82,7 @@ function firstMatchIds(matches: Row[][]): string[] {
 function missingKeyErrors(kind: Kind, { values, path }: Input): FieldError[] {
   const names = kind.naturalKeys.flat();
   const hasError = names.some(
-    (name) => String(values[name] ?? '').trim() || isRequired(kind.fields[name] as Field),
+    (name) => String(values[name] ?? '').trim() || isRequired(fieldNamed(kind, name)),
   );
   return hasError ? [] : [REQUIRED.at([...path, names[0] as string], `A key (${names.join(', ')})`)];
 }

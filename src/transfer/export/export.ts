@@ -5,10 +5,9 @@ import { liftTimeout, plus, raw, type Sql, selectValue, sql } from '../../common
 import { argumentsFor } from '../../config/extensions/arguments.js';
 import { openSizedBatches } from '../../database/cursors.js';
 import { badArgument, invalid } from '../../fields/errors.js';
-import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import { BUILT_IN_IMAGE_COLUMN } from '../../model/images.js';
-import type { Kind, Values } from '../../model/kind.js';
+import { fieldNamed, fieldsOf, type Kind, type Values } from '../../model/kind.js';
 import { RECORD_FIELDS } from '../../model/make-kind.js';
 import { mostBytesOf, mostBytesOfField, storedBytesOf } from '../../records/byte-sizes.js';
 import { columnOf, tableOf } from '../../records/columns.js';
@@ -79,15 +78,15 @@ export async function exportRecords(
 /** The size of the record `t`, with its parts and the names of its related records. */
 function exportedBytes(kind: Kind, links: Link[]): Sql {
   const ofParts = Object.values(kind.parts).map(
-    (parts) => sql`${mostBytesOf(parts.fields)}::bigint * (
+    (parts) => sql`${mostBytesOf(parts)}::bigint * (
       SELECT count(*) FROM ${tableOf(parts)} p WHERE p.${raw(parts.ownerColumn)} = t.id)`,
   );
   const ofNames = links.map(({ field, target, many }) => {
-    const name = target.fields[target.displayField ?? 'id'] as Field;
-    const ids = raw(columnOf(field, kind.fields[field] as Field));
+    const name = fieldNamed(target, target.displayField ?? 'id');
+    const ids = raw(columnOf(fieldNamed(kind, field)));
     return sql`${mostBytesOfField(name)}::bigint * ${many ? sql`coalesce(cardinality(${ids}), 0)` : sql`1`}`;
   });
-  return plus([storedBytesOf(kind.fields), ...ofParts, ...ofNames]);
+  return plus([storedBytesOf(kind), ...ofParts, ...ofNames]);
 }
 
 /** The relations that are shown by name. What cannot be imported, or whose kind the caller may not read, keeps its ids. */
@@ -99,7 +98,8 @@ function namedLinks({ caller }: Context, kind: Kind): Link[] {
 }
 
 function columnsFor({ caller }: Context, kind: Kind, links: Link[]): Sheet['columns'] {
-  const fields = Object.entries(kind.fields).flatMap(([name, field]): Sheet['columns'] => {
+  const fields = fieldsOf(kind).flatMap((field): Sheet['columns'] => {
+    const { name } = field;
     const link = links.find((each) => each.field === name);
     if (link) return [{ name: link.name }];
     // As in GraphQL, a list of ids is reached only through its relation.
@@ -125,9 +125,9 @@ function readOrder(kind: Kind, text = ''): Order[] {
     .filter(Boolean)
     .map((part) => {
       const [, name = '', direction = 'asc'] = /^(.*?)(?: (asc|desc))?$/is.exec(part.trim()) ?? [];
-      const field = Object.entries(kind.fields).find(
-        ([each, field]) => plainName(each) === plainName(name) && isSortable(each, field),
-      )?.[0];
+      const field = fieldsOf(kind).find(
+        (each) => plainName(each.name) === plainName(name) && isSortable(each),
+      )?.name;
       if (!field) throw badArgument('orderBy', invalid(`cannot use ${JSON.stringify(name)}`));
       return { field, direction: direction.toUpperCase() as Order['direction'] };
     });

@@ -1,5 +1,4 @@
 import { sql } from '../../common/sql.js';
-import type { Field } from '../../fields/field.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { selectList, tableOf } from '../../records/columns.js';
@@ -42,10 +41,10 @@ async function addNames(
 
 /** By id, the display names that lead back to their record and to no other. */
 async function namesOf(context: Context, kind: Kind, ids: string[]): Promise<Map<string, string>> {
-  const field: Field | undefined = new Map(namingFields(context, kind)).get(kind.displayField ?? '');
+  const field = namingFields(context, kind).find(({ name }) => name === kind.displayField);
   if (!field || ids.length === 0) return new Map();
   const rows = await context.db.$queryRaw<{ id: string; _name: unknown }[]>(sql`
-    SELECT t.id, ${selectList({ _name: field })} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`);
+    SELECT t.id, ${selectList([{ ...field, name: '_name' }])} FROM ${tableOf(kind)} t WHERE t.id = ANY(${ids}::text[])`);
   const named = rows.flatMap(({ id, _name }): [string, string][] =>
     _name === null ? [] : [[id, String(_name)]],
   );

@@ -1,13 +1,13 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Field } from '../../fields/field.js';
 import { listToCell } from '../../fields/list.js';
-import type { Values } from '../../model/kind.js';
+import type { TableField, Values } from '../../model/kind.js';
 import { guard } from '../formulas.js';
 
 export interface Sheet {
   name: string;
   /** A list of parts, and a relation, have no field. */
-  columns: { name: string; field?: Field }[];
+  columns: { name: string; field?: TableField }[];
   batches: AsyncIterable<Values[]>;
 }
 

@@ -3,10 +3,10 @@
 import { commas, raw, type Sql, selectValues, sql } from '../../common/sql.js';
 import { inBatches } from '../../database/cursors.js';
 import { ValidationIssue } from '../../fields/errors.js';
-import { type Field, readOnly } from '../../fields/field.js';
+import { readOnly } from '../../fields/field.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Row, Values } from '../../model/kind.js';
+import { fieldNamed, fieldsOf, type Kind, type Row, tableFields, type Values } from '../../model/kind.js';
 import { columnOf, selectList, tableOf } from '../../records/columns.js';
 import { insertStatement, updateRows } from '../../records/write/statements.js';
 import { runWrite } from '../../records/write/write-sequence.js';
@@ -32,7 +32,10 @@ export class DeferredLinks {
     this.#links = linksOf(kind).filter(({ target }) => target === kind);
     this.#names = this.#links.map(({ field }) => field);
     const kept = Object.entries(kind.fields).filter(([name]) => name === 'id' || this.#names.includes(name));
-    const fields = { ...Object.fromEntries(kept), _row: readOnly(INTEGER, 'Its number in the file.') };
+    const fields = {
+      ...Object.fromEntries(kept),
+      ...tableFields({ _row: readOnly(INTEGER, 'Its number in the file.') }),
+    };
     this.#table = { ...kind, tableName: '_import_link', fields, parts: {} };
   }
 
@@ -77,7 +80,7 @@ export class DeferredLinks {
     const invalidBefore = rowErrors.count;
     await this.#reportOrphans();
     if (rowErrors.count > invalidBefore) return;
-    const all = sql`SELECT ${selectList(this.#table.fields)}, _before FROM _import_link t ORDER BY _row`;
+    const all = sql`SELECT ${selectList(fieldsOf(this.#table))}, _before FROM _import_link t ORDER BY _row`;
     for await (const rows of inBatches<DeferredRow>(db, all, BATCH_ROWS)) {
       await runWrite(context, {
         kind,
@@ -131,6 +134,6 @@ export class DeferredLinks {
   }
 
   #column({ field }: Link): Sql {
-    return raw(columnOf(field, this.kind.fields[field] as Field));
+    return raw(columnOf(fieldNamed(this.kind, field)));
   }
 }

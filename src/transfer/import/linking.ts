@@ -80,10 +80,10 @@ function nameForNew(context: Context, kind: Kind, name: string): unknown {
   const { caller, model, settings } = context;
   if (model.kindOfId(name)) return notFound([kind]);
   const fields = namingFields(context, kind);
-  const display = fields.find(([each]) => each === kind.displayField)?.[1];
+  const display = fields.find((field) => field.name === kind.displayField);
   // An unknown phone number or address is a key that leads nowhere, and not the name of someone new.
   const isKey = fields.some(
-    ([, field]) =>
+    (field) =>
       field !== display &&
       field.type.text?.isFree === false &&
       !(valueIn(field, name, settings) instanceof ValidationIssue),

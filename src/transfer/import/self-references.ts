@@ -7,8 +7,8 @@ import { readOnly } from '../../fields/field.js';
 import { ID } from '../../fields/id.js';
 import { INTEGER } from '../../fields/number.js';
 import type { Context } from '../../graphql/context.js';
-import type { Kind, Values } from '../../model/kind.js';
-import { columnName, tableOf } from '../../records/columns.js';
+import { type Kind, tableFields, type Values } from '../../model/kind.js';
+import { tableOf } from '../../records/columns.js';
 import { insertStatement, newId } from '../../records/write/statements.js';
 import { namingFields } from '../names.js';
 import type { Entry } from './entries.js';
@@ -17,11 +17,11 @@ import { linkEntries } from './linking.js';
 import { freeMatches, keyedRow, matchRows } from './matched-rows.js';
 
 export const OWN_ROWS = raw('_import_row');
-const BOOKKEEPING = {
+const BOOKKEEPING = tableFields({
   _row: readOnly(INTEGER, 'Its number in the file.'),
   _givenId: readOnly(ID, 'The id that the file gives it.'),
   _isNew: readOnly(BOOLEAN, 'Whether it matches no record.'),
-};
+});
 
 /** Fills `OWN_ROWS` with the rows from `firstRow` on. Those before it are stored already. */
 export async function listOwnRows(
@@ -31,26 +31,26 @@ export async function listOwnRows(
   firstRow: number,
 ): Promise<void> {
   const { db, settings } = context;
-  const naming = namingFields(context, kind).filter(([name]) => name !== 'id');
-  const columns = naming.map(([name, field]) => columnName(name, field));
+  const naming = namingFields(context, kind).filter(({ name }) => name !== 'id');
+  const columns = naming.map(({ column }) => `"${column}"`);
   await db.$executeRaw(sql`
     CREATE TEMPORARY TABLE ${OWN_ROWS} ON COMMIT DROP AS
     SELECT 0 AS _row, id AS _given_id, TRUE AS _is_new, ${raw(['id', ...columns].join())} FROM ${tableOf(kind)} WITH NO DATA`);
   const table = { ...kind, tableName: '_import_row', fields: { ...kind.fields, ...BOOKKEEPING }, parts: {} };
-  const names = [...Object.keys(BOOKKEEPING), 'id', ...naming.map(([name]) => name)];
+  const names = [...Object.keys(BOOKKEEPING), 'id', ...naming.map(({ name }) => name)];
 
   for await (const batch of batches) {
     const entries = batch.filter(({ row }) => row >= firstRow);
     const rows = (await identify(context, kind, entries)).map(({ input, ...row }): Values => {
-      const values = naming.map(([name, field]) => {
-        const value = (input[name] ?? null) === null ? null : field.clean?.(input[name] as string, settings);
+      const values = naming.map(({ name, clean }) => {
+        const value = (input[name] ?? null) === null ? null : clean?.(input[name] as string, settings);
         return [name, value instanceof ValidationIssue ? null : value];
       });
       return { ...Object.fromEntries(values), ...row };
     });
     await db.$executeRaw(insertStatement(table, names, rows));
   }
-  const folded = columns.filter((_, index) => naming[index]?.[1].type.text).map((each) => `lower(${each})`);
+  const folded = columns.filter((_, index) => naming[index]?.type.text).map((each) => `lower(${each})`);
   // A hash index takes text of any length.
   for (const key of ['_row', '_given_id', 'id', ...columns, ...folded])
     await db.$executeRaw(sql`CREATE INDEX ON ${OWN_ROWS} USING hash (${raw(key)})`);

@@ -1,38 +1,37 @@
 import type { Caller } from '../../../access/scopes.js';
 import { snakeCase, uncapitalized } from '../../../common/words.js';
 import { labelOf } from '../../../fields/errors.js';
-import { type Field, isRequired } from '../../../fields/field.js';
+import { isRequired } from '../../../fields/field.js';
 import type { ValueType } from '../../../fields/field-type.js';
 import { oncePerSchema } from '../../../graphql/builder.js';
 import { jsonType } from '../../../graphql/value-types.js';
-import type { Table } from '../../../model/kind.js';
+import { fieldsOf, type Table, type TableField } from '../../../model/kind.js';
 import { RECORD_FIELDS } from '../../../model/make-kind.js';
 import { isSortable } from '../../list/order.js';
 
 /** A field as one caller meets it. */
 interface FieldMetadata {
   name: string;
-  key: string;
-  field: Field;
+  field: TableField;
   writable: boolean;
   sortable: boolean;
 }
 
 /** The fields that the caller may see, with those that every record has last. */
 export function visibleFields(
-  { fields }: Table,
+  table: Table,
   caller: Caller,
   { writable, sortable }: { writable: boolean; sortable: boolean },
 ): FieldMetadata[] {
-  return Object.entries(fields)
-    .filter(([, { scope }]) => !scope || caller.can(scope))
-    .sort(([a], [b]) => Number(Object.hasOwn(RECORD_FIELDS, a)) - Number(Object.hasOwn(RECORD_FIELDS, b)))
-    .map(([key, field]) => ({
-      name: field.declared?.name ?? key,
-      key,
+  const isCommon = ({ name }: TableField): number => Number(Object.hasOwn(RECORD_FIELDS, name));
+  return fieldsOf(table)
+    .filter(({ scope }) => !scope || caller.can(scope))
+    .sort((a, b) => isCommon(a) - isCommon(b))
+    .map((field) => ({
+      name: field.declared?.name ?? field.name,
       field,
       writable: writable && Boolean(field.clean),
-      sortable: sortable && isSortable(key, field),
+      sortable: sortable && isSortable(field),
     }));
 }
 
@@ -59,8 +58,9 @@ export const fieldMetadataType = oncePerSchema((builder) =>
         t.field({ type: jsonType(builder), description, nullable: true, resolve });
       return {
         name: t.exposeString('name', { description: 'Its name in queries and filters.' }),
-        inputName: t.exposeString('key', {
+        inputName: t.string({
           description: 'Its name in inputs and field errors, such as `editorId` for the relation `editor`.',
+          resolve: ({ field }) => field.name,
         }),
         label: t.string(LABEL),
         description: t.string({
@@ -96,8 +96,8 @@ export const fieldMetadataType = oncePerSchema((builder) =>
         unique: flag('Whether no two records can have the same value.', ({ field }) => field.unique),
         writable: flag('Whether this caller may write it.', ({ writable }) => writable),
         sortable: flag('Whether lists can be sorted by it.', ({ sortable }) => sortable),
-        orderField: text('What `orderBy` calls it, if it is sortable.', ({ sortable, key }) =>
-          sortable ? snakeCase(key).toUpperCase() : undefined,
+        orderField: text('What `orderBy` calls it, if it is sortable.', ({ sortable, field }) =>
+          sortable ? snakeCase(field.name).toUpperCase() : undefined,
         ),
         facet: flag('Whether `facets` counts its values.', ({ field }) => field.declared?.facet),
         search: flag('Whether `search` looks in it.', ({ field }) => field.declared?.search),

@@ -1,6 +1,6 @@
 import { pluralOf } from '../../../common/words.js';
 import type { Field } from '../../../fields/field.js';
-import type { Kind, Parts } from '../../../model/kind.js';
+import { fieldsOf, type Kind, type Parts } from '../../../model/kind.js';
 import { type Link, linksOf } from '../../kinds.js';
 
 /** What a column can fill: a field, or a list of parts. */
@@ -29,10 +29,10 @@ export function cellOf({ pick, index }: Binding, cells: readonly unknown[]): unk
 export function targetsOf(kind: Kind): Target[] {
   const links = linksOf(kind);
   return [
-    ...Object.entries(kind.fields).map(([name, field]) => ({
-      name,
+    ...fieldsOf(kind).map((field) => ({
+      name: field.name,
       field,
-      link: links.find((each) => each.field === name),
+      link: links.find((each) => each.field === field.name),
     })),
     ...Object.entries(kind.parts).map(([name, parts]) => ({ name, parts })),
     ...links
