@@ -147,7 +147,7 @@ export function addStock(builder: Builder): void {
         changes: t.arg({
           type: [StockChangeInput],
           required: true,
-          description: `Up to ${grouped(LIMITS.listValues)} changes.`,
+          description: `Up to ${grouped(LIMITS.listValues.max)} changes.`,
         }),
         idempotencyKey: t.arg.string({
           description:

@@ -7,7 +7,7 @@ import { createContext } from '../graphql/context.js';
 import { LIMITS } from '../graphql/limits.js';
 import { Columns } from '../transfer/import/columns/columns.js';
 import { importFile, type Report } from '../transfer/import/import.js';
-import { fileTooLarge, withSpooled } from '../transfer/import/spool.js';
+import { withSpooled } from '../transfer/import/spool.js';
 import { removeAbandonedFolders } from '../transfer/import/temporary-folders.js';
 import { readImportOptions } from '../transfer/options.js';
 import { asUsage, keepHeapSmall, pickKind, readArguments, SWITCH, TEXT, warn } from './command.js';
@@ -72,7 +72,7 @@ export async function checkFile(file: string): Promise<boolean> {
       throw new OperatorError(`Cannot read ${file}: ${cause}.`);
     });
   if (stats.isDirectory()) throw new OperatorError(`${file} is a folder. Name a file in it.`);
-  if (stats.size > LIMITS.importBytes) throw fileTooLarge(LIMITS.importBytes);
+  LIMITS.importBytes.check(stats.size);
   return stats.isFile();
 }
 

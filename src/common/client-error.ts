@@ -1,6 +1,5 @@
 import { GraphQLError } from 'graphql';
 import type { Caller, Scope } from '../access/scopes.js';
-import { grouped } from './words.js';
 
 export type ErrorCode =
   | 'BAD_USER_INPUT'
@@ -21,17 +20,6 @@ export function clientError(
   details?: Record<string, unknown>,
 ): GraphQLError {
   return new GraphQLError(message, { extensions: { code, ...details } });
-}
-
-/** `subject` and `unit` frame the number: "A list cannot have more than 1,000 values." */
-export function limitExceeded(subject: string, limit: number, unit: string): GraphQLError {
-  return clientError('LIMIT_EXCEEDED', `${subject} cannot have more than ${grouped(limit)} ${unit}.`, {
-    limit,
-  });
-}
-
-export function tooManyBytes(subject: string, limit: number): GraphQLError {
-  return limitExceeded(subject, limit, `bytes (${limit / 2 ** 20} MB)`);
 }
 
 export function missingScope(caller: Caller, scope: Scope): GraphQLError {

@@ -5,8 +5,7 @@ import { createTools } from '../config/extensions/tools.js';
 import { createDatabase } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';
 import { createContext, type Services } from '../graphql/context.js';
-import { ConnectionLimiter } from '../graphql/database-reads.js';
-import { LIMITS } from '../graphql/limits.js';
+import { ConnectionLimiter, RESERVED_CONNECTIONS } from '../graphql/database-reads.js';
 import { type EventOf, FailedAttempt } from './listener.js';
 import type { ResolvedListener } from './topics.js';
 
@@ -40,7 +39,7 @@ export function createInvoker(
     log,
   );
   // It has no other callers to leave connections to.
-  const connections = new ConnectionLimiter(databaseConnections + LIMITS.reservedConnections);
+  const connections = new ConnectionLimiter(databaseConnections + RESERVED_CONNECTIONS);
   const own = { ...services, db, connections };
 
   const underWay = new Set<AbortController>();

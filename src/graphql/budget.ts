@@ -1,34 +1,27 @@
 import { getHeapStatistics } from 'node:v8';
 import type { GraphQLError } from 'graphql';
-import { clientError, limitExceeded, tooManyBytes } from '../common/client-error.js';
+import { clientError } from '../common/client-error.js';
 import { Semaphore } from '../common/semaphore.js';
 import type { Watcher } from '../database/pool.js';
-import { LIMITS } from './limits.js';
+import { Limit, sizeLimit } from './limits.js';
 import { Scheduler } from './scheduler.js';
 
-const MEGABYTES = `bytes (${LIMITS.answerBytes / 2 ** 20} MB)`;
+const CONNECTIONS = 3;
 
-/** Each has its limit, the words that frame it in a refusal, and roughly the bytes of heap that one unit takes. */
+/** What is counted while an operation runs. `weight` is roughly the bytes of heap that one unit takes. */
 const RESOURCES = {
-  values: { subject: 'An answer', limit: LIMITS.answerValues, unit: 'values', weight: 60 },
-  objects: { subject: 'An answer', limit: LIMITS.answerObjects, unit: 'objects and lists', weight: 300 },
-  bytes: { subject: 'An answer', limit: LIMITS.answerBytes, unit: MEGABYTES, weight: 2 },
-  errors: { subject: 'An answer', limit: LIMITS.answerErrors, unit: 'errors', weight: 3000 },
-  rowsRead: { subject: 'What an operation reads', limit: LIMITS.answerObjects, unit: 'rows', weight: 800 },
-  bytesRead: { subject: 'What an operation reads', limit: LIMITS.answerBytes, unit: MEGABYTES, weight: 2 },
-  conditions: {
-    subject: 'An operation',
-    limit: LIMITS.operationConditions,
-    unit: 'conditions',
-    weight: 1000,
-  },
+  values: { limit: new Limit('An answer', 1_000_000, 'values'), weight: 60 },
+  objects: { limit: new Limit('An answer', 200_000, 'objects and lists'), weight: 300 },
+  bytes: { limit: sizeLimit('An answer', 32), weight: 2 },
+  errors: { limit: new Limit('An answer', 10_000, 'errors'), weight: 3000 },
+  rowsRead: { limit: new Limit('What an operation reads', 200_000, 'rows'), weight: 800 },
+  bytesRead: { limit: sizeLimit('What an operation reads', 32), weight: 2 },
+  conditions: { limit: new Limit('An operation', 20_000, 'conditions'), weight: 1000 },
   searchTerms: {
-    subject: 'An operation',
-    limit: LIMITS.operationSearchTerms,
-    unit: 'search terms, with those tried for typos',
+    limit: new Limit('An operation', 20_000, 'search terms, with those tried for typos'),
     weight: 500,
   },
-} as const;
+};
 
 type Resource = keyof typeof RESOURCES;
 
@@ -37,8 +30,8 @@ const SMALL_BYTES = 2 * 2 ** 20;
 /** The larger operations under way. The heap is the process's, so this is too. */
 const large = { bytes: 0, maxBytes: getHeapStatistics().heap_size_limit / 3 };
 
-/** The most data that may be in memory at once. A byte of text can take two in the heap. */
-const MAX_HELD_BYTES = Math.floor(large.maxBytes / 2 ** 21) * 2 ** 20;
+/** A byte of text can take two in the heap. */
+const HELD_BYTES = sizeLimit('The data that is in memory at once', Math.floor(large.maxBytes / 2 ** 21));
 /** Text on its way to the database is in memory as it was given, three times over as a parameter, and as it comes back. */
 export const COPIES_OF_INPUT = 5;
 
@@ -59,7 +52,7 @@ export function errorWeight(documentLength: number): number {
 
 /** What one operation has used. Nothing is counted outside `enforce`. */
 export class Budget implements Watcher {
-  readonly connections = new Semaphore(LIMITS.operationConnections);
+  readonly connections = new Semaphore(CONNECTIONS);
   readonly scheduler = new Scheduler();
   /** When it started, if it is a query. Only those are stopped for taking long, or for a client that has left. */
   queryStartedAt?: number;
@@ -114,7 +107,7 @@ export class Budget implements Watcher {
       return;
     }
     if (bytes <= this.#heldBytes || this.#running + this.#holders === 0) return;
-    if (bytes > MAX_HELD_BYTES) throw tooManyBytes('The data that is in memory at once', MAX_HELD_BYTES);
+    HELD_BYTES.check(bytes);
     const memory = this.#memory + (bytes - this.#heldBytes) * RESOURCES.bytes.weight;
     if (this.#hasRoomFor(memory)) {
       this.#heldBytes = bytes;
@@ -130,11 +123,11 @@ export class Budget implements Watcher {
   /** Stops the operation if this takes it past a limit. */
   count(resource: Resource, amount: number): void {
     if (this.#running === 0 || this.stopReason) return;
-    const { subject, limit, unit, weight } = RESOURCES[resource];
+    const { limit, weight } = RESOURCES[resource];
     const spent = (this.#spent[resource] ?? 0) + amount;
     this.#spent[resource] = spent;
     const memory = this.#memory + amount * weight;
-    if (spent > limit) this.stop(limitExceeded(subject, limit, unit));
+    if (spent > limit.max) this.stop(limit.error());
     else if (this.#hasRoomFor(memory)) this.#setMemory(memory);
     else this.stop(outOfMemory());
   }

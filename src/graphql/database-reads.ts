@@ -5,11 +5,12 @@ import { Semaphore } from '../common/semaphore.js';
 import type { Sql } from '../common/sql.js';
 import { queryWatched } from '../database/pool.js';
 import type { Context } from './context.js';
-import { LIMITS } from './limits.js';
 import { WriteQueue } from './write-queue.js';
 
 /** Loads of up to this many keys join those of other requests. Larger ones count against their own operation. */
 export const MAX_SHARED_KEYS = 100;
+/** The connections of the pool that one caller leaves to the others. */
+export const RESERVED_CONNECTIONS = 2;
 
 /** Keeps each caller's reads and writes to a part of the pool. */
 export class ConnectionLimiter {
@@ -17,7 +18,7 @@ export class ConnectionLimiter {
   readonly writes: WriteQueue;
 
   constructor(poolSize: number) {
-    this.#connections = new Semaphore(Infinity, { perKey: poolSize - LIMITS.reservedConnections });
+    this.#connections = new Semaphore(Infinity, { perKey: poolSize - RESERVED_CONNECTIONS });
     this.writes = new WriteQueue(poolSize);
   }
 

@@ -1,6 +1,5 @@
 import { open } from 'node:fs/promises';
 import type Sharp from 'sharp';
-import { limitExceeded } from '../common/client-error.js';
 import { LIMITS } from '../graphql/limits.js';
 import { damaged, type Format, formatOf, HEAD_BYTES } from './formats.js';
 
@@ -39,11 +38,10 @@ export async function inspect(path: string): Promise<Upload> {
   const frames = format === 'GIF' || format === 'WebP' ? (header.pages ?? 1) : 1;
   // An animation cannot be turned.
   const { width, height } = frames > 1 ? header : header.autoOrient;
-  if (width * height * frames > LIMITS.imagePixels)
-    throw limitExceeded('An image', LIMITS.imagePixels, frames > 1 ? 'pixels in all its frames' : 'pixels');
-  if (Math.max(width, height) > LIMITS.imageSide)
-    throw limitExceeded('An image', LIMITS.imageSide, 'pixels on a side');
-  if (frames > LIMITS.imageFrames) throw limitExceeded('An image', LIMITS.imageFrames, 'frames');
+  if (width * height * frames > LIMITS.imagePixels.max)
+    throw LIMITS.imagePixels.error(frames > 1 ? 'pixels in all its frames' : 'pixels');
+  LIMITS.imageSide.check(Math.max(width, height));
+  LIMITS.imageFrames.check(frames);
   return { path, format, width, height, frames };
 }
 

@@ -50,7 +50,7 @@ async function renderNow(upload: Upload, stop: AbortSignal): Promise<Rendition[]
     const image = sharp(wider?.path ?? upload.path, {
       animated,
       autoOrient: !animated,
-      limitInputPixels: LIMITS.imagePixels,
+      limitInputPixels: LIMITS.imagePixels.max,
       // Cameras write files that draw warnings, and are whole.
       failOn: 'error',
     });

@@ -133,7 +133,7 @@ test('anything else is refused with its reason, and leaves nothing behind', asyn
   const png = await whole('png');
   const form = new FormData();
   form.set('file', new Blob([png]));
-  const tooLong = Buffer.concat([png], LIMITS.imageBytes + 1);
+  const tooLong = Buffer.concat([png], LIMITS.imageBytes.max + 1);
   const cases = [
     ['', 400, /empty/],
     ['hello', 400, /not an image.*JPEG, PNG/],
@@ -153,7 +153,7 @@ test('anything else is refused with its reason, and leaves nothing behind', asyn
     [claiming(png, 60_000, 60_000), 413, /25,000,000 pixels/],
     [claiming(png, 16_001, 1), 413, /on a side/],
     [
-      await animation(LIMITS.imageFrames + 1, 2, 2)
+      await animation(LIMITS.imageFrames.max + 1, 2, 2)
         .gif({ effort: 1 })
         .toBuffer(),
       413,

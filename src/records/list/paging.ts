@@ -1,6 +1,6 @@
 import { tooSmall } from '../../fields/bounds.js';
 import { type FieldError, invalid, ValidationIssue } from '../../fields/errors.js';
-import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
+import { DEFAULT_PAGE_ROWS, MAX_PAGE_ROWS } from '../../graphql/limits.js';
 import type { Cursors } from './cursor.js';
 import type { Direction } from './order.js';
 
@@ -50,7 +50,7 @@ export function readPaging(
     return undefined;
   };
 
-  const [first, last] = [count('first', LIMITS.pageRows), count('last', LIMITS.pageRows)];
+  const [first, last] = [count('first', MAX_PAGE_ROWS), count('last', MAX_PAGE_ROWS)];
   const [after, before] = [place('after'), place('before')];
   if (first !== undefined && last !== undefined)
     errors.push(invalid('cannot be given together with first').at(['last']));

@@ -1,5 +1,4 @@
 import { OPERATOR } from '../../access/scopes.js';
-import { limitExceeded } from '../../common/client-error.js';
 import { allOf, anyOf, raw, type Sql, sql } from '../../common/sql.js';
 import { type FieldError, invalid, type Path, UNSTORABLE_TEXT } from '../../fields/errors.js';
 import type { ValueType } from '../../fields/field-type.js';
@@ -112,8 +111,7 @@ class WhereCompiler {
   ) {}
 
   where(where: Where, location: Location): Sql {
-    if (location.depth > LIMITS.filterDepth)
-      throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
+    LIMITS.filterDepth.check(location.depth);
     this.context.budget.spend('conditions', 1);
     return this.#each(where, location, (name, operand, at) => {
       const deeper = { ...at, depth: at.depth + 1 };
@@ -156,8 +154,7 @@ class WhereCompiler {
   }
 
   #exists(relation: Relation, where: Where, location: Location, isComplement = false): Sql {
-    if (++this.#relations > LIMITS.filterRelations)
-      throw limitExceeded('A filter', LIMITS.filterRelations, 'relations');
+    LIMITS.filterRelations.check(++this.#relations);
     const { target } = relation;
     const alias = `${this.aliasPrefix}${this.#relations}`;
     const condition = this.where(where, { ...location, table: target, alias });
@@ -176,9 +173,7 @@ class WhereCompiler {
     const matching = (test: Sql): Sql =>
       targets.length === 0 ? sql`(${test})` : allOf([test, isNotHidden(this.context, targets, column)]);
     return this.#each(filter, location, (operatorName, given, { path }) => {
-      if (++this.#conditions > LIMITS.filterConditions) {
-        throw limitExceeded('A filter', LIMITS.filterConditions, 'conditions');
-      }
+      LIMITS.filterConditions.check(++this.#conditions);
       this.context.budget.spend('conditions', 1);
       if (typeof given === 'function') return matching((given as ColumnTest)(column));
       const operator = field.type.operators[operatorName];

@@ -2,7 +2,7 @@ import type { ObjectRef } from '@pothos/core';
 import { type FieldError, invalid, throwIfAny } from '../../fields/errors.js';
 import { type Builder, oncePerSchema, type SchemaTypes } from '../../graphql/builder.js';
 import type { Context } from '../../graphql/context.js';
-import { LIMITS } from '../../graphql/limits.js';
+import { MAX_PAGE_ROWS } from '../../graphql/limits.js';
 import type { Kind, Values } from '../../model/kind.js';
 import { countValues, facetFields, type ValueCount } from '../list/facets.js';
 import type { List } from '../list/list.js';
@@ -21,15 +21,15 @@ const DEFAULT_TOP = 100;
 
 export const TOP = {
   defaultValue: DEFAULT_TOP,
-  description: `How many to give: ${LIMITS.pageRows} at most.`,
+  description: `How many to give: ${MAX_PAGE_ROWS} at most.`,
 };
 
 export function readTop(top: number | null | undefined, errors: FieldError[]): number {
-  return readCount('top', top, LIMITS.pageRows, errors) ?? DEFAULT_TOP;
+  return readCount('top', top, MAX_PAGE_ROWS, errors) ?? DEFAULT_TOP;
 }
 
 export function mostFacets({ top }: Values): number {
-  return Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), LIMITS.pageRows);
+  return Math.min(Math.max(Number(top ?? DEFAULT_TOP) || 0, 0), MAX_PAGE_ROWS);
 }
 
 function checkField({ caller }: Context, kinds: Kind[], name: string): FieldError[] {

@@ -38,7 +38,7 @@ export function addMutations(builder: Builder, kind: Kind): void {
   const pluralName = capitalized(plural);
   const type = recordType(builder, kind);
   const needs = `Needs the scope \`${kind.writeScope}\`.`;
-  const upTo = `Up to ${grouped(LIMITS.listValues)}`;
+  const upTo = `Up to ${grouped(LIMITS.listValues.max)}`;
   const CreateInput = derivedInput(builder, `Create${name}Input`, `A new ${noun}.`, (t) =>
     recordFields(builder, t, kind, true),
   );

@@ -1,6 +1,6 @@
 import type { ArgBuilder, InputFieldMap } from '@pothos/core';
 import type { Builder, SchemaTypes } from '../../graphql/builder.js';
-import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
+import { DEFAULT_PAGE_ROWS, MAX_PAGE_ROWS } from '../../graphql/limits.js';
 import type { Kind } from '../../model/kind.js';
 import { openList } from '../list/list.js';
 import type { ListArguments } from '../list/plan.js';
@@ -11,7 +11,7 @@ import { recordType } from './objects.js';
 
 type ArgumentBuilder = ArgBuilder<SchemaTypes>;
 
-const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${LIMITS.pageRows} at most.`;
+const FIRST = `How many rows to take from the start: ${DEFAULT_PAGE_ROWS} by default, ${MAX_PAGE_ROWS} at most.`;
 export const SEARCH =
   'Words, or the starts of words, in any order. Case and accents do not matter, and if nothing matches, a typo is forgiven.';
 
@@ -25,7 +25,7 @@ export function forwardPaging(arg: ArgumentBuilder) {
 export function twoWayPaging(arg: ArgumentBuilder) {
   return {
     ...forwardPaging(arg),
-    last: arg.int({ description: `How many rows to take from the end: ${LIMITS.pageRows} at most.` }),
+    last: arg.int({ description: `How many rows to take from the end: ${MAX_PAGE_ROWS} at most.` }),
     before: arg.string({ description: 'Only rows before this cursor.' }),
   };
 }

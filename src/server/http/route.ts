@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { GraphQLError } from 'graphql';
-import { type ErrorCode, tooManyBytes } from '../../common/client-error.js';
+import type { ErrorCode } from '../../common/client-error.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Trace } from '../operations/mask-error.js';
 
@@ -82,8 +82,8 @@ export function readBody(request: IncomingMessage & { body?: unknown }): Promise
     request.on('data', (chunk: Buffer) => {
       size += chunk.length;
       // The rest is read and dropped: a client that is still writing would miss the answer otherwise.
-      if (size <= limit) chunks.push(chunk);
-      else if (size - chunk.length <= limit) reject(tooManyBytes('A request', limit));
+      if (size <= limit.max) chunks.push(chunk);
+      else if (size - chunk.length <= limit.max) reject(limit.error());
     });
     request.on('end', () => resolve(Buffer.concat(chunks).toString()));
     request.on('error', reject);

@@ -1,7 +1,6 @@
 import { valueFromASTUntyped } from 'graphql';
-import { limitExceeded } from '../../common/client-error.js';
 import { lengthOf } from '../../graphql/budget.js';
-import { DEFAULT_PAGE_ROWS, LIMITS } from '../../graphql/limits.js';
+import { DEFAULT_PAGE_ROWS, LIMITS, MAX_PAGE_ROWS } from '../../graphql/limits.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation, Selection } from './operation.js';
 
@@ -27,16 +26,15 @@ export function checkCost(operation: Operation, given: Values): Cost {
   }
   const cost: Cost = { rows: 0, lists: 0, argumentValues: 0, argumentBytes: 0 };
   for (const selection of operation.analysis.selections) addCost(cost, selection, 1, variables);
-  if (cost.rows > LIMITS.operationRows) throw limitExceeded('An operation', LIMITS.operationRows, 'rows');
-  if (cost.lists > LIMITS.operationLists) throw limitExceeded('An operation', LIMITS.operationLists, 'lists');
+  LIMITS.operationRows.check(cost.rows);
+  LIMITS.operationLists.check(cost.lists);
   return cost;
 }
 
 function checkValue(value: unknown, depth: number): void {
   if (typeof value !== 'object' || value === null) return;
-  if (depth > LIMITS.valueDepth) throw limitExceeded('A variable', LIMITS.valueDepth, 'levels of nesting');
-  if (Array.isArray(value) && value.length > LIMITS.listValues)
-    throw limitExceeded('A list', LIMITS.listValues, 'values');
+  LIMITS.variableDepth.check(depth);
+  if (Array.isArray(value)) LIMITS.listValues.check(value.length);
   for (const inner of Object.values(value)) checkValue(inner, depth + 1);
 }
 
@@ -52,8 +50,7 @@ function addCost(cost: Cost, selection: Selection, times: number, variables: Val
   const args = argumentsOf(selection, variables);
   // Arguments are read anew for each parent, and checked even where there is none.
   cost.argumentValues += Math.max(times, 1) * (countValues(args) - 1);
-  if (cost.argumentValues > LIMITS.argumentValues)
-    throw limitExceeded('An operation', LIMITS.argumentValues, 'values in its arguments');
+  LIMITS.argumentValues.check(cost.argumentValues);
   if (field.args.length > 0) cost.argumentBytes += lengthOf(args);
   if (children.length === 0) return;
   if (!field.args.some((argument) => argument.name === 'first')) {
@@ -84,5 +81,5 @@ function argumentsOf({ node }: Selection, variables: Values): Values {
 function pageSize({ first, last }: Values): number {
   const size = first ?? last ?? DEFAULT_PAGE_ROWS;
   // Any other size loads nothing: the list refuses it, with a field error that says more than this could.
-  return typeof size === 'number' && size >= 0 && size <= LIMITS.pageRows ? size : 0;
+  return typeof size === 'number' && size >= 0 && size <= MAX_PAGE_ROWS ? size : 0;
 }

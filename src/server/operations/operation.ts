@@ -13,7 +13,6 @@ import {
   type OperationTypeNode,
   type SelectionSetNode,
 } from 'graphql';
-import { limitExceeded } from '../../common/client-error.js';
 import type { Context } from '../../graphql/context.js';
 import { LIMITS } from '../../graphql/limits.js';
 import type { Projection } from '../../graphql/read-set.js';
@@ -102,7 +101,7 @@ function analyze({ schema, definition, rootType, fragments }: Operation): Analys
   // Within introspection there is no `parent`: its fields count toward the width, and are not kept.
   function walk({ selections }: SelectionSetNode, parent: string | undefined, depth: number): Selection[] {
     count += selections.length;
-    if (count > LIMITS.operationFields) throw limitExceeded('An operation', LIMITS.operationFields, 'fields');
+    LIMITS.operationFields.check(count);
     return selections.flatMap((node) => {
       for (const { value } of node.directives?.flatMap((directive) => directive.arguments ?? []) ?? [])
         if (value.kind === Kind.VARIABLE) analysis.conditions.add(value.name.value);
@@ -117,8 +116,7 @@ function analyze({ schema, definition, rootType, fragments }: Operation): Analys
     const name = node.name.value;
     // A union has no fields.
     const field = (schema.getType(parent ?? '') as GraphQLObjectType | undefined)?.getFields?.()[name];
-    if (field && depth > LIMITS.queryDepth)
-      throw limitExceeded('A query', LIMITS.queryDepth, 'levels of depth');
+    if (field) LIMITS.queryDepth.check(depth);
     const type = getNamedType(field?.type);
     const children = node.selectionSet ? walk(node.selectionSet, type?.name, depth + 1) : [];
     if (name === '__schema' || name === '__type') analysis.hasIntrospection = true;

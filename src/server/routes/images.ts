@@ -1,7 +1,6 @@
 import { pipeline } from 'node:stream/promises';
-import type { GraphQLError } from 'graphql';
 import type { Caller } from '../../access/scopes.js';
-import { clientError, missingScope, tooManyBytes } from '../../common/client-error.js';
+import { clientError, missingScope } from '../../common/client-error.js';
 import type { OpenDatabase } from '../../database/open.js';
 import { LIMITS } from '../../graphql/limits.js';
 import { ImageFiles } from '../../images/files.js';
@@ -27,8 +26,6 @@ const FILE_HEADERS = {
   'cross-origin-resource-policy': 'cross-origin',
 };
 
-const tooLarge = (limit: number): GraphQLError => tooManyBytes('An image', limit);
-
 export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDatabase): Routes {
   const { db, log, model, settings } = services;
   const decoding = createTransferLimiter(DECODED_AT_ONCE);
@@ -49,7 +46,7 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
     const signal = abortOnClose(routed);
     const caller = await admit(routed);
     requireUpload(caller);
-    if (Number(request.headers['content-length']) > LIMITS.imageBytes) throw tooLarge(LIMITS.imageBytes);
+    LIMITS.imageBytes.check(Number(request.headers['content-length']));
     async function store(path: string) {
       // Before the queue, so that a refusal is quick however long that is.
       const given = await inspect(path);
@@ -58,7 +55,7 @@ export function imageRoutes({ services, admit }: ServerServices, { url }: OpenDa
         signal,
       });
     }
-    const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal, log, tooLarge }, store);
+    const image = await withSpooled(request, { limit: LIMITS.imageBytes, signal, log }, store);
     const { id, width, height } = image;
     sendJson(response, 201, { id, url: urlOf(image, settings), width, height });
   }

@@ -6,7 +6,7 @@ import type { Kind } from '../../model/kind.js';
 import { requireWrite } from '../../records/write/permissions.js';
 import { exportRecords } from '../../transfer/export/export.js';
 import { importFile } from '../../transfer/import/import.js';
-import { fileTooLarge, withSpooled } from '../../transfer/import/spool.js';
+import { withSpooled } from '../../transfer/import/spool.js';
 import { readExportOptions, readImportOptions } from '../../transfer/options.js';
 import { abortOnClose, NO_STORE, type RoutedRequest, sendError, sendJson } from '../http/route.js';
 import type { Routes } from '../http/router.js';
@@ -42,8 +42,7 @@ export function transferRoutes({ services, admit }: ServerServices): Routes {
       const message = 'Send the file itself as the body, as curl --data-binary does, and not a form.';
       return sendError(response, clientError('BAD_REQUEST', message), 415);
     }
-    if (Number(request.headers['content-length']) > LIMITS.uploadBytes)
-      throw fileTooLarge(LIMITS.uploadBytes);
+    LIMITS.uploadBytes.check(Number(request.headers['content-length']));
     const run = (path: string) =>
       uploads.run(() => importFile(context, { kind, path, options, stop: signal }), {
         key: context.caller.id,

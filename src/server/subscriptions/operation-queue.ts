@@ -1,11 +1,11 @@
 import type { SubscribePayload } from 'graphql-ws';
-import { limitExceeded } from '../../common/client-error.js';
 import { type Release, Semaphore } from '../../common/semaphore.js';
+import { Limit } from '../../graphql/limits.js';
 
 const RUNNING_AT_ONCE = 10;
-const MAX_ID_LENGTH = 1000;
-const MAX_OPEN = 2000;
-const MAX_CHARACTERS = 4_000_000;
+const ID_LENGTH = new Limit("An operation's id", 1000, 'characters');
+const OPEN = new Limit('A WebSocket', 2000, 'open operations');
+const CHARACTERS = new Limit('A WebSocket', 4_000_000, 'characters of unanswered operations');
 
 export interface OpenOperation {
   /** Aborts when its answer is no longer wanted. It gets to run all the same, since it may be a mutation. */
@@ -17,9 +17,7 @@ export interface OpenOperation {
 /** The open operations of one WebSocket. A few run at a time, and only so many may wait. */
 export class OperationQueue {
   readonly #running = new Semaphore(RUNNING_AT_ONCE);
-  readonly #open = new Semaphore(MAX_OPEN, {
-    queue: { total: 0, error: () => limitExceeded('A WebSocket', MAX_OPEN, 'open operations') },
-  });
+  readonly #open = new Semaphore(OPEN.max, { queue: { total: 0, error: () => OPEN.error() } });
   readonly #unanswered = new Map<AbortController, string>();
   #characters = 0;
 
@@ -33,7 +31,7 @@ export class OperationQueue {
     start: (operation: OpenOperation) => Promise<Result>,
   ): Promise<Result> {
     const { length } = JSON.stringify(payload);
-    if (id.length > MAX_ID_LENGTH) throw limitExceeded("An operation's id", MAX_ID_LENGTH, 'characters');
+    ID_LENGTH.check(id.length);
     const release = await this.#open.acquire();
     let staysOpen = false;
     const keepOpen = (): Release => {
@@ -44,8 +42,7 @@ export class OperationQueue {
     this.#unanswered.set(controller, id);
     this.#characters += length;
     try {
-      if (this.#characters > MAX_CHARACTERS)
-        throw limitExceeded('A WebSocket', MAX_CHARACTERS, 'characters of unanswered operations');
+      CHARACTERS.check(this.#characters);
       return await this.#running.run(() => start({ signal: controller.signal, keepOpen }));
     } finally {
       this.#unanswered.delete(controller);

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
-import { clientError, limitExceeded } from '../../common/client-error.js';
+import { clientError } from '../../common/client-error.js';
+import { Limit } from '../../graphql/limits.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/operation.js';
 
 const MAX_SUBSCRIPTIONS = 20_000;
-const MAX_CHARACTERS = 100_000;
+const CHARACTERS = new Limit('A subscription', 100_000, 'characters in its document and variables');
 /** The memory for the documents and variables of all open subscriptions. */
 const MAX_BYTES = 64 * 2 ** 20;
 /** What one character takes: of a parsed document, and of the query that each subscriber keeps. */
@@ -36,8 +37,7 @@ export class Topics {
   /** Throws a refusal when there is no room. */
   join(operation: Operation, variables: Values): { topic: Topic; leave(): void } {
     const text = JSON.stringify(variables) + operation.text;
-    if (text.length > MAX_CHARACTERS)
-      throw limitExceeded('A subscription', MAX_CHARACTERS, 'characters in its document and variables');
+    CHARACTERS.check(text.length);
     const key = createHash('sha256')
       .update(`${operation.name ?? ''} ${text}`)
       .digest('base64');

@@ -20,7 +20,7 @@ export function createUpgradeHandler(server: ServerServices): UpgradeHandler {
   const sockets = new WebSocketServer({
     noServer: true,
     clientTracking: false,
-    maxPayload: LIMITS.requestBytes,
+    maxPayload: LIMITS.requestBytes.max,
     handleProtocols,
     // One message in each turn of the event loop, so that a flood of them holds up nobody else.
     allowSynchronousEvents: false,

@@ -1,6 +1,5 @@
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { limitExceeded } from '../../common/client-error.js';
 import { liftTimeout, plus, raw, type Sql, selectValue, sql } from '../../common/sql.js';
 import { argumentsFor } from '../../config/extensions/arguments.js';
 import { openSizedBatches } from '../../database/cursors.js';
@@ -57,10 +56,8 @@ export async function exportRecords(
   await inSnapshot(context, async (inner) => {
     const tx = inner.db;
     await liftTimeout(tx);
-    if (options.format === 'xlsx') {
-      const count = await selectValue<number>(tx, sql`SELECT count(*)::int ${source}`);
-      if (count > XLSX_ROWS) throw limitExceeded('An xlsx sheet', XLSX_ROWS, 'rows');
-    }
+    if (options.format === 'xlsx')
+      XLSX_ROWS.check(await selectValue(tx, sql`SELECT count(*)::int ${source}`));
     const records = await openSizedBatches<Values>(tx, {
       columns: wholeRecord(kind),
       bytes: exportedBytes(kind, links),

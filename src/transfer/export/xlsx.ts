@@ -1,10 +1,11 @@
 import { Readable } from 'node:stream';
 import yazl from 'yazl';
 import type { Field } from '../../fields/field.js';
+import { Limit } from '../../graphql/limits.js';
 import { columnLetters } from '../import/read/table.js';
 import { cellText, type Sheet } from './text.js';
 
-export const XLSX_ROWS = 1_048_575;
+export const XLSX_ROWS = new Limit('An xlsx sheet', 1_048_575, 'rows');
 const LONGEST_SHEET_NAME = 31;
 const SCHEMAS = 'http://schemas.openxmlformats.org';
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;

@@ -3,31 +3,23 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { GraphQLError } from 'graphql';
-import { clientError, limitExceeded } from '../../common/client-error.js';
+import { clientError } from '../../common/client-error.js';
 import type { Logger } from '../../common/log.js';
 import { isOutOfSpace, messageOf } from '../../common/operator-error.js';
 import { isOutage } from '../../database/errors.js';
+import type { Limit } from '../../graphql/limits.js';
 import { makeTemporaryFolder } from './temporary-folders.js';
 
 export interface SpoolOptions {
-  limit: number;
+  limit: Limit;
   signal: AbortSignal;
   log: Logger;
-  tooLarge?: (limit: number) => GraphQLError;
-}
-
-export function fileTooLarge(limit: number): GraphQLError {
-  return limitExceeded(
-    'An import',
-    limit,
-    `bytes (${limit >= 2 ** 30 ? `${limit / 2 ** 30} GB` : `${limit / 2 ** 20} MB`})`,
-  );
 }
 
 /** Keeps a stream in a private file while `work` runs. An import reads its file more than once. */
 export async function withSpooled<Result>(
   stream: Readable,
-  { limit, signal, log, tooLarge = fileTooLarge }: SpoolOptions,
+  { limit, signal, log }: SpoolOptions,
   work: (path: string) => Promise<Result>,
 ): Promise<Result> {
   async function* withinLimit(): AsyncGenerator<Buffer> {
@@ -35,7 +27,7 @@ export async function withSpooled<Result>(
     // A request must outlive the error, to carry its answer.
     for await (const chunk of stream.iterator({ destroyOnReturn: false })) {
       size += chunk.length;
-      if (size > limit) throw tooLarge(limit);
+      limit.check(size);
       yield chunk;
     }
   }

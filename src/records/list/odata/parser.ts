@@ -1,11 +1,12 @@
 // Our own parser: @odata/parser reads `not (a) and b` as `not (a and b)`, and lacks `in`.
 
 import { TEXT } from '../../../fields/text.js';
+import { LIMITS } from '../../../graphql/limits.js';
 import type { Relation, Table } from '../../../model/kind.js';
 import type { Where } from '../where.js';
 import { readCall, readComparison, readTruthTest } from './comparisons.js';
 import { type Subject, someTag } from './conditions.js';
-import { checkDepth, Reader } from './reader.js';
+import { Reader } from './reader.js';
 import { tokenize } from './tokens.js';
 
 /** What names refer to. Within `any` or `all`, they start with the lambda's variable. */
@@ -47,7 +48,7 @@ function readOr(reader: Reader, scope: Scope): Where {
 }
 
 function readCondition(reader: Reader, scope: Scope): Where {
-  checkDepth(scope.depth);
+  LIMITS.filterDepth.check(scope.depth);
   const deeper = { ...scope, depth: scope.depth + 1 };
   if (reader.take('not')) return { not: readCondition(reader, deeper) };
   if (reader.take('true')) return {};

@@ -1,4 +1,3 @@
-import { limitExceeded } from '../../../common/client-error.js';
 import { LIMITS } from '../../../graphql/limits.js';
 import { FilterSyntaxError, type Token } from './tokens.js';
 
@@ -43,9 +42,7 @@ export class Reader {
 
   separated<Item>(separator: string, item: () => Item): Item[] {
     const items = [item()];
-    while (this.take(separator)) {
-      if (items.push(item()) > LIMITS.listValues) throw limitExceeded('A list', LIMITS.listValues, 'values');
-    }
+    while (this.take(separator)) LIMITS.listValues.check(items.push(item()));
     return items;
   }
 
@@ -60,7 +57,7 @@ export class Reader {
   within<Name extends string, Inner>(names: readonly Name[], inner: () => Inner): [Inner, Name[]] {
     const calls: Name[] = [];
     while (names.includes(this.call as Name)) {
-      checkDepth(calls.unshift(this.call as Name));
+      LIMITS.filterDepth.check(calls.unshift(this.call as Name));
       this.skip();
       this.require('(');
     }
@@ -74,8 +71,4 @@ export class Reader {
     const found = type === 'end' ? 'the end' : JSON.stringify(value.slice(0, 40));
     throw new FilterSyntaxError(`expected ${what}, but found ${found}`, position);
   }
-}
-
-export function checkDepth(depth: number): void {
-  if (depth > LIMITS.filterDepth) throw limitExceeded('A filter', LIMITS.filterDepth, 'levels of nesting');
 }
