@@ -22,6 +22,8 @@ const rateFrom = (least: number): z.ZodOptional<z.ZodNumber> =>
   z.number('must be a number of messages a second').min(least, `must be ${least} or more`).optional();
 const rate = rateFrom(0.1);
 
+export const PROVIDER_GROUPS = ['twilio', 'kannel', 'smsgate'];
+
 const twilio = z.strictObject({
   accountSid: needed,
   authToken: needed,
@@ -98,7 +100,7 @@ const proxy = z
 const HOURS = 'must be two different times, such as 21:00-08:00';
 const quietHours = z.string(HOURS).regex(/^(([01]\d|2[0-3]):[0-5]\d)-(?!\1)([01]\d|2[0-3]):[0-5]\d$/, HOURS);
 
-const settingsSchema = z.strictObject({
+export const settingsSchema = z.strictObject({
   host: z.string().default('127.0.0.1'),
   port: whole(0, 65_535).default(4000),
   databaseUrl,
@@ -194,9 +196,10 @@ function directAddress({
 // A provider that is chosen but has no settings at all gets an empty group, so that each is named.
 function withChosenProviders(options: Record<string, unknown>): Record<string, unknown> {
   const chosen = [options.smsProviders].flat();
-  const groups = ['twilio', 'kannel', 'smsgate']
-    .filter((name) => chosen.includes(name))
-    .map((name) => [name, options[name] ?? {}]);
+  const groups = PROVIDER_GROUPS.filter((name) => chosen.includes(name)).map((name) => [
+    name,
+    options[name] ?? {},
+  ]);
   return { ...options, ...Object.fromEntries(groups) };
 }
 

@@ -1,75 +1,45 @@
 import { existsSync } from 'node:fs';
-import { checkSettings, type Settings, type SettingsInput } from '../settings.js';
+import { z } from 'zod';
+import { mapValues } from '../common/collections.js';
+import { snakeCase } from '../common/words.js';
+import {
+  checkSettings,
+  PROVIDER_GROUPS,
+  type Settings,
+  type SettingsInput,
+  settingsSchema,
+} from '../settings.js';
 
-type Reader = (text: string) => unknown;
-
-const text: Reader = (value) => value;
-const number: Reader = Number;
-const onOrOff: Reader = (value) => (value === 'on' || value === 'off' ? value === 'on' : value);
-const list: Reader = (value) => (value === 'none' ? [] : value.split(/[\s,]+/).filter(Boolean));
-
-/** Each setting's variable, by its dotted path among the options. */
-const VARIABLES: Record<string, [name: string, read: Reader]> = {
-  host: ['HOST', text],
-  port: ['PORT', number],
-  databaseUrl: ['DATABASE_URL', text],
-  directDatabaseUrl: ['MARQUEE_DIRECT_DATABASE_URL', text],
-  databaseConnections: ['MARQUEE_DATABASE_CONNECTIONS', number],
-  statementTimeoutSeconds: ['MARQUEE_STATEMENT_TIMEOUT_SECONDS', number],
-  dataDir: ['MARQUEE_DATA_DIR', text],
-  adminKey: ['MARQUEE_ADMIN_KEY', text],
-  publicScopes: ['MARQUEE_PUBLIC_SCOPES', list],
-  corsOrigins: ['MARQUEE_CORS_ORIGINS', list],
-  publicUrl: ['MARQUEE_PUBLIC_URL', text],
-  'jwt.jwksUrl': ['MARQUEE_JWT_JWKS_URL', text],
-  'jwt.issuer': ['MARQUEE_JWT_ISSUER', text],
-  'jwt.audience': ['MARQUEE_JWT_AUDIENCE', text],
-  'jwt.audienceClaim': ['MARQUEE_JWT_AUDIENCE_CLAIM', text],
-  'jwt.scopesClaim': ['MARQUEE_JWT_SCOPES_CLAIM', text],
-  'jwt.scopePrefix': ['MARQUEE_JWT_SCOPE_PREFIX', text],
-  trustedProxies: ['MARQUEE_TRUSTED_PROXIES', list],
-  rateLimit: ['MARQUEE_RATE_LIMIT', onOrOff],
-  keyRequestsPerMinute: ['MARQUEE_KEY_REQUESTS_PER_MINUTE', number],
-  addressRequestsPerMinute: ['MARQUEE_ADDRESS_REQUESTS_PER_MINUTE', number],
-  concurrentOperations: ['MARQUEE_CONCURRENT_OPERATIONS', number],
-  historyDays: ['MARQUEE_HISTORY_DAYS', number],
-  messageRetentionDays: ['MARQUEE_MESSAGE_RETENTION_DAYS', number],
-  cache: ['MARQUEE_CACHE', onOrOff],
-  cacheMegabytes: ['MARQUEE_CACHE_MEGABYTES', number],
-  phoneRegion: ['MARQUEE_PHONE_REGION', text],
-  smsCountries: ['MARQUEE_SMS_COUNTRIES', list],
-  smsHelpText: ['MARQUEE_SMS_HELP_TEXT', text],
-  smsProviders: ['MARQUEE_SMS_PROVIDERS', list],
-  smsTimeoutSeconds: ['MARQUEE_SMS_TIMEOUT_SECONDS', number],
-  smsExpirySeconds: ['MARQUEE_SMS_EXPIRY_SECONDS', number],
-  quietHours: ['MARQUEE_QUIET_HOURS', text],
-  smsConcurrency: ['MARQUEE_SMS_CONCURRENCY', number],
-  smsDailySegments: ['MARQUEE_SMS_DAILY_SEGMENTS', number],
-  'twilio.accountSid': ['TWILIO_ACCOUNT_SID', text],
-  'twilio.authToken': ['TWILIO_AUTH_TOKEN', text],
-  'twilio.from': ['TWILIO_FROM', text],
-  'twilio.apiUrl': ['TWILIO_API_URL', text],
-  'twilio.rate': ['TWILIO_RATE', number],
-  'kannel.url': ['KANNEL_URL', text],
-  'kannel.username': ['KANNEL_USERNAME', text],
-  'kannel.password': ['KANNEL_PASSWORD', text],
-  'kannel.from': ['KANNEL_FROM', text],
-  'kannel.numberFormat': ['KANNEL_NUMBER_FORMAT', text],
-  'kannel.webhookToken': ['KANNEL_WEBHOOK_TOKEN', text],
-  'kannel.rate': ['KANNEL_RATE', number],
-  'smsgate.url': ['SMSGATE_URL', text],
-  'smsgate.username': ['SMSGATE_USERNAME', text],
-  'smsgate.password': ['SMSGATE_PASSWORD', text],
-  'smsgate.deviceId': ['SMSGATE_DEVICE_ID', text],
-  'smsgate.signingKey': ['SMSGATE_SIGNING_KEY', text],
-  'smsgate.rate': ['SMSGATE_RATE', number],
-  logLevel: ['MARQUEE_LOG_LEVEL', text],
-};
+/** The settings whose variables go by the names that other programs give them, and so lack `MARQUEE_`. */
+const UNPREFIXED = ['host', 'port', 'databaseUrl', ...PROVIDER_GROUPS];
 
 const CONFIG_FILES = ['marquee.config.ts', 'marquee.config.js', 'marquee.config.mjs'] as const;
 
+/** `cacheMegabytes` is set by `MARQUEE_CACHE_MEGABYTES`, and `twilio.authToken` by `TWILIO_AUTH_TOKEN`. */
 export function variableOf(path: string): string {
-  return VARIABLES[path]?.[0] ?? path;
+  const steps = path.split('.');
+  const name = steps.map(snakeCase).join('_').toUpperCase();
+  return UNPREFIXED.includes(steps[0] as string) ? name : `MARQUEE_${name}`;
+}
+
+/** Reads the variable of the setting at `path`, or those of a group of settings. Gives nothing if none is set. */
+function readVariables(setting: z.core.$ZodType, path: string[]): unknown {
+  if (setting instanceof z.ZodOptional || setting instanceof z.ZodDefault)
+    return readVariables(setting.unwrap(), path);
+  if (setting instanceof z.ZodObject) {
+    const members = mapValues(setting.shape, (member: z.ZodType, name) =>
+      readVariables(member, [...path, name]),
+    );
+    const given = Object.entries(members).filter(([, value]) => value !== undefined);
+    return given.length > 0 ? Object.fromEntries(given) : undefined;
+  }
+  const text = process.env[variableOf(path.join('.'))]?.trim();
+  // An empty variable counts as unset, but for the one whose default would open the catalog.
+  if (text === undefined || (text === '' && path[0] !== 'publicScopes')) return undefined;
+  if (setting instanceof z.ZodNumber) return Number(text);
+  if (setting instanceof z.ZodArray) return text === 'none' ? [] : text.split(/[\s,]+/).filter(Boolean);
+  const isSwitch = setting instanceof z.ZodBoolean && (text === 'on' || text === 'off');
+  return isSwitch ? text === 'on' : text;
 }
 
 function loadDotEnv(): void {
@@ -87,14 +57,7 @@ export function configPath(): { file: string; isNamed: boolean } {
 /** The settings that a command's flags give, and below those, the ones in the environment and then in `.env`. */
 export function readSettings(flags: SettingsInput = {}): Settings {
   loadDotEnv();
-  const options: Record<string, unknown> = {};
-  for (const [path, [name, read]] of Object.entries(VARIABLES)) {
-    const value = process.env[name]?.trim();
-    // An empty variable counts as unset, but for the one whose default would open the catalog.
-    if (value === undefined || (value === '' && path !== 'publicScopes')) continue;
-    const [group = '', member] = path.split('.');
-    options[group] = member ? { ...(options[group] as object), [member]: read(value) } : read(value);
-  }
+  const options = (readVariables(settingsSchema, []) ?? {}) as Record<string, unknown>;
   // A shell may hold another program's Twilio variables. Without a sender they are not meant for us.
   for (const [name, sender] of Object.entries({ twilio: 'from', kannel: 'from', smsgate: 'deviceId' })) {
     const isChosen = (options.smsProviders as string[] | undefined)?.includes(name);

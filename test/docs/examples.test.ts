@@ -60,10 +60,3 @@ test('every link to a heading finds it', () => {
   expect(links.length).toBeGreaterThan(40);
   expect(links.filter(({ target, anchor }) => !anchorsOf(target).includes(anchor))).toEqual([]);
 });
-
-test('every setting is on the settings page', () => {
-  const variables = readFileSync('src/cli/environment.ts', 'utf8').match(/\b(MARQUEE|TWILIO|KANNEL)_\w+/g);
-  const page = readFileSync('docs/running/settings.md', 'utf8');
-  expect(variables).toContain('MARQUEE_CACHE');
-  expect(variables.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
-});

@@ -1,4 +1,4 @@
-import type { Settings } from '../../settings.js';
+import { PROVIDER_GROUPS, type Settings } from '../../settings.js';
 import { adoptProvider } from './custom.js';
 import { createKannel } from './kannel.js';
 import type { OwnProviders, Provider } from './provider.js';
@@ -12,7 +12,7 @@ export const sandbox: Provider = {
   send: async () => ({ type: 'accepted', detail: 'The sandbox took it. Nothing was sent.' }),
 };
 
-export const BUILT_IN_PROVIDERS = ['sandbox', 'twilio', 'kannel', 'smsgate'];
+export const BUILT_IN_PROVIDERS = [sandbox.name, ...PROVIDER_GROUPS];
 
 /** Every provider that has its settings. One that no longer sends can still report on what it sent. */
 export function configuredProviders(settings: Settings, own: OwnProviders = {}): Provider[] {
