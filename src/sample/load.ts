@@ -1,32 +1,25 @@
-import { type Queryable, sql } from '../common/sql.js';
+import { OPERATOR } from '../access/scopes.js';
+import { type Database, type Queryable, sql } from '../common/sql.js';
 import { once } from '../database/client.js';
-import { throwIfAny } from '../fields/errors.js';
 import { isRequired } from '../fields/field.js';
-import type { Services } from '../graphql/context.js';
-import type { Kind, Row, Values } from '../model/kind.js';
+import { type Context, createContext, type Services } from '../graphql/context.js';
+import { fieldsOf, type Kind, type Row, type Values } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { tableOf } from '../records/columns.js';
 import { settleAfterLoad } from '../records/search/search.js';
-import { insertRows, newId } from '../records/write/statements.js';
-import { applyRules } from '../records/write/validation.js';
+import { writeOf } from '../records/write/write.js';
+import { runWrite } from '../records/write/write-sequence.js';
 import { sampleCustomers, sampleMovies, sampleProducts } from './data.js';
 import { readUsdaFoods } from './usda.js';
 
 /** Fills a database with the sample, if it is empty and this is the first time of asking. */
-export async function loadSample({ db, settings, model }: Services): Promise<void> {
+export async function loadSample(services: Services): Promise<void> {
+  const { db, model } = services;
   const [categories, customers] = [model.kind('Category'), model.kind('Customer')];
   await once(db, 'sample', async (tx) => {
     if (!(await isEmpty(tx, model)) || !fitsSample(categories)) return;
 
-    const insert = (kind: Kind, inputs: Values[]): Promise<Row[]> => {
-      const drafts = inputs.map((input, index) => applyRules(kind, input, [kind.plural, index], settings));
-      throwIfAny(drafts.flatMap((draft) => draft.errors));
-      return insertRows(
-        tx,
-        kind,
-        drafts.map(({ values }) => ({ ...values, id: newId(kind) })),
-      );
-    };
+    const context = { ...createContext(services, OPERATOR), db: tx as Database };
 
     const samples: Record<string, Values[]> = {
       Movie: sampleMovies,
@@ -37,22 +30,29 @@ export async function loadSample({ db, settings, model }: Services): Promise<voi
     const itemsOf = (kind: Kind): Values[] => samples[kind.name] ?? [];
     const names = [...new Set(catalog.flatMap(itemsOf).map((item) => item.category))];
     const categoryInputs = names.map((name) => ({ name }));
-    const made = await insert(categories, categoryInputs);
+    const made = await insert(context, categories, categoryInputs);
     for (const kind of catalog) {
       const items = itemsOf(kind).map((item) => ({
         ...item,
         categoryId: made[names.indexOf(item.category)]?.id,
       }));
-      await insert(kind, items);
+      await insert(context, kind, items);
     }
-    if (fitsSample(customers)) await insert(customers, sampleCustomers);
+    if (fitsSample(customers)) await insert(context, customers, sampleCustomers);
     for (const kind of [categories, customers, ...catalog]) await settleAfterLoad(tx, kind);
   });
 }
 
+/** The rows are known to agree with each other, and are not for the config's hooks to judge. */
+function insert(context: Context, kind: Kind, records: Values[]): Promise<Row[]> {
+  const inputs = records.map((values, index) => ({ values, path: [kind.plural, index] }));
+  const write = writeOf({ ...kind, hooks: undefined }, inputs);
+  return runWrite(context, { ...write, skip: { keyChecks: true, memoryLimit: true } });
+}
+
 /** The sample has no values for a field that the config requires. */
-function fitsSample({ fields }: Kind): boolean {
-  return !Object.values(fields).some((field) => field.isOwn && isRequired(field));
+function fitsSample(kind: Kind): boolean {
+  return !fieldsOf(kind).some((field) => field.isOwn && isRequired(field));
 }
 
 async function isEmpty(tx: Queryable, model: Model): Promise<boolean> {

@@ -2,7 +2,6 @@
 
 import { typeidUnboxed } from 'typeid-js';
 import { commas, NOTHING, type Queryable, raw, type Sql, sql } from '../../common/sql.js';
-import { reusable } from '../../database/prepared-statements.js';
 import {
   fieldNamed,
   type Kind,
@@ -62,17 +61,6 @@ export function insertStatement(kind: Kind, names: string[], rows: readonly Valu
   return sql`
     ${withParts.length > 0 ? sql`WITH ${commas(withParts)}` : NOTHING}
     INSERT INTO ${tableOf(kind)} AS t (${columnList(kind, names)}) SELECT ${givenList(names)} FROM ${source}`;
-}
-
-/** Stores new records, each with an `id`, and returns them in the same order. */
-export function insertRows<Shape extends Row>(
-  tx: Queryable,
-  kind: Kind<Shape>,
-  rows: readonly Values[],
-): Promise<Shape[]> {
-  return tx.$queryRaw<Shape[]>(
-    reusable(sql`${insertStatement(kind, insertedNames(kind), rows)} RETURNING ${columnsOf(kind)}`),
-  );
 }
 
 /**

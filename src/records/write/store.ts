@@ -1,11 +1,13 @@
 // The ordinary way of storing.
 
 import { byId, idsOf } from '../../common/collections.js';
+import { sql } from '../../common/sql.js';
+import { reusable } from '../../database/prepared-statements.js';
 import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { columnsOf } from '../columns.js';
 import { type Batch, readForAnswer } from './batch.js';
-import { insertRows, updateRows } from './statements.js';
+import { insertedNames, insertStatement, updateRows } from './statements.js';
 import type { Change } from './validation.js';
 
 export interface Stored {
@@ -30,7 +32,7 @@ export async function storeRecords(
   const updates = changes.filter(({ ownId, values }) => ownId && Object.keys(values).length > 0);
   const additions = changes.filter(({ ownId }) => !ownId);
   const updated = updates.length > 0 ? await update(context, kind, updates, areWhole) : [];
-  const created = additions.length > 0 ? await insertRows(context.db, kind, additions.map(rowOf)) : [];
+  const created = additions.length > 0 ? await insert(context, kind, additions) : [];
   const existing = areWhole ? [...locked.rows, ...updated] : await readForAnswer(context, kind, locked);
   return {
     written: [
@@ -39,6 +41,11 @@ export async function storeRecords(
     ],
     answer: inOrder([...existing, ...created], answerIds),
   };
+}
+
+function insert({ db }: Context, kind: Kind, changes: Change[]): Promise<Row[]> {
+  const statement = insertStatement(kind, insertedNames(kind), changes.map(rowOf));
+  return db.$queryRaw(reusable(sql`${statement} RETURNING ${columnsOf(kind)}`));
 }
 
 /** Gives the records whole, or as their ids alone. */
