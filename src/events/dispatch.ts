@@ -1,8 +1,10 @@
 // Turns a listener's changes, and its retries that are due, into jobs. Any number of workers may do it at once.
 
-import { type Database, type Queryable, type Sql, sql } from '../common/sql.js';
+import { commas, type Database, type Queryable, type Sql, sql } from '../common/sql.js';
 import { addJobs, EVENT_QUEUE } from '../database/queue.js';
 import { catchUpLog, isBefore, type LogPosition, selectChanges } from '../history/log.js';
+import type { Kind } from '../model/kind.js';
+import { tableOf } from '../records/columns.js';
 import { isOf, offsetsOf } from './offsets.js';
 import { type ResolvedListener, taskOf } from './topics.js';
 
@@ -12,13 +14,18 @@ const STEP = MOST_JOBS / 2;
 
 export const TOPIC: Sql = sql`c.table_name || ' ' || c.action`;
 
-/** Plain SQL can change a food's measures and not the food, and then the log has no version. */
-const DATA = sql`CASE action WHEN 'CONSENTED' THEN jsonb_build_object('phone', record_id, 'optedOut', after->'optedOut')
-  ELSE jsonb_build_object('id', record_id, 'version', coalesce(
-    after->'version', before->'version',
-    (SELECT to_jsonb(version) FROM food WHERE food.id = scanned.record_id COLLATE "default"),
-    (SELECT c.before->'version' FROM marquee_change c WHERE c.record_id = scanned.record_id AND c.action = 'DELETED' LIMIT 1)
-  )) END`;
+/** Plain SQL can change a record's parts and not the record, and then the log has no version. */
+function eventData(owners: Kind[]): Sql {
+  const stored = owners.map(
+    (kind) =>
+      sql`(SELECT to_jsonb(version) FROM ${tableOf(kind)} t WHERE t.id = scanned.record_id COLLATE "default")`,
+  );
+  return sql`CASE action WHEN 'CONSENTED' THEN jsonb_build_object('phone', record_id, 'optedOut', after->'optedOut')
+    ELSE jsonb_build_object('id', record_id, 'version', coalesce(
+      ${commas([sql`after->'version', before->'version'`, ...stored])},
+      (SELECT c.before->'version' FROM marquee_change c WHERE c.record_id = scanned.record_id AND c.action = 'DELETED' LIMIT 1)
+    )) END`;
+}
 
 interface Queued {
   id: number;
@@ -84,7 +91,7 @@ function queueRetries(tx: Queryable, subscriber: ResolvedListener, limit: number
 /** The limit is on the changes that it looks at, so a step stays short however few of them the listener wants. */
 async function queueChanges(
   tx: Queryable,
-  { name, types }: ResolvedListener,
+  { name, types, owners }: ResolvedListener,
   topics: string[],
   after: LogPosition,
   through: LogPosition,
@@ -98,7 +105,7 @@ async function queueChanges(
   const scanned = await tx.$queryRaw<(Queued & LogPosition)[]>(sql`
     WITH scanned AS (${changes}), stored AS (
       INSERT INTO marquee_event (id, listener, topic, type, at, data)
-      SELECT id, ${name}, topic, ${JSON.stringify(Object.fromEntries(types))}::jsonb->>topic, at, ${DATA}
+      SELECT id, ${name}, topic, ${JSON.stringify(Object.fromEntries(types))}::jsonb->>topic, at, ${eventData(owners)}
       FROM scanned WHERE topic = ANY(${topics}::text[])
     )
     SELECT position::float8, id::float8, topic FROM scanned ORDER BY position, id`);

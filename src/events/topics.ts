@@ -1,3 +1,4 @@
+import type { Kind } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import type { Listener, Listeners } from './listener.js';
 
@@ -9,6 +10,8 @@ export interface ResolvedListener extends Required<Omit<Listener, 'events'>> {
   name: string;
   /** By topic, the types of the events that it takes. */
   types: Map<string, string>;
+  /** The model's kinds that have parts. */
+  owners: Kind[];
 }
 
 /** By topic, the type of each event. A topic is a table and an action of the log, and so outlasts a kind's name. */
@@ -29,6 +32,7 @@ export function resolveListeners(model: Model, listeners: Listeners = {}): Resol
   return Object.entries(listeners).map(([name, listener]) => ({
     name,
     types: new Map(all.filter(([, type]) => patternsOf(type).some((each) => listener.events.includes(each)))),
+    owners: model.kinds.filter(({ parts }) => Object.keys(parts).length > 0),
     run: (event, tools) => listener.run(event, tools),
     concurrency: listener.concurrency ?? 5,
     timeoutSeconds: listener.timeoutSeconds ?? 30,
