@@ -1,10 +1,10 @@
 import { createClient as createSocket } from 'graphql-ws';
 import { Client, cacheExchange, fetchExchange, mapExchange, subscriptionExchange } from 'urql';
 import { announce } from '../ui/notices';
+import { watchConnection } from './connection-state';
 import { codeOf } from './errors';
 import { apiKey, headersFor, signOut } from './key';
-import { watchLink } from './link';
-import { renamingExchange } from './renamed';
+import { renamingExchange } from './renaming-exchange';
 
 const URL_OF_API = new URL('graphql', location.href).href;
 const LONGEST_WAIT_MS = 5000;
@@ -18,7 +18,7 @@ export function createClient(key: string | null): Client {
     retryAttempts: Number.POSITIVE_INFINITY,
     retryWait: (tries) =>
       new Promise((resolve) => setTimeout(resolve, Math.min(250 * 2 ** tries, LONGEST_WAIT_MS))),
-    on: watchLink(),
+    on: watchConnection(),
   });
   return new Client({
     url: URL_OF_API,

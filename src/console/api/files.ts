@@ -1,4 +1,4 @@
-import { type Address, queryString } from '../address';
+import { type Address, queryString } from '../router';
 import { apiKey, headersFor } from './key';
 
 export interface ImportReport {
@@ -13,7 +13,7 @@ export interface ImportReport {
   transactionId: string | null;
 }
 
-interface Refusal {
+interface ErrorBody {
   errors?: { message: string; extensions: { fieldErrors?: { message: string }[] } }[];
 }
 
@@ -24,7 +24,7 @@ async function request(path: string, init?: RequestInit): Promise<Response> {
   });
   // 422 is an import's report of bad rows.
   if (response.ok || response.status === 422) return response;
-  const [error] = ((await response.json().catch(() => ({}))) as Refusal).errors ?? [];
+  const [error] = ((await response.json().catch(() => ({}))) as ErrorBody).errors ?? [];
   const details = error?.extensions.fieldErrors?.map(({ message }) => message).join(' ');
   throw new Error(details ?? error?.message ?? `The server answered ${response.status}.`);
 }

@@ -2,7 +2,7 @@
 import { currenciesOf } from '../../fields/parsing/currencies';
 import { numberReadings } from '../../fields/parsing/numbers';
 import { currencyField } from '../model/kinds';
-import type { Setting } from './field-type';
+import type { FieldContext } from './field-type';
 
 const USES_COMMA = new Intl.NumberFormat().format(0.5).includes(',');
 
@@ -11,7 +11,7 @@ export function typedForm(digits: string): string {
   return USES_COMMA ? digits.replace('.', ',') : digits;
 }
 
-export function currencyOf({ field, record }: Setting): string | undefined {
+export function currencyOf({ field, record }: FieldContext): string | undefined {
   const given = record.currency || currencyField(field.kind)?.default;
   return typeof given === 'string' && /^[a-z]{3}$/i.test(given) ? given.toUpperCase() : undefined;
 }

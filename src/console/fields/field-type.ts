@@ -7,13 +7,13 @@ export type Operator =
   'in' | 'not' | 'contains' | 'startsWith' | 'lt' | 'lte' | 'gt' | 'gte' | 'empty' | 'filled';
 
 /** Where a value stands. A price is read and shown in its record's currency, and a phone number for a country. */
-export interface Setting {
+export interface FieldContext {
   field: Field;
   record: Values;
   region?: string;
 }
 
-export interface EditorProps<Draft> extends Setting {
+export interface EditorProps<Draft> extends FieldContext {
   control: Control;
   draft: Draft;
   /** For a list of parts, which shows the errors of its own fields. */
@@ -23,10 +23,10 @@ export interface EditorProps<Draft> extends Setting {
 
 /** How a `Value` from the API is shown, is edited as a `Draft`, and goes back as input. A draft need not be valid yet. */
 export interface FieldType<Value = unknown, Draft = unknown> {
-  show(value: Value, setting: Setting): ReactNode;
-  draftOf(value: Value | undefined, setting: Setting): Draft;
+  show(value: Value, context: FieldContext): ReactNode;
+  draftOf(value: Value | undefined, context: FieldContext): Draft;
   /** What cannot be read is sent as it is, for the server to refuse along with any other bad field. */
-  inputOf(draft: Draft, setting: Setting): unknown;
+  inputOf(draft: Draft, context: FieldContext): unknown;
   Editor(props: EditorProps<Draft>): ReactNode;
   operators: Operator[];
   isNumber?: true;

@@ -1,11 +1,11 @@
 // A list that is written with its record, such as a food's measures.
 import { Plus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { LOOKS } from '../kinds/looks';
+import { DISPLAY_OPTIONS } from '../kinds/display-options';
 import type { Field as KindField, Values } from '../model/kinds';
 import { Field } from '../ui/field';
 import { formatNumber } from '../ui/format';
-import type { EditorProps, FieldType, Setting } from './field-type';
+import type { EditorProps, FieldContext, FieldType } from './field-type';
 import { scalarTypeOf } from './scalars';
 
 interface Row {
@@ -15,23 +15,23 @@ interface Row {
   total?: unknown;
 }
 
-const byField = ({ field: { parts = [] } }: Setting, make: (part: KindField) => unknown): Values =>
+const byField = ({ field: { parts = [] } }: FieldContext, make: (part: KindField) => unknown): Values =>
   Object.fromEntries(parts.map((part) => [part.name, make(part)]));
 
-const totalOf = ({ field }: Setting) => LOOKS[field.kind.name]?.partTotal;
+const totalOf = ({ field }: FieldContext) => DISPLAY_OPTIONS[field.kind.name]?.partTotal;
 
-function rowOf(values: Values, key: number, setting: Setting): Row {
-  const drafts = byField(setting, (field) =>
-    scalarTypeOf(field).draftOf(values[field.name], { ...setting, field }),
+function rowOf(values: Values, key: number, context: FieldContext): Row {
+  const drafts = byField(context, (field) =>
+    scalarTypeOf(field).draftOf(values[field.name], { ...context, field }),
   );
-  return { key, drafts, total: values[totalOf(setting)?.name ?? ''] };
+  return { key, drafts, total: values[totalOf(context)?.name ?? ''] };
 }
 
 export const parts: FieldType<Values[], Row[]> = {
   operators: [],
-  show(all, setting) {
-    const total = totalOf(setting);
-    const columns = [...(setting.field.parts ?? []), ...(total ? [total] : [])];
+  show(all, context) {
+    const total = totalOf(context);
+    const columns = [...(context.field.parts ?? []), ...(total ? [total] : [])];
     return (
       all.length > 0 && (
         <table>
@@ -59,10 +59,10 @@ export const parts: FieldType<Values[], Row[]> = {
       )
     );
   },
-  draftOf: (all = [], setting) => all.map((values, key) => rowOf(values, key, setting)),
-  inputOf: (rows, setting) =>
+  draftOf: (all = [], context) => all.map((values, key) => rowOf(values, key, context)),
+  inputOf: (rows, context) =>
     rows.map(({ drafts }) =>
-      byField(setting, (field) => scalarTypeOf(field).inputOf(drafts[field.name], { ...setting, field })),
+      byField(context, (field) => scalarTypeOf(field).inputOf(drafts[field.name], { ...context, field })),
     ),
   Editor: PartsEditor,
 };
@@ -72,9 +72,9 @@ function PartsEditor({
   errors = {},
   onChange,
   control: _control,
-  ...setting
+  ...context
 }: EditorProps<Row[]>): ReactNode {
-  const { name, label, parts: fields = [] } = setting.field;
+  const { name, label, parts: fields = [] } = context.field;
   const noun = label.toLowerCase().replace(/s$/, '');
   const newKey = Math.max(-1, ...rows.map(({ key }) => key)) + 1;
 
@@ -91,7 +91,7 @@ function PartsEditor({
       >
         {(control) => (
           <Editor
-            {...setting}
+            {...context}
             field={field}
             control={control}
             draft={row.drafts[field.name]}
@@ -110,7 +110,7 @@ function PartsEditor({
           {fields.map((field) => cell(row, index, field))}
           <small>
             {typeof row.total === 'number' &&
-              `${formatNumber(row.total)} ${totalOf(setting)?.label.toLowerCase()}`}
+              `${formatNumber(row.total)} ${totalOf(context)?.label.toLowerCase()}`}
           </small>
           <button
             type="button"
@@ -123,7 +123,7 @@ function PartsEditor({
         </div>
       ))}
       {errors[name] && <p className="error">{errors[name]}</p>}
-      <button type="button" onClick={() => onChange([...rows, rowOf({}, newKey, setting)])}>
+      <button type="button" onClick={() => onChange([...rows, rowOf({}, newKey, context)])}>
         <Plus /> Add a {noun}
       </button>
     </fieldset>

@@ -14,7 +14,7 @@ export function readPhone(typed: string, region?: string): string {
 }
 
 /** With its country code, so that a person sees which country was taken for it. */
-export function spellOut(typed: string, region?: string): string {
+export function formatInternational(typed: string, region?: string): string {
   const number = readPhone(typed, region);
   return number.startsWith('+') ? formatPhone(number) : typed;
 }

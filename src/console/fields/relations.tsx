@@ -3,7 +3,7 @@ import { useQuery } from 'urql';
 import { fieldNamed, type Kind, pathOf, type Stored, titleOf } from '../model/kinds';
 import { type Related, titlesQuery } from '../model/operations';
 import { Chip } from '../ui/chip';
-import { useSettled } from '../ui/debounce';
+import { useDebounced } from '../ui/debounce';
 import type { Control } from '../ui/field';
 import { formatNumber } from '../ui/format';
 import { type Choice, NO_CHOICE, Picker } from '../ui/picker';
@@ -47,7 +47,7 @@ interface PickerProps {
 }
 
 function RecordPicker({ kind, control, ...props }: PickerProps): ReactNode {
-  const text = useSettled(props.value.id ? '' : props.value.label);
+  const text = useDebounced(props.value.id ? '' : props.value.label);
   const [{ data }] = useQuery({
     query: titlesQuery(kind),
     variables: { ...searchFor(kind, text), first: SUGGESTED },

@@ -1,8 +1,8 @@
 import type { Field } from '../model/kinds';
-import { boolean, choice } from './chosen';
 import type { FieldType } from './field-type';
 import { json } from './json';
-import { date, dateTime, email, id, isProse, money, number, phone, prose, text, url } from './typed';
+import { boolean, choice } from './select-inputs';
+import { date, dateTime, email, id, isProse, money, number, phone, prose, text, url } from './text-inputs';
 
 const SCALARS: Record<string, FieldType | undefined> = {
   text,

@@ -3,8 +3,8 @@ import { useQuery } from 'urql';
 import { facetQuery } from '../model/operations';
 import { Badges } from '../ui/badges';
 import { Chip } from '../ui/chip';
+import { Combobox } from '../ui/combobox';
 import { splitAtCommas } from '../ui/format';
-import { Suggesting } from '../ui/suggesting';
 import type { EditorProps, FieldType } from './field-type';
 
 /** What is typed counts too, whether or not Enter has been pressed. */
@@ -33,7 +33,7 @@ function TagsEditor({ control, field, draft, onChange }: EditorProps<Draft>): Re
     .map(({ value }) => ({ id: value, label: value }));
   return (
     <>
-      <Suggesting
+      <Combobox
         control={{ ...control, placeholder: 'Add a tag' }}
         suggestions={suggestions}
         text={draft.text}

@@ -3,7 +3,7 @@ import { useSession } from '../api/session';
 import { FieldSelect } from '../fields/field-select';
 import type { Operator } from '../fields/field-type';
 import { draftOf, FieldControl, typeOf } from '../fields/fields';
-import { isProse } from '../fields/typed';
+import { isProse } from '../fields/text-inputs';
 import type { Kind, Field as KindField } from '../model/kinds';
 import { Field } from '../ui/field';
 import { Form } from '../ui/form';

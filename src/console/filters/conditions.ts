@@ -1,8 +1,9 @@
 // A filter is a set of conditions that must all hold. The address has each as `price.lt=20`.
-import type { Address } from '../address';
+
 import type { Operator } from '../fields/field-type';
 import { typeOf } from '../fields/fields';
 import { type Field, fieldNamed, type Kind, type Values } from '../model/kinds';
+import type { Address } from '../router';
 
 export interface Condition {
   field: Field;

@@ -1,15 +1,15 @@
 import { ChevronDown } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { go, linkWith, useAddress } from '../address';
 import { messageOf } from '../api/errors';
 import { useLiveQuery } from '../api/live';
 import { FieldValue } from '../fields/fields';
 import { type Field, type Kind, titleOf } from '../model/kinds';
 import { facetQuery } from '../model/operations';
+import { go, linkWith, useAddress } from '../router';
 import { formatNumber } from '../ui/format';
 import { Menu, MenuCheck, MenuItem } from '../ui/menu';
 import { conditionsIn, paramsOf, typedOperand } from './conditions';
-import { narrowingOf } from './narrowing';
+import { filterArgumentsOf } from './filter-arguments';
 
 export function isFacet({ facet, kind, name, target }: Field): boolean {
   return facet || (kind.inCatalog && name === 'category' && target?.name === 'Category');
@@ -18,7 +18,7 @@ export function isFacet({ facet, kind, name, target }: Field): boolean {
 export function FacetMenu({ field }: { field: Field }): ReactNode {
   return (
     <Menu
-      look="facet"
+      className="facet"
       trigger={
         <>
           {field.label} <ChevronDown />
@@ -40,7 +40,7 @@ function Values({ field }: { field: Field }): ReactNode {
   const others = Object.fromEntries(Object.entries(params).filter(([key]) => !(key in withOperands([]))));
   const { data, error } = useLiveQuery({
     query: facetQuery(field),
-    variables: narrowingOf(field.kind, others),
+    variables: filterArgumentsOf(field.kind, others),
   });
   const { values, categories } = data?.list.facets ?? {};
   const entries =

@@ -1,10 +1,10 @@
 import { Popover } from '@base-ui/react/popover';
 import { ListFilter } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
-import { go, linkWith, useAddress } from '../address';
 import { FieldValue } from '../fields/fields';
 import { Titles } from '../fields/relations';
 import type { Kind } from '../model/kinds';
+import { go, linkWith, useAddress } from '../router';
 import { Chip } from '../ui/chip';
 import { ConditionForm } from './condition-form';
 import { type Condition, conditionsIn, paramsOf, takesOperand, typedOperand, wordsFor } from './conditions';

@@ -22,7 +22,7 @@ function Revoke({ name }: { name: string }): ReactNode {
   return (
     <Action
       label="Revoke"
-      look="small"
+      className="small"
       isDangerous
       warning={`Whatever uses the key “${name}” will stop working, this console too if you signed in with it. This cannot be undone.`}
       run={() => revoke({ name })}
@@ -32,12 +32,12 @@ function Revoke({ name }: { name: string }): ReactNode {
 }
 
 const COLUMNS: Column<Key>[] = [
-  { label: 'Name', look: 'title', cell: ({ name }) => name },
+  { label: 'Name', className: 'title', cell: ({ name }) => name },
   {
     label: 'Scopes',
     cell: ({ scopes }) => <Badges labels={scopes} />,
   },
-  { label: 'Created', look: 'minor date', cell: ({ createdAt }) => formatTime(createdAt) },
+  { label: 'Created', className: 'minor date', cell: ({ createdAt }) => formatTime(createdAt) },
   {
     label: 'State',
     cell: ({ name, revokedAt }) =>

@@ -1,11 +1,11 @@
 // What built-in kinds have on their pages beyond their fields.
 import { Megaphone } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { queryString, useAddress } from '../address';
 import { useSession } from '../api/session';
 import { conditionsIn, paramsOf } from '../filters/conditions';
 import { CustomerConversation } from '../messaging/inbox/customer-conversation';
 import type { Kind, Stored } from '../model/kinds';
+import { queryString, useAddress } from '../router';
 
 interface Panels {
   Record?(props: { record: Stored }): ReactNode;

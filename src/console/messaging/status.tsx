@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useSession } from '../api/session';
 import type { MessageStatus } from '../generated/graphql';
 import { capitalize } from '../ui/format';
-import type { Within } from '../ui/page';
+import type { ParentList } from '../ui/page';
 
 const TONES: Partial<Record<MessageStatus, string>> = {
   SENT: 'good',
@@ -39,5 +39,5 @@ export function SandboxNotice(): ReactNode {
   );
 }
 
-export const MESSAGES: Within = { plural: 'messages', pluralLabel: 'Messages' };
-export const BROADCASTS: Within = { plural: 'broadcasts', pluralLabel: 'Broadcasts' };
+export const MESSAGES: ParentList = { plural: 'messages', pluralLabel: 'Messages' };
+export const BROADCASTS: ParentList = { plural: 'broadcasts', pluralLabel: 'Broadcasts' };

@@ -1,6 +1,6 @@
 // The model as `Query.kinds` tells it, with its kinds linked to each other.
 import type { KindsQuery } from '../generated/graphql';
-import { LOOKS } from '../kinds/looks';
+import { DISPLAY_OPTIONS } from '../kinds/display-options';
 
 type Published = KindsQuery['kinds'][number];
 export type Values = Record<string, unknown>;
@@ -47,7 +47,8 @@ export function linkKinds(all: Published[]): Kind[] {
     .map((published) => {
       const { name, label, pluralLabel, displayField, fields } = published;
       const titleFields =
-        LOOKS[name]?.titleFields ?? fields.flatMap((each) => (each.name === displayField ? each.name : []));
+        DISPLAY_OPTIONS[name]?.titleFields ??
+        fields.flatMap((each) => (each.name === displayField ? each.name : []));
       const [noun, nouns] = [label.toLowerCase(), pluralLabel.toLowerCase()];
       const kind: Kind = { ...published, noun, nouns, titleFields, fields: [], backLists: [] };
       return { published, kind };
@@ -108,7 +109,7 @@ export function currencyField(kind: Kind): Field | undefined {
 }
 
 export function titleOf({ name, titleFields }: Kind, record: Values): string {
-  return String((LOOKS[name]?.titleOf?.(record) ?? record[titleFields[0] ?? 'id']) || record.id);
+  return String((DISPLAY_OPTIONS[name]?.titleOf?.(record) ?? record[titleFields[0] ?? 'id']) || record.id);
 }
 
 export function pathOf({ plural }: Kind, id: string): string {

@@ -1,6 +1,6 @@
 // The GraphQL for any kind. Only names from the model go into the text, and aliases give the answers one shape.
 import { gql, type TypedDocumentNode } from 'urql';
-import { LOOKS } from '../kinds/looks';
+import { DISPLAY_OPTIONS } from '../kinds/display-options';
 import type { Connection } from '../ui/list';
 import { currencyField, type Field, type Kind, type Stored, type Values } from './kinds';
 
@@ -16,7 +16,7 @@ const titled = ({ titleFields }: Kind): string => `id ${titleFields.join(' ')}`;
 
 function selectionOf({ name, type, target, many, parts, kind }: Field, size: typeof IN_LIST): string {
   if (parts)
-    return `${name} { ${parts.map((part) => part.name).join(' ')} ${LOOKS[kind.name]?.partTotal?.name ?? ''} }`;
+    return `${name} { ${parts.map((part) => part.name).join(' ')} ${DISPLAY_OPTIONS[kind.name]?.partTotal?.name ?? ''} }`;
   if (type === 'image') return `${name} { id url(width: ${size.imageWidth}) }`;
   if (!target) return type === 'money' && currencyField(kind) ? `${name} currency` : name;
   return many

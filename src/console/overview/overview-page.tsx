@@ -11,7 +11,7 @@ import { VERBS } from '../records/record/history';
 import { formatNumber, formatRecent } from '../ui/format';
 import { Card, Page } from '../ui/page';
 import { Empty, Loaded } from '../ui/states';
-import { useAttention } from './attention';
+import { useBadgeCounts } from './badge-counts';
 import { TextsPlot } from './texts-plot';
 
 const RECENT = graphql(
@@ -20,7 +20,7 @@ const RECENT = graphql(
 
 export function OverviewPage(): ReactNode {
   const { can, kinds } = useSession();
-  const attention = useAttention();
+  const attention = useBadgeCounts();
   const products = kinds.find(({ name, writable }) => name === 'Product' && writable);
   return (
     <Page title="Overview">

@@ -11,12 +11,16 @@ const BY_DAY = graphql(`query MessagesByDay($days: Int!, $timeZone: String!) {
 }`);
 
 const DAYS = 14;
-const OUTCOMES: { label: string; look: string; statuses: MessageStatus[] }[] = [
-  { label: 'Delivered', look: 'delivered', statuses: ['DELIVERED'] },
-  { label: 'Sent', look: 'sent', statuses: ['SENT'] },
-  { label: 'Failed or unknown', look: 'troubled', statuses: ['FAILED', 'UNKNOWN'] },
-  { label: 'Waiting or canceled', look: 'unsent', statuses: ['SCHEDULED', 'QUEUED', 'SENDING', 'CANCELED'] },
-  { label: 'Received', look: 'received', statuses: ['RECEIVED'] },
+const OUTCOMES: { label: string; className: string; statuses: MessageStatus[] }[] = [
+  { label: 'Delivered', className: 'delivered', statuses: ['DELIVERED'] },
+  { label: 'Sent', className: 'sent', statuses: ['SENT'] },
+  { label: 'Failed or unknown', className: 'troubled', statuses: ['FAILED', 'UNKNOWN'] },
+  {
+    label: 'Waiting or canceled',
+    className: 'unsent',
+    statuses: ['SCHEDULED', 'QUEUED', 'SENDING', 'CANCELED'],
+  },
+  { label: 'Received', className: 'received', statuses: ['RECEIVED'] },
 ];
 
 export function TextsPlot(): ReactNode {
@@ -72,11 +76,11 @@ function Plot({ counts }: { counts: MessagesByDayQuery['messagesByDay'] }): Reac
           return (
             <div key={date.getTime()} className="day" role="img" aria-label={told} title={told}>
               <div>
-                {OUTCOMES.map(({ look }, index) =>
+                {OUTCOMES.map(({ className }, index) =>
                   byOutcome[index] ? (
                     <span
-                      key={look}
-                      className={look}
+                      key={className}
+                      className={className}
                       style={{ height: `${(100 * byOutcome[index]) / top}%` }}
                     />
                   ) : null,
@@ -88,9 +92,9 @@ function Plot({ counts }: { counts: MessagesByDayQuery['messagesByDay'] }): Reac
         })}
       </div>
       <ul className="legend">
-        {OUTCOMES.map(({ label, look }, index) => (
-          <li key={look}>
-            <span className={look} /> {label}{' '}
+        {OUTCOMES.map(({ label, className }, index) => (
+          <li key={className}>
+            <span className={className} /> {label}{' '}
             <strong>{formatNumber(sum(days.map(({ byOutcome }) => byOutcome[index] ?? 0)))}</strong>
           </li>
         ))}

@@ -1,9 +1,9 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { useAddress } from '../address';
 import { useSession } from '../api/session';
+import { useAddress } from '../router';
 import { useStore } from '../store';
+import { ConnectionNotice } from '../ui/connection-notice';
 import { Dialog } from '../ui/dialog';
-import { LinkNotice } from '../ui/link-notice';
 import { Notices } from '../ui/notices';
 import { isDrawerOpen, Page } from '../ui/page';
 import { Empty } from '../ui/states';
@@ -48,7 +48,7 @@ export function App(): ReactNode {
         {sidebar}
       </header>
       <main key={name} ref={main} tabIndex={-1}>
-        <LinkNotice />
+        <ConnectionNotice />
         {section?.page(id && decoded(id)) ?? (
           <Page title={isSignedIn ? 'Not found' : 'Sign in to see this'}>
             <Empty>There is no page at this address, or it takes a key with other scopes.</Empty>
@@ -56,7 +56,7 @@ export function App(): ReactNode {
         )}
       </main>
       {hasDrawer && (
-        <Dialog title="Marquee" look="drawer" onClose={() => isDrawerOpen.set(false)}>
+        <Dialog title="Marquee" className="drawer" onClose={() => isDrawerOpen.set(false)}>
           {sidebar}
         </Dialog>
       )}

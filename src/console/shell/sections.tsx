@@ -25,16 +25,16 @@ import type { Kind } from '../model/kinds';
 import { OverviewPage } from '../overview/overview-page';
 import { ListPage } from '../records/list/list-page';
 import { NewPage, RecordPage } from '../records/record/record-page';
-import type { Within } from '../ui/page';
+import type { ParentList } from '../ui/page';
 
 export const GROUPS = ['', 'Texting', 'Catalog', 'Records', 'Settings'] as const;
 
 /** An entry in the sidebar, with the pages under its path. */
-export interface Section extends Within {
+export interface Section extends ParentList {
   group: (typeof GROUPS)[number];
   Icon: LucideIcon;
   scope?: string;
-  badge?(attention: AttentionQuery): { count: number; meaning: string; look: string };
+  badge?(attention: AttentionQuery): { count: number; meaning: string; className: string };
   page(id?: string): ReactNode;
 }
 
@@ -45,7 +45,11 @@ const FIXED: Section[] = [
     group: 'Texting',
     Icon: Inbox,
     scope: 'messages:read',
-    badge: ({ conversations }) => ({ count: conversations.totalCount, meaning: 'unread', look: 'count' }),
+    badge: ({ conversations }) => ({
+      count: conversations.totalCount,
+      meaning: 'unread',
+      className: 'count',
+    }),
     page: (phone) => <InboxPage phone={phone} />,
   },
   {
@@ -53,7 +57,7 @@ const FIXED: Section[] = [
     group: 'Texting',
     Icon: MessageSquare,
     scope: 'messages:read',
-    badge: ({ troubled }) => ({ count: troubled.totalCount, meaning: 'failed or unknown', look: 'bad' }),
+    badge: ({ troubled }) => ({ count: troubled.totalCount, meaning: 'failed or unknown', className: 'bad' }),
     page: (id) =>
       id ? id === 'new' ? <NewMessagePage /> : <MessagePage key={id} id={id} /> : <MessagesPage />,
   },

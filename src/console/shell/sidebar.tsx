@@ -2,7 +2,7 @@ import { LogIn, LogOut } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { signOut } from '../api/key';
 import { useSession } from '../api/session';
-import { useAttention } from '../overview/attention';
+import { useBadgeCounts } from '../overview/badge-counts';
 import { formatNumber } from '../ui/format';
 import { isDrawerOpen } from '../ui/page';
 import { mayLeavePage } from '../unsaved';
@@ -74,11 +74,11 @@ function Entry({ section, isCurrent }: { section: Section; isCurrent: boolean })
 }
 
 function Badge({ of }: { of: NonNullable<Section['badge']> }): ReactNode {
-  const attention = useAttention();
-  const { count, meaning, look } = attention ? of(attention) : { count: 0, meaning: '', look: '' };
+  const attention = useBadgeCounts();
+  const { count, meaning, className } = attention ? of(attention) : { count: 0, meaning: '', className: '' };
   return (
     count > 0 && (
-      <span className={`badge ${look}`}>
+      <span className={`badge ${className}`}>
         {formatNumber(count)}
         <span className="spoken"> {meaning}</span>
       </span>

@@ -6,7 +6,7 @@ import { FormDialog } from './dialog';
 import { announce } from './notices';
 
 /** One mutation, and what is said before and after it. */
-export interface Deed<Data = unknown> {
+export interface ActionProps<Data = unknown> {
   label: string;
   /** What to tell the person before it runs. */
   warning?: ReactNode;
@@ -17,7 +17,11 @@ export interface Deed<Data = unknown> {
   onDone?(data: Data): void;
 }
 
-async function carryOut<Data>({ run, outcome, onDone }: Deed<Data>): Promise<CombinedError | undefined> {
+async function perform<Data>({
+  run,
+  outcome,
+  onDone,
+}: ActionProps<Data>): Promise<CombinedError | undefined> {
   const { data, error } = await run();
   noteChange();
   if (error) return error;
@@ -26,32 +30,41 @@ async function carryOut<Data>({ run, outcome, onDone }: Deed<Data>): Promise<Com
   return undefined;
 }
 
-export function Confirmation<Data>({ deed, onClose }: { deed: Deed<Data>; onClose(): void }): ReactNode {
+export function Confirmation<Data>({
+  action,
+  onClose,
+}: {
+  action: ActionProps<Data>;
+  onClose(): void;
+}): ReactNode {
   const [error, setError] = useState<CombinedError>();
-  const submit = (): Promise<void> => carryOut(deed).then((fault) => (fault ? setError(fault) : onClose()));
+  const submit = (): Promise<void> => perform(action).then((fault) => (fault ? setError(fault) : onClose()));
   return (
     <FormDialog
-      title={`${deed.label}?`}
-      action={deed.label}
-      isDangerous={deed.isDangerous}
+      title={`${action.label}?`}
+      action={action.label}
+      isDangerous={action.isDangerous}
       error={error}
       onSubmit={submit}
       onClose={onClose}
     >
-      <p>{deed.warning}</p>
+      <p>{action.warning}</p>
     </FormDialog>
   );
 }
 
-export function Action<Data>({ look, ...deed }: Deed<Data> & { look?: string }): ReactNode {
+export function Action<Data>({
+  className,
+  ...action
+}: ActionProps<Data> & { className?: string }): ReactNode {
   const [isAsking, setAsking] = useState(false);
-  const act = (): Promise<void> => carryOut(deed).then((error) => error && announce(messageOf(error)));
+  const act = (): Promise<void> => perform(action).then((error) => error && announce(messageOf(error)));
   return (
     <>
-      <button type="button" className={look} onClick={deed.warning ? () => setAsking(true) : act}>
-        {deed.label}
+      <button type="button" className={className} onClick={action.warning ? () => setAsking(true) : act}>
+        {action.label}
       </button>
-      {isAsking && <Confirmation deed={deed} onClose={() => setAsking(false)} />}
+      {isAsking && <Confirmation action={action} onClose={() => setAsking(false)} />}
     </>
   );
 }

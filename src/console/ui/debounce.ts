@@ -3,7 +3,7 @@ import { useEffect, useState } from 'react';
 export const TYPING_PAUSE_MS = 200;
 
 /** The text as it was at the last pause in typing. */
-export function useSettled(text: string): string {
+export function useDebounced(text: string): string {
   const [settled, setSettled] = useState(text);
   useEffect(() => {
     const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS);

@@ -8,13 +8,13 @@ interface Props {
   title: string;
   /** Whether closing it would drop something that was typed. */
   hasInput?: boolean;
-  look?: 'wide' | 'drawer';
+  className?: 'wide' | 'drawer';
   onClose(): void;
   children: ReactNode;
 }
 
 /** Open for as long as it is rendered. */
-export function Dialog({ title, hasInput = false, look, onClose, children }: Props): ReactNode {
+export function Dialog({ title, hasInput = false, className, onClose, children }: Props): ReactNode {
   const popup = useRef<HTMLDivElement>(null);
   useUnsaved(hasInput);
   return (
@@ -23,7 +23,7 @@ export function Dialog({ title, hasInput = false, look, onClose, children }: Pro
         <Base.Backdrop className="backdrop" />
         <Base.Popup
           ref={popup}
-          className={`dialog ${look ?? ''}`}
+          className={`dialog ${className ?? ''}`}
           // Never a button, which a second Enter would press.
           initialFocus={() =>
             popup.current?.querySelector<HTMLElement>('input, select, textarea') ?? popup.current
@@ -45,12 +45,12 @@ export function Dialog({ title, hasInput = false, look, onClose, children }: Pro
 export function FormDialog({
   title,
   hasInput,
-  look,
+  className,
   onClose,
   ...form
 }: Props & ComponentProps<typeof Form>): ReactNode {
   return (
-    <Dialog title={title} hasInput={hasInput} look={look} onClose={onClose}>
+    <Dialog title={title} hasInput={hasInput} className={className} onClose={onClose}>
       <Form {...form} onCancel={() => (!hasInput || mayDiscard()) && onClose()} />
     </Dialog>
   );

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { type Address, go, linkWith, useAddress } from '../address';
 import { graphql } from '../generated';
 import type { PagingFragment } from '../generated/graphql';
+import { type Address, go, linkWith, useAddress } from '../router';
 import { counted } from './format';
 import { Empty } from './states';
 import { Table, type TableProps } from './table';

@@ -4,15 +4,15 @@ import type { ReactNode } from 'react';
 
 interface Props {
   trigger: ReactNode;
-  look?: string;
+  className?: string;
   /** Rendered only while the menu is open. */
   children: ReactNode;
 }
 
-export function Menu({ trigger, look, children }: Props): ReactNode {
+export function Menu({ trigger, className, children }: Props): ReactNode {
   return (
     <Base.Root modal={false}>
-      <Base.Trigger className={look}>{trigger}</Base.Trigger>
+      <Base.Trigger className={className}>{trigger}</Base.Trigger>
       <Base.Portal container={document.querySelector('main')}>
         <Base.Positioner className="floating" sideOffset={4} align="start" collisionPadding={8}>
           <Base.Popup className="menu">{children}</Base.Popup>

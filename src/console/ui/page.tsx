@@ -1,20 +1,20 @@
 import { ChevronLeft, MenuIcon } from 'lucide-react';
 import { type ReactNode, useEffect, useId } from 'react';
-import { linkBack } from '../address';
+import { linkBack } from '../router';
 import { createStore } from '../store';
 
 /** Whether the sidebar is drawn over the page, as it is on a phone. */
 export const isDrawerOpen = createStore(false);
 
 /** The list that a page belongs to. */
-export interface Within {
+export interface ParentList {
   plural: string;
   pluralLabel: string;
 }
 
 interface Props {
   title: string;
-  within?: Within;
+  within?: ParentList;
   actions?: ReactNode;
   children: ReactNode;
 }

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { type TypedDocumentNode, useQuery } from 'urql';
-import { useSettled } from './debounce';
+import { Combobox, type Suggestion } from './combobox';
+import { useDebounced } from './debounce';
 import type { Control } from './field';
-import { Suggesting, type Suggestion } from './suggesting';
 
 /** What was typed, or with an `id`, the record that was picked. */
 export interface Choice {
@@ -31,7 +31,7 @@ export function Picker({
   // Text that was typed and never picked must not be dropped silently.
   const isUnfinished = !allowsText && !value.id && value.label.trim() !== '';
   return (
-    <Suggesting
+    <Combobox
       control={control}
       suggestions={found}
       text={value.label}
@@ -42,7 +42,7 @@ export function Picker({
   );
 }
 
-interface Searching<Found> {
+interface SearchProps<Found> {
   query: TypedDocumentNode<{ found: { nodes: Found[] } }, { search: string }>;
   labelOf(record: Found): string;
 }
@@ -51,8 +51,8 @@ export function SearchPicker<Found extends { id: string }>({
   query,
   labelOf,
   ...props
-}: Props & Searching<Found>): ReactNode {
-  const search = useSettled(props.value.id ? '' : props.value.label);
+}: Props & SearchProps<Found>): ReactNode {
+  const search = useDebounced(props.value.id ? '' : props.value.label);
   const [{ data }] = useQuery({ query, variables: { search } });
   return (
     <Picker

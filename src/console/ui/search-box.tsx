@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useRef, useState } from 'react';
-import { linkWith, moveOn, useAddress } from '../address';
+import { linkWith, moveOn, useAddress } from '../router';
 import { TYPING_PAUSE_MS } from './debounce';
 
 /** Keeps the address's `search` parameter up with the typing. */

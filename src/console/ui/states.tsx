@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { messageOf } from '../api/errors';
 import type { Live } from '../api/live';
-import { Page, type Within } from './page';
+import { Page, type ParentList } from './page';
 
 export function Alert({ children }: { children: ReactNode }): ReactNode {
   return (
@@ -15,7 +15,7 @@ export function Empty({ children }: { children: ReactNode }): ReactNode {
   return <p className="empty">{children}</p>;
 }
 
-export function Missing({ noun, within }: { noun: string; within: Within }): ReactNode {
+export function Missing({ noun, within }: { noun: string; within: ParentList }): ReactNode {
   return (
     <Page title="Not found" within={within}>
       <Empty>This {noun} was deleted, or never existed.</Empty>

@@ -7,15 +7,15 @@ import {
   useTable,
 } from '@tanstack/react-table';
 import { type ReactNode, useMemo } from 'react';
-import { linkWith } from '../address';
 import type { OrderDirection } from '../generated/graphql';
+import { linkWith } from '../router';
 
 export interface Column<Row> {
   label: string;
   cell(row: Row): ReactNode;
   sortBy?: string;
   /** `number` aligns it to the right, and `minor` leaves it out on a phone. */
-  look?: string;
+  className?: string;
 }
 
 export interface Order {
@@ -95,8 +95,8 @@ export function Table<Row extends { id: string }>({
                   />
                 </td>
               )}
-              {columns.map(({ label, look, cell }) => (
-                <td key={label} className={look}>
+              {columns.map(({ label, className, cell }) => (
+                <td key={label} className={className}>
                   {cell(row.original)}
                 </td>
               ))}
@@ -109,7 +109,7 @@ export function Table<Row extends { id: string }>({
 }
 
 function Heading<Row>({
-  column: { label, look, sortBy },
+  column: { label, className, sortBy },
   order,
 }: {
   column: Column<Row>;
@@ -118,7 +118,7 @@ function Heading<Row>({
   const direction = sortBy && order?.field === sortBy ? order.direction : undefined;
   const link = linkWith({ sort: sortBy, direction: direction === 'ASC' ? 'DESC' : undefined });
   return (
-    <th scope="col" className={look} aria-sort={direction ? ARIA_SORT[direction] : undefined}>
+    <th scope="col" className={className} aria-sort={direction ? ARIA_SORT[direction] : undefined}>
       {sortBy ? <a href={link}>{label}</a> : label}
     </th>
   );

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { linkWith, useAddress } from '../address';
+import { linkWith, useAddress } from '../router';
 import { formatNumber } from './format';
 
 export interface Tab {

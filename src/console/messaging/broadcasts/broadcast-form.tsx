@@ -1,6 +1,5 @@
 import { type ReactNode, useState } from 'react';
 import { type CombinedError, useClient } from 'urql';
-import { useAddress } from '../../address';
 import { fieldErrorsOf } from '../../api/errors';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
@@ -9,6 +8,7 @@ import { FilterBar } from '../../filters/filter-bar';
 import { graphql } from '../../generated';
 import type { Kind } from '../../model/kinds';
 import { countQuery } from '../../model/operations';
+import { useAddress } from '../../router';
 import { Field } from '../../ui/field';
 import { Form } from '../../ui/form';
 import { counted } from '../../ui/format';

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import { useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
 import type { BroadcastFragment } from '../../generated/graphql';
+import { useAddress } from '../../router';
 import { formatNumber, formatTime } from '../../ui/format';
 import { List, pagingIn } from '../../ui/list';
 import { NewLink } from '../../ui/new-link';
@@ -22,15 +22,19 @@ const BROADCASTS = graphql(`query Broadcasts($first: Int, $after: String, $last:
 const COLUMNS: Column<BroadcastFragment>[] = [
   {
     label: 'Template',
-    look: 'summary',
+    className: 'summary',
     cell: ({ id, template }) => (
       <a className="excerpt" href={`#/broadcasts/${id}`}>
         {template}
       </a>
     ),
   },
-  { label: 'Time', look: 'minor date', cell: ({ sendAt, createdAt }) => formatTime(sendAt ?? createdAt) },
-  { label: 'Recipients', look: 'minor number', cell: ({ recipients }) => formatNumber(recipients) },
+  {
+    label: 'Time',
+    className: 'minor date',
+    cell: ({ sendAt, createdAt }) => formatTime(sendAt ?? createdAt),
+  },
+  { label: 'Recipients', className: 'minor number', cell: ({ recipients }) => formatNumber(recipients) },
   { label: 'Progress', cell: ({ counts }) => <Counts counts={counts} /> },
 ];
 

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
 import { type CombinedError, useClient } from 'urql';
-import { moveOn } from '../../address';
 import { graphql } from '../../generated';
 import type { BroadcastInput, PreviewBroadcastQuery } from '../../generated/graphql';
+import { moveOn } from '../../router';
 import { FormDialog } from '../../ui/dialog';
 import { counted, formatNumber } from '../../ui/format';
 import { Facts } from '../../ui/page';
-import { useNaming } from '../party';
+import { useContactName } from '../contact-name';
 import { describeSkipped } from './broadcast';
 
 const SEND = graphql(`mutation SendBroadcast($input: BroadcastInput!, $maxRecipients: Int!) {
@@ -20,7 +20,7 @@ export interface Previewed {
 
 export function PreviewDialog({ input, preview, onClose }: Previewed & { onClose(): void }): ReactNode {
   const client = useClient();
-  const nameOf = useNaming();
+  const nameOf = useContactName();
   const [error, setError] = useState<CombinedError>();
   const { recipients, segments, skipped, samples } = preview;
 

@@ -1,12 +1,12 @@
 import { ChevronLeft } from 'lucide-react';
 import { type ReactNode, useEffect } from 'react';
 import { useMutation } from 'urql';
-import { linkBack, moveOn, useAddress } from '../../address';
 import { noteChange, useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
+import { linkBack, moveOn, useAddress } from '../../router';
 import { Empty, Loaded } from '../../ui/states';
-import { useNaming } from '../party';
+import { useContactName } from '../contact-name';
 import { INBOX } from './links';
 import { type Person, PersonMenu, ReplyBox } from './person';
 import { Thread } from './thread';
@@ -22,7 +22,7 @@ const MARK_READ = graphql(`mutation MarkRead($phone: String!) { markRead(phone: 
 
 export function Conversation({ phone }: { phone: string }): ReactNode {
   const { can } = useSession();
-  const nameOf = useNaming();
+  const nameOf = useContactName();
   const { before } = useAddress().params;
   const query = useLiveQuery({
     query: CONVERSATION,

@@ -1,9 +1,9 @@
 import type { ReactNode } from 'react';
-import { moveOn, useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
 import type { Stored } from '../../model/kinds';
+import { moveOn, useAddress } from '../../router';
 import { Card } from '../../ui/page';
 import { Loaded } from '../../ui/states';
 import { nameOf } from '../customer-name';

@@ -1,18 +1,18 @@
 import { Play } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { linkWith, queryString, useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
+import { linkWith, queryString, useAddress } from '../../router';
 import { daysAgo, formatNumber, formatRecent } from '../../ui/format';
 import { Page } from '../../ui/page';
 import { Empty, Loaded } from '../../ui/states';
 import { Tabs } from '../../ui/tabs';
-import { Doubtful } from '../messages/message';
-import { useNaming } from '../party';
+import { useContactName } from '../contact-name';
+import { PossibleOptOut } from '../messages/message';
 import { Conversation } from './conversation';
 import { DOUBT_DAYS, INBOX, inboxLink } from './links';
-import { PlayReply } from './play-reply';
+import { SimulateReply } from './simulate-reply';
 
 const CONVERSATIONS =
   graphql(`query Conversations($unread: Boolean, $after: String, $since: DateTime!, $withCustomer: Boolean!) {
@@ -48,14 +48,14 @@ export function InboxPage({ phone }: { phone?: string }): ReactNode {
         </div>
         {phone ? <Conversation key={phone} phone={phone} /> : <Empty>Pick a conversation.</Empty>}
       </div>
-      {isPlaying && <PlayReply onClose={() => setPlaying(false)} />}
+      {isPlaying && <SimulateReply onClose={() => setPlaying(false)} />}
     </Page>
   );
 }
 
 function Conversations({ current }: { current?: string }): ReactNode {
   const { can } = useSession();
-  const nameOf = useNaming();
+  const nameOf = useContactName();
   const { show, after } = useAddress().params;
   const query = useLiveQuery({
     query: CONVERSATIONS,
@@ -98,7 +98,7 @@ function Conversations({ current }: { current?: string }): ReactNode {
               {customer?.optedOut ? (
                 <span className="badge bad">Opted out</span>
               ) : (
-                doubtful.totalCount > 0 && <Doubtful />
+                doubtful.totalCount > 0 && <PossibleOptOut />
               )}
             </a>
           ))}

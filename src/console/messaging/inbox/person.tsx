@@ -5,11 +5,11 @@ import { useClient } from 'urql';
 import { noteChange } from '../../api/live';
 import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
-import { Confirmation, type Deed } from '../../ui/action';
+import { type ActionProps, Confirmation } from '../../ui/action';
 import { Menu, MenuItem } from '../../ui/menu';
 import { Composer } from '../messages/composer';
 import { ConsentsDialog, useConsents } from './consents';
-import { PlayReply } from './play-reply';
+import { SimulateReply } from './simulate-reply';
 
 const OPT_OUT = graphql(`mutation OptOut($phone: String!) { optOut(phone: $phone) }`);
 const OPT_IN = graphql(`mutation OptIn($phone: String!) { optIn(phone: $phone) }`);
@@ -27,10 +27,10 @@ export function PersonMenu({ name, phone, customerId, onErased }: Person & { onE
   const client = useClient();
   const { can, isSandbox } = useSession();
   const consents = useConsents(phone);
-  const [open, setOpen] = useState<Deed | 'consents' | 'reply'>();
+  const [open, setOpen] = useState<ActionProps | 'consents' | 'reply'>();
   const close = (): void => setOpen(undefined);
 
-  const consent = (number: string): Deed =>
+  const consent = (number: string): ActionProps =>
     consents.at(-1)?.optedOut
       ? {
           label: 'Opt in',
@@ -44,7 +44,7 @@ export function PersonMenu({ name, phone, customerId, onErased }: Person & { onE
           run: () => client.mutation(OPT_OUT, { phone: number }).toPromise(),
           outcome: `${name} is opted out.`,
         };
-  const erasure: Deed = {
+  const erasure: ActionProps = {
     label: 'Erase this person',
     isDangerous: true,
     warning: `The record, the texts and the history of ${name} will be erased. Only an opt-out is kept. This cannot be undone.`,
@@ -52,14 +52,14 @@ export function PersonMenu({ name, phone, customerId, onErased }: Person & { onE
     outcome: 'The person is erased.',
     onDone: onErased,
   };
-  const deeds = [
+  const actions = [
     ...(phone && can('messages:send') ? [consent(phone)] : []),
     ...(can('messages:send', 'customers:write') ? [erasure] : []),
   ];
   return (
     <>
       <Menu
-        look="icon"
+        className="icon"
         trigger={
           <>
             <Ellipsis /> <span className="spoken">More</span>
@@ -70,15 +70,15 @@ export function PersonMenu({ name, phone, customerId, onErased }: Person & { onE
         {phone && isSandbox && can('messages:send') && (
           <MenuItem onClick={() => setOpen('reply')}>Play a reply</MenuItem>
         )}
-        {deeds.map((deed) => (
-          <MenuItem key={deed.label} onClick={() => setOpen(deed)}>
-            {deed.label}
+        {actions.map((action) => (
+          <MenuItem key={action.label} onClick={() => setOpen(action)}>
+            {action.label}
           </MenuItem>
         ))}
       </Menu>
       {open === 'consents' && <ConsentsDialog consents={consents} onClose={close} />}
-      {open === 'reply' && <PlayReply phone={phone ?? undefined} onClose={close} />}
-      {typeof open === 'object' && <Confirmation deed={open} onClose={close} />}
+      {open === 'reply' && <SimulateReply phone={phone ?? undefined} onClose={close} />}
+      {typeof open === 'object' && <Confirmation action={open} onClose={close} />}
     </>
   );
 }

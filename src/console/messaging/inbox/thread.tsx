@@ -1,15 +1,21 @@
 import { type ReactNode, useLayoutEffect, useRef } from 'react';
-import { linkWith, useAddress } from '../../address';
 import type { MessageFragment, PagingFragment } from '../../generated/graphql';
+import { linkWith, useAddress } from '../../router';
 import { formatTime } from '../../ui/format';
 import { Empty } from '../../ui/states';
-import { Doubtful, Retry } from '../messages/message';
+import { PossibleOptOut, Retry } from '../messages/message';
 import { Status } from '../status';
 
-type Turn = MessageFragment & { media: { url: string }[] };
+type ThreadMessage = MessageFragment & { media: { url: string }[] };
 
 /** The texts to and from one person, with the latest in sight. The address says which stretch of them. */
-export function Thread({ nodes, pageInfo }: { nodes: Turn[]; pageInfo?: PagingFragment }): ReactNode {
+export function Thread({
+  nodes,
+  pageInfo,
+}: {
+  nodes: ThreadMessage[];
+  pageInfo?: PagingFragment;
+}): ReactNode {
   const { before } = useAddress().params;
   const log = useRef<HTMLDivElement>(null);
   const lastId = nodes.at(-1)?.id;
@@ -30,7 +36,7 @@ export function Thread({ nodes, pageInfo }: { nodes: Turn[]; pageInfo?: PagingFr
   );
 }
 
-function Bubble({ message }: { message: Turn }): ReactNode {
+function Bubble({ message }: { message: ThreadMessage }): ReactNode {
   const { id, direction, body, sendAt, createdAt, media, mayBeOptOut } = message;
   return (
     <div className={`turn ${direction}`}>
@@ -45,7 +51,7 @@ function Bubble({ message }: { message: Turn }): ReactNode {
             </a>
           ))}
         {direction === 'OUTBOUND' && <Status {...message} />}
-        {mayBeOptOut && <Doubtful />}
+        {mayBeOptOut && <PossibleOptOut />}
         <Retry message={message} />
       </div>
     </div>

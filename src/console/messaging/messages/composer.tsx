@@ -2,9 +2,9 @@ import { type ReactNode, useState } from 'react';
 import { useMutation, useQuery } from 'urql';
 import { fieldErrorsOf, messageOf } from '../../api/errors';
 import { useSession } from '../../api/session';
-import { formatPhone, readPhone, spellOut } from '../../fields/phones';
+import { formatInternational, formatPhone, readPhone } from '../../fields/phones';
 import { graphql } from '../../generated';
-import { useSettled } from '../../ui/debounce';
+import { useDebounced } from '../../ui/debounce';
 import { Field } from '../../ui/field';
 import { Form } from '../../ui/form';
 import { counted } from '../../ui/format';
@@ -36,7 +36,7 @@ export function Composer({ replyTo, onSent }: Props): ReactNode {
   const [{ error }, send] = useMutation(SEND);
   const errors = fieldErrorsOf(error);
   const size = useSize(body);
-  const number = spellOut(recipient.label, region);
+  const number = formatInternational(recipient.label, region);
   useUnsaved(body.trim() !== '');
 
   async function submit(): Promise<void> {
@@ -102,7 +102,7 @@ export function Composer({ replyTo, onSent }: Props): ReactNode {
 
 /** What the text would cost, as the server counts it. */
 function useSize(body: string): string {
-  const settled = useSettled(body.trim());
+  const settled = useDebounced(body.trim());
   const [{ data, error }] = useQuery({ query: PREVIEW, variables: { body: settled }, pause: !settled });
   if (settled && error) return messageOf(error);
   if (!settled || !data) return 'A segment holds 160 plain characters.';

@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { readPhone } from '../../fields/phones';
 import { graphql } from '../../generated';
 import type { MessageFragment, MessageWhere } from '../../generated/graphql';
+import { useAddress } from '../../router';
 import { formatTime } from '../../ui/format';
 import { List, pagingIn } from '../../ui/list';
 import { SearchBox } from '../../ui/search-box';
@@ -12,7 +12,7 @@ import { Loaded } from '../../ui/states';
 import type { Column } from '../../ui/table';
 import { Tabs } from '../../ui/tabs';
 import { Status, TROUBLED, WAITING } from '../status';
-import { Doubtful, Retry, useParty } from './message';
+import { PossibleOptOut, Retry, useOtherParty } from './message';
 import { RetryAll } from './retry-all';
 
 const MESSAGES = graphql(`
@@ -44,7 +44,8 @@ type Group = keyof typeof TABS;
 function Summary({ message }: { message: MessageFragment }): ReactNode {
   return (
     <>
-      <a href={`#/messages/${message.id}`}>{useParty(message)}</a> {message.mayBeOptOut && <Doubtful />}
+      <a href={`#/messages/${message.id}`}>{useOtherParty(message)}</a>{' '}
+      {message.mayBeOptOut && <PossibleOptOut />}
       <div className="excerpt">{message.body}</div>
       {message.failure && <small className="error">{message.failure.message}</small>}
     </>
@@ -52,8 +53,12 @@ function Summary({ message }: { message: MessageFragment }): ReactNode {
 }
 
 const COLUMNS: Column<MessageFragment>[] = [
-  { label: 'Message', look: 'summary', cell: (message) => <Summary message={message} /> },
-  { label: 'Time', look: 'minor date', cell: ({ sendAt, createdAt }) => formatTime(sendAt ?? createdAt) },
+  { label: 'Message', className: 'summary', cell: (message) => <Summary message={message} /> },
+  {
+    label: 'Time',
+    className: 'minor date',
+    cell: ({ sendAt, createdAt }) => formatTime(sendAt ?? createdAt),
+  },
   {
     label: 'Status',
     cell: (message) => (

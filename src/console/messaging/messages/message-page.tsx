@@ -1,18 +1,18 @@
 import type { ReactNode } from 'react';
 import { useMutation } from 'urql';
-import { moveOn } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { formatPhone } from '../../fields/phones';
 import { graphql } from '../../generated';
 import type { MessageQuery } from '../../generated/graphql';
+import { moveOn } from '../../router';
 import { Action } from '../../ui/action';
 import { formatTime } from '../../ui/format';
 import { Card, Facts, Page } from '../../ui/page';
 import { Alert, Loaded, Missing } from '../../ui/states';
 import { inboxLink } from '../inbox/links';
 import { MESSAGES, SandboxNotice, Status, statusName, WAITING } from '../status';
-import { Doubtful, Retry, useParty } from './message';
+import { PossibleOptOut, Retry, useOtherParty } from './message';
 
 const MESSAGE = graphql(`query Message($id: ID!, $withCustomer: Boolean!) {
   message(id: $id) { ...Message segments broadcastId events { status at detail } }
@@ -34,7 +34,7 @@ export function MessagePage({ id }: { id: string }): ReactNode {
 
 function Details({ message }: { message: NonNullable<MessageQuery['message']> }): ReactNode {
   const { can, region } = useSession();
-  const party = useParty(message);
+  const party = useOtherParty(message);
   const [, cancel] = useMutation(CANCEL);
   const [, remove] = useMutation(DELETE);
   const { id, status, customer, broadcastId, failure, sendAt } = message;
@@ -61,7 +61,7 @@ function Details({ message }: { message: NonNullable<MessageQuery['message']> })
       {failure && <Alert>{failure.message}</Alert>}
       <div className="two-columns">
         <div>
-          <Card title="Text" actions={message.mayBeOptOut && <Doubtful />}>
+          <Card title="Text" actions={message.mayBeOptOut && <PossibleOptOut />}>
             <p className={`bubble ${message.direction}`}>{message.body}</p>
           </Card>
           <Card title="History">

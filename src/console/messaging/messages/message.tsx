@@ -5,7 +5,7 @@ import { useSession } from '../../api/session';
 import { graphql } from '../../generated';
 import type { MessageFragment } from '../../generated/graphql';
 import { Action } from '../../ui/action';
-import { useNaming } from '../party';
+import { useContactName } from '../contact-name';
 import { TROUBLED } from '../status';
 
 graphql(`fragment Message on Message {
@@ -16,12 +16,12 @@ graphql(`fragment Message on Message {
 const RETRY = graphql(`mutation RetryMessage($id: ID!) { retryMessage(id: $id) { id } }`);
 
 /** Whom it went to, or came from. */
-export function useParty({ direction, from, to, customer }: MessageFragment): string {
-  const nameOf = useNaming();
+export function useOtherParty({ direction, from, to, customer }: MessageFragment): string {
+  const nameOf = useContactName();
   return direction === 'INBOUND' ? `From ${nameOf(from ?? '', customer)}` : `To ${nameOf(to, customer)}`;
 }
 
-export function Doubtful(): ReactNode {
+export function PossibleOptOut(): ReactNode {
   return <span className="badge doubtful">May want to stop</span>;
 }
 
@@ -33,7 +33,7 @@ export function Retry({ message: { id, status } }: { message: MessageFragment })
   return (
     <Action
       label="Retry"
-      look="small"
+      className="small"
       warning={status === 'UNKNOWN' ? warning : undefined}
       run={() => retry({ id })}
       outcome="The message is queued again."

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { moveOn } from '../../address';
 import { useSession } from '../../api/session';
+import { moveOn } from '../../router';
 import { NewLink } from '../../ui/new-link';
 import { Card, Page } from '../../ui/page';
 import { MESSAGES, SandboxNotice } from '../status';

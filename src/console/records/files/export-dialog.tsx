@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
-import type { Address } from '../../address';
 import { exportFile } from '../../api/files';
 import type { Kind } from '../../model/kinds';
+import type { Address } from '../../router';
 import { FormDialog } from '../../ui/dialog';
 import { Field } from '../../ui/field';
 import { Select } from '../../ui/select';

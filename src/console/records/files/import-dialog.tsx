@@ -3,7 +3,7 @@ import { type ReactNode, useEffect, useState } from 'react';
 import { type ImportReport, importFile } from '../../api/files';
 import { useUndoableNotice } from '../../api/undo';
 import type { Kind } from '../../model/kinds';
-import { useSettled } from '../../ui/debounce';
+import { useDebounced } from '../../ui/debounce';
 import { Dialog } from '../../ui/dialog';
 import { counted, formatNumber } from '../../ui/format';
 import { announce } from '../../ui/notices';
@@ -22,7 +22,7 @@ interface Props {
   onClose(): void;
 }
 
-interface Trial {
+interface DryRun {
   /** The last that came, which stays in sight while the next is made. */
   report?: ImportReport;
   fault?: string;
@@ -30,10 +30,10 @@ interface Trial {
 }
 
 /** Tries a file as a dry run, and again at each change of the choices. */
-function useTrial({ plural }: Kind, file: File | undefined, choices: Choices): Trial {
+function useDryRun({ plural }: Kind, file: File | undefined, choices: Choices): DryRun {
   const wanted = JSON.stringify(optionsOf(choices));
-  const options = useSettled(wanted);
-  const [tried, setTried] = useState<Omit<Trial, 'isCurrent'> & { file?: File; options?: string }>({});
+  const options = useDebounced(wanted);
+  const [tried, setTried] = useState<Omit<DryRun, 'isCurrent'> & { file?: File; options?: string }>({});
   useEffect(() => {
     if (!file) return;
     const abort = new AbortController();
@@ -57,7 +57,7 @@ export function ImportDialog({ kind, file, onFile, onClose }: Props): ReactNode 
   const [choices, setChoices] = useState(NO_CHOICES);
   const [step, setStep] = useState<Step>('Columns');
   const [commit, setCommit] = useState<{ isBusy?: true; fault?: string }>({});
-  const { report, fault, isCurrent } = useTrial(kind, file, choices);
+  const { report, fault, isCurrent } = useDryRun(kind, file, choices);
   const asksCountry = 'region' in choices.readings || (report && lacksCountry(report));
   const steps: Step[] = asksCountry ? ['Columns', 'Country', 'Review'] : ['Columns', 'Review'];
   // A file that cannot be read has no columns, and only its error to show.
@@ -86,7 +86,12 @@ export function ImportDialog({ kind, file, onFile, onClose }: Props): ReactNode 
 
   const stepProps = { choices, onChange: setChoices };
   return (
-    <Dialog title={`Import ${kind.nouns}`} look="wide" hasInput={choices !== NO_CHOICES} onClose={onClose}>
+    <Dialog
+      title={`Import ${kind.nouns}`}
+      className="wide"
+      hasInput={choices !== NO_CHOICES}
+      onClose={onClose}
+    >
       <FileChooser
         file={file}
         onFile={(chosen) => {

@@ -1,9 +1,9 @@
 // Which fields a list shows, and what it is sorted by.
 import { Columns3 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { type Address, linkWith, moveOn, useAddress } from '../../address';
 import { typeOf } from '../../fields/fields';
 import { currencyField, type Field, fieldNamed, type Kind } from '../../model/kinds';
+import { type Address, linkWith, moveOn, useAddress } from '../../router';
 import { Menu, MenuCheck } from '../../ui/menu';
 import type { Order } from '../../ui/table';
 
@@ -50,7 +50,7 @@ export function ColumnMenu({ kind }: { kind: Kind }): ReactNode {
     moveOn(linkWith({ ...params, columns: fields.map(({ name }) => name).join() || NONE }));
   return (
     <Menu
-      look="columns"
+      className="columns"
       trigger={
         <>
           <Columns3 /> <span className="wordy">Columns</span>

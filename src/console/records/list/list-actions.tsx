@@ -1,8 +1,8 @@
 import { Download, Upload } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Address } from '../../address';
 import { PANELS } from '../../kinds/panels';
 import type { Kind } from '../../model/kinds';
+import type { Address } from '../../router';
 import { NewLink } from '../../ui/new-link';
 import { useDroppedFile } from '../files/dropped-file';
 import { ExportDialog } from '../files/export-dialog';

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from 'react';
-import { useAddress } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { FieldValue, typeOf } from '../../fields/fields';
 import { type Image, Thumbnail } from '../../fields/image';
+import { filterArgumentsOf } from '../../filters/filter-arguments';
 import { FilterBar } from '../../filters/filter-bar';
-import { narrowingOf } from '../../filters/narrowing';
 import { type Field, fieldNamed, type Kind, pathOf, type Stored, titleOf } from '../../model/kinds';
 import { listQuery } from '../../model/operations';
+import { useAddress } from '../../router';
 import { Form } from '../../ui/form';
 import { counted } from '../../ui/format';
 import { List, pagingIn } from '../../ui/list';
@@ -28,7 +28,7 @@ export function ListPage({ kind }: { kind: Kind }): ReactNode {
   const fields = shownFields(kind, params);
   const picture = pictureField(kind);
   const order = orderIn(kind, params);
-  const narrowing = narrowingOf(kind, params);
+  const narrowing = filterArgumentsOf(kind, params);
   const query = useLiveQuery({
     query: listQuery(kind, picture ? [picture, ...fields] : fields),
     variables: { ...narrowing, ...pagingIn(params), orderBy: order && [order] },
@@ -100,7 +100,7 @@ function titleColumn(kind: Kind, picture: Field | undefined): Column<Stored> {
   return {
     label: kind.titleFields.length === 1 && field ? field.label : kind.label,
     sortBy: field?.orderField ?? undefined,
-    look: 'title',
+    className: 'title',
     cell: (record) => (
       <a href={pathOf(kind, record.id)}>
         {picture && <Thumbnail image={record[picture.name] as Image | null} />}
@@ -114,7 +114,7 @@ function fieldColumn(field: Field, isMajor: boolean, cellEdits: CellEdits): Colu
   return {
     label: field.label,
     sortBy: field.orderField ?? undefined,
-    look: `${isMajor ? '' : 'minor'} ${typeOf(field).isNumber ? 'number' : field.type}`,
+    className: `${isMajor ? '' : 'minor'} ${typeOf(field).isNumber ? 'number' : field.type}`,
     cell: (record) =>
       isEditableInCell(field, record) ? (
         <EditableCell field={field} record={record} cellEdits={cellEdits} />

@@ -49,12 +49,14 @@ export function SelectionBar({ kind, ids, onDone }: Props): ReactNode {
           Edit
         </button>
       )}
-      {isEditing && <EditTogether kind={kind} ids={ids} onDone={onDone} onClose={() => setEditing(false)} />}
+      {isEditing && (
+        <BulkEditDialog kind={kind} ids={ids} onDone={onDone} onClose={() => setEditing(false)} />
+      )}
     </div>
   );
 }
 
-function EditTogether({ kind, ids, onDone, onClose }: Props & { onClose(): void }): ReactNode {
+function BulkEditDialog({ kind, ids, onDone, onClose }: Props & { onClose(): void }): ReactNode {
   const client = useClient();
   const { region } = useSession();
   const announceWrite = useUndoableNotice();

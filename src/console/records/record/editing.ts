@@ -1,12 +1,12 @@
 import { useState } from 'react';
 import { type CombinedError, useClient } from 'urql';
-import { moveOn } from '../../address';
 import { codeOf } from '../../api/errors';
 import { useSession } from '../../api/session';
 import { useUndoableNotice } from '../../api/undo';
 import { changedFields, draftOf, inputOf } from '../../fields/fields';
 import { type Field, type Kind, pathOf, type Stored, type Values } from '../../model/kinds';
 import { createMutation, recordQuery, updateMutation } from '../../model/operations';
+import { moveOn } from '../../router';
 import { useUnsaved } from '../../unsaved';
 
 export interface Editing {

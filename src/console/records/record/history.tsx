@@ -32,8 +32,8 @@ export function History({ kind, record }: { kind: Kind; record: Stored }): React
   const undo = ({ transactionId: id }: Change): ReactNode => (
     <Action
       label="Undo this"
-      look="small"
-      warning={<Reach id={id} />}
+      className="small"
+      warning={<TransactionSize id={id} />}
       run={() => client.mutation(UNDO, { id }).toPromise()}
       outcome="Undone."
     />
@@ -70,7 +70,7 @@ export function History({ kind, record }: { kind: Kind; record: Stored }): React
   );
 }
 
-function Reach({ id }: { id: string }): ReactNode {
+function TransactionSize({ id }: { id: string }): ReactNode {
   const count = useQuery({ query: SIZE, variables: { id } })[0].data?.changes.totalCount;
   return `This puts back all that was saved together with it${count ? `, which is ${counted(count, 'record')}` : ''}.`;
 }

@@ -1,6 +1,5 @@
 import { type ReactNode, useRef } from 'react';
 import { useClient } from 'urql';
-import { linkBack, moveOn, queryString } from '../../address';
 import { useLiveQuery } from '../../api/live';
 import { useSession } from '../../api/session';
 import { useUndoableNotice } from '../../api/undo';
@@ -9,6 +8,7 @@ import { paramsOf } from '../../filters/conditions';
 import { PANELS } from '../../kinds/panels';
 import { type Kind, type Stored, titleOf } from '../../model/kinds';
 import { deleteMutation, type Related, recordQuery } from '../../model/operations';
+import { linkBack, moveOn, queryString } from '../../router';
 import { Action } from '../../ui/action';
 import { formatNumber, formatTime } from '../../ui/format';
 import { Card, Facts, Page } from '../../ui/page';

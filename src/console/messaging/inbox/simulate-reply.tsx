@@ -13,7 +13,7 @@ const SIMULATE = graphql(
 );
 
 /** Takes in a text as if a phone had sent it, which only the sandbox allows. */
-export function PlayReply({ phone = '', onClose }: { phone?: string; onClose(): void }): ReactNode {
+export function SimulateReply({ phone = '', onClose }: { phone?: string; onClose(): void }): ReactNode {
   const { region } = useSession();
   const [from, setFrom] = useState(phone);
   const [body, setBody] = useState('');

@@ -12,7 +12,7 @@ const ATTENTION = graphql(`query Attention($since: DateTime!) {
 }`);
 
 /** How many texts need a person. */
-export function useAttention(): AttentionQuery | undefined {
+export function useBadgeCounts(): AttentionQuery | undefined {
   const pause = !useSession().can('messages:read');
   return useLiveQuery({ query: ATTENTION, variables: { since: daysAgo(DOUBT_DAYS) }, pause }).data;
 }

@@ -20,7 +20,7 @@ interface Props {
 }
 
 /** A line of typing with a list of suggestions under it. */
-export function Suggesting({
+export function Combobox({
   control,
   suggestions: items,
   text,

@@ -4,7 +4,7 @@ import type { CustomerNameFragment } from '../generated/graphql';
 import { nameOf } from './customer-name';
 
 /** Gives the function that names someone: a customer by their name, and a stranger by their number. */
-export function useNaming(): (phone: string, customer?: CustomerNameFragment | null) => string {
+export function useContactName(): (phone: string, customer?: CustomerNameFragment | null) => string {
   const { region } = useSession();
   return (phone, customer) => (customer ? nameOf(customer) : formatPhone(phone, region));
 }

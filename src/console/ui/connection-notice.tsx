@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { isLinkDown } from '../api/link';
+import { isDisconnected } from '../api/connection-state';
 import { noteChange } from '../api/live';
 import { useStore } from '../store';
 
-export function LinkNotice(): ReactNode {
-  const isDown = useStore(isLinkDown);
+export function ConnectionNotice(): ReactNode {
+  const isDown = useStore(isDisconnected);
   return (
     <div aria-live="polite">
       {isDown && (

@@ -7,16 +7,16 @@ const GRACE_MS = 2000;
 const SETTLING_MS = 500;
 
 /** Whether live updates have stopped coming. */
-export const isLinkDown = createStore(false);
+export const isDisconnected = createStore(false);
 
 let latest: object | undefined;
 
 /** Follows the state of a new WebSocket client, which takes over from the last. */
-export function watchLink(): Record<'connecting' | 'connected' | 'closed', () => void> {
+export function watchConnection(): Record<'connecting' | 'connected' | 'closed', () => void> {
   let warning: ReturnType<typeof setTimeout> | undefined;
   let settling: ReturnType<typeof setTimeout> | undefined;
   const show = (isDown: boolean): void => {
-    if (latest === link) isLinkDown.set(isDown);
+    if (latest === link) isDisconnected.set(isDown);
   };
   const link = {
     connecting(): void {

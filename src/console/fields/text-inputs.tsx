@@ -4,7 +4,7 @@ import type { Field } from '../model/kinds';
 import { formatDay, formatNumber, formatTime } from '../ui/format';
 import { currencyOf, formatMoney, readAmount, typedForm } from './amounts';
 import type { FieldType, Operator } from './field-type';
-import { formatPhone, readPhone, spellOut } from './phones';
+import { formatInternational, formatPhone, readPhone } from './phones';
 
 const OF_TEXT: Operator[] = ['contains', 'in', 'not', 'startsWith', 'empty', 'filled'];
 const OF_AMOUNTS: Operator[] = ['in', 'not', 'lt', 'lte', 'gt', 'gte', 'empty', 'filled'];
@@ -81,9 +81,9 @@ export const number: FieldType<number, string> = {
 export const money: FieldType<string, string> = {
   ...oneLine(OF_AMOUNTS, { inputMode: 'decimal' }),
   isNumber: true,
-  show: (value, setting) => formatMoney(value, currencyOf(setting)),
+  show: (value, context) => formatMoney(value, currencyOf(context)),
   draftOf: (value = '') => typedForm(value),
-  inputOf: (draft, setting) => readAmount(draft, currencyOf(setting)) ?? (draft.trim() || null),
+  inputOf: (draft, context) => readAmount(draft, currencyOf(context)) ?? (draft.trim() || null),
 };
 
 export const phone: FieldType<string, string> = {
@@ -99,7 +99,9 @@ export const phone: FieldType<string, string> = {
       autoComplete="off"
       value={draft}
       onChange={({ target }) => onChange(target.value)}
-      onBlur={() => spellOut(draft, region) !== draft && onChange(spellOut(draft, region))}
+      onBlur={() =>
+        formatInternational(draft, region) !== draft && onChange(formatInternational(draft, region))
+      }
     />
   ),
 };
