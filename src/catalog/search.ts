@@ -11,7 +11,7 @@ import { catalogFacetsType } from './facets.js';
 type Ranked = Row & { searchRank: number };
 
 /** One page out of several kinds' pages, which share their order and their cursors. */
-class Merged implements Connection<Row> {
+class MergedLists implements Connection<Row> {
   constructor(
     readonly lists: List[],
     readonly pageSize: number,
@@ -49,7 +49,7 @@ function searchable(kinds: Kind[]): Kind[] {
   return kinds.filter((kind) => kind.searchFields.length > 0);
 }
 
-async function searchCatalog(context: Context, wanted: Kind[], args: ListArguments): Promise<Merged> {
+async function searchCatalog(context: Context, wanted: Kind[], args: ListArguments): Promise<MergedLists> {
   // With no kind wanted, the arguments are still checked.
   const plan = await planList(
     context,
@@ -60,12 +60,12 @@ async function searchCatalog(context: Context, wanted: Kind[], args: ListArgumen
   );
   const selections = wanted.length > 0 && args.search?.trim() ? plan.selections : [];
   const lists = selections.map((selection) => new List(selection, plan));
-  return new Merged(lists, plan.paging.size, (row) => plan.cursors.encode(row));
+  return new MergedLists(lists, plan.paging.size, (row) => plan.cursors.encode(row));
 }
 
 export function addSearch(builder: Builder): void {
   if (searchable(builder.model.catalog).length === 0) return;
-  const Results = defineConnection<Row, Merged>(builder, catalogItemType(builder));
+  const Results = defineConnection<Row, MergedLists>(builder, catalogItemType(builder));
 
   builder.objectField(Results, 'facets', (t) =>
     t.field({

@@ -62,7 +62,7 @@ export type ToolsOf<Kinds> = Tools<{
 }>;
 
 /** What a hook has beside the tools. */
-export interface Write<Stored> {
+export interface HookDetails<Stored> {
   action: Action;
   /** In an update, the record as it was. */
   before?: Stored;
@@ -71,7 +71,7 @@ export interface Write<Stored> {
 /** The hooks of a kind with these fields. */
 export type HooksOf<Fields, AllTools = Tools> = Hooks<
   Flat<ValuesOf<Fields>>,
-  AllTools & Write<RecordOf<Fields>>,
+  AllTools & HookDetails<RecordOf<Fields>>,
   Row
 >;
 

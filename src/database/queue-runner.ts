@@ -28,14 +28,16 @@ export interface Queue {
 
 /** Runs jobs until `stop`, and then waits for those under way. */
 export function runQueue(database: OpenDatabase, queue: Queue, stop: AbortSignal): Promise<void> {
-  return database.supervisor.keepAlive(queue.name, stop, (isWell) => runOnce(database, queue, stop, isWell));
+  return database.supervisor.keepAlive(queue.name, stop, (onHealthy) =>
+    runOnce(database, queue, stop, onHealthy),
+  );
 }
 
 async function runOnce(
   { url, log }: OpenDatabase,
   { schema, concurrency, tasks, sharedPool }: Queue,
   stop: AbortSignal,
-  isWell: () => void,
+  onHealthy: () => void,
 ): Promise<void> {
   const pool = sharedPool ?? createQueuePool(url, CONNECTIONS);
   const withRetry = createOutageRetry(log, stop);
@@ -70,7 +72,7 @@ async function runOnce(
   );
   const finished = runner.promise.then(() => end(new Error('The queue shut itself down.')), end);
 
-  const healthTimer = setTimeout(isWell, HEALTHY_AFTER_MS);
+  const healthTimer = setTimeout(onHealthy, HEALTHY_AFTER_MS);
   stop.addEventListener('abort', end);
   const cause = await ended;
   stop.removeEventListener('abort', end);

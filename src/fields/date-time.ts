@@ -40,7 +40,7 @@ export const DATE_TIME = primitive({
   readLiteral: ({ text }) => readInstant(text) ?? { value: text },
   readText(text, cell, context) {
     if (meansNoValue(text)) return null;
-    const written = (cell instanceof NumberCell && cell.look.moment) || text.trim();
+    const written = (cell instanceof NumberCell && cell.format.moment) || text.trim();
     return readDateTime(text.trim()) ?? readMoment(written, context) ?? unreadable(text, EXPECTED);
   },
   conventionsOf: dateOrdersOf,

@@ -20,7 +20,7 @@ import { BUILT_IN_SCALARS } from '../fields/scalars.js';
 import type { Values } from '../model/kind.js';
 
 /** A scalar written in the document, which coerces by other rules than one in JSON. */
-export class Literal {
+export class LiteralNode {
   constructor(readonly node: ValueNode) {}
 }
 
@@ -67,12 +67,12 @@ export function coerceValues(members: readonly GraphQLArgument[], given: Values)
       });
     }
     if (isInputObjectType(type)) {
-      const isObject = typeof given === 'object' && !Array.isArray(given) && !(given instanceof Literal);
+      const isObject = typeof given === 'object' && !Array.isArray(given) && !(given instanceof LiteralNode);
       if (isObject) return coerceMembers(Object.values(type.getFields()), given as Values, path);
       return void errors.push(invalid('must be an object').at(path));
     }
     try {
-      return given instanceof Literal
+      return given instanceof LiteralNode
         ? type.parseLiteral(given.node, {})
         : type.parseValue(withoutLiterals(given));
     } catch {
@@ -85,7 +85,7 @@ export function coerceValues(members: readonly GraphQLArgument[], given: Values)
 
 /** A scalar such as `JSON` may be written as an object or a list. */
 function withoutLiterals(given: unknown): unknown {
-  if (given instanceof Literal) return valueFromASTUntyped(given.node);
+  if (given instanceof LiteralNode) return valueFromASTUntyped(given.node);
   if (Array.isArray(given)) return given.map(withoutLiterals);
   if (given === MISSING) return undefined;
   if (!given || Object.getPrototypeOf(given) !== Object.prototype) return given;

@@ -23,7 +23,7 @@ export interface RecordChange extends Change {
 
 export class RecordChanges extends ChangeStream {
   /** The kinds that have a rule, and what it came to when it last ran for this subscriber. */
-  readonly rules = new Map<Kind, { outcome: RuleResult; filter: Where | boolean }>();
+  readonly rules = new Map<Kind, { result: RuleResult; filter: Where | boolean }>();
   readonly #lastKeys = new Map<Kind, string>();
 
   constructor(
@@ -33,12 +33,11 @@ export class RecordChanges extends ChangeStream {
     for (const kind of kinds) requireRead(context, kind);
     const tables = kinds.map(({ tableName }) => tableName);
     super(context.feed, (change) => (tables.includes(change.table) ? change : undefined));
-    for (const kind of kinds)
-      if (kind.rows?.read) this.setOutcome(kind, ruleResultFor(context, kind, 'read'));
+    for (const kind of kinds) if (kind.rows?.read) this.setResult(kind, ruleResultFor(context, kind, 'read'));
   }
 
-  setOutcome(kind: Kind, outcome: RuleResult): void {
-    this.rules.set(kind, { outcome, filter: filterOf(this.context, kind, outcome) });
+  setResult(kind: Kind, result: RuleResult): void {
+    this.rules.set(kind, { result, filter: filterOf(this.context, kind, result) });
   }
 
   override changed(changes: Change[]): void {

@@ -19,7 +19,7 @@ export type RuleResult = string;
 const ALL_ROWS = 'true';
 const NO_ROWS = 'false';
 
-const outcomes = new WeakMap<Caller, Map<RowRule, RuleResult>>();
+const results = new WeakMap<Caller, Map<RowRule, RuleResult>>();
 const filters = new WeakMap<Kind, LRUCache<string, Where | false>>();
 
 export function ruleResultFor(
@@ -36,28 +36,28 @@ export function ruleResultFor(
 function ruleQuestion(kind: Kind, rule: RowRule, log: Logger): Question {
   return (caller) => {
     if (caller.can('admin')) return ALL_ROWS;
-    const known = getOrCreate(outcomes, caller, () => new Map());
+    const known = getOrCreate(results, caller, () => new Map());
     return getOrCreate(known, rule, () => runRule(kind, rule, caller, log));
   };
 }
 
 function runRule(kind: Kind, rule: RowRule, caller: Caller, log: Logger): RuleResult {
   try {
-    return asOutcome(rule(caller as never));
+    return toResult(rule(caller as never));
   } catch (err) {
     log.warn({ err, kind: kind.name }, 'A row rule failed, and so allows nothing');
     return NO_ROWS;
   }
 }
 
-function asOutcome(result: unknown): RuleResult {
-  if (result instanceof Promise) {
-    result.catch(() => {});
+function toResult(returned: unknown): RuleResult {
+  if (returned instanceof Promise) {
+    returned.catch(() => {});
     throw new Error('A rule cannot be async.');
   }
   // JSON would drop an undefined value, and with it the condition.
-  const isValid = typeof result === 'boolean' || (isPlainObject(result) && isFullyDefined(result));
-  return isValid ? JSON.stringify(result) : NO_ROWS;
+  const isValid = typeof returned === 'boolean' || (isPlainObject(returned) && isFullyDefined(returned));
+  return isValid ? JSON.stringify(returned) : NO_ROWS;
 }
 
 function isFullyDefined(value: unknown): boolean {
@@ -71,14 +71,14 @@ export function ruleFor(context: Context, kind: Kind, access: Access): boolean |
   return filterOf(context, kind, ruleResultFor(context, kind, access));
 }
 
-export function filterOf(context: Context, kind: Kind, outcome: RuleResult): boolean | Where {
-  if (outcome === ALL_ROWS || outcome === NO_ROWS) return outcome === ALL_ROWS;
+export function filterOf(context: Context, kind: Kind, result: RuleResult): boolean | Where {
+  if (result === ALL_ROWS || result === NO_ROWS) return result === ALL_ROWS;
   const known = getOrCreate(
     filters,
     kind,
     () => new LRUCache({ maxSize: 2 ** 20, sizeCalculation: (_where, json) => json.length + 100 }),
   );
-  return getOrCreate(known, outcome, () => readFilter(context, kind, outcome));
+  return getOrCreate(known, result, () => readFilter(context, kind, result));
 }
 
 function readFilter({ schema, log }: Context, kind: Kind, json: string): Where | false {

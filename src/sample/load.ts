@@ -6,7 +6,7 @@ import { type Context, createContext, type Services } from '../graphql/context.j
 import { fieldsOf, type Kind, type Row, type Values } from '../model/kind.js';
 import type { Model } from '../model/model.js';
 import { tableOf } from '../records/columns.js';
-import { settleAfterLoad } from '../records/search/search.js';
+import { analyzeTable } from '../records/search/search.js';
 import { writeOf } from '../records/write/write.js';
 import { runWrite } from '../records/write/write-sequence.js';
 import { sampleCustomers, sampleMovies, sampleProducts } from './data.js';
@@ -39,7 +39,7 @@ export async function loadSample(services: Services): Promise<void> {
       await insert(context, kind, items);
     }
     if (fitsSample(customers)) await insert(context, customers, sampleCustomers);
-    for (const kind of [categories, customers, ...catalog]) await settleAfterLoad(tx, kind);
+    for (const kind of [categories, customers, ...catalog]) await analyzeTable(tx, kind);
   });
 }
 

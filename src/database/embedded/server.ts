@@ -31,9 +31,9 @@ export async function useEmbeddedServer(dataDir: string, supervisor?: Supervisor
     );
   });
   const leaving = new AbortController();
-  const watching = supervisor?.keepAlive('the embedded database', leaving.signal, async (isWell) => {
+  const watching = supervisor?.keepAlive('the embedded database', leaving.signal, async (onHealthy) => {
     await server.revive();
-    isWell();
+    onHealthy();
     while (await pause(WATCH_MS, leaving.signal)) if (!isAlive()) throw new Error('PostgreSQL has stopped.');
   });
   return {

@@ -13,7 +13,7 @@ import { constraintsOf } from './constraints-and-indexes.js';
 import { stepsBetween } from './ddl.js';
 import { describeChange } from './describe.js';
 import { clearHistory } from './history.js';
-import { Names, quoted } from './names.js';
+import { NameAllocator, quoted } from './names.js';
 import { diffSchema } from './schema-diff.js';
 import {
   existsBefore,
@@ -70,7 +70,7 @@ async function change(
   const before = await readStoredSchema(client);
   const declared = config ? withoutCode(config, before.declared) : before.declared;
   const builtIns = createModel();
-  const names = await Names.read(
+  const names = await NameAllocator.read(
     client,
     [...builtIns.kinds, ...before.kinds].map(({ prefix }) => prefix),
   );

@@ -18,7 +18,7 @@ const RESERVED_COLUMNS = [
 ];
 
 /** Hands out names that nothing in the schema has. */
-export class Names {
+export class NameAllocator {
   private constructor(
     readonly schema: string,
     /** The schema's tables, indexes and types, each with its columns. */
@@ -26,7 +26,7 @@ export class Names {
     private readonly prefixes: Set<string>,
   ) {}
 
-  static async read(client: pg.Client, prefixes: string[]): Promise<Names> {
+  static async read(client: pg.Client, prefixes: string[]): Promise<NameAllocator> {
     const { rows } = await client.query<{ schema: string; name: string; columns: string[] }>(`
       SELECT nspname AS schema, name, ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = id) AS columns
       FROM pg_namespace, LATERAL (
@@ -34,7 +34,7 @@ export class Names {
         UNION SELECT typname, typrelid FROM pg_type WHERE typnamespace = pg_namespace.oid
       ) things (name, id) WHERE nspname = current_schema()`);
     const taken = new Map(rows.map(({ name, columns }) => [name, new Set(columns)]));
-    return new Names(rows[0]?.schema ?? 'public', taken, new Set(prefixes));
+    return new NameAllocator(rows[0]?.schema ?? 'public', taken, new Set(prefixes));
   }
 
   table(kindName: string): string {

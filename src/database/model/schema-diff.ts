@@ -8,12 +8,17 @@ import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import { fieldsOf, type Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
 import { fieldOf } from './columns.js';
-import type { Names } from './names.js';
+import type { NameAllocator } from './names.js';
 import { inUseAs, matchNames, retired } from './renames.js';
 import { kindIn, type StoredField, type StoredKind } from './stored-schema.js';
 
 /** Gives each of a model's kinds and own fields its place, and keeps the places of those that it no longer has. */
-export function diffSchema(before: StoredKind[], model: Model, builtIns: Model, names: Names): StoredKind[] {
+export function diffSchema(
+  before: StoredKind[],
+  model: Model,
+  builtIns: Model,
+  names: NameAllocator,
+): StoredKind[] {
   for (const kind of model.kinds) refuseTakingBuiltIn(kind, builtIns);
   const ownKinds = model.kinds.filter((kind) => kind.isOwn);
   const earlier = matchNames(

@@ -23,7 +23,7 @@ export interface CellContext {
 }
 
 /** What a cell's format says of its number. */
-export interface Look {
+export interface NumberFormat {
   moment?: string;
   shown?(): string;
   currency?: string;
@@ -35,11 +35,11 @@ export interface Look {
 export class NumberCell {
   constructor(
     readonly value: number,
-    readonly look: Look = {},
+    readonly format: NumberFormat = {},
   ) {}
 
   get date(): string | undefined {
-    return this.look.moment?.slice(0, 10);
+    return this.format.moment?.slice(0, 10);
   }
 }
 
@@ -65,7 +65,7 @@ export const rounded = (value: number): string => String(Number(value.toPrecisio
 
 export function textOf(cell: unknown): string | undefined {
   if (cell instanceof ScientificCell || cell instanceof LongNumber) return cell.text;
-  if (cell instanceof NumberCell) return cell.date ?? cell.look.shown?.() ?? rounded(cell.value);
+  if (cell instanceof NumberCell) return cell.date ?? cell.format.shown?.() ?? rounded(cell.value);
   return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
 }
 

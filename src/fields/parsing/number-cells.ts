@@ -25,9 +25,9 @@ function readText(written: string, cell: unknown, context: CellContext): unknown
     return invalid(
       'was turned into a date by a spreadsheet. Format the column as a number, and enter it again',
     );
-  if (cell instanceof NumberCell && cell.look.scale)
+  if (cell instanceof NumberCell && cell.format.scale)
     return invalid(
-      `is shown as ${cell.look.scale}, ${text}, and held as ${rounded(cell.value)}. Enter the plain number that you mean`,
+      `is shown as ${cell.format.scale}, ${text}, and held as ${rounded(cell.value)}. Enter the plain number that you mean`,
     );
   if (!isWhole && !isMoney && TRACE.test(text)) {
     context.notice(`In ${context.name}, a trace was read as 0, and "less than" a number as that number.`);

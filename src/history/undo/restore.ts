@@ -9,10 +9,10 @@ import { freeSwappedValues } from './unique-swaps.js';
 import { logged, restored, stored } from './values.js';
 
 /** Makes a statement that starts only once `isReady` has been worked out. */
-type Write = (plan: KindPlan, isReady: Sql) => Sql;
+type Statement = (plan: KindPlan, isReady: Sql) => Sql;
 
 /** By what the transaction did, in the order that frees a unique value before it is taken again. */
-const WRITES = { CREATED: remove, UPDATED: revert, DELETED: reinsert } satisfies Record<string, Write>;
+const WRITES = { CREATED: remove, UPDATED: revert, DELETED: reinsert } satisfies Record<string, Statement>;
 
 /** All records are written in one statement. Relations are checked at its end, so they may point any way. */
 export async function restoreRecords(db: Queryable, plans: readonly KindPlan[]): Promise<void> {

@@ -2,9 +2,9 @@ import { clientError } from '../../common/client-error.js';
 import { liftTimeout } from '../../common/sql.js';
 import { isForeignKeyViolation, isUniqueViolation } from '../../database/errors.js';
 import type { Context } from '../../graphql/context.js';
-import { settleAfterLoad } from '../../records/search/search.js';
+import { analyzeTable } from '../../records/search/search.js';
 import { holdOffErasures } from '../../records/write/erasure-lock.js';
-import { inRestartableTransaction, settlingRaces } from '../../records/write/transaction.js';
+import { inRestartableTransaction, retryingRaces } from '../../records/write/transaction.js';
 import { runChecks, type Steps } from '../../records/write/write-sequence.js';
 import { serialOf } from '../log.js';
 import { lockChanged, requireUnchanged } from './conflicts.js';
@@ -20,12 +20,12 @@ const MANY = 1000;
 
 /** Puts back all records that a transaction changed, or none, and returns how many. */
 export function undo(context: Context, transactionId: string, stop?: AbortSignal): Promise<number> {
-  return settlingRaces(context, (isRetry) =>
+  return retryingRaces(context, (isRetry) =>
     inRestartableTransaction(context, async (inner) => {
       const save = await runChecks(undoSteps(inner, serialOf(transactionId) ?? 0, isRetry));
       const plans = await save();
       for (const { kind, counts } of plans)
-        if ((counts.DELETED ?? 0) >= MANY) await settleAfterLoad(inner.db, kind);
+        if ((counts.DELETED ?? 0) >= MANY) await analyzeTable(inner.db, kind);
       stop?.throwIfAborted();
       return plans.flatMap(({ counts }) => Object.values(counts)).reduce((sum, count) => sum + count);
     }),

@@ -4,7 +4,7 @@ import https from 'node:https';
 import { codeOf } from '../../common/operator-error.js';
 import type { Handover, Outcome, Report } from './provider.js';
 
-export interface Reply {
+export interface HttpReply {
   status: number;
   text: string;
   retryAfter?: string;
@@ -33,7 +33,7 @@ interface NoReply {
 export async function callProvider(
   name: string,
   call: Call,
-  interpret: (reply: Reply) => Outcome,
+  interpret: (reply: HttpReply) => Outcome,
 ): Promise<Outcome> {
   const reply = await fetchReply(call);
   if ('cause' in reply) {
@@ -61,7 +61,7 @@ function secondsIn(retryAfter = ''): number | undefined {
  * Sends one request, and never repeats it. This is on `node:http` because `fetch` does not tell a
  * connection that was never made, which is safe to retry, from one that broke.
  */
-export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promise<Reply | NoReply> {
+export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promise<HttpReply | NoReply> {
   return new Promise((resolve) => {
     const isSecure = url.protocol === 'https:';
     const method = body === undefined ? 'GET' : 'POST';
@@ -71,7 +71,7 @@ export function fetchReply({ url, headers, body, timeoutSeconds }: Call): Promis
       agent: isSecure ? AGENTS.https : AGENTS.http,
     });
     let isConnected = false;
-    const finish = (result: Reply | NoReply): void => {
+    const finish = (result: HttpReply | NoReply): void => {
       clearTimeout(timer);
       resolve(result);
     };

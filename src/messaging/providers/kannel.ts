@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import type { Settings } from '../../settings.js';
-import { callProvider, handoverIn, isSameSecret, type Reply, reportUrl } from './http.js';
+import { callProvider, type HttpReply, handoverIn, isSameSecret, reportUrl } from './http.js';
 import type { Callback, Inbound, Outcome, Provider, Report } from './provider.js';
 
 const REPORTS = new Map<string, Pick<Report, 'status' | 'code' | 'detail'>>([
@@ -64,7 +64,7 @@ export function createKannel(
   };
 }
 
-function interpret({ status, text }: Reply): Outcome {
+function interpret({ status, text }: HttpReply): Outcome {
   if (status === 202) return { type: 'accepted' };
   if (status === 503 || status === 429)
     return { type: 'refused', detail: `Kannel is busy (HTTP ${status}).` };

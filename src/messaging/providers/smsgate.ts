@@ -4,7 +4,7 @@ import { createHmac } from 'node:crypto';
 import { z } from 'zod';
 import { clientError } from '../../common/client-error.js';
 import type { Settings } from '../../settings.js';
-import { basicAuth, callProvider, fetchReply, isSameSecret, parseJson, type Reply } from './http.js';
+import { basicAuth, callProvider, fetchReply, type HttpReply, isSameSecret, parseJson } from './http.js';
 import type { Answer, Callback, Inbound, Outcome, Provider, Question, Report, Webhooks } from './provider.js';
 
 /** Without a limit, a phone that was off sends its backlog whenever it comes back, even at night. */
@@ -47,7 +47,7 @@ export function createSmsgate(
   };
 }
 
-function interpret({ status, text }: Reply, id: string): Outcome {
+function interpret({ status, text }: HttpReply, id: string): Outcome {
   const answered = `SMSGate answered HTTP ${status}`;
   // 409 means that an earlier request with this id got through.
   if (status === 202 || status === 409) return { type: 'accepted', providerMessageId: id };
@@ -65,7 +65,7 @@ function interpret({ status, text }: Reply, id: string): Outcome {
     : { type: 'rejected', code: 'REJECTED', detail: `SMSGate rejected it: ${reason.slice(0, 200)}` };
 }
 
-function readState({ status, text }: Reply, providerMessageId: string): Answer | undefined {
+function readState({ status, text }: HttpReply, providerMessageId: string): Answer | undefined {
   if (status === 404) return { status: 'ABSENT' };
   const { data } = aState.safeParse(parseJson(text));
   if (status !== 200 || data?.id !== providerMessageId) return undefined;

@@ -4,10 +4,10 @@ import {
   basicAuth,
   callProvider,
   fetchReply,
+  type HttpReply,
   handoverIn,
   isSameSecret,
   parseJson,
-  type Reply,
   reportUrl,
 } from './http.js';
 import type { Callback, Inbound, Outcome, Provider, Report } from './provider.js';
@@ -74,7 +74,7 @@ export function createTwilio(
   };
 }
 
-function interpret({ status, text }: Reply): Outcome {
+function interpret({ status, text }: HttpReply): Outcome {
   const { sid, from, code } = parseJson(text);
   if (status < 200 || status >= 300) return failureOutcome(status, codeIn(code));
   if (typeof sid !== 'string')
@@ -82,7 +82,7 @@ function interpret({ status, text }: Reply): Outcome {
   return { type: 'accepted', providerMessageId: sid, from: typeof from === 'string' ? from : undefined };
 }
 
-function readAnswer({ status, text }: Reply): Report | undefined {
+function readAnswer({ status, text }: HttpReply): Report | undefined {
   const message = parseJson(text);
   return status === 200 ? reportOf(String(message.status), codeIn(message.error_code)) : undefined;
 }

@@ -78,7 +78,7 @@ function conditionsFor({ word, equals, corrections }: Term): Sql[] {
 }
 
 /** Makes a table that has just been filled quick to search and to plan for. */
-export async function settleAfterLoad(db: Queryable, kind: Kind): Promise<void> {
+export async function analyzeTable(db: Queryable, kind: Kind): Promise<void> {
   if (kind.searchFields.length > 0)
     await db.$executeRaw(sql`SELECT gin_clean_pending_list(${`${kind.tableName}_search_idx`}::regclass)`);
   for (const table of [kind, ...Object.values(kind.parts)])

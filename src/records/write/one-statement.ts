@@ -8,7 +8,7 @@ import { isAnyRestricted, isRestricted } from '../row-rules.js';
 import type { Target } from './locks.js';
 import { insertedNames, insertStatement, updateStatement } from './statements.js';
 import { rowOf, type Stored } from './store.js';
-import { inOneStatement, isLostRace, settlingRaces } from './transaction.js';
+import { inOneStatement, isLostRace, retryingRaces } from './transaction.js';
 import type { Input } from './validation.js';
 import { runWrite, type Write } from './write-sequence.js';
 
@@ -31,7 +31,7 @@ export function createInOneStatement(context: Context, write: Write): Promise<Ro
       (preamble) => sql`${insert} WHERE (SELECT ${preamble}) IS NOT NULL RETURNING ${columns}`,
     );
   };
-  return settlingRaces(context, (isRetry) =>
+  return retryingRaces(context, (isRetry) =>
     runWrite(context, { ...write, store, skip: { keyChecks: !isRetry } }),
   );
 }

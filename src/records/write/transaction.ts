@@ -149,7 +149,7 @@ export function isLostRace({ transaction }: Context, error: unknown): boolean {
  * Only the database can settle a race for a unique value. When it refuses a write, the write runs
  * again, and this time its checks see the winner and name the field.
  */
-export async function settlingRaces<Result>(
+export async function retryingRaces<Result>(
   context: Context,
   write: (isRetry: boolean) => Promise<Result>,
 ): Promise<Result> {
@@ -168,5 +168,5 @@ export function transact<Result>(
   context: Context,
   write: (context: Context) => Promise<Result>,
 ): Promise<Result> {
-  return settlingRaces(context, () => inRestartableTransaction(context, write));
+  return retryingRaces(context, () => inRestartableTransaction(context, write));
 }

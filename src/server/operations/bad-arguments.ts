@@ -7,7 +7,7 @@ import {
   type ValueNode,
 } from 'graphql';
 import { badInput, type FieldError, type Path } from '../../fields/errors.js';
-import { type Coerced, coerceValues, Literal, MISSING } from '../../graphql/coercion.js';
+import { type Coerced, coerceValues, LiteralNode, MISSING } from '../../graphql/coercion.js';
 import type { Context } from '../../graphql/context.js';
 import type { Values } from '../../model/kind.js';
 import { FIELD_ERROR_BYTES } from './answer-size.js';
@@ -51,7 +51,7 @@ function coerceArguments({ definition }: Operation, { node, field }: Selection, 
     if (value.kind === Kind.NULL) return null;
     if (value.kind === Kind.LIST) return value.values.map(read);
     if (value.kind === Kind.OBJECT) return readAll(value.fields);
-    if (value.kind !== Kind.VARIABLE) return new Literal(value);
+    if (value.kind !== Kind.VARIABLE) return new LiteralNode(value);
     const name = value.name.value;
     const declared = definition.variableDefinitions?.find(({ variable }) => variable.name.value === name);
     const given = Object.hasOwn(variables, name)

@@ -77,11 +77,11 @@ export class RuleWatcher {
     const found: RuleChange[] = [];
     for (const stream of this.#streams) {
       const caller = { ...stream.context.caller };
-      for (const [kind, { outcome: before }] of stream.rules) {
+      for (const [kind, { result: before }] of stream.rules) {
         const after = ruleResultFor({ caller, log: this.#silent }, kind, 'read');
         if (after === before) continue;
         found.push({ stream, kind, before, after });
-        stream.setOutcome(kind, after);
+        stream.setResult(kind, after);
       }
     }
     return found;
@@ -119,7 +119,7 @@ export class RuleWatcher {
   }
 }
 
-/** The records on which two outcomes differ. That includes any that a write since `since` hid, when the rule already did. */
+/** The records on which two results of a rule differ. That includes any that a write since `since` hid, when the rule already did. */
 async function findMoved(
   context: Context,
   { kind, before, after }: RuleChange,
@@ -127,10 +127,10 @@ async function findMoved(
 ): Promise<{ id: string; wasVisible: boolean }[]> {
   await orderLog(context);
   const past = new Past(context, sql`${since}::bigint`);
-  const holdsNow = (outcome: RuleResult): Sql =>
-    sql`(${compileRule(context, kind, filterOf(context, kind, outcome), 't')} IS TRUE)`;
-  const heldBefore = (outcome: RuleResult): Sql =>
-    past.matched(kind, filterOf(context, kind, outcome), sql`c.record_id`, sql`x.position - 1`);
+  const holdsNow = (result: RuleResult): Sql =>
+    sql`(${compileRule(context, kind, filterOf(context, kind, result), 't')} IS TRUE)`;
+  const heldBefore = (result: RuleResult): Sql =>
+    past.matched(kind, filterOf(context, kind, result), sql`c.record_id`, sql`x.position - 1`);
   return context.db.$queryRaw(sql`
     SELECT t.id, ${holdsNow(before)} AS "wasVisible" FROM ${tableOf(kind)} t WHERE ${holdsNow(before)} <> ${holdsNow(after)}
     UNION SELECT c.record_id, TRUE FROM marquee_transaction x JOIN marquee_change c ON c.transaction_id = x.id

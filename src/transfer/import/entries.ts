@@ -7,7 +7,7 @@ import type { Model } from '../../model/model.js';
 import { mostBytesOfField } from '../../records/byte-sizes.js';
 import type { Link } from '../kinds.js';
 import { type CellReader, signOf } from './cells/cells.js';
-import { type Names, readNames } from './cells/names.js';
+import { type RecordNames, readNames } from './cells/names.js';
 import type { Columns } from './columns/columns.js';
 import { plainName } from './columns/headers.js';
 import { cellOf, type Target } from './columns/targets.js';
@@ -28,7 +28,7 @@ export interface Entry {
 }
 
 /** A cell that names related records, whose ids have yet to be looked up. */
-export interface Reference extends Names {
+export interface Reference extends RecordNames {
   entry: Entry;
   /** Where the ids go: the entry's input or its fallbacks. */
   into: Values;

@@ -1,9 +1,9 @@
 import type { Context } from '../../graphql/context.js';
 import { transactionIdOf } from '../../history/log.js';
 import type { Kind } from '../../model/kind.js';
-import { settleAfterLoad } from '../../records/search/search.js';
+import { analyzeTable } from '../../records/search/search.js';
 import { requireWrite } from '../../records/write/permissions.js';
-import { inTransaction, settlingRaces } from '../../records/write/transaction.js';
+import { inTransaction, retryingRaces } from '../../records/write/transaction.js';
 import type { ImportOptions } from '../options.js';
 import { Columns, type ColumnUse } from './columns/columns.js';
 import { type Counts, type Pass, runPass } from './pass.js';
@@ -44,7 +44,7 @@ class Rollback extends Error {
 export function importFile(context: Context, job: ImportJob): Promise<Report> {
   requireWrite(context, job.kind);
   const settings = { ...context.settings, phoneRegion: job.options.region ?? context.settings.phoneRegion };
-  return settlingRaces(context, () => runImport({ ...context, settings }, job));
+  return retryingRaces(context, () => runImport({ ...context, settings }, job));
 }
 
 async function runImport(context: Context, job: ImportJob): Promise<Report> {
@@ -96,7 +96,7 @@ function commitPass(
   return inTransaction<[Pass, string | null]>(context, async (inner) => {
     const pass = await runPass(inner, job, read, rowErrors);
     if (dryRun || pass.needsRerun || (rowErrors.count > 0 && !skipInvalid)) throw new Rollback(pass);
-    if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await settleAfterLoad(inner.db, job.kind);
+    if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await analyzeTable(inner.db, job.kind);
     const [{ serial }] = await inner.db.$queryRaw<[{ serial: number | null }]>`
       SELECT nullif(current_setting('marquee.transaction', true), '')::float8 AS serial`;
     job.stop.throwIfAborted();

@@ -34,7 +34,7 @@ export class CellReader {
 
 /** The sign or the code of the currency that an amount is shown in. */
 export function signOf(cell: unknown): string | undefined {
-  if (cell instanceof NumberCell) return cell.look.currency;
+  if (cell instanceof NumberCell) return cell.format.currency;
   return typeof cell === 'string' && /[^\d\s.,-]/.test(cell)
     ? numberReadings(cell.trim()).currency
     : undefined;

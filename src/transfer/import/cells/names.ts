@@ -3,13 +3,13 @@ import { BrokenCell, isBlank, readList, textOf } from '../../../fields/parsing/c
 import type { Link } from '../../kinds.js';
 
 /** The records that a cell names. */
-export interface Names {
+export interface RecordNames {
   names: string[];
   /** The text that `names` was split from. If that names a record itself, it is no list. */
   whole?: string;
 }
 
-export function readNames({ many, target }: Link, cell: unknown): Names | ValidationIssue {
+export function readNames({ many, target }: Link, cell: unknown): RecordNames | ValidationIssue {
   if (isBlank(cell)) return { names: [] };
   if (cell instanceof BrokenCell) return invalid(cell.reason);
   const nameOf = (given: unknown): string | undefined => {

@@ -8,7 +8,7 @@ import type { Kind } from '../../../model/kind.js';
 import type { ImportOptions } from '../../options.js';
 import { FileError, type SourceRow } from '../read/rows.js';
 import { columnLetters } from '../read/table.js';
-import { type Free, guessBindings, meansAny } from './guesses.js';
+import { type FreeColumn, guessBindings, meansAny } from './guesses.js';
 import { plainName } from './headers.js';
 import { aliasesOf, type Binding, type Target, targetsOf } from './targets.js';
 
@@ -149,7 +149,7 @@ export class Columns {
 
   #guess(columns: readonly string[], named: Binding[]): Binding[] {
     const free = columns
-      .map((header, index): Free => ({ header, index, samples: this.#samples.get(header) ?? [] }))
+      .map((header, index): FreeColumn => ({ header, index, samples: this.#samples.get(header) ?? [] }))
       .filter(
         ({ header, index }) =>
           !this.#mapped.has(plainName(header)) && !named.some((each) => each.index === index),

@@ -9,7 +9,7 @@ import type { Binding, Target } from './targets.js';
 import { CONSENTS, FILLERS, FULL_NAMES, OTHER_UNITS, SYNONYMS, UNITS } from './vocabulary.js';
 
 /** A column that no field has yet. */
-export interface Free {
+export interface FreeColumn {
   index: number;
   header: string;
   /** The first few cells that are not empty. */
@@ -55,7 +55,7 @@ export function meansAny(header: string, kind: Kind, targets: readonly Target[])
 }
 
 /** "Quantity" may hold "10 boxes", and "Released" a year or a yes. Such a column is about something else. */
-function suits({ field }: Target, { samples }: Free): boolean {
+function suits({ field }: Target, { samples }: FreeColumn): boolean {
   const form = field?.type.resembles;
   return !form || samples.length === 0 || samples.some((cell) => form.test(textOf(cell) ?? ''));
 }
@@ -69,17 +69,17 @@ function currencyIn(header: string): string | undefined {
 export function guessBindings(
   kind: Kind,
   open: readonly Target[],
-  free: readonly Free[],
+  free: readonly FreeColumn[],
   headers: readonly string[],
 ): Binding[] {
   const guesses: Binding[] = [];
-  const best = (target: Target, synonyms: readonly string[]): Free[] =>
+  const best = (target: Target, synonyms: readonly string[]): FreeColumn[] =>
     free
       .filter((column) => !guesses.some(({ index }) => index === column.index) && suits(target, column))
       .map((column) => ({ ...column, rank: rankOf(column.header, synonyms, kind, target.name) }))
       .filter(({ rank }) => rank >= 0)
       .sort((a, b) => Number(a.samples.length === 0) - Number(b.samples.length === 0) || a.rank - b.rank);
-  const add = (target: Target, { index }: Free, more?: Partial<Binding>): number =>
+  const add = (target: Target, { index }: FreeColumn, more?: Partial<Binding>): number =>
     guesses.push({ ...target, index, isGuess: true, ...more });
 
   for (const target of open.filter(isGuessable)) {

@@ -2,7 +2,7 @@ import { CsvError, type Options, parse } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
 import { isBlank, ScientificCell } from '../../../fields/parsing/cells.js';
 import { isGuarded } from '../../formulas.js';
-import { FileError, type Reading, type Source, type SourceRow } from './rows.js';
+import { FileError, type ReadOptions, type Source, type SourceRow } from './rows.js';
 import { HEADER_SEARCH, knownColumns, type Line, underHeader } from './table.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -16,7 +16,7 @@ const LENIENT: Options = {
 /** A quote within a quoted cell, with a backslash before it. A file that doubles its quotes has no such thing. */
 const BACKSLASHED = /(?:^|[,;\t|]) *"[^"\r\n]*\\"(?![,;\t|\r\n"]|$)/m;
 
-export function readDelimited(text: AsyncIterable<string>, head: string, reading: Reading): Source {
+export function readDelimited(text: AsyncIterable<string>, head: string, reading: ReadOptions): Source {
   const delimiter = findDelimiter(head, reading);
   const rows = underHeader(
     readLines(text, { delimiter, escape: BACKSLASHED.test(head) ? '\\' : '"' }),
@@ -48,7 +48,7 @@ export function readDelimited(text: AsyncIterable<string>, head: string, reading
 }
 
 /** The delimiter under which some line names the most fields. */
-function findDelimiter(head: string, reading: Reading): string {
+function findDelimiter(head: string, reading: ReadOptions): string {
   const lines = head
     .split(/\r\n|\n|\r/)
     .filter((line) => /[^\s,;|]/.test(line))

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import iconv from 'iconv-lite';
-import { FileError, type Reading } from './rows.js';
+import { FileError, type ReadOptions } from './rows.js';
 
 const MARKS = {
   'utf-8': 'efbbbf',
@@ -24,7 +24,7 @@ export function readHead(path: string): Promise<Buffer> {
   return buffer(createReadStream(path, { end: 65_535 }));
 }
 
-export async function detectEncoding({ path, encoding, notice }: Reading, head: Buffer): Promise<string> {
+export async function detectEncoding({ path, encoding, notice }: ReadOptions, head: Buffer): Promise<string> {
   const marked = Object.entries(MARKS).find(([, mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[0];
   const named = marked ?? encoding ?? unmarkedUtf16(head);
   if (named && !/^utf-?8$/i.test(named)) return named;
@@ -59,7 +59,7 @@ function unmarkedUtf16(head: Buffer): string | undefined {
 }
 
 /** The file's text in pieces, without its byte-order mark. */
-export async function* readText({ path, progress }: Reading, encoding: string): AsyncGenerator<string> {
+export async function* readText({ path, progress }: ReadOptions, encoding: string): AsyncGenerator<string> {
   const { size } = await stat(path);
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const stream = createReadStream(path);

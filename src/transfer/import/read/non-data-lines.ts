@@ -1,7 +1,7 @@
 // Lines in and around a table that are none of its rows.
 
 import { isBlank, NumberCell } from '../../../fields/parsing/cells.js';
-import type { Reading } from './rows.js';
+import type { ReadOptions } from './rows.js';
 import type { Line } from './table.js';
 
 const FENCE = /^\s*(```|~~~)\w*\s*$/;
@@ -23,7 +23,10 @@ function isTotal({ cells }: Line): boolean {
 }
 
 /** Leaves out Markdown around a table, and totals at its end. A row "Total" that has others after it is a record. */
-export async function* trimmed(batches: AsyncIterable<Line[]>, { notice }: Reading): AsyncGenerator<Line[]> {
+export async function* trimmed(
+  batches: AsyncIterable<Line[]>,
+  { notice }: ReadOptions,
+): AsyncGenerator<Line[]> {
   const totals: Line[] = [];
   let [kept, isFenced, isOver] = [0, false, false];
   for await (const lines of batches) {

@@ -13,7 +13,7 @@ export interface SourceRow {
   swallowing?: number;
 }
 
-export interface Reading {
+export interface ReadOptions {
   path: string;
   encoding?: string;
   sheet?: string;

@@ -3,7 +3,7 @@ import { readDelimited } from './delimited.js';
 import { detectEncoding, readHead, readText } from './encoding.js';
 import { readJson, readJsonLines } from './json.js';
 import { findWrappedList } from './json-envelope.js';
-import { FileError, type Reading, type Source } from './rows.js';
+import { FileError, type ReadOptions, type Source } from './rows.js';
 import { readCards } from './vcard.js';
 import { readXlsx } from './xlsx.js';
 
@@ -14,7 +14,9 @@ const OTHER_FORMATS = {
 };
 
 /** Tells a file's format from its content, since names and media types often lie. Each call of the result reads it anew. */
-export async function inspectFile(reading: Reading): Promise<(overrides?: Partial<Reading>) => Source> {
+export async function inspectFile(
+  reading: ReadOptions,
+): Promise<(overrides?: Partial<ReadOptions>) => Source> {
   const bytes = await readHead(reading.path);
   const magic = bytes.toString('hex', 0, 4);
   if (magic === '504b0304') return (overrides) => readXlsx({ ...reading, ...overrides });

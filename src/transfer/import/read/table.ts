@@ -2,7 +2,7 @@
 
 import { isBlank } from '../../../fields/parsing/cells.js';
 import { trimmed } from './non-data-lines.js';
-import { FileError, type Reading, type SourceRow } from './rows.js';
+import { FileError, type ReadOptions, type SourceRow } from './rows.js';
 
 export interface Line {
   number: number;
@@ -12,14 +12,14 @@ export interface Line {
 /** How many lines are looked at for a header. */
 export const HEADER_SEARCH = 50;
 
-export function knownColumns(cells: unknown[], { isKnownColumn }: Reading): number {
+export function knownColumns(cells: unknown[], { isKnownColumn }: ReadOptions): number {
   return new Set(cells.filter((cell) => typeof cell === 'string' && isKnownColumn(cell))).size;
 }
 
 const widthOf = ({ cells }: Line): number => cells.filter((cell) => !isBlank(cell)).length;
 
 /** One field's name among the values of a table does not make their row its header. */
-function isHeader(line: Line, lines: Line[], reading: Reading): boolean {
+function isHeader(line: Line, lines: Line[], reading: ReadOptions): boolean {
   const known = knownColumns(line.cells, reading);
   const above = lines.slice(0, lines.indexOf(line));
   if (known !== 1 || above.length === 0) return known > 0;
@@ -29,7 +29,7 @@ function isHeader(line: Line, lines: Line[], reading: Reading): boolean {
 }
 
 /** The first line that names the most fields. */
-function findHeader(lines: Line[], reading: Reading): Line {
+function findHeader(lines: Line[], reading: ReadOptions): Line {
   const filled = lines.filter(({ cells }) => !cells.every(isBlank)).slice(0, HEADER_SEARCH);
   if (filled.length === 0) throw new FileError('The file is empty.');
   const counts = filled.map(({ cells }) => knownColumns(cells, reading));
@@ -61,7 +61,7 @@ export function columnLetters(index: number): string {
 /** Turns lines into rows. `shape` may pad a row, or find fault with it; it also gets the first lines under the header. */
 export async function* underHeader(
   batches: AsyncIterable<Line[]>,
-  reading: Reading,
+  reading: ReadOptions,
   shaper: (header: Line, below: Line[]) => (row: SourceRow) => void,
 ): AsyncGenerator<SourceRow[]> {
   let toRows: ((lines: Line[]) => SourceRow[]) | undefined;

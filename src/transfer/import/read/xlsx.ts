@@ -1,12 +1,12 @@
 import { BrokenCell, isBlank, NumberCell } from '../../../fields/parsing/cells.js';
 import { numberReader } from './number-formats.js';
-import { FileError, type Reading, type Source } from './rows.js';
+import { FileError, type ReadOptions, type Source } from './rows.js';
 import { columnLetters, type Line, underHeader } from './table.js';
 import { TextRuns, type Visitor, Workbook } from './workbook.js';
 
 const LAST_COLUMN = 16_384;
 
-export function readXlsx(reading: Reading): Source {
+export function readXlsx(reading: ReadOptions): Source {
   const rows = underHeader(readLines(reading), reading, ({ cells: { length: width } }) => (row) => {
     const beyond = row.cells.findIndex((cell, index) => index >= width && !isBlank(cell));
     if (beyond >= 0) reading.notice(`Column ${columnLetters(beyond)} has no header, and was ignored.`);
@@ -15,7 +15,7 @@ export function readXlsx(reading: Reading): Source {
   return { rows };
 }
 
-async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
+async function* readLines(reading: ReadOptions): AsyncGenerator<Line[]> {
   const workbook = await Workbook.open(reading.path);
   try {
     const names = workbook.sheets.map(({ name }) => JSON.stringify(name)).join(', ');
@@ -35,7 +35,7 @@ async function* readLines(reading: Reading): AsyncGenerator<Line[]> {
   }
 }
 
-function sheetVisitor(workbook: Workbook, lines: Line[], { notice }: Reading): Visitor {
+function sheetVisitor(workbook: Workbook, lines: Line[], { notice }: ReadOptions): Visitor {
   const runs = new TextRuns();
   const numberReaders = workbook.formats.map((format) => numberReader(format, workbook.startsIn1904));
   let line: Line = { number: 0, cells: [] };
