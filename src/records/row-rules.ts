@@ -55,7 +55,7 @@ function toResult(returned: unknown): RuleResult {
     returned.catch(() => {});
     throw new Error('A rule cannot be async.');
   }
-  // JSON would drop an undefined value, and with it the condition.
+  // JSON would drop an undefined value, and with it the condition. It would turn NaN or an invalid date into null.
   const isValid = typeof returned === 'boolean' || (isPlainObject(returned) && isFullyDefined(returned));
   return isValid ? JSON.stringify(returned) : NO_ROWS;
 }
@@ -63,7 +63,8 @@ function toResult(returned: unknown): RuleResult {
 function isFullyDefined(value: unknown): boolean {
   if (Array.isArray(value)) return [...value].every(isFullyDefined);
   if (isPlainObject(value)) return Object.values(value).every(isFullyDefined);
-  return value instanceof Date || ['string', 'number', 'boolean'].includes(typeof value);
+  if (value instanceof Date || typeof value === 'number') return Number.isFinite(Number(value));
+  return typeof value === 'string' || typeof value === 'boolean';
 }
 
 /** The rows that one of a kind's rules allows: all, none, or those of a filter. */
