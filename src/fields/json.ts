@@ -76,9 +76,9 @@ function fromText(text: string): unknown {
 function convert(text: string): unknown {
   try {
     const value = JSON.parse(text);
+    if (!isJson(value)) return invalid(`must be ${EXPECTED}`);
     const loss = lossIn(text);
-    if (loss) return invalid(loss);
-    return isJson(value) ? value : invalid(`must be ${EXPECTED}`);
+    return loss ? invalid(loss) : value;
   } catch {
     return unreadable(text, 'JSON, in which text has double quotes');
   }

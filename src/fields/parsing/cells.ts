@@ -69,6 +69,16 @@ export function textOf(cell: unknown): string | undefined {
   return typeof cell === 'object' || cell === undefined ? undefined : String(cell);
 }
 
+/** As `textOf`, but it also spells out a list or an object. */
+export function writtenForm(cell: unknown): string {
+  try {
+    return (textOf(cell) ?? JSON.stringify(cell)).trim();
+  } catch {
+    // It is nested too deeply for that. Its field's rule will refuse it.
+    return '…';
+  }
+}
+
 export function isShortened(cell: unknown): boolean {
   return cell instanceof NumberCell
     ? Math.abs(cell.value) >= 10 ** PRECISION

@@ -136,7 +136,10 @@ export function readEntry(kind: Kind, row: SourceRow, columns: Columns, cells: C
     const written = cellOf(binding, row.cells);
     if (written === undefined) continue;
     present.add(name);
-    const fallback = isBlank(written) ? columns.defaults.find((each) => each.name === name) : undefined;
+    const given = isBlank(written) ? columns.defaults.find((each) => each.name === name) : undefined;
+    // Blank text is a value to some types.
+    const isValue = given && field && cells.read(written, name, field, row.isJson) !== null;
+    const fallback = isValue ? undefined : given;
     const cell = fallback ? fallback.cell : written;
     const sign = field?.type.number?.isMoney && !isBlank(cell) && (signOf(cell) ?? binding.currency);
     if (sign) amounts.push({ field: name, sign });

@@ -6,7 +6,7 @@ import type { Field } from '../../fields/field.js';
 import type { Declaration } from '../../fields/field-type.js';
 import { boolean, date, dateTime, email, money, number, phone, tags, text, url } from '../../fields/index.js';
 import { makeField } from '../../fields/make-field.js';
-import { isBlank, textOf } from '../../fields/parsing/cells.js';
+import { isBlank, writtenForm } from '../../fields/parsing/cells.js';
 import type { Settings } from '../../settings.js';
 import { type CellReader, signOf } from '../import/cells/cells.js';
 import { readHeader } from '../import/columns/headers.js';
@@ -54,7 +54,7 @@ export class Profile {
 
   add(cell: unknown): void {
     if (isBlank(cell) || (Array.isArray(cell) && cell.length === 0)) return;
-    const written = textOf(cell)?.trim() ?? JSON.stringify(cell);
+    const written = writtenForm(cell);
     this.filled += 1;
     this.longest = Math.max(this.longest, written.length);
     this.hasLists ||= Array.isArray(cell);

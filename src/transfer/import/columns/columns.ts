@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Caller } from '../../../access/scopes.js';
 import { getOrCreate } from '../../../common/collections.js';
 import { badArgument, invalid } from '../../../fields/errors.js';
-import { isBlank, textOf } from '../../../fields/parsing/cells.js';
+import { isBlank, writtenForm } from '../../../fields/parsing/cells.js';
 import { requireScope } from '../../../graphql/context.js';
 import type { Kind } from '../../../model/kind.js';
 import type { ImportOptions } from '../../options.js';
@@ -167,10 +167,7 @@ export class Columns {
       const column = header || `(column ${columnLetters(index)})`;
       if (this.#uses.size >= COLUMNS_LISTED && !this.#uses.has(column)) return;
       const [cell] = this.#samples.get(header) ?? [];
-      const sample =
-        cell === undefined
-          ? null
-          : (textOf(cell) ?? JSON.stringify(cell)).trim().slice(0, SAMPLE_LENGTH).toWellFormed();
+      const sample = cell === undefined ? null : writtenForm(cell).slice(0, SAMPLE_LENGTH).toWellFormed();
       const fed = bindings.filter((binding) => binding.index === index);
       const uses = fed.map(({ name, isGuess = false }) => ({ column, field: name, isGuess, sample }));
       this.#uses.set(column, fed.length > 0 ? uses : [{ column, field: null, isGuess: false, sample }]);
