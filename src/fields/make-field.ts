@@ -1,3 +1,4 @@
+import { OperatorError } from '../common/operator-error.js';
 import { inWords } from '../common/words.js';
 import { invalid } from './errors.js';
 import type { Field } from './field.js';
@@ -14,7 +15,13 @@ export const FIELD_TYPES = new Map(
 const NOWHERE: FieldPlace = { kindName: '', name: '' };
 
 export function rulesOf(declaration: Declaration, place = NOWHERE): Rules {
-  return (FIELD_TYPES.get(declaration.type) as AnyFieldType).rules(declaration as never, place);
+  const fieldType = FIELD_TYPES.get(declaration.type);
+  // A config has been checked by now, so this is a field that a later release has stored.
+  if (!fieldType)
+    throw new OperatorError(
+      `The database is newer than this program: it has a ${declaration.type}() field. Upgrade Marquee.`,
+    );
+  return fieldType.rules(declaration as never, place);
 }
 
 /** The name under which a record holds a declared field: `editorId` for the relation `editor`. */
