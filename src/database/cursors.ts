@@ -1,3 +1,4 @@
+import type pg from 'pg';
 import { type Queryable, raw, type Sql, sql } from '../common/sql.js';
 
 /** Reads a query's rows in batches, all from one snapshot. It needs a transaction. */
@@ -9,6 +10,20 @@ export async function* inBatches<Found>(tx: Queryable, query: Sql, size: number)
     yield rows;
   }
   await tx.$executeRaw`CLOSE batches`;
+}
+
+/** As `inBatches`, on a direct connection. */
+export async function* fetchInBatches<Found extends object>(
+  client: pg.Client,
+  query: string,
+): AsyncGenerator<Found[]> {
+  await client.query(`DECLARE batches NO SCROLL CURSOR FOR ${query}`);
+  for (;;) {
+    const { rows } = await client.query<Found>('FETCH 5000 FROM batches');
+    if (rows.length === 0) break;
+    yield rows;
+  }
+  await client.query('CLOSE batches');
 }
 
 /** A batch takes about this much, unless a single row is larger. */

@@ -22,10 +22,14 @@ export function asClientsSee(type: ValueType, text: string): string {
 }
 
 /** Why one or more texts cannot become a field's value with nothing lost. */
-export function issueWith(texts: string[], { type, clean }: Field): ValidationIssue | undefined {
+export function issueWith(
+  texts: string[],
+  { type, clean }: Pick<Field, 'type' | 'clean'>,
+): ValidationIssue | undefined {
   if (!type.entry && texts.length > 1) return invalid('cannot hold more than one value');
   const value = type.entry ? texts : type.convert(texts[0] ?? '');
   if (value === undefined) return invalid(`must be ${type.expected}`);
-  const cleaned = value === null || value instanceof ValidationIssue ? value : clean?.(value, {});
+  if (value === null) return invalid('would be left with no value');
+  const cleaned = value instanceof ValidationIssue ? value : clean?.(value, {});
   return cleaned instanceof ValidationIssue ? cleaned : undefined;
 }

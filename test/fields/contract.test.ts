@@ -205,6 +205,29 @@ test('a field becomes text and takes its type again with nothing lost, and a new
   expect((await giveModel(api.databaseUrl, kindsWith({ fields }))).plan).toEqual([]);
 });
 
+test('a value that was logged as text is hidden by a rule on its new type, and an undo converts it', async () => {
+  const { api, ids } = await start();
+  const [original] = await api.things();
+  // A record whose list was logged as text is withheld under any rule.
+  const retyped = PLAIN_FIELDS.filter(({ type }) => !type.entry);
+  const asText = await open(kindsWith({ fields: byName(() => is.text(), retyped) }), api.databaseUrl);
+  const deletion = await transactionOf(asText, asText.get(`mutation { deleteThing(id: "${ids[0]}") }`));
+
+  let rule = true;
+  const typed = await open(kindsWith({ rows: { read: () => rule } }), api.databaseUrl);
+  const reader = await typed.withScopes('history:read');
+  const loggedValues = async () =>
+    (await changesOf(reader, `recordId: "${ids[0]}"`)).flatMap(({ before, after }) => before ?? after ?? []);
+  for (const field of retyped) {
+    rule = whereEqual(field, original[field.key]);
+    expect(await loggedValues(), field.key).toHaveLength(2);
+    rule = { not: rule };
+    expect(await loggedValues(), field.key).toEqual([]);
+  }
+  await undo(typed, deletion);
+  expect((await typed.things())[0]).toEqual(original);
+});
+
 test('a backup restores each value', async () => {
   const { api, first, second } = await start();
   const { signal } = new AbortController();

@@ -5,8 +5,10 @@ import { z } from 'zod';
 import { json, text } from '../../src/index.js';
 import { creation } from '../support/client.js';
 import { startFiles } from '../support/files.js';
+import { changesOf } from '../support/history.js';
 import { giveModel } from '../support/models.js';
 import { marquee, newFolder } from '../support/processes.js';
+import { transactionOf, undo } from '../support/undo.js';
 
 const schema = z.object({ weight: z.number().default(1), ports: z.array(z.object({ name: z.string() })) });
 const kindsWith = (specs, more) => ({ Gadget: { fields: { name: text(), specs }, ...more } });
@@ -114,4 +116,72 @@ test('a kind named JSON keeps its name', async () => {
   });
   await api.get('mutation ($body: MarqueeJSON) { createJSON(input: { body: $body }) { id } }', { body: [1] });
   expect(await api.pluck('jsons(where: { body: { eq: [1] } })', 'body')).toEqual([[1]]);
+});
+
+test('logged text that is no JSON comes back as a string, and stored text that would be lost stops the change', async () => {
+  const api = await start(text());
+  const [kept, gone] = await api.createMany('Gadget', [{ specs: 'null' }, { specs: 'no JSON' }]);
+  const deletion = await transactionOf(api, api.get(`mutation { deleteGadget(id: "${gone.id}") }`));
+  await expect(giveModel(api.databaseUrl, kindsWith(json()))).rejects.toThrow(
+    new RegExp(`would be left with no value.*${kept.id}`),
+  );
+  const update = await transactionOf(api, api.update('Gadget', kept.id, { specs: '{"a":1}' }));
+
+  const typed = await startFiles({ config: { kinds: kindsWith(json()) }, databaseUrl: api.databaseUrl });
+  expect(await changesOf(typed, `transactionId: "${update}"`)).toMatchObject([
+    { before: { specs: 'null' }, after: { specs: { a: 1 } } },
+  ]);
+  await undo(typed, deletion);
+  expect(await typed.pluck('gadgets', 'specs')).toEqual([{ a: 1 }, 'no JSON']);
+});
+
+test('logged JSON comes back as the text that a stored value becomes', async () => {
+  const api = await start(json());
+  const inputs = ['hi', ['a', 'b'], { a: 1 }, 5, null].map((specs) => ({ specs }));
+  await api.createMany('Gadget', inputs);
+  const ids = (await api.createMany('Gadget', inputs)).map(({ id }) => id);
+  const deletion = await transactionOf(
+    api,
+    api.get('mutation ($ids: [ID!]!) { deleteGadgets(ids: $ids) }', { ids }),
+  );
+  const asText = await startFiles({ config: { kinds: kindsWith(text()) }, databaseUrl: api.databaseUrl });
+  await undo(asText, deletion);
+  const texts = ['"hi"', '["a", "b"]', '{"a": 1}', '5', null];
+  expect(await asText.pluck('gadgets', 'specs')).toEqual([...texts, ...texts]);
+});
+
+test('a rule with a number or a date that JSON would turn into null allows nothing', async () => {
+  let owner = 1;
+  const read = () => ({ or: [{ specs: { contains: { owner } } }, { specs: { ne: { owner } } }] });
+  const api = await start(json(), { rows: { read } });
+  await api.createMany('Gadget', [{ specs: { owner: null } }, { specs: { owner: 1 } }]);
+  expect(await api.as(null).count('gadgets')).toBe(2);
+  for (owner of [Number.NaN, Infinity, new Date('never'), null])
+    expect(await api.as(null).count('gadgets'), String(owner)).toBe(0);
+});
+
+test('an import names the row whose value is nested without end, and gives no default for an empty string', async () => {
+  const api = await start(json());
+  const deep = '['.repeat(20_000) + ']'.repeat(20_000);
+  expect(await api.rowErrors('gadgets', `[{"name": ${deep}}, {"specs": ${deep}}]`)).toEqual([
+    '1 name INVALID',
+    '2 specs INVALID',
+  ]);
+  await api.load(
+    'gadgets',
+    '[{"name": "", "specs": ""}, {"name": "b", "specs": null}]',
+    'default=specs=1&default=name=a',
+  );
+  expect((await api.get('{ gadgets { nodes { name specs } } }')).nodes).toEqual([
+    { name: 'a', specs: '' },
+    { name: 'b', specs: 1 },
+  ]);
+});
+
+test('a type that only a later release has is named', async () => {
+  const api = await start(json());
+  await api.sql(`UPDATE marquee_model SET memory = replace(memory::text, '"json"', '"hologram"')::json`);
+  await expect(giveModel(api.databaseUrl, kindsWith(json()))).rejects.toThrow(
+    'it has a hologram() field. Upgrade Marquee.',
+  );
 });

@@ -12,7 +12,7 @@ import { lockMigrations } from '../migration-lock.js';
 import { constraintsOf } from './constraints-and-indexes.js';
 import { stepsBetween } from './ddl.js';
 import { describeChange } from './describe.js';
-import { clearHistory } from './history.js';
+import { clearHistory, convertHistory } from './history.js';
 import { NameAllocator, quoted } from './names.js';
 import { diffSchema } from './schema-diff.js';
 import {
@@ -98,6 +98,8 @@ async function change(
       ['The model was not changed. Mend these rows, or loosen the config.', ...violations].join('\n'),
     );
 
+  // Before the steps, which log what they fill in with its new type.
+  if (!dryRun) await convertHistory(client, before.kinds, kinds);
   for (const { sql } of steps) await client.query(sql);
   if (!dryRun) await clearHistory(client, before.kinds, kinds);
   // A start that changes nothing writes nothing, so that it works on a standby or a full disk.

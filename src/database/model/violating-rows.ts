@@ -4,6 +4,7 @@ import type pg from 'pg';
 import { getOrCreate, idsOf } from '../../common/collections.js';
 import { grouped } from '../../common/words.js';
 import { asClientsSee, issueWith } from '../../fields/conversion.js';
+import { fetchInBatches } from '../cursors.js';
 import {
   converted,
   defaultOf,
@@ -18,7 +19,6 @@ import { displacedName } from './renames.js';
 import { existsBefore, fieldIn, kindIn, type StoredField, type StoredKind } from './stored-schema.js';
 
 const ROWS_NAMED = 5;
-const BATCH = 5000;
 
 interface Violation {
   reason: string;
@@ -133,10 +133,9 @@ class Rows {
     const rules = fieldOf(field);
     const { type } = fieldOf(before);
     const violations = new Map<string, Violation>();
-    await this.client.query(`DECLARE stored NO SCROLL CURSOR FOR
-      SELECT id, ${storedTexts(before)} AS texts FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`);
-    for (let isOver = false; !isOver; ) {
-      const { rows } = await this.client.query<{ id: string; texts: string[] }>(`FETCH ${BATCH} FROM stored`);
+    const query = `SELECT id, ${storedTexts(before)} AS texts
+      FROM ${quoted(this.table)} WHERE NOT ${isEmpty(before, quoted(before.column))}`;
+    for await (const rows of fetchInBatches<{ id: string; texts: string[] }>(this.client, query)) {
       for (const { id, texts } of rows) {
         const spelled = texts.map((text) => asClientsSee(type, text));
         const reason = issueWith(spelled, rules)?.reason;
@@ -144,9 +143,7 @@ class Rows {
         const violation = getOrCreate(violations, reason, () => ({ reason, ids: [], count: 0 }));
         if (++violation.count <= ROWS_NAMED) violation.ids.push(id);
       }
-      isOver = rows.length < BATCH;
     }
-    await this.client.query('CLOSE stored');
     return [...violations.values()];
   }
 }
