@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { withTimeout } from '../common/deadline.js';
+import { getOrCreate } from '../common/collections.js';
+import { withTimeout } from '../common/promises.js';
 import type { Database } from '../common/sql.js';
 import type { Settings } from '../settings.js';
 import { hashKey } from './keys.js';
@@ -62,12 +63,6 @@ export function createAuthenticator(db: Database, settings: Settings, known: rea
     // Clients commonly send an empty header while nobody is signed in.
     if (!authorization) return anonymous;
     const credential = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
-    if (!credential) return undefined;
-    let lookup = lookups.get(credential);
-    if (!lookup) {
-      lookup = lookUp(credential);
-      lookups.set(credential, lookup);
-    }
-    return lookup;
+    return credential ? getOrCreate(lookups, credential, () => lookUp(credential)) : undefined;
   };
 }

@@ -1,8 +1,7 @@
 import { invalid, type ValidationIssue } from '../fields/errors.js';
 import { money, number, text } from '../fields/index.js';
+import { CURRENCIES } from '../fields/parsing/currencies.js';
 import type { BuiltInKind } from '../model/config.js';
-
-const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 
 function cleanCurrency(value: string): string | null | ValidationIssue {
   const code = value.trim().toUpperCase();

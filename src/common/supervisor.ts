@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from './log.js';
 import { lastLineOf, OperatorError } from './operator-error.js';
+import { deferred } from './promises.js';
 
 const RESTART_MS = 1000;
 const FAILURES_IN_A_ROW = 4;
@@ -12,11 +13,9 @@ type Run = (onHealthy: () => void) => Promise<void>;
 export class Supervisor {
   /** The parts that have failed several times in a row. They are still tried, and leave once they work. */
   readonly failing = new Set<string>();
-  #resolveFirstFailure?: (failure: OperatorError) => void;
+
   /** Resolves when a part first joins `failing`. */
-  readonly firstFailure = new Promise<OperatorError>((resolve) => {
-    this.#resolveFirstFailure = resolve;
-  });
+  readonly firstFailure = deferred<OperatorError>();
 
   constructor(private readonly log: Logger) {}
 
@@ -43,9 +42,7 @@ export class Supervisor {
   #markFailing(part: string, err: unknown): void {
     this.log.error({ err }, `Cannot revive ${part}`);
     this.failing.add(part);
-    this.#resolveFirstFailure?.(
-      new OperatorError(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }),
-    );
+    this.firstFailure.resolve(new OperatorError(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }));
   }
 }
 

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { withTimeout } from '../common/deadline.js';
 import type { Logger } from '../common/log.js';
+import { withTimeout } from '../common/promises.js';
+import { pause } from '../common/supervisor.js';
 import { type Notice, NoticeReader } from './change-notices.js';
 import { connectDirectly } from './direct-connection.js';
 
@@ -165,7 +165,7 @@ export class ChangeFeed {
 
   async #keepAlive(): Promise<void> {
     const { signal } = this.#stopping;
-    for (let restMs = HEARTBEAT_MS; await sleep(restMs, true, { signal }).catch(() => false); ) {
+    for (let restMs = HEARTBEAT_MS; await pause(restMs, signal); ) {
       if (await this.catchUp()) {
         restMs = (await this.#prune()) ? EAGER_MS : HEARTBEAT_MS;
         continue;

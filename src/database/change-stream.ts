@@ -1,3 +1,4 @@
+import { deferred } from '../common/promises.js';
 import type { Change, ChangeFeed, ChangeListener } from './change-feed.js';
 
 const MOST_WAITING = 5000;
@@ -12,11 +13,9 @@ export class ChangeStream implements AsyncIterableIterator<Change>, ChangeListen
   #waiting: Change[] = [];
   #end?: Gap | 'closed';
   #wake?: () => void;
-  #announce?: (end: Gap | 'closed') => void;
+  readonly #ending = deferred<Gap | 'closed'>();
   /** Tells of the end at once, even while the reader is busy with an earlier change. */
-  readonly ended = new Promise<Gap | 'closed'>((resolve) => {
-    this.#announce = resolve;
-  });
+  readonly ended = this.#ending.promise;
 
   constructor(
     private readonly feed: ChangeFeed,
@@ -75,7 +74,7 @@ export class ChangeStream implements AsyncIterableIterator<Change>, ChangeListen
     this.feed.unfollow(this);
     this.#end ??= end;
     this.#waiting = [];
-    this.#announce?.(this.#end);
+    this.#ending.resolve(this.#end);
     this.#wake?.();
   }
 }

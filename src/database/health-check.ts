@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type pg from 'pg';
-import { withTimeout } from '../common/deadline.js';
+import { withTimeout } from '../common/promises.js';
 import { connectDirectly } from './direct-connection.js';
 
 const ANSWER_MS = 2000;

@@ -5,6 +5,7 @@
 // its statements wait out an outage, and on any other fault it is stopped in good order and started anew.
 import { type Job, runTaskList, type TaskList } from 'graphile-worker';
 import type pg from 'pg';
+import { deferred } from '../common/promises.js';
 import type { OpenDatabase } from './open.js';
 import { createQueuePool, queueLogger } from './queue.js';
 import { createOutageRetry } from './retry-on-outage.js';
@@ -41,10 +42,7 @@ async function runOnce(
 ): Promise<void> {
   const pool = sharedPool ?? createQueuePool(url, CONNECTIONS);
   const withRetry = createOutageRetry(log, stop);
-  let end: (cause: unknown) => void = () => {};
-  const ended = new Promise((resolve) => {
-    end = resolve;
-  });
+  const { promise: ended, resolve: end } = deferred<unknown>();
   const query: Query = (statement) =>
     withRetry(() => pool.query({ ...statement, query_timeout: STATEMENT_MS } as pg.QueryConfig)).catch(
       (error: unknown) => {

@@ -1,6 +1,6 @@
 // Calls a listener's code, with its own tools and within its time.
 import { type Caller, grantedBy, scopesOf } from '../access/scopes.js';
-import { withTimeout } from '../common/deadline.js';
+import { withTimeout } from '../common/promises.js';
 import { createTools } from '../config/extensions/tools.js';
 import { createDatabase } from '../database/client.js';
 import type { OpenDatabase } from '../database/open.js';

@@ -3,6 +3,7 @@ import { createHmac } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
 import { codeOf } from '../common/operator-error.js';
+import { retryAfterSeconds } from '../common/retry-after.js';
 import { type EventOf, FailedAttempt, type ListenerOptions } from './listener.js';
 
 const LONGEST_WAIT_SECONDS = 86_400;
@@ -33,7 +34,8 @@ export function webhook<const Patterns extends readonly string[]>(
       const status = answer.statusCode ?? 0;
       if (status >= 200 && status < 300) return;
       const advice = status >= 300 && status < 400 ? ' Redirects are not followed.' : '';
-      throw new FailedAttempt(`It answered ${status}.${advice}`, secondsIn(answer.headers['retry-after']));
+      const wait = Math.min(retryAfterSeconds(answer.headers['retry-after']) ?? 0, LONGEST_WAIT_SECONDS);
+      throw new FailedAttempt(`It answered ${status}.${advice}`, wait);
     },
   };
 }
@@ -64,10 +66,4 @@ function post(url: URL, options: http.RequestOptions, body: string): Promise<htt
     });
     request.end(body);
   });
-}
-
-/** `Retry-After` is a number of seconds or a date. */
-function secondsIn(header = ''): number {
-  const seconds = /^\d+$/.test(header) ? Number(header) : (Date.parse(header) - Date.now()) / 1000;
-  return Math.min(seconds || 0, LONGEST_WAIT_SECONDS);
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { isPlainObject, mapValues } from '../common/collections.js';
+import { parseJson } from '../common/json.js';
 import { sql } from '../common/sql.js';
 import { grouped } from '../common/words.js';
 import { tooLong } from './bounds.js';
@@ -66,22 +67,15 @@ function read(value: unknown): unknown {
 }
 
 function fromText(text: string): unknown {
-  try {
-    return read(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
+  return read(parseJson(text));
 }
 
 function convert(text: string): unknown {
-  try {
-    const value = JSON.parse(text);
-    if (!isJson(value)) return invalid(`must be ${EXPECTED}`);
-    const loss = lossIn(text);
-    return loss ? invalid(loss) : value;
-  } catch {
-    return unreadable(text, 'JSON, in which text has double quotes');
-  }
+  const value = parseJson(text);
+  if (value === undefined) return unreadable(text, 'JSON, in which text has double quotes');
+  if (!isJson(value)) return invalid(`must be ${EXPECTED}`);
+  const loss = lossIn(text);
+  return loss ? invalid(loss) : value;
 }
 
 /** A value from a JSON file, in which long numbers have kept their digits. */

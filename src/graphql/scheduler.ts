@@ -1,13 +1,12 @@
+import { deferred } from '../common/promises.js';
+
 /** About as many values as can be worked out in ten milliseconds. */
 const SLICE_COST = 5000;
 /** A field that waits for the database takes over a kilobyte until it has its value. */
 const MAX_PENDING = 10_000;
 
-interface Slice {
-  cost: number;
-  start: Promise<void>;
-  open(): void;
-}
+/** Work that starts together, when the promise resolves. */
+type Slice = ReturnType<typeof deferred<void>> & { cost: number };
 
 /**
  * Spreads the making of a large answer over turns of the event loop, so that other requests are served in
@@ -33,12 +32,12 @@ export class Scheduler {
     if (this.#reserved <= SLICE_COST) return undefined;
     let slice = this.#slices.at(-1);
     if (!slice || slice.cost + cost > SLICE_COST) {
-      slice = newSlice();
+      slice = { ...deferred(), cost: 0 };
       this.#slices.push(slice);
       this.#schedule();
     }
     slice.cost += cost;
-    return slice.start;
+    return slice.promise;
   }
 
   /** Notes that a resolver has started to wait (1), or has its value (-1). */
@@ -62,16 +61,8 @@ export class Scheduler {
       this.#isScheduled = false;
       const slice = this.#pending < MAX_PENDING ? this.#slices.pop() : undefined;
       if (!slice) return void this.#whenIdle.splice(0).map((dispatch) => dispatch());
-      slice.open();
+      slice.resolve();
       this.#schedule();
     });
   }
-}
-
-function newSlice(): Slice {
-  let open = (): void => {};
-  const start = new Promise<void>((resolve) => {
-    open = resolve;
-  });
-  return { cost: 0, start, open };
 }

@@ -1,5 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { withTimeout } from '../common/deadline.js';
+import { withTimeout } from '../common/promises.js';
 import type { Database } from '../common/sql.js';
 import { type Backlog, backlogOf } from '../events/backlog.js';
 import type { ResolvedListener } from '../events/topics.js';

@@ -1,5 +1,6 @@
 import iconv from 'iconv-lite';
 import { z } from 'zod';
+import { parseJson } from '../common/json.js';
 import { badInput, invalid } from '../fields/errors.js';
 import { country } from '../settings.js';
 
@@ -37,11 +38,8 @@ const exportOptions = z.strictObject({
   where: z
     .string()
     .transform((text, { addIssue }): unknown => {
-      try {
-        return JSON.parse(text);
-      } catch {
-        return addIssue('must be JSON, such as {"stock":{"eq":0}}');
-      }
+      const where = parseJson(text);
+      return where === undefined ? addIssue('must be JSON, such as {"stock":{"eq":0}}') : where;
     })
     .optional(),
   search: z.string().optional(),

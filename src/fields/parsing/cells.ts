@@ -1,5 +1,6 @@
 // What a file's cell can hold, whichever format it came from.
 
+import { parseJson } from '../../common/json.js';
 import { invalid, type ValidationIssue } from '../errors.js';
 import type { Field } from '../field.js';
 import type { DateOrder } from './dates.js';
@@ -95,12 +96,8 @@ export function meansNoValue(text: string): boolean {
 
 /** A list, or the JSON text of one. */
 export function readList(cell: unknown): unknown[] | undefined {
-  try {
-    const list: unknown = Array.isArray(cell) ? cell : JSON.parse(textOf(cell) ?? '');
-    return Array.isArray(list) ? list : undefined;
-  } catch {
-    return undefined;
-  }
+  const list = Array.isArray(cell) ? cell : parseJson(textOf(cell) ?? '');
+  return Array.isArray(list) ? list : undefined;
 }
 
 export const quoted = (text: string): string => JSON.stringify(text.slice(0, 60));

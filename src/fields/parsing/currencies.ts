@@ -1,4 +1,4 @@
-const CODES = Intl.supportedValuesOf('currency');
+export const CURRENCIES = new Set(Intl.supportedValuesOf('currency'));
 
 /** Signs that the runtime does not know, or gives to several currencies of which people mean one. */
 const SETTLED: Record<string, string[]> = {
@@ -17,7 +17,7 @@ let bySign: Map<string, string[]> | undefined;
 
 function readSigns(): Map<string, string[]> {
   const signs = new Map<string, string[]>();
-  for (const currency of CODES) {
+  for (const currency of CURRENCIES) {
     for (const currencyDisplay of ['symbol', 'narrowSymbol'] as const) {
       const parts = new Intl.NumberFormat('en', {
         style: 'currency',
@@ -34,7 +34,7 @@ function readSigns(): Map<string, string[]> {
 /** The currencies that a sign or a code may stand for. */
 export function currenciesOf(written: string): string[] | undefined {
   const sign = written.replace(/\.$/, '');
-  if (CODES.includes(sign.toUpperCase())) return [sign.toUpperCase()];
+  if (CURRENCIES.has(sign.toUpperCase())) return [sign.toUpperCase()];
   if (Object.hasOwn(SETTLED, sign)) return SETTLED[sign];
   if (!/\p{Sc}|^(kr|zł|Kč)$/u.test(sign)) return undefined;
   bySign ??= readSigns();

@@ -1,3 +1,5 @@
+import { CURRENCIES } from './currencies.js';
+
 export type DecimalMark = 'point' | 'comma';
 
 const SIGN = String.raw`(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}|kr\.?|zł|Kč|Fr\.|円|元)`;
@@ -25,7 +27,7 @@ export function numberReadings(written: string): NumberReadings {
   if (
     !digits ||
     (outerSign && innerSign) ||
-    (/^[A-Z]{3}$/.test(currency ?? '') && !CODES.has(currency ?? ''))
+    (/^[A-Z]{3}$/.test(currency ?? '') && !CURRENCIES.has(currency ?? ''))
   )
     return {};
   const sign = isBracketed || /[-−]/.test(outerSign + innerSign) ? '-' : '';
@@ -37,8 +39,6 @@ export function numberReadings(written: string): NumberReadings {
   };
   return { point: read('point'), comma: read('comma'), currency };
 }
-
-const CODES = new Set(Intl.supportedValuesOf('currency'));
 
 function shifted(whole: string, fraction: string, places: number): string {
   const point = whole.length + places;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { withTimeout } from '../../common/deadline.js';
 import { codeOf } from '../../common/operator-error.js';
+import { withTimeout } from '../../common/promises.js';
 import type { Answer, Handover, Outcome, OwnProvider, Provider, Question } from './provider.js';
 
 const detail = z.string().default('The provider did not say why.');

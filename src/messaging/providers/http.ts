@@ -1,7 +1,9 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import http from 'node:http';
 import https from 'node:https';
+import { parseJson } from '../../common/json.js';
 import { codeOf } from '../../common/operator-error.js';
+import { retryAfterSeconds } from '../../common/retry-after.js';
 import type { Handover, Outcome, Report } from './provider.js';
 
 export interface HttpReply {
@@ -46,15 +48,7 @@ export async function callProvider(
   }
   const outcome = interpret(reply);
   if (outcome.type === 'accepted' || outcome.type === 'rejected') return outcome;
-  return { ...outcome, retryAfterSeconds: secondsIn(reply.retryAfter) };
-}
-
-/** `Retry-After` holds either seconds or a date. */
-function secondsIn(retryAfter = ''): number | undefined {
-  const seconds = /^[\d.]+$/.test(retryAfter)
-    ? Number(retryAfter)
-    : (Date.parse(retryAfter) - Date.now()) / 1000;
-  return seconds > 0 ? seconds : undefined;
+  return { ...outcome, retryAfterSeconds: retryAfterSeconds(reply.retryAfter) };
 }
 
 /**
@@ -108,12 +102,8 @@ export function basicAuth(username: string, password: string): string {
 }
 
 /** The members of a JSON body. One that is not JSON has none. */
-export function parseJson(text: string): Record<string, unknown> {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
+export function membersOf(body: string): Record<string, unknown> {
+  return Object(parseJson(body));
 }
 
 /** The address for reports on a hand-over. It names the message, so a report can settle one whose answer was lost. */

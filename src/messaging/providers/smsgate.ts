@@ -4,7 +4,7 @@ import { createHmac } from 'node:crypto';
 import { z } from 'zod';
 import { clientError } from '../../common/client-error.js';
 import type { Settings } from '../../settings.js';
-import { basicAuth, callProvider, fetchReply, type HttpReply, isSameSecret, parseJson } from './http.js';
+import { basicAuth, callProvider, fetchReply, type HttpReply, isSameSecret, membersOf } from './http.js';
 import type { Answer, Callback, Inbound, Outcome, Provider, Question, Report, Webhooks } from './provider.js';
 
 /** Without a limit, a phone that was off sends its backlog whenever it comes back, even at night. */
@@ -59,7 +59,7 @@ function interpret({ status, text }: HttpReply, id: string): Outcome {
     const detail = `${answered}. Check SMSGATE_URL, SMSGATE_USERNAME and SMSGATE_PASSWORD.`;
     return { type: 'misconfigured', detail };
   }
-  const reason = String(parseJson(text).message ?? 'no reason given');
+  const reason = String(membersOf(text).message ?? 'no reason given');
   return /device/i.test(reason)
     ? { type: 'misconfigured', detail: 'SMSGate has no such phone. Check SMSGATE_DEVICE_ID.' }
     : { type: 'rejected', code: 'REJECTED', detail: `SMSGate rejected it: ${reason.slice(0, 200)}` };
@@ -67,7 +67,7 @@ function interpret({ status, text }: HttpReply, id: string): Outcome {
 
 function readState({ status, text }: HttpReply, providerMessageId: string): Answer | undefined {
   if (status === 404) return { status: 'ABSENT' };
-  const { data } = aState.safeParse(parseJson(text));
+  const { data } = aState.safeParse(membersOf(text));
   if (status !== 200 || data?.id !== providerMessageId) return undefined;
   if (data.state === 'Failed') return { providerMessageId, ...failureOf(data.recipients[0]?.error) };
   if (data.state === 'Cancelled') return { providerMessageId, ...failureOf('It was canceled in SMSGate.') };
@@ -114,7 +114,7 @@ function smsgateWebhooks(signingKey: string): Webhooks {
 }
 
 function readEvent({ body }: Callback): z.output<typeof anEvent> {
-  const { data } = anEvent.safeParse(parseJson(body));
+  const { data } = anEvent.safeParse(membersOf(body));
   if (!data) throw clientError('BAD_REQUEST', 'The body must be JSON with an event and a payload.');
   return data;
 }

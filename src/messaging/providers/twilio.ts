@@ -7,7 +7,7 @@ import {
   type HttpReply,
   handoverIn,
   isSameSecret,
-  parseJson,
+  membersOf,
   reportUrl,
 } from './http.js';
 import type { Callback, Inbound, Outcome, Provider, Report } from './provider.js';
@@ -75,7 +75,7 @@ export function createTwilio(
 }
 
 function interpret({ status, text }: HttpReply): Outcome {
-  const { sid, from, code } = parseJson(text);
+  const { sid, from, code } = membersOf(text);
   if (status < 200 || status >= 300) return failureOutcome(status, codeIn(code));
   if (typeof sid !== 'string')
     return { type: 'unknown', detail: `The answer (HTTP ${status}) was not Twilio's. Check TWILIO_API_URL.` };
@@ -83,7 +83,7 @@ function interpret({ status, text }: HttpReply): Outcome {
 }
 
 function readAnswer({ status, text }: HttpReply): Report | undefined {
-  const message = parseJson(text);
+  const message = membersOf(text);
   return status === 200 ? reportOf(String(message.status), codeIn(message.error_code)) : undefined;
 }
 

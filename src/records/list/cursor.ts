@@ -1,3 +1,4 @@
+import { parseJson } from '../../common/json.js';
 import { invalid, type ValidationIssue } from '../../fields/errors.js';
 import type { Values } from '../../model/kind.js';
 import type { SortKey } from './order.js';
@@ -52,10 +53,6 @@ export function forgaveTypos(cursor: string): boolean {
 }
 
 function unpack(cursor: string): unknown[] {
-  try {
-    const content: unknown = JSON.parse(textOf(cursor));
-    return Array.isArray(content) ? content : [];
-  } catch {
-    return [];
-  }
+  const content = parseJson(textOf(cursor));
+  return Array.isArray(content) ? content : [];
 }

@@ -98,11 +98,9 @@ async function findUnchanged(
   const unchanged = new Set<Input>();
   if (!context.caller.can(kind.readScope)) return unchanged;
   for await (const rows of await openWhole(context, kind, batch)) {
-    const seen = new Map<unknown, Values>(
-      (await withoutHiddenIds(context, kind, rows)).map((row) => [row.id, row]),
-    );
+    const seen = byId<Row & Values>(await withoutHiddenIds(context, kind, rows));
     for (const [index, input] of inputs.entries()) {
-      const current = seen.get(matches[index]?.[0]?.id);
+      const current = seen.get(matches[index]?.[0]?.id ?? '');
       if (
         current &&
         Object.entries(input.values).every(([name, value]) => isDeepStrictEqual(value, current[name]))

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { CallerDependencies } from '../../access/caller-dependencies.js';
 import type { Caller } from '../../access/scopes.js';
-import { withTimeout } from '../../common/deadline.js';
+import { deferred, withTimeout } from '../../common/promises.js';
 import type { Change, ChangeFeed, ChangeListener } from '../../database/change-feed.js';
 import type { Context } from '../../graphql/context.js';
 import type { Dependency } from '../../graphql/read-set.js';
@@ -105,10 +105,7 @@ export class ResponseCache implements ChangeListener {
   }
 
   async #compute(request: string, key: string, context: Context, compute: Compute): Promise<Reply> {
-    let finish = (): void => {};
-    const computing = new Promise<void>((resolve) => {
-      finish = resolve;
-    });
+    const { promise: computing, resolve: finish } = deferred();
     const releaseWaiters = (): void => {
       if (this.#computing.get(key) === computing) this.#computing.delete(key);
       finish();

@@ -61,9 +61,8 @@ export class InvalidationVersions {
       return;
     }
     const row = this.#rows.get(id) ?? new Map<TableVersions, ColumnVersions>();
-    const versions = row.get(table) ?? new ColumnVersions();
-    versions.record(this.now, columns);
-    this.#rows.set(id, row.set(table, versions));
+    getOrCreate(row, table, () => new ColumnVersions()).record(this.now, columns);
+    this.#rows.set(id, row);
   }
 
   /** Anything may have changed. */

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { isPlainObject } from '../../common/collections.js';
 import type { Values } from '../../model/kind.js';
 import type { Operation } from '../operations/operation.js';
 import type { Operations } from '../operations/prepare.js';
@@ -9,9 +10,6 @@ export interface KnownRequest {
   /** The content type of its answer. */
   type: string;
 }
-
-const isObject = (value: unknown): value is Values =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /**
  * Without plugins, a POST of a document that Yoga has seen, with an `Accept` header that it has seen,
@@ -35,8 +33,8 @@ export class FastPath {
       const isPlain =
         typeof query === 'string' &&
         (operationName === null || typeof operationName === 'string') &&
-        isObject(variables) &&
-        isObject(extensions) &&
+        isPlainObject(variables) &&
+        isPlainObject(extensions) &&
         !extensions.persistedQuery &&
         Object.keys(others).length === 0;
       const operation = isPlain ? this.operations.find(query, operationName) : undefined;

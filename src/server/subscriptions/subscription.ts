@@ -1,3 +1,4 @@
+import { deferred } from '../../common/promises.js';
 import type { Semaphore } from '../../common/semaphore.js';
 import { ChangeStream, Gap } from '../../database/change-stream.js';
 
@@ -21,11 +22,9 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
   /** Set once events may have been missed. The client should then connect again. */
   gap?: Error;
   isOpen = true;
-  #resolveEnded?: () => void;
+  readonly #ending = deferred();
   /** Tells of the end at once, even while the reader is busy with an earlier event. */
-  readonly ended = new Promise<void>((resolve) => {
-    this.#resolveEnded = resolve;
-  });
+  readonly ended = this.#ending.promise;
   #release?: () => void;
   #hasFailed = false;
 
@@ -74,7 +73,7 @@ export class Subscription implements AsyncIterableIterator<Buffer> {
       this.isOpen = false;
       this.gap = gap;
       closeQuietly(this.source);
-      this.#resolveEnded?.();
+      this.#ending.resolve();
     }
     return { done: true, value: undefined };
   }

@@ -1,3 +1,4 @@
+import { selectValue, sql } from '../../common/sql.js';
 import type { Context } from '../../graphql/context.js';
 import { transactionIdOf } from '../../history/log.js';
 import type { Kind } from '../../model/kind.js';
@@ -97,8 +98,10 @@ function commitPass(
     const pass = await runPass(inner, job, read, rowErrors);
     if (dryRun || pass.needsRerun || (rowErrors.count > 0 && !skipInvalid)) throw new Rollback(pass);
     if (pass.counts.created + pass.counts.updated >= BATCH_ROWS) await analyzeTable(inner.db, job.kind);
-    const [{ serial }] = await inner.db.$queryRaw<[{ serial: number | null }]>`
-      SELECT nullif(current_setting('marquee.transaction', true), '')::float8 AS serial`;
+    const serial = await selectValue<number | null>(
+      inner.db,
+      sql`SELECT nullif(current_setting('marquee.transaction', true), '')::float8`,
+    );
     job.stop.throwIfAborted();
     return [pass, serial === null ? null : transactionIdOf(serial)];
   }).catch((error: unknown) => (error instanceof Rollback ? [error.pass, null] : Promise.reject(error)));

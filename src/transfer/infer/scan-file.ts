@@ -39,8 +39,7 @@ export async function surveyFile(
       if (fault) throw new FileError(`Row ${place}: ${fault}`, place);
       count += 1;
       columns.forEach((header, index) => {
-        if (!profiles.has(header)) profiles.set(header, new Profile(header, cells, settings));
-        profiles.get(header)?.add(values[index]);
+        getOrCreate(profiles, header, () => new Profile(header, cells, settings)).add(values[index]);
       });
     }
   }

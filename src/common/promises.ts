@@ -11,3 +11,12 @@ export function withTimeout<Result>(
       .finally(() => clearTimeout(timer));
   });
 }
+
+/** Stands in for `Promise.withResolvers`, which needs Node 22. */
+export function deferred<Value = void>(): { promise: Promise<Value>; resolve(value: Value): void } {
+  let resolve!: (value: Value) => void;
+  const promise = new Promise<Value>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
