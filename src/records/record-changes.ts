@@ -7,10 +7,10 @@ import type { Context } from '../graphql/context.js';
 import { fetchRows } from '../graphql/database-reads.js';
 import type { Kind } from '../model/kind.js';
 import type { Where } from './list/where.js';
-import { orderLog } from './past-rows.js';
 import { unlessHidden } from './read.js';
 import { requireRead } from './read-permissions.js';
 import { filterOf, type RuleResult, ruleFor, ruleResultFor } from './row-rules.js';
+import { orderLog } from './rows-from-history.js';
 import { allBranches, decidingColumns, dependenciesOf, holdsLink } from './rule-dependencies.js';
 import { IS_ERASURE, Visibility } from './visibility.js';
 

@@ -4,7 +4,7 @@ import type { Context } from '../graphql/context.js';
 import type { Kind } from '../model/kind.js';
 import { tableOf } from './columns.js';
 import { compileRule, type Where } from './list/where.js';
-import { deletedRow, hasValuesFor, Past, rowAt } from './past-rows.js';
+import { deletedRow, hasValuesFor, Past, rowAt } from './rows-from-history.js';
 import {
   type Branch,
   decidingColumns,

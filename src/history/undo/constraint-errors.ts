@@ -5,7 +5,7 @@ import type { Context } from '../../graphql/context.js';
 import { IMAGE_TABLE, isImage } from '../../model/images.js';
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
-import { uniqueForm } from '../../records/write/key-checks.js';
+import { uniqueForm } from '../../records/write/unique-and-references.js';
 import { type Cause, requireNoConflicts } from './errors.js';
 import { changesOf, type FieldColumn, type KindPlan } from './plan.js';
 import { asTexts, isWritten, logged, restored, stored } from './values.js';

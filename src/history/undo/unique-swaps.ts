@@ -3,7 +3,7 @@
 import { type Queryable, raw, selectValue, sql } from '../../common/sql.js';
 import { quoted } from '../../database/model/names.js';
 import { tableOf } from '../../records/columns.js';
-import { uniqueForm } from '../../records/write/key-checks.js';
+import { uniqueForm } from '../../records/write/unique-and-references.js';
 import { changesOf, type KindPlan } from './plan.js';
 import { logged, restored, stored } from './values.js';
 

@@ -10,7 +10,7 @@ import { allowedRows, compileWhere, type Where } from '../../records/list/where.
 import { findAnyRecord } from '../../records/read.js';
 import { requireRead } from '../../records/read-permissions.js';
 import { idempotencyKey } from '../../records/write/idempotency.js';
-import { checkKeys } from '../../records/write/key-checks.js';
+import { checkKeys } from '../../records/write/unique-and-references.js';
 import { cleanFields, type Draft } from '../../records/write/validation.js';
 import { checkDestination } from '../consent/destinations.js';
 import { customersOf } from '../customer.js';

@@ -8,8 +8,8 @@ import { fieldNamed, type Kind, type Row, type Values } from '../../model/kind.j
 import type { Settings } from '../../settings.js';
 import { columnOf, columnsOf, tableOf } from '../columns.js';
 import { allowedRows } from '../list/where.js';
-import { uniqueForm } from './key-checks.js';
 import { givenRows } from './statements.js';
+import { uniqueForm } from './unique-and-references.js';
 
 export interface Key {
   /** The field to name in an error. */

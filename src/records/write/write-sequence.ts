@@ -8,7 +8,6 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { type Batch, openReader, openWhole, type RecordReader } from './batch.js';
 import { errorsThrownBy, hasDraftHooks, runAfterWrite, runDraftHooks } from './hooks.js';
-import { findKeyErrors, type KnownKeys } from './key-checks.js';
 import {
   findUnwritable,
   keepHiddenRelations,
@@ -19,6 +18,7 @@ import {
 import { newId } from './statements.js';
 import type { Stored } from './store.js';
 import { transact } from './transaction.js';
+import { findKeyErrors, type KnownKeys } from './unique-and-references.js';
 import { applyRules, type Change, type Draft, type Input, type InputError } from './validation.js';
 
 /** `recordSteps` has these for inputs in memory. An undo has them in SQL, since it may be of any size. */

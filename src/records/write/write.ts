@@ -8,10 +8,10 @@ import type { Context } from '../../graphql/context.js';
 import type { Kind, Row, Values } from '../../model/kind.js';
 import { tableOf } from '../columns.js';
 import { lockByIds } from './batch.js';
-import { notFound, repeated } from './key-checks.js';
 import { requireTarget, requireVersion, type Target, withIds } from './locks.js';
 import { createInOneStatement, needsTransaction, updateInOneStatement } from './one-statement.js';
 import { storeRecords } from './store.js';
+import { notFound, repeated } from './unique-and-references.js';
 import type { Input } from './validation.js';
 import { type Write, writeRecords } from './write-sequence.js';
 

@@ -6,8 +6,8 @@ import type { Change, ChangeFeed, ChangeListener } from '../../database/change-f
 import type { Context } from '../../graphql/context.js';
 import type { Dependency } from '../../graphql/read-set.js';
 import type { Settings } from '../../settings.js';
-import { unpooled } from '../copy-buffer.js';
 import type { Reply } from '../http/reply.js';
+import { unpooled } from '../unpooled-buffer.js';
 import { InvalidationVersions } from './invalidation-versions.js';
 
 /** An answer is never older than this, whoever wrote. */

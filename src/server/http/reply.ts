@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import { unpooled } from '../copy-buffer.js';
+import { unpooled } from '../unpooled-buffer.js';
 import type { RoutedRequest } from './route.js';
 
 const compress = promisify(gzip);

@@ -1,6 +1,6 @@
 // Events travel as JSON, which subscribers share. Plugins get them back as results, with the causes of their errors.
 import { type ExecutionResult, GraphQLError } from 'graphql';
-import { unpooled } from '../copy-buffer.js';
+import { unpooled } from '../unpooled-buffer.js';
 
 /** The causes stay beside the bytes, so that they can never be sent with them. */
 type ResultJson = Buffer & { causes?: (Error | undefined)[] };

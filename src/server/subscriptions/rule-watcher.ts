@@ -8,9 +8,9 @@ import { type Context, createContext, type Services } from '../../graphql/contex
 import type { Kind } from '../../model/kind.js';
 import { tableOf } from '../../records/columns.js';
 import { compileRule } from '../../records/list/where.js';
-import { comesAfter, orderLog, Past } from '../../records/past-rows.js';
 import type { RecordChange, RecordChanges } from '../../records/record-changes.js';
 import { filterOf, type RuleResult, ruleResultFor } from '../../records/row-rules.js';
+import { comesAfter, orderLog, Past } from '../../records/rows-from-history.js';
 
 const INTERVAL_MS = 1000;
 /** After each comparison it pauses this many times as long, since one reads the kind's whole table. */

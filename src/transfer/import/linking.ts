@@ -6,8 +6,8 @@ import { invalid, ValidationIssue } from '../../fields/errors.js';
 import { quoted } from '../../fields/parsing/cells.js';
 import { type Context, requireScope } from '../../graphql/context.js';
 import { isIdOf, type Kind } from '../../model/kind.js';
-import { notFound } from '../../records/write/key-checks.js';
 import { newId } from '../../records/write/statements.js';
+import { notFound } from '../../records/write/unique-and-references.js';
 import { findNamed, inLowerCase, namingFields, valueIn } from '../names.js';
 import { type Entry, INPUT, type Reference } from './entries.js';
 
