@@ -11,7 +11,7 @@ export async function work(args: string[]): Promise<void> {
     console.log(`The worker is ready, and sends through ${settings.smsProviders.join(', then ')}.`);
     for (const notice of providerNotices(settings, config?.providers)) console.log(notice);
     // With no /healthz to fail, its exit status is what tells a supervisor to act.
-    const failure = await Promise.race([untilAborted(stop), database.supervisor.firstFailure.promise]);
+    const failure = await Promise.race([untilAborted(stop), database.supervisor.firstFailure]);
     await worker.stop();
     if (failure) throw failure;
   });

@@ -13,9 +13,9 @@ type Run = (onHealthy: () => void) => Promise<void>;
 export class Supervisor {
   /** The parts that have failed several times in a row. They are still tried, and leave once they work. */
   readonly failing = new Set<string>();
-
+  readonly #firstFailure = deferred<OperatorError>();
   /** Resolves when a part first joins `failing`. */
-  readonly firstFailure = deferred<OperatorError>();
+  readonly firstFailure = this.#firstFailure.promise;
 
   constructor(private readonly log: Logger) {}
 
@@ -42,7 +42,9 @@ export class Supervisor {
   #markFailing(part: string, err: unknown): void {
     this.log.error({ err }, `Cannot revive ${part}`);
     this.failing.add(part);
-    this.firstFailure.resolve(new OperatorError(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }));
+    this.#firstFailure.resolve(
+      new OperatorError(`Cannot revive ${part}: ${lastLineOf(err)}`, { cause: err }),
+    );
   }
 }
 

@@ -26,7 +26,6 @@ export interface Field<Value = unknown> {
   relation?: { to: string; back?: string; backDescription?: string };
   /** For a field with no column: the SQL that gives it, from its row's alias, and the table that this reads. */
   computed?: { from: string; sql(row: string): string };
-
   /** What it was made from, and under which name. Fields that only Marquee's own code can state have none. */
   declared?: Declaration & { name: string };
   /** Whether it comes from the user's config. */

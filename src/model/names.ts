@@ -1,6 +1,6 @@
 // Who has which name in the schema. The first release's names are taken; every later one yields to the user's.
 import { capitalized } from '../common/words.js';
-import { fieldsOf, type Kind } from './kind.js';
+import { fieldsOf, type Kind, type TableField } from './kind.js';
 
 /** Names by the place in which they must be unique. */
 export type Names = Record<'types' | 'queries' | 'mutations', readonly string[]>;
@@ -33,6 +33,11 @@ export function namesOf({ name, noun, plural, parts }: Kind): Names {
     queries: [noun, plural],
     mutations: [`create${name}`, `create${many}`, `update${name}`, `delete${name}`, `delete${many}`],
   };
+}
+
+/** The names that a field takes in its kind, such as `editorId` and `editor`. */
+export function namesOfField({ name, declared }: TableField): string[] {
+  return [name, declared?.name ?? name];
 }
 
 /** Names the enums of the config's choices so that they meet no other type, and returns all the names that are then taken. */

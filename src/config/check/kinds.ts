@@ -9,6 +9,7 @@ import type { BuiltInKind, Hooks, KindConfig, ModelConfig } from '../../model/co
 import { isImage } from '../../model/images.js';
 import { fieldsOf, type Kind } from '../../model/kind.js';
 import { makeKind } from '../../model/make-kind.js';
+import { namesOfField } from '../../model/names.js';
 import { BUILT_IN_KINDS } from '../built-ins.js';
 import { aFunction, anObject, ConfigError, checkShape, options, quoted, suggest } from './config-error.js';
 import { checkField } from './fields.js';
@@ -98,7 +99,7 @@ function checkFieldNames(bare: Kind, { fields = {} }: KindConfig, at: string): v
   // The catalog's image yields its names.
   const present = fieldsOf(bare)
     .filter((field) => !(isOwnCategory && field.name === 'categoryId') && !isImage(field))
-    .flatMap(({ name, declared }) => [name, declared?.name ?? name]);
+    .flatMap(namesOfField);
   const holders = new Map(
     [...present, ...Object.keys(bare.parts), ...bare.resolvedFields].map((name) => [
       plain(name),

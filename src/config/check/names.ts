@@ -1,7 +1,7 @@
 // Names that two parts of a model would both need.
 import { fieldsOf, type Kind } from '../../model/kind.js';
 import type { Model } from '../../model/model.js';
-import { type Names, namesOf, RESERVED } from '../../model/names.js';
+import { type Names, namesOf, namesOfField, RESERVED } from '../../model/names.js';
 import { ConfigError } from './config-error.js';
 
 const CALLED: Record<keyof Names, string> = { types: 'type', queries: 'query', mutations: 'mutation' };
@@ -40,7 +40,7 @@ function checkGenerated(kinds: Kind[], space: keyof Names): void {
 function checkBacks(kinds: Kind[]): void {
   const holders = new Map<string, string>();
   for (const kind of kinds) {
-    const declared = fieldsOf(kind).flatMap(({ name, declared }) => [name, declared?.name ?? name]);
+    const declared = fieldsOf(kind).flatMap(namesOfField);
     for (const name of [...declared, ...Object.keys(kind.parts), ...kind.resolvedFields])
       holders.set(`${kind.name}.${name}`, 'a field');
   }
